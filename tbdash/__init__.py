@@ -1,0 +1,15 @@
+"""Explore tuberculosis scenarios. The names in `__all__` are the public API; the rest may change."""
+
+from tbdash.analysis.equilibria import Equilibrium
+from tbdash.analysis.stability import Analysis
+from tbdash.api.basics import add_models, analyse, list_models, list_parameters, run
+from tbdash.changes import Change
+from tbdash.errors import InputError, ModelError, SolveError, TbdashError
+from tbdash.scenario import Scenario
+
+__version__ = "1.0.0"
+
+__all__ = [
+    "Analysis", "Change", "Equilibrium", "InputError", "ModelError", "Scenario", "SolveError",
+    "TbdashError", "add_models", "analyse", "list_models", "list_parameters", "run",
+]

@@ -1,0 +1,1 @@
+"""Questions about a scenario: R0, equilibria, thresholds, sensitivity and fits."""

@@ -1,0 +1,66 @@
+"""Reproduction numbers from the next-generation matrix. Any value may be an array."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+import sympy
+
+from tbdash.analysis.balance import Balance, solve_each
+from tbdash.analysis.search import settle_without_infection
+from tbdash.models.linear_form import linear_form
+from tbdash.models.model import Model
+from tbdash.numerals import Array
+
+
+def effective_reproduction(model: Model, state: Iterable[Any], values: Sequence[Any]) -> Array:
+    """The spectral radius of F V⁻¹ at a state; NaN where an infection never ends."""
+    size = len(model.infected)
+    entries = np.moveaxis(model.next_generation(state, values), 0, -1)
+    pair = entries.reshape(*entries.shape[:-1], 2, size, size)
+    new, transitions = pair[..., 0, :, :], pair[..., 1, :, :]
+    # Only the states that infection leads to matter, and most models have one.
+    entry = entry_states(model)
+    # A dead end has no effect on the rest, so any exit rate will do to keep V invertible.
+    dead_end = ~(transitions.any(axis=-2) | new.any(axis=-2))
+    transitions = transitions + dead_end[..., None] * np.eye(size)
+    entering = np.broadcast_to(np.eye(size)[:, entry], (*transitions.shape[:-1], len(entry)))
+    generation = new[..., entry, :] @ solve_each(transitions, entering)
+    if len(entry) == 1:
+        return np.asarray(np.abs(generation[..., 0, 0]))
+    defined = np.isfinite(generation).all(axis=(-2, -1))
+    radius = np.abs(np.linalg.eigvals(np.where(defined[..., None, None], generation, 0))).max(axis=-1)
+    return np.where(defined, radius, np.nan)
+
+
+def entry_states(model: Model) -> list[int]:
+    """The positions, among the infected states, of those that new infections enter."""
+    targets = {flow.target for flow in model.flows if flow.new_infection}
+    return [position for position, index in enumerate(model.infected) if index in targets]
+
+
+def disease_free_state(model: Model, values: Sequence[Any]) -> Array:
+    """The steady state without infection or imports; NaN where there is none."""
+    form = linear_form(model)
+    shape = np.broadcast_shapes(*map(np.shape, values))
+    if form is not None:
+        state = Balance(model, form, values).disease_free()
+        if np.isfinite(state).any():
+            return state
+    # Parameters of the disease leave this state alone, so most members share one search.
+    relevant = _shaping_the_healthy(model)
+    members = np.array(np.broadcast_arrays(*values), float).reshape(len(values), -1)
+    _, firsts, inverse = np.unique(members[relevant], axis=1, return_index=True, return_inverse=True)
+    states = np.array([settle_without_infection(model, members[:, first].tolist()) for first in firsts])
+    return states[inverse.ravel()].T.reshape(-1, *shape)
+
+
+def basic_reproduction(model: Model, values: Sequence[Any]) -> Array:
+    """R0; NaN where the model has no disease-free state."""
+    return effective_reproduction(model, disease_free_state(model, values), values)
+
+
+def _shaping_the_healthy(model: Model) -> list[int]:
+    nobody = {model.state_symbols[index]: sympy.S.Zero for index in model.infected}
+    used = set().union(*(flow.rate.xreplace(nobody).free_symbols for flow in model.flows))
+    return [index for index, symbol in enumerate(model.parameter_symbols) if symbol in used] or [0]

@@ -1,0 +1,42 @@
+"""The errors that tbdash raises. Each carries one line that is fit to show to a user."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+_LONGEST_QUOTE = 60
+_LONGEST_LISTING = 12
+
+
+class TbdashError(Exception):
+    """The base of every error that tbdash raises on purpose."""
+
+
+class InputError(TbdashError, ValueError):
+    """A value, name or file cannot be used."""
+
+
+class ModelError(InputError):
+    """A model file has a mistake."""
+
+
+class SolveError(TbdashError):
+    """Valid input could not be computed."""
+
+
+def quoted(text: object) -> str:
+    """Users' text for a message: on one line, and cut short if it is long."""
+    whole = str(text)
+    return repr(whole if len(whole) <= _LONGEST_QUOTE else whole[:_LONGEST_QUOTE] + "…")
+
+
+def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
+    """The error for a name that is not among the known ones, with the nearest of them."""
+    by_spelling = {choice.casefold(): choice for choice in known}
+    message = f"unknown {kind} {quoted(name)}"
+    if nearest := get_close_matches(str(name)[:_LONGEST_QUOTE].casefold(), by_spelling, n=1):
+        return InputError(f"{message}; did you mean {quoted(by_spelling[nearest[0]])}?")
+    if not by_spelling:
+        return InputError(f"{message}; there are none to choose from")
+    choices = list(by_spelling.values())
+    more = ", …" if len(choices) > _LONGEST_LISTING else ""
+    return InputError(f"{message}; choose from {', '.join(choices[:_LONGEST_LISTING])}{more}")

@@ -1,0 +1,1 @@
+"""Results in, Plotly figures and markup out. Nothing here knows Dash."""

@@ -1,0 +1,1 @@
+"""Model files, and everything that derives from one alone."""

@@ -1,0 +1,132 @@
+"""Formulas, read through a whitelist over Python's `ast` into SymPy. Nothing is evaluated."""
+
+import ast
+import math
+import operator
+import re
+import warnings
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import sympy
+
+from tbdash.errors import InputError, quoted, unknown
+
+Expr = Any  # SymPy ships no types
+
+MAX_TERMS = 400
+MAX_DEPTH = 30
+MAX_EXPONENT = 64
+
+
+class Step(sympy.Function):  # type: ignore[misc]
+    """1 above zero, else 0: the slope of `max` and `min`."""
+
+    def fdiff(self, argindex: int = 1) -> Expr:
+        return sympy.S.Zero
+
+
+class Larger(sympy.Function):  # type: ignore[misc]
+    """`max`. SymPy's own tries to prove which argument wins, which can take seconds."""
+
+    def fdiff(self, argindex: int = 1) -> Expr:
+        first_wins = Step(self.args[0] - self.args[1])
+        return first_wins if argindex == 1 else 1 - first_wins
+
+
+_OPERATORS: dict[type, Callable[[Any, Any], Any]] = {
+    ast.Add: operator.add,
+    ast.Sub: operator.sub,
+    ast.Mult: operator.mul,
+    ast.Div: operator.truediv,
+    ast.Pow: operator.pow,
+}
+# Each function's number of arguments, and its meaning on symbols and on plain numbers.
+FUNCTIONS: dict[str, tuple[int, Callable[..., Expr], Callable[..., float]]] = {
+    "max": (2, Larger, max),
+    "min": (2, lambda first, second: -Larger(-first, -second), min),
+    "exp": (1, lambda value: sympy.exp(value, evaluate=False), math.exp),
+    "log": (1, lambda value: sympy.log(value, evaluate=False), math.log),
+    "sqrt": (1, sympy.sqrt, math.sqrt),
+}
+
+
+def syntax_tree(text: str) -> ast.expr:
+    """The formula's tree, not yet checked against the whitelist. `^` is a power too."""
+    source = " ".join(text.split()).replace("^", "**")
+    # A trailing underscore lets words that Python reserves, such as `lambda`, be names.
+    source = re.sub(r"(?<![\w.])[A-Za-z]\w*", r"\g<0>_", source)
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            tree = ast.parse(source, mode="eval").body
+    except (SyntaxError, ValueError, RecursionError, MemoryError):
+        raise InputError(f"{quoted(text)} is not a formula") from None
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Name):
+            node.id = node.id.removesuffix("_")
+    return tree
+
+
+def parse_formula(text: str, names: Mapping[str, Expr]) -> Expr:
+    """The formula as a SymPy expression, with each name replaced by what `names` gives it."""
+    try:
+        return _convert(syntax_tree(text), names, depth=0)
+    except InputError:
+        raise
+    except (ArithmeticError, ValueError, TypeError):
+        raise InputError(f"{quoted(text)} holds a number that is too large or undefined") from None
+
+
+def _convert(node: ast.expr, names: Mapping[str, Expr], depth: int) -> Expr:
+    if depth > MAX_DEPTH:
+        raise InputError(f"the formula is nested more than {MAX_DEPTH} deep: use definitions")
+
+    def apply(on_symbols: Callable[..., Expr], on_numbers: Callable[..., float], *parts: ast.expr) -> Expr:
+        values = [_convert(part, names, depth + 1) for part in parts]
+        # Floats overflow at once where SymPy would work on 9**9**9 for ever.
+        if all(value.is_number for value in values):
+            return _number(on_numbers(*map(float, values)))
+        if on_symbols is operator.pow and values[1].is_number and abs(values[1]) > MAX_EXPONENT:
+            raise InputError(f"a fixed exponent may be at most {MAX_EXPONENT}")
+        return _bounded(on_symbols(*values))
+
+    match node:
+        case ast.Constant(value=int() | float() as value) if not isinstance(value, bool):
+            return _number(value)
+        case ast.Name(id=name):
+            if name not in names:
+                raise unknown("name", name, names)
+            return names[name]
+        case ast.UnaryOp(op=ast.USub() | ast.UAdd() as sign, operand=operand):
+            unary = operator.neg if isinstance(sign, ast.USub) else operator.pos
+            return apply(unary, unary, operand)
+        case ast.BinOp(left=left, op=op, right=right) if type(op) in _OPERATORS:
+            return apply(_OPERATORS[type(op)], _OPERATORS[type(op)], left, right)
+        case ast.Call(func=ast.Name(id=name), args=arguments, keywords=[]):
+            if name not in FUNCTIONS:
+                raise unknown("function", name, FUNCTIONS)
+            count, on_symbols, on_numbers = FUNCTIONS[name]
+            if len(arguments) != count:
+                raise InputError(f"{name} takes {count} argument(s), not {len(arguments)}")
+            return apply(on_symbols, on_numbers, *arguments)
+    raise InputError(f"a formula may hold only numbers, names, + - * / ** and {', '.join(FUNCTIONS)}")
+
+
+def _number(given: float) -> Expr:
+    value = float(given)
+    if not math.isfinite(value):
+        raise OverflowError
+    small_whole = value.is_integer() and abs(value) <= MAX_EXPONENT
+    return sympy.Integer(int(value)) if small_whole else sympy.Float(value)
+
+
+def _bounded(expression: Expr) -> Expr:
+    """Definitions that build on each other can double in size at each step; stop that early."""
+    for count, part in enumerate(sympy.preorder_traversal(expression)):
+        if count > MAX_TERMS:
+            raise InputError(f"written out in full, the formula has more than {MAX_TERMS} terms")
+        if part.is_Atom and part.is_number and not math.isfinite(float(part)):
+            raise OverflowError
+        if part.is_Rational and max(abs(part.p), part.q) > 2**53:
+            raise OverflowError
+    return expression

@@ -1,0 +1,183 @@
+"""The scenario: tbdash's only state. Links, flags, files and cache keys are spellings of it."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import pairwise
+from typing import Any, Final, Literal, NamedTuple, Self
+
+from tbdash.changes import Change, value_at
+from tbdash.errors import InputError, quoted, unknown
+from tbdash.models.catalog import get_model
+from tbdash.models.model import Model
+from tbdash.models.schema import MAX_PEOPLE, MAX_YEARS, MIN_YEARS
+from tbdash.numerals import exact, number_within
+
+MAX_CHANGES = 40
+ENDEMIC: Final = "endemic"
+_KEEP: Any = object()
+
+Values = tuple[float, ...]
+
+
+class Period(NamedTuple):
+    """A stretch of the time axis over which each parameter is constant or moves in a line."""
+
+    begin: float
+    end: float
+    first: Values
+    last: Values
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """A model with its values, start, horizon and interventions: frozen, validated and hashable.
+
+    Build one with `Scenario.of(model)` and derive others with `but`.
+    """
+
+    model: Model
+    values: Values
+    start: Values | Literal["endemic"]
+    years: float
+    changes: tuple[Change, ...] = ()
+    calendar: float | None = None
+    preset: str | None = None
+
+    @classmethod
+    def of(cls, model: str | Model, preset: str | None = None) -> Self:
+        """A model at its defaults, or at one of its presets."""
+        model = model if isinstance(model, Model) else get_model(model)
+        values = tuple(each.default for each in model.parameters.values())
+        start = tuple(each.start for each in model.compartments.values())
+        scenario = cls(model, values, start, model.declaration.years, preset=preset)
+        if preset is None:
+            return scenario
+        chosen = model.declaration.presets[preset]
+        return scenario.but(chosen.set, start=chosen.start, years=chosen.years, changes=chosen.changes, calendar=chosen.calendar)
+
+    def but(
+        self,
+        parameters: Mapping[str, float | str] | None = None,
+        *,
+        start: Mapping[str, float | str] | Literal["endemic"] | None = None,
+        years: float | str | None = None,
+        changes: Iterable[Change | str] | None = None,
+        calendar: float | str | None = _KEEP,
+    ) -> Self:
+        """A copy with what is given replaced. Compartments that `start` leaves out begin at 0.
+
+        `start="endemic"` is the baseline's endemic state. `calendar` is the year of time 0.
+        """
+        values: list[Any] = list(self.values)
+        for name, value in (parameters or {}).items():
+            values[self.model.parameter_index(name)] = value
+        fields: dict[str, Any] = {"values": tuple(values)}
+        if isinstance(start, Mapping):
+            people: list[Any] = [0.0] * len(self.model.compartments)
+            for name, count in start.items():
+                people[self.model.compartment_index(name)] = count
+            fields["start"] = tuple(people)
+        elif start is not None:
+            fields["start"] = start
+        if years is not None:
+            fields["years"] = years
+        if changes is not None:
+            listed = [changes] if isinstance(changes, str) else changes
+            fields["changes"] = tuple(each if isinstance(each, Change) else Change.parse(str(each)) for each in listed)
+        if calendar is not _KEEP:
+            fields["calendar"] = calendar
+        return replace(self, **fields)
+
+    def __post_init__(self) -> None:
+        if self.preset is not None and self.preset not in self.model.declaration.presets:
+            raise unknown("preset", self.preset, self.model.declaration.presets)
+        checked = {
+            "values": tuple(
+                number_within(value, *parameter.valid, name)
+                for (name, parameter), value in zip(self.model.parameters.items(), self.values, strict=True)
+            ),
+            "start": self._checked_start(),
+            "years": number_within(self.years, MIN_YEARS, MAX_YEARS, "years"),
+            "calendar": None if self.calendar is None else number_within(self.calendar, 1, 9999, "calendar"),
+            "changes": tuple(sorted(self.changes, key=lambda change: change.year)),
+        }
+        for field, value in checked.items():
+            object.__setattr__(self, field, value)
+        self._check_changes()
+        self._check_requirements()
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        """The values by name, before any intervention."""
+        return dict(zip(self.model.parameters, self.values, strict=True))
+
+    @property
+    def begin(self) -> float:
+        """The first year of the time axis."""
+        return self.calendar or 0.0
+
+    @property
+    def end(self) -> float:
+        return self.begin + self.years
+
+    @property
+    def baseline(self) -> Self:
+        """The preset, or else the defaults, with this scenario's start and horizon."""
+        preset = self.of(self.model, self.preset)
+        changes = tuple(change for change in preset.changes if change.year >= self.begin)
+        return replace(self, values=preset.values, changes=changes)
+
+    def values_at(self, year: float, *, just_before: bool = False) -> Values:
+        values = list(self.values)
+        for name in {change.parameter for change in self.changes}:
+            index = self.model.parameter_index(name)
+            own = (change for change in self.changes if change.parameter == name)
+            values[index] = value_at(values[index], own, year, just_before=just_before)
+        return tuple(values)
+
+    @cached_property
+    def periods(self) -> tuple[Period, ...]:
+        """The run, cut at every year in which a parameter jumps or bends."""
+        inside = {year for change in self.changes for year in change.moments if self.begin < year < self.end}
+        return tuple(
+            Period(begin, end, self.values_at(begin), self.values_at(end, just_before=True))
+            for begin, end in pairwise([self.begin, *sorted(inside), self.end])
+        )
+
+    @property
+    def final_values(self) -> Values:
+        """The values in force as the run ends. R0 and the verdict describe these."""
+        return self.periods[-1].last
+
+    def _checked_start(self) -> Values | str:
+        if isinstance(self.start, str):
+            if self.start != ENDEMIC:
+                raise InputError(f"start must be '{ENDEMIC}' or numbers by compartment, not {quoted(self.start)}")
+            return ENDEMIC
+        start = tuple(
+            number_within(count, 0, MAX_PEOPLE, f"the start of {name}")
+            for name, count in zip(self.model.compartments, self.start, strict=True)
+        )
+        if not any(start):
+            raise InputError("the start is empty: put people in at least one compartment")
+        return start
+
+    def _check_changes(self) -> None:
+        if len(self.changes) > MAX_CHANGES:
+            raise InputError(f"a scenario may have at most {MAX_CHANGES} changes")
+        for change in self.changes:
+            self.model.parameter_index(change.parameter)
+            number_within(change.value, *self.model.parameters[change.parameter].valid, change.parameter)
+            if change.year < self.begin:
+                raise InputError(f"the change in year {exact(change.year)} is before the calendar's start, {exact(self.begin)}")
+
+    def _check_requirements(self) -> None:
+        for rule in self.model.declaration.requires:
+            larger, smaller = map(self.model.parameter_index, (rule.larger, rule.smaller))
+            for values in (self.values, *(each for period in self.periods for each in (period.first, period.last))):
+                if values[larger] <= values[smaller]:
+                    raise InputError(
+                        f"{rule.larger} ({exact(values[larger])}) must be above "
+                        f"{rule.smaller} ({exact(values[smaller])}): {rule.because}"
+                    )

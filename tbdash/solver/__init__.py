@@ -1,0 +1,1 @@
+"""Integration, batches, stochastic runs and the cache."""

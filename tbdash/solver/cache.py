@@ -1,0 +1,114 @@
+"""The bounded cache between the callbacks and the solver, shared through Redis if there is one."""
+
+import hashlib
+import io
+import logging
+import os
+import threading
+import time
+from collections.abc import Callable
+from functools import cache
+
+import numpy as np
+from cachetools import LRUCache
+
+from tbdash.errors import InputError
+from tbdash.models.model import Model
+from tbdash.numerals import Array
+from tbdash.solver.integrate import VERSION
+
+REDIS_VARIABLE = "TBDASH_REDIS_URL"
+MAX_BYTES = 16 * 2**20
+_LARGEST_ENTRY = MAX_BYTES // 8
+_ENTRY_OVERHEAD = 600
+_REDIS_LIFETIME_SECONDS = 24 * 3600
+_REDIS_TIMEOUT_SECONDS = 0.2
+_REDIS_REST_SECONDS = 5
+
+Arrays = tuple[Array, ...]
+_log = logging.getLogger(__name__)
+
+
+def _size(arrays: Arrays) -> int:
+    return _ENTRY_OVERHEAD + sum(array.nbytes for array in arrays)
+
+
+_local: LRUCache[str, Arrays] = LRUCache(MAX_BYTES, getsizeof=_size)
+_lock = threading.Lock()
+
+
+def remember(model: Model, inputs: tuple[object, ...], compute: Callable[[], Arrays]) -> Arrays:
+    """What `compute` gives, read-only. The `repr` of `inputs` must tell all its cases apart."""
+    key = f"tbdash:{VERSION}:{model.digest}:{hashlib.sha256(repr(inputs).encode()).hexdigest()}"
+    with _lock:
+        arrays = _local.get(key)
+    if arrays is not None:
+        return arrays
+    url = os.environ.get(REDIS_VARIABLE)
+    shared = _shared(url) if url else None
+    arrays = shared.get(key) if shared else None
+    if arrays is None:
+        arrays = compute()
+        if shared and _size(arrays) <= _LARGEST_ENTRY:
+            shared.put(key, arrays)
+    for array in arrays:
+        array.flags.writeable = False
+    if _size(arrays) <= _LARGEST_ENTRY:
+        with _lock:
+            _local[key] = arrays
+    return arrays
+
+
+def clear() -> None:
+    """Empty this process's cache."""
+    with _lock:
+        _local.clear()
+
+
+class _Shared:
+    """Redis as a cache that may fail: an error is a miss, and it is left alone for a while."""
+
+    def __init__(self, url: str) -> None:
+        import redis
+        from redis.backoff import NoBackoff
+        from redis.retry import Retry
+
+        try:
+            self._client = redis.Redis.from_url(
+                url, socket_timeout=_REDIS_TIMEOUT_SECONDS,
+                socket_connect_timeout=_REDIS_TIMEOUT_SECONDS, retry=Retry(NoBackoff(), 0),
+            )
+        except ValueError:
+            raise InputError(f"{REDIS_VARIABLE} must look like redis://host:6379/0") from None
+        self._failures = (redis.RedisError, OSError)
+        self._resting_until = 0.0
+
+    def get(self, key: str) -> Arrays | None:
+        stored = self._attempt(lambda: self._client.get(key))
+        if not isinstance(stored, bytes):
+            return None
+        stream = io.BytesIO(stored)
+        try:
+            count = int(np.lib.format.read_array(stream))
+            return tuple(np.lib.format.read_array(stream, allow_pickle=False) for _ in range(count))
+        except (ValueError, EOFError, TypeError):
+            return None
+
+    def put(self, key: str, arrays: Arrays) -> None:
+        stream = io.BytesIO()
+        for array in (np.array(len(arrays)), *arrays):
+            np.save(stream, array, allow_pickle=False)
+        self._attempt(lambda: self._client.set(key, stream.getvalue(), ex=_REDIS_LIFETIME_SECONDS))
+
+    def _attempt(self, command: Callable[[], object]) -> object:
+        if time.monotonic() < self._resting_until:
+            return None
+        try:
+            return command()
+        except self._failures as error:
+            self._resting_until = time.monotonic() + _REDIS_REST_SECONDS
+            _log.warning("Redis does not answer (%s); using the embedded cache", type(error).__name__)
+            return None
+
+
+_shared = cache(_Shared)

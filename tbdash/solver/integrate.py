@@ -1,0 +1,128 @@
+"""Integrating a model through its periods, stopping at every change of a parameter.
+
+Each period is first solved in plain counts, which is fastest. That answer is kept only if every
+occupied compartment stayed well above the absolute tolerance, so that it is positive and was
+followed to relative accuracy. Otherwise the period is solved again in logarithms.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tbdash.errors import SolveError
+from tbdash.models.model import Model
+from tbdash.numerals import Array
+from tbdash.scenario import Period
+from tbdash.solver.logarithms import EMPTY, log_derivative, opening
+from tbdash.solver.lsoda import ADVICE, BreakdownError, Budget, bound_over, lsoda
+
+# Part of every cache key: raise it whenever a change here or in the analysis alters results.
+VERSION = 1
+
+_TOLERANCE = 2e-10
+_LOG_TOLERANCE = 5e-10
+_ABSOLUTE_SHARE = 1e-24
+_SMALLEST_TRUSTED_SHARE = 1e-15
+_TOTALS_SHARE = 1e-14
+_TROUGH_CHECKS = 200
+# LSODA refuses two times that differ only by rounding.
+_INSTANT = 1e-11
+
+
+def integrate(model: Model, start: Sequence[float], periods: Sequence[Period], times: Array) -> tuple[Array, Array]:
+    """The compartments and the outputs' running totals at ascending `times`, one row each."""
+    size, budget = len(start), Budget()
+    counts = np.array(start, float)
+    logs, totals = _logarithms(counts), np.zeros(len(model.outputs))
+    result = np.empty((size + len(totals), len(times)))
+    result[:] = np.concatenate([counts, totals])[:, None]
+    for period in periods:
+        span = period.end - period.begin
+        wanted = times > period.begin
+        if period is not periods[-1]:
+            wanted &= times <= period.end
+        offsets = np.minimum(times[wanted] - period.begin, span)
+        checks = np.linspace(0, span, _TROUGH_CHECKS if len(offsets) < _TROUGH_CHECKS else 2)
+        grid = np.union1d(offsets, checks)
+        grid = grid[np.append(True, np.diff(grid) > _INSTANT * span)]
+        try:
+            path, logs = _solve_period(model, counts, logs, period, grid, budget)
+        except ArithmeticError:
+            raise SolveError(f"a rate is undefined at these values; {ADVICE}") from None
+        path[size:] += totals[:, None]
+        result[:, wanted] = path[:, np.searchsorted(grid, offsets, side="right") - 1]
+        counts, totals = path[:size, -1], path[size:, -1]
+    return result[:size], result[size:]
+
+
+def _solve_period(model: Model, counts: Array, logs: Array, period: Period, grid: Array, budget: Budget) -> tuple[Array, Array]:
+    """The path on the grid, and the logarithms at its end, which may be too small for counts."""
+    size, occupied = len(counts), _ever_occupied(model, counts, logs, period)
+    floor = _SMALLEST_TRUSTED_SHARE * counts.sum()
+    if (counts[logs > EMPTY] > floor).all():
+        try:
+            path = _in_counts(model, counts, period, grid, budget)
+        except BreakdownError:
+            pass
+        else:
+            later = path[:size, 1:]
+            if (later[occupied] > floor).all() and not later[~occupied].any():
+                return path, _logarithms(path[:size, -1])
+    path = _in_logarithms(model, logs, occupied, period, grid, budget)
+    final_logs = path[:size, -1].copy()
+    path[:size] = np.exp(path[:size])
+    return path, final_logs
+
+
+def _in_counts(model: Model, counts: Array, period: Period, grid: Array, budget: Budget) -> Array:
+    size, outputs, derivative = len(counts), len(model.outputs), bound_over(model.derivative, period)
+    return lsoda(
+        lambda state, time: derivative(time)(state.tolist()[:size]),
+        np.append(counts, np.zeros(outputs)),
+        grid,
+        _TOLERANCE,
+        np.repeat([_ABSOLUTE_SHARE, _TOTALS_SHARE], [size, outputs]) * counts.sum(),
+        budget,
+    )
+
+
+def _in_logarithms(model: Model, logs: Array, occupied: NDArray[np.bool_], period: Period, grid: Array, budget: Budget) -> Array:
+    size, outputs, derivative = len(logs), len(model.outputs), bound_over(log_derivative(model), period)
+    empty = np.flatnonzero(~occupied).tolist()
+
+    def slope(state: Array, time: float) -> list[float]:
+        slopes = derivative(time)(state.tolist()[:size])
+        for index in empty:
+            slopes[index] = 0.0
+        return slopes
+
+    # A ramp from zero is opened with the inflow that it is about to have.
+    ahead = derivative(0.0 if period.first == period.last else 1e-9 * grid[-1])
+    return lsoda(
+        slope,
+        np.append(opening(ahead, logs, occupied), np.zeros(outputs)),
+        grid,
+        np.repeat([1e-13, _LOG_TOLERANCE], [size, outputs]),
+        np.repeat([_LOG_TOLERANCE, _TOTALS_SHARE * np.exp(logs).sum()], [size, outputs]),
+        budget,
+    )
+
+
+def _logarithms(counts: Array) -> Array:
+    return np.asarray(np.log(counts, out=np.full(len(counts), EMPTY), where=counts > 0))
+
+
+def _ever_occupied(model: Model, counts: Array, logs: Array, period: Period) -> NDArray[np.bool_]:
+    """The compartments that hold people now, or that a chain of flows can reach."""
+    occupied = logs > EMPTY
+    midway = np.add(period.first, period.last) / 2
+    # Some flows, births among them, run only in a small or a large population.
+    sizes = counts.sum() * np.array([1e-15, 1e-3, 1.0, 1e3])
+    while not occupied.all():
+        running = (model.flow_rates(np.outer(occupied, sizes), midway) > 0).any(axis=1)
+        reached = occupied | (model.stoichiometry[:, running] > 0).any(axis=1)
+        if (reached == occupied).all():
+            break
+        occupied = reached
+    return occupied

@@ -1,0 +1,59 @@
+"""One call of LSODA, with a bound on its work."""
+
+import warnings
+from collections.abc import Callable
+
+import numpy as np
+from scipy.integrate import ODEintWarning, odeint
+
+from tbdash.errors import SolveError
+from tbdash.models.kernel import Bound, Kernel
+from tbdash.numerals import Array
+from tbdash.scenario import Period
+
+MAX_EVALUATIONS = 600_000
+ADVICE = "try a shorter horizon, or rates nearer their slider ranges"
+
+Slope = Callable[[Array, float], list[float]]
+
+
+class Budget:
+    """The evaluations of the equations that one run has left."""
+
+    def __init__(self) -> None:
+        self.left = MAX_EVALUATIONS
+
+
+class BreakdownError(SolveError):
+    """LSODA gave up, or met a value outside the equations' domain."""
+
+
+def bound_over(kernel: Kernel, period: Period) -> Callable[[float], Bound]:
+    """The kernel with the values in force at a time since the period began."""
+    if period.first == period.last:
+        constant = kernel.bind(period.first)
+        return lambda _: constant
+    first, last, span = np.array(period.first), np.array(period.last), period.end - period.begin
+    return lambda time: kernel.bind((first + (last - first) * min(time / span, 1.0)).tolist())
+
+
+def lsoda(slope: Slope, start: Array, times: Array, rtol: Array | float, atol: Array, budget: Budget) -> Array:
+    """The solution at `times`, which begin at 0, one row a variable."""
+
+    def counted(state: Array, time: float) -> list[float]:
+        budget.left -= 1
+        if budget.left < 0:
+            raise SolveError(f"the run needs more than the limit of {MAX_EVALUATIONS:,} solver evaluations; {ADVICE}")
+        return slope(state, time)
+
+    try:
+        with warnings.catch_warnings(action="ignore", category=ODEintWarning):
+            path, report = odeint(
+                counted, start, times, rtol=rtol, atol=atol, mxstep=MAX_EVALUATIONS,
+                h0=min(1e-12, times[-1]), full_output=True,
+            )
+    except (ArithmeticError, ValueError):
+        raise BreakdownError(f"the population vanished or a rate grew without bound; {ADVICE}") from None
+    if "successful" not in report["message"] or not np.isfinite(path).all():
+        raise BreakdownError(f"the equations change too abruptly to follow; {ADVICE}")
+    return np.asarray(path.T)
