@@ -3,6 +3,7 @@
 from tbdash.analysis.equilibria import Equilibrium
 from tbdash.analysis.stability import Analysis
 from tbdash.api.basics import add_models, analyse, list_models, list_parameters, run
+from tbdash.api.links import from_link, to_link
 from tbdash.changes import Change
 from tbdash.errors import InputError, ModelError, SolveError, TbdashError
 from tbdash.scenario import Scenario
@@ -11,5 +12,5 @@ __version__ = "1.0.0"
 
 __all__ = [
     "Analysis", "Change", "Equilibrium", "InputError", "ModelError", "Scenario", "SolveError",
-    "TbdashError", "add_models", "analyse", "list_models", "list_parameters", "run",
+    "TbdashError", "add_models", "analyse", "from_link", "to_link", "list_models", "list_parameters", "run",
 ]

@@ -20,8 +20,8 @@ from tbdash.solver.lsoda import ADVICE, BreakdownError, Budget, bound_over, lsod
 # Part of every cache key: raise it whenever a change here or in the analysis alters results.
 VERSION = 1
 
-_TOLERANCE = 2e-10
-_LOG_TOLERANCE = 5e-10
+_TOLERANCE = 1e-9
+_LOG_TOLERANCE = 3e-10
 _ABSOLUTE_SHARE = 1e-24
 _SMALLEST_TRUSTED_SHARE = 1e-15
 _TOTALS_SHARE = 1e-14
@@ -77,8 +77,16 @@ def _solve_period(model: Model, counts: Array, logs: Array, period: Period, grid
 
 def _in_counts(model: Model, counts: Array, period: Period, grid: Array, budget: Budget) -> Array:
     size, outputs, derivative = len(counts), len(model.outputs), bound_over(model.derivative, period)
+    lost = -1e3 * _ABSOLUTE_SHARE * float(counts.sum())
+
+    def slope(state: Array, time: float) -> list[float]:
+        people = state.tolist()[:size]
+        if min(people) < lost:
+            raise BreakdownError("a compartment is too small to follow in plain counts")
+        return derivative(time)(people)
+
     return lsoda(
-        lambda state, time: derivative(time)(state.tolist()[:size]),
+        slope,
         np.append(counts, np.zeros(outputs)),
         grid,
         _TOLERANCE,

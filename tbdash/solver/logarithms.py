@@ -18,7 +18,7 @@ from tbdash.numerals import Array
 
 # The logarithm that stands for a compartment which stays exactly empty.
 EMPTY = -1e9
-_LARGEST_EXPONENT = 300
+_LARGEST_LOG = 100
 # An inflow that switches on, as births do, would give a nearly empty compartment an infinite
 # growth rate. It is divided by the compartment plus this share of the population instead.
 _CUSHION = 1e-13
@@ -37,8 +37,8 @@ def log_derivative(model: Model) -> Kernel:
             slopes[flow.source] -= _per_person(flow.rate, model.state_symbols[flow.source], log_of)
         if flow.target is not None:
             slopes[flow.target] += _per_person(flow.rate, model.state_symbols[flow.target], log_of)
-    counts = {symbol: sympy.exp(log) for symbol, log in log_of.items()}
-    counts[POPULATION] = sympy.Add(*counts.values())
+    counts = {symbol: _capped_exp(log) for symbol, log in log_of.items()}
+    counts[POPULATION] = sympy.Add(*counts.values(), 1e-280)
     formulas = [each.xreplace(counts) for each in (*slopes, *model.output_formulas)]
     return Kernel(formulas, logs, model.parameter_symbols)
 
@@ -54,12 +54,17 @@ def _per_person(rate: Expr, compartment: Expr, log_of: dict[Expr, Expr]) -> Expr
     counted = {base: power for base, power in powers.items() if base in log_of}
     exponent = sympy.Add(*(power * log_of[base] for base, power in counted.items()))
     rest = sympy.Mul(*(base**power for base, power in powers.items() if base not in counted))
-    return rest * sympy.exp(-Larger(-exponent, -_LARGEST_EXPONENT))
+    return rest * _capped_exp(exponent)
+
+
+def _capped_exp(exponent: Expr) -> Expr:
+    """A step that the solver is about to reject must not overflow first."""
+    return sympy.exp(-Larger(-exponent, -_LARGEST_LOG))
 
 
 def opening(slope: Bound, logs: Array, occupied: NDArray[np.bool_]) -> Array:
     """Logarithms from which LSODA can start: empty compartments that will fill get a trace."""
-    lowest = logs[logs > EMPTY].min() - _LARGEST_EXPONENT
+    lowest = logs[logs > EMPTY].min() - _LARGEST_LOG
     opened = np.where(occupied, np.where(logs > EMPTY, logs, lowest), EMPTY)
     for _ in range(100 * len(logs)):
         growth = np.where(occupied, slope(opened.tolist())[: len(logs)], 0.0)

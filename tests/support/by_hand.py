@@ -88,14 +88,28 @@ def slope(model, parameters, state):
 def trajectory(model, parameters, start, times, rtol=1e-9):
     """Radau. `parameters` is a dict, or a function of time that gives one."""
     at = parameters if callable(parameters) else lambda _: parameters
-    # The infectious of sirvn come back from deep troughs, which only a relative error follows.
-    atol = np.full(len(start), 1e-16 * sum(start))
-    if model == "sirvn":
-        atol[1] = 1e-280
-    run = solve_ivp(
-        lambda time, state: slope(model, at(time), state), (times[0], times[-1]), start,
-        method="DOP853" if model == "sirvn" else "Radau", t_eval=times, rtol=rtol, atol=atol,
-    )
+    if model == "sirvn" and start[1] > 0:
+        return _sirvn_through_troughs(at, start, times)
+    return _solve(lambda time, state: slope(model, at(time), state), start, times, rtol=rtol, atol=1e-16 * sum(start))
+
+
+def _sirvn_through_troughs(at, start, times):
+    """Between outbreaks I falls below the smallest float, so follow its logarithm."""
+
+    def change(time, state):
+        p, (S, log_i, R, V) = SimpleNamespace(**at(time)), state
+        I = np.exp(min(log_i, 50))
+        dS, _, dR, dV = sirvn([S, I, R, V], p)
+        return [dS, p.beta * S / (S + I + R + V) - p.d - p.gamma, dR, dV]
+
+    first = [start[0], np.log(start[1]), *start[2:]]
+    states = _solve(change, first, times, method="DOP853", rtol=1e-12, atol=1e-10, max_step=0.25)
+    states[1] = np.exp(states[1])
+    return states
+
+
+def _solve(change, start, times, method="Radau", **tolerances):
+    run = solve_ivp(change, (times[0], times[-1]), start, method, times, **tolerances)
     assert run.success, run.message
     return run.y
 

@@ -1,0 +1,91 @@
+"""A run over time. A trace's `meta.live` tells the browser's preview what to redraw in it."""
+
+from typing import Any
+
+from tbdash.analysis.reproduction import effective_reproduction
+from tbdash.figures import style
+from tbdash.figures.style import Figure, Trace
+from tbdash.scenario import Scenario
+from tbdash.solver.trajectory import Trajectory
+
+
+def compartments_figure(
+    scenario: Scenario, run: Trajectory, baseline: Trajectory | None = None, *, log: bool = False, shares: bool = False,
+) -> Figure:
+    """The large groups, and beside them on a scale of its own, active TB."""
+    model = scenario.model
+    second = {name for name, each in model.compartments.items() if each.own_scale}
+    traces: list[Trace] = []
+    for index, name in enumerate(model.compartments):
+        label, look = style.compartment_label(model, name), style.compartment_look(model, name)
+        panel = {"xaxis": "x2", "yaxis": "y2"} if name in second else {}
+        live = {"live": {"compartment": index, "share": shares}}
+        amounts = run.states[index] / run.population if shares else run.states[index]
+        traces.append(style.curve(run.time, amounts, label, **look, **panel, meta=live))
+    if baseline is not None and baseline.model == model:
+        for trace, amounts in zip(list(traces), baseline.states, strict=True):
+            panel = {key: trace[key] for key in ("xaxis", "yaxis") if key in trace}
+            shown = amounts / baseline.population if shares else amounts
+            traces.append(style.ghost(baseline.time, shown, trace["legendgroup"], trace["line"]["color"], **panel))
+    amount = "Share of the population" if shares else style.amount_label(model)
+    y_axis = style.axis(amount, log=log, rangemode="tozero", uirevision=f"{log}{shares}")
+    layout = _layout(scenario) | {"yaxis": y_axis}
+    if second:
+        layout |= {
+            "xaxis": style.time_axis(scenario, domain=[0, 0.45]),
+            "xaxis2": style.time_axis(scenario, domain=[0.55, 1], anchor="y2", matches="x"),
+            "yaxis2": y_axis | {"anchor": "x2"},
+            "shapes": layout["shapes"] + style.change_marks(scenario, "2"),
+            "annotations": [_panel_title("The large groups", ""), _panel_title("Active and recent TB, on its own scale", "2")],
+            "margin": {"t": 24},
+            "meta": {"narrow": _STACKED},
+        }
+    return style.figure(traces, **layout)
+
+
+# Active TB goes on top on a phone, where it is what a slider's effect shows in first.
+_STACKED = {
+    "xaxis": {"domain": [0, 1]}, "yaxis": {"domain": [0, 0.42]},
+    "xaxis2": {"domain": [0, 1], "title": {"text": ""}}, "yaxis2": {"domain": [0.58, 1]},
+}
+
+
+def outputs_figure(scenario: Scenario, run: Trajectory, baseline: Trajectory | None = None, *, log: bool = False) -> Figure:
+    """Incidence, deaths and notifications per 100,000: those that the model has."""
+    traces = []
+    for index, output in enumerate(scenario.model.outputs):
+        (label, colour), key = style.OUTPUTS[output], f"{output}_rate"
+        look = style.look(index, colour)
+        traces.append(style.curve(run.time, run.outputs[key], label, **look, meta={"live": {"output": index}}))
+        if baseline is not None and key in baseline.outputs:
+            traces.append(style.ghost(baseline.time, baseline.outputs[key], label, look["colour"]))
+    y_axis = style.axis("Per 100,000 people a year", log=log, rangemode="tozero", uirevision=str(log))
+    return style.figure(traces, **_layout(scenario), yaxis=y_axis, showlegend=True)
+
+
+def reproduction_figure(scenario: Scenario, run: Trajectory, baseline: Trajectory | None = None) -> Figure:
+    """The effective reproduction number, with a mark at 1."""
+    label = "Effective reproduction number"
+    now = effective_reproduction(run.model, run.states, run.values)
+    traces = [style.curve(run.time, now, label, style.INK, meta={"live": {"reproduction": True}})]
+    if baseline is not None:
+        before = effective_reproduction(baseline.model, baseline.states, baseline.values)
+        traces.append(style.ghost(baseline.time, before, label, style.INK))
+    layout = _layout(scenario)
+    layout["shapes"].append(style.guide(y=1))
+    y_axis = style.axis("New infections per infection", rangemode="tozero")
+    return style.figure(traces, **layout, yaxis=y_axis, showlegend=False)
+
+
+def _layout(scenario: Scenario) -> dict[str, Any]:
+    return {
+        "xaxis": style.time_axis(scenario, uirevision=f"{scenario.begin} {scenario.end}"),
+        "shapes": style.change_marks(scenario),
+        "hovermode": "x unified",
+        "uirevision": scenario.model.id,
+    }
+
+
+def _panel_title(text: str, axis: str) -> dict[str, Any]:
+    place = {"xref": f"x{axis} domain", "yref": f"y{axis} domain", "x": 0, "y": 1}
+    return {"text": text, "showarrow": False, "xanchor": "left", "yanchor": "bottom", **place}

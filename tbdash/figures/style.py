@@ -1,0 +1,116 @@
+"""The look that all figures share. A figure is a plain dict, which is far faster to build than
+a `go.Figure`; `go.Figure(figure)` turns it into one.
+"""
+
+from collections.abc import Iterable
+from html import escape
+from typing import Any
+
+from tbdash.models.model import Model
+from tbdash.numerals import Array
+from tbdash.scenario import Scenario
+
+Figure = dict[str, Any]
+Trace = dict[str, Any]
+
+# Hues after Okabe and Ito, and Tol, set to keep a contrast of 3:1 on both themes' backgrounds.
+COLOURS = {
+    "blue": "#2b7bc4", "green": "#009468", "orange": "#c07f00", "red": "#d9500b", "purple": "#bf5f9b",
+    "sky": "#2f9db5", "brown": "#a06b52", "olive": "#8a8f1f", "grey": "#7b8494",
+}
+# The page swaps these two for the theme's own, wherever they appear in a figure.
+INK = "#1c2633"
+MUTED = "#5b6675"
+# Lines carry a few markers, so that none is told from another by colour alone.
+SYMBOLS = ("circle", "square", "diamond", "triangle-up", "cross", "triangle-down", "x", "star", "hexagon")
+OUTPUTS = {
+    "incidence": ("Incidence", "blue"),
+    "deaths": ("Deaths from TB", "purple"),
+    "notifications": ("Notifications", "green"),
+}
+
+
+def plain(text: str) -> str:
+    """Text that Plotly shows as it is. Pass every label from a user or a file through this."""
+    return escape(text, quote=False).replace("%{", "%&#123;")
+
+
+def look(index: int, colour: str | None = None) -> dict[str, str]:
+    """The colour and marker of the series at an index, or of a named colour."""
+    position = list(COLOURS).index(colour) if colour else index % len(COLOURS)
+    return {"colour": list(COLOURS.values())[position], "symbol": SYMBOLS[position]}
+
+
+def compartment_look(model: Model, name: str) -> dict[str, str]:
+    """A compartment's colour and marker, the same everywhere."""
+    declared = {each.colour for each in model.compartments.values()}
+    spare = [colour for colour in COLOURS if colour not in declared] or list(COLOURS)
+    unset = [other for other, each in model.compartments.items() if each.colour is None]
+    return look(0, model.compartments[name].colour or spare[unset.index(name) % len(spare)])
+
+
+def compartment_label(model: Model, name: str) -> str:
+    return f"{model.compartments[name].label} ({name})"
+
+
+def parameter_label(model: Model, name: str) -> str:
+    return f"{model.parameters[name].label} ({model.parameters[name].unit})"
+
+
+def amount_label(model: Model) -> str:
+    return "People" if model.declaration.unit == "people" else "Share of the population"
+
+
+def curve(x: Array, y: Array, name: str, colour: str, symbol: str | None = None, **extra: Any) -> Trace:
+    """A line. Its `uid` is what keeps it hidden across redraws once a user has hidden it."""
+    trace = {
+        "type": "scatter", "mode": "lines+markers" if symbol else "lines", "x": x, "y": y,
+        "name": plain(name), "uid": "t" + name.encode().hex(), "legendgroup": name,
+        "line": {"color": colour, "width": 2.25}, "yhoverformat": ",.4~g",
+    }
+    if symbol:
+        trace["marker"] = {"symbol": symbol, "size": 7, "maxdisplayed": 4, "color": colour}
+    return trace | extra
+
+
+def ghost(x: Array, y: Array, name: str, colour: str, **extra: Any) -> Trace:
+    """The baseline's version of the curve called `name`: dashed, and hidden along with it."""
+    faint = {"line": {"color": colour, "width": 1.5, "dash": "dash"}, "opacity": 0.6}
+    return curve(x, y, f"{name}, baseline", colour, legendgroup=name, showlegend=False, hoverinfo="skip") | faint | extra
+
+
+def guide(*, x: float | None = None, y: float | None = None, label: str = "", axis: str = "") -> dict[str, Any]:
+    """A dotted line across the plot, for `layout.shapes`. `axis` is "2" on a second panel."""
+    if x is None:
+        place = {"xref": f"x{axis} domain", "x0": 0, "x1": 1, "yref": f"y{axis}", "y0": y, "y1": y}
+    else:
+        place = {"yref": f"y{axis} domain", "y0": 0, "y1": 1, "xref": f"x{axis}", "x0": x, "x1": x}
+    text = {"text": plain(label), "textposition": "end", "font": {"size": 11, "color": MUTED}}
+    return {"type": "line", "line": {"color": MUTED, "width": 1.25, "dash": "dot"}, "label": text, **place}
+
+
+def axis(title: str, *, log: bool = False, **extra: Any) -> dict[str, Any]:
+    return {"title": {"text": plain(title)}, "type": "log" if log else "linear", **extra}
+
+
+def time_axis(scenario: Scenario, **extra: Any) -> dict[str, Any]:
+    title = "Years from the start" if scenario.calendar is None else "Year"
+    return axis(title, range=[scenario.begin, scenario.end], hoverformat=".5~g", tickformat=".6~g", **extra)
+
+
+def change_marks(scenario: Scenario, axis: str = "") -> list[dict[str, Any]]:
+    """A numbered line where each intervention starts, and a plain one where it is undone."""
+    marks = []
+    for number, change in enumerate(scenario.changes, start=1):
+        if change.year <= scenario.end:
+            mark = guide(x=change.year, label=f" {number}", axis=axis)
+            mark["label"] |= {"textangle": 0, "xanchor": "left", "yanchor": "top"}
+            marks.append(mark)
+        if change.until is not None and change.until <= scenario.end:
+            marks.append(guide(x=change.until, axis=axis))
+    return marks
+
+
+def figure(traces: Iterable[Trace], **layout: Any) -> Figure:
+    """Zoom and hidden traces last for as long as `uirevision` stays the same."""
+    return {"data": list(traces), "layout": layout}

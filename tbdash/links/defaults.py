@@ -1,0 +1,66 @@
+"""The defaults that a link's version fixes, so that a later release cannot change its meaning.
+
+`v1.json` holds each shipped model and preset as it was first released. Entries are only ever
+added: `python -m tbdash.links.defaults` adds those that are missing.
+"""
+
+import json
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from tbdash.models.catalog import all_models, is_shipped
+from tbdash.models.model import Model
+from tbdash.scenario import Scenario
+
+VERSION = 1
+FILE = Path(__file__).with_name(f"v{VERSION}.json")
+
+
+@cache
+def linked_defaults(model: Model, preset: str | None) -> Scenario:
+    """What a link means by a model and a preset alone."""
+    current = Scenario.of(model, preset)
+    frozen = _frozen().get(_key(current))
+    return current if frozen is None else current.but(**frozen)
+
+
+def is_frozen(scenario: Scenario) -> bool:
+    """A lecturer's model is not: its links spell every value, as its file may be edited."""
+    return _key(scenario) in _frozen()
+
+
+def snapshot(scenario: Scenario) -> dict[str, Any]:
+    """The scenario as plain data: the keyword arguments of `Scenario.but`."""
+    start = scenario.start
+    return {
+        "parameters": scenario.parameters,
+        "start": start if isinstance(start, str) else dict(zip(scenario.model.compartments, start, strict=True)),
+        "years": scenario.years,
+        "calendar": scenario.calendar,
+        "changes": [str(change) for change in scenario.changes],
+    }
+
+
+def _key(scenario: Scenario) -> str:
+    return f"{scenario.model.id}/{scenario.preset or ''}"
+
+
+@cache
+def _frozen() -> dict[str, dict[str, Any]]:
+    frozen: dict[str, dict[str, Any]] = json.loads(FILE.read_text(encoding="utf-8"))
+    return frozen
+
+
+def _add_missing() -> None:
+    frozen = dict(_frozen())
+    for model in filter(is_shipped, all_models()):
+        for preset in (None, *model.declaration.presets):
+            scenario = Scenario.of(model, preset)
+            frozen.setdefault(_key(scenario), snapshot(scenario))
+    lines = (f" {json.dumps(key)}: {json.dumps(entry)}" for key, entry in frozen.items())
+    FILE.write_text("{\n" + ",\n".join(lines) + "\n}\n", encoding="utf-8")
+
+
+if __name__ == "__main__":
+    _add_missing()

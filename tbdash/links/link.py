@@ -1,0 +1,123 @@
+"""Everything that an address holds: the scenario, the pinned ones and the view."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from urllib.parse import parse_qsl, urlencode
+
+from tbdash.errors import InputError, quoted
+from tbdash.links.defaults import VERSION
+from tbdash.links.spelling import Pairs, Problems, first_of_each, read, spell
+from tbdash.numerals import whole_within
+from tbdash.scenario import Scenario
+
+# Below the 8 KB request line that gunicorn and nginx accept.
+MAX_LENGTH = 7500
+MAX_PINS = 6
+MAX_NAME = 60
+
+_TRACKERS = re.compile(r"(utm|mc|pk|mtm|hsa)_\w+|\w*clid|[gw]braid|gclsrc|_ga|_gl|_hs\w+|igsh(id)?|mibextid|mkt_tok|srsltid|si|ref", re.IGNORECASE)
+_PINNED = re.compile(rf"pin\.([1-{MAX_PINS}])\.(.+)")
+
+
+@dataclass(frozen=True)
+class Pin:
+    """A scenario kept for comparison."""
+
+    name: str
+    scenario: Scenario
+
+
+@dataclass(frozen=True)
+class Link:
+    """`baseline_pin` counts from 1. `view` holds the `view.*` keys, without that prefix."""
+
+    scenario: Scenario
+    name: str = ""
+    pins: tuple[Pin, ...] = ()
+    baseline_pin: int | None = None
+    view: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def baseline(self) -> Scenario:
+        return self.scenario.baseline if self.baseline_pin is None else self.pins[self.baseline_pin - 1].scenario
+
+
+def write_link(link: Link) -> str:
+    """The query, without its question mark."""
+    query = urlencode(link_pairs(link), safe=":,=")
+    _check_length(query)
+    return query
+
+
+def read_link(query: str) -> tuple[Link, Problems]:
+    """Whatever can be used, and for each key that was left out, why."""
+    _check_length(query)
+    return read_pairs(parse_qsl(query.removeprefix("?"), keep_blank_values=True))
+
+
+def link_pairs(link: Link) -> Pairs:
+    pairs = [("v", str(VERSION)), *spell(link.scenario)]
+    if link.name:
+        pairs.append(("name", link.name))
+    for number, pin in enumerate(link.pins, start=1):
+        pairs += [(f"pin.{number}.{key}", text) for key, text in [("name", pin.name), *spell(pin.scenario)]]
+    if link.baseline_pin is not None:
+        pairs.append(("baseline", str(link.baseline_pin)))
+    return pairs + [(f"view.{key}", text) for key, text in sorted(link.view.items())]
+
+
+def read_pairs(pairs: Pairs) -> tuple[Link, Problems]:
+    own: Pairs = []
+    framing: Pairs = []
+    pinned: dict[int, Pairs] = {}
+    for key, text in pairs:
+        if match := _PINNED.fullmatch(key):
+            pinned.setdefault(int(match[1]), []).append((match[2], text))
+        else:
+            (framing if key in ("v", "name", "baseline") or key.startswith("view.") else own).append((key, text))
+    scenario, problems = read(own)
+    for key in list(problems):
+        if key not in scenario.model.parameters and _TRACKERS.fullmatch(key):
+            del problems[key]
+    given = first_of_each(framing, problems)
+    if given.get("v", str(VERSION)) != str(VERSION):
+        problems["v"] = f"this release reads links of version {VERSION}, not {quoted(given['v'])}, so defaults may differ"
+    pins = {number: _read_pin(number, pinned[number], problems) for number in sorted(pinned)}
+    view = {key.removeprefix("view."): text for key, text in given.items() if key.startswith("view.")}
+    name = _name(given.get("name", ""), "name", problems)
+    baseline = _baseline(given.get("baseline", ""), list(pins), problems)
+    return Link(scenario, name, tuple(pins.values()), baseline, view), problems
+
+
+def _read_pin(number: int, pairs: Pairs, problems: Problems) -> Pin:
+    scenario, own = read([pair for pair in pairs if pair[0] != "name"])
+    given = first_of_each([pair for pair in pairs if pair[0] == "name"], own)
+    name = _name(given.get("name", ""), "name", own)
+    problems |= {f"pin.{number}.{key}": why for key, why in own.items()}
+    return Pin(name or f"Scenario {number}", scenario)
+
+
+def _name(text: str, key: str, problems: Problems) -> str:
+    name = " ".join("".join(each if each.isprintable() else " " for each in text).split())
+    if len(name) > MAX_NAME:
+        problems[key] = f"a name may have at most {MAX_NAME} characters"
+    return name[:MAX_NAME]
+
+
+def _baseline(text: str, numbers: list[int], problems: Problems) -> int | None:
+    if not text:
+        return None
+    try:
+        number = whole_within(text, 1, MAX_PINS, "baseline")
+        if number not in numbers:
+            raise InputError(f"no scenario is pinned as number {number}")
+    except InputError as error:
+        problems["baseline"] = str(error)
+        return None
+    return numbers.index(number) + 1
+
+
+def _check_length(query: str) -> None:
+    if len(query) > MAX_LENGTH:
+        raise InputError(f"the link is longer than the limit of {MAX_LENGTH:,} characters; remove a pinned scenario or some changes")

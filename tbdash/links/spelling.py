@@ -1,0 +1,130 @@
+"""One scenario as the keys and values of an address."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+
+from tbdash.changes import Change
+from tbdash.errors import InputError, quoted, unknown
+from tbdash.links.defaults import is_frozen, linked_defaults
+from tbdash.models.catalog import default_model, get_model
+from tbdash.models.loader import LINK_KEYS
+from tbdash.numerals import exact
+from tbdash.scenario import ENDEMIC, Scenario
+
+Pairs = list[tuple[str, str]]
+Problems = dict[str, str]
+Edit = Callable[[Scenario], Scenario]
+
+NONE = "none"
+_NUMBERS = "numbers"
+
+
+def spell(scenario: Scenario) -> Iterator[tuple[str, str]]:
+    """The model and preset, then whatever differs from them."""
+    model, in_full = scenario.model, not is_frozen(scenario)
+    base = linked_defaults(model, scenario.preset)
+    yield "model", model.id
+    if scenario.preset:
+        yield "preset", scenario.preset
+    for name, value, default in zip(model.parameters, scenario.values, base.values, strict=True):
+        if in_full or value != default:
+            yield name, exact(value)
+    if in_full or scenario.years != base.years:
+        yield "years", exact(scenario.years)
+    if scenario.calendar != base.calendar:
+        yield "calendar", NONE if scenario.calendar is None else exact(scenario.calendar)
+    if isinstance(scenario.start, str) != isinstance(base.start, str):
+        yield "start", ENDEMIC if isinstance(scenario.start, str) else _NUMBERS
+    if not isinstance(scenario.start, str):
+        for (name, usual), count in zip(_numeric_start(base).items(), scenario.start, strict=True):
+            if in_full or count != usual:
+                yield f"start.{name}", exact(count)
+    if scenario.changes != base.changes:
+        yield from (("change", str(change)) for change in scenario.changes or [NONE])
+
+
+def read(pairs: Pairs) -> tuple[Scenario, Problems]:
+    """The scenario made of every pair that can be used, and why each other key was left out."""
+    problems: Problems = {}
+    given = first_of_each([pair for pair in pairs if pair[0] != "change"], problems)
+    scenario = _base(given, problems)
+    changes = [text for key, text in pairs if key == "change"]
+    # The given changes replace the preset's, and must not stand in the way of a new calendar.
+    edits: list[tuple[str, Edit]] = [("change", lambda each: each.but(changes=()))] if changes else []
+    starts = {key.removeprefix("start."): given.pop(key) for key in list(given) if key.startswith("start.")}
+    values = {key: given.pop(key) for key in list(given) if key in scenario.model.parameters}
+    edits += [(key, partial(_set, key, text)) for key, text in given.items()]
+    scenario = _apply(scenario, edits, problems)
+    scenario = _apply_together(scenario, values, lambda part, each: each.but(part), "", problems)
+    if starts and given.get("start") == ENDEMIC:
+        problems |= {f"start.{name}": "the run starts from the endemic state" for name in starts}
+    elif starts:
+        scenario = _apply_together(scenario, starts, _with_start, "start.", problems)
+    edits = [("change", partial(_with_change, text)) for text in changes if text != NONE]
+    return _apply(scenario, edits, problems), problems
+
+
+def first_of_each(pairs: Pairs, problems: Problems) -> dict[str, str]:
+    given: dict[str, str] = {}
+    for key, text in pairs:
+        if key in given:
+            problems[key] = f"it is given more than once, so the repeat {quoted(text)} is not used"
+        given.setdefault(key, text)
+    return given
+
+
+def _base(given: dict[str, str], problems: Problems) -> Scenario:
+    try:
+        model = get_model(given.pop("model")) if "model" in given else default_model()
+    except InputError as error:
+        model, problems["model"] = default_model(), str(error)
+    try:
+        return linked_defaults(model, given.pop("preset", None) or None)
+    except InputError as error:
+        problems["preset"] = str(error)
+        return linked_defaults(model, None)
+
+
+def _apply(scenario: Scenario, edits: list[tuple[str, Edit]], problems: Problems) -> Scenario:
+    for key, edit in edits:
+        try:
+            scenario = edit(scenario)
+        except InputError as error:
+            problems[key] = str(error)
+    return scenario
+
+
+def _apply_together(
+    scenario: Scenario, texts: dict[str, str], edit: Callable[[dict[str, str], Scenario], Scenario], prefix: str, problems: Problems,
+) -> Scenario:
+    """Values may be valid only together, as b1 and d are; failing that, keep those that fit."""
+    try:
+        return edit(texts, scenario)
+    except InputError:
+        singly: list[tuple[str, Edit]] = [(prefix + name, partial(edit, {name: text})) for name, text in texts.items()]
+        return _apply(_apply(scenario, singly, {}), singly, problems)
+
+
+def _set(key: str, text: str, scenario: Scenario) -> Scenario:
+    if key == "years":
+        return scenario.but(years=text)
+    if key == "calendar":
+        return scenario.but(calendar=None if text == NONE else text)
+    if key == "start" and text in (ENDEMIC, _NUMBERS):
+        return scenario.but(start=ENDEMIC if text == ENDEMIC else _numeric_start(scenario))
+    if key == "start":
+        raise InputError(f"start must be '{ENDEMIC}' or '{_NUMBERS}', not {quoted(text)}")
+    raise unknown("key", key, [*scenario.model.parameters, *sorted(LINK_KEYS)])
+
+
+def _with_start(counts: dict[str, str], scenario: Scenario) -> Scenario:
+    return scenario.but(start={**_numeric_start(scenario), **counts})
+
+
+def _with_change(text: str, scenario: Scenario) -> Scenario:
+    return scenario.but(changes=[*scenario.changes, Change.parse(text)])
+
+
+def _numeric_start(scenario: Scenario) -> dict[str, float]:
+    start = linked_defaults(scenario.model, None).start if isinstance(scenario.start, str) else scenario.start
+    return dict(zip(scenario.model.compartments, map(float, start), strict=True))

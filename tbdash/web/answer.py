@@ -1,0 +1,128 @@
+"""The one callback: an address in, the page's markup and figures out."""
+
+import hashlib
+import threading
+from dataclasses import dataclass
+from typing import Any
+
+from cachetools import LRUCache
+from htpy import Node, fragment, h1
+from pydantic import BaseModel, Field, ValidationError
+
+from tbdash.analysis.simulation import start_state
+from tbdash.errors import InputError, TbdashError, unknown
+from tbdash.links.link import read_link, write_link
+from tbdash.web import parts, site
+from tbdash.web.packing import pack
+from tbdash.web.page import Page
+from tbdash.web.preview import script_path
+from tbdash.web.visit import Visit
+
+_CACHE_CHARACTERS = 8 * 2**20
+
+
+class Request(BaseModel, strict=True):
+    """What a browser sends. `have` gives the digest of each region that it shows already."""
+
+    serial: int = Field(ge=0, lt=2**53)
+    path: str
+    query: str
+    have: dict[str, str] = {}
+    attachments: dict[str, str] = {}
+
+
+@dataclass(frozen=True)
+class _Rendered:
+    regions: dict[str, tuple[str, str]]
+    packed: str
+
+    def __len__(self) -> int:
+        return len(self.packed) + sum(len(markup) for _, markup in self.regions.values())
+
+
+_rendered: LRUCache[tuple[str, str], _Rendered] = LRUCache(_CACHE_CHARACTERS, getsizeof=len)
+_lock = threading.Lock()
+
+
+def answer(sent: object) -> dict[str, Any]:
+    try:
+        request = Request.model_validate(sent)
+    except ValidationError:
+        return {"refused": "This is not a request that the dashboard makes. Reload the page."}
+    rendered = _cached(request)
+    changed = {name: region for name, region in rendered.regions.items() if request.have.get(name) != region[0]}
+    return {"serial": request.serial, "regions": changed, "packed": rendered.packed}
+
+
+def clear() -> None:
+    with _lock:
+        _rendered.clear()
+
+
+def open_visit(request: Request) -> tuple[Page, Visit]:
+    """The page and the visit for a request, with whatever cannot be used left out and noted."""
+    try:
+        link, problems = read_link(request.query)
+    except InputError as error:
+        link, problems = read_link("")[0], {"the link": str(error)}
+    try:
+        page, rest = site.find_page(request.path)
+    except InputError as error:
+        (page, rest), problems["the page"] = site.find_page(""), str(error)
+    attachments = {name: text for name, text in request.attachments.items() if name in page.attachments}
+    visit = Visit(link, f"{page.path}/{rest}" if rest else page.path, rest, attachments, problems)
+    known = site.known_view_keys()
+    for key in link.view:
+        if not any(key.startswith(each) if each.endswith(".") else key == each for each in known):
+            visit.leave_out(key, str(unknown("view", key, known)))
+    return page, visit
+
+
+def _cached(request: Request) -> _Rendered:
+    # A visitor's own data is never kept.
+    if request.attachments:
+        return _render(request)
+    key = (request.path, request.query)
+    with _lock:
+        rendered = _rendered.get(key)
+    if rendered is None:
+        rendered = _render(request)
+        if len(rendered) < _CACHE_CHARACTERS // 8 and len(request.path) + len(request.query) < len(rendered):
+            with _lock:
+                _rendered[key] = rendered
+    return rendered
+
+
+def _render(request: Request) -> _Rendered:
+    page, visit = open_visit(request)
+    failure, query = None, request.query
+    try:
+        main = str(fragment[page.render(visit)])
+        query = write_link(visit.link)
+    except TbdashError as error:
+        failure = f"This cannot be shown: {error}."
+        main, visit.figures = str(parts.warning(failure)), {}
+    regions: dict[str, Node] = {
+        "navigation": site.navigation(page),
+        "controls": page.controls(visit) if page.controls else None,
+        "heading": [h1(".unseen")[page.title], site.tabs(page)],
+    }
+    markup = {name: str(fragment[node]) for name, node in regions.items()} | {"main": main}
+    content = {
+        "path": visit.path, "query": query, "title": page.title, "failure": failure, "problems": visit.problems,
+        "attachments": page.attachments, "scenario": _for_the_preview(visit), "figures": visit.figures, "data": visit.data,
+    }
+    digested = {name: (hashlib.blake2b(text.encode(), digest_size=8).hexdigest(), text) for name, text in markup.items()}
+    return _Rendered(digested, pack(content))
+
+
+def _for_the_preview(visit: Visit) -> dict[str, Any]:
+    scenario = visit.scenario
+    try:
+        start = start_state(scenario)
+    except TbdashError:
+        start = None
+    return {
+        "model": scenario.model.id, "script": script_path(scenario.model), "parameters": scenario.parameters, "start": start,
+        "begin": scenario.begin, "end": scenario.end, "changes": scenario.changes, "spelled": [str(each) for each in scenario.changes],
+    }

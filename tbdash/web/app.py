@@ -1,0 +1,48 @@
+"""The app factory."""
+
+from contextlib import suppress
+
+from dash import Dash, Input, Output, dcc, html
+from flask import Flask
+
+from tbdash.analysis.simulation import simulate
+from tbdash.analysis.stability import analyse_values
+from tbdash.errors import TbdashError
+from tbdash.models.catalog import all_models
+from tbdash.scenario import Scenario
+from tbdash.solver.logarithms import log_derivative
+from tbdash.web import hosting, preview, site, static
+from tbdash.web.answer import answer
+from tbdash.web.frame import NAME, index_template
+
+
+def create_app() -> Dash:
+    """Every control edits the address. The browser puts that in `request`, and draws `reply`."""
+    prefix = hosting.path_prefix()
+    server = Flask("tbdash", static_folder=None)
+    app = Dash(
+        "tbdash", server=server, url_base_pathname=prefix, title=NAME, update_title="",
+        index_string=index_template(prefix), include_assets_files=False, add_log_handler=False,
+    )
+    app.layout = html.Div([dcc.Store(id="request"), dcc.Store(id="reply")])
+    app.callback(Output("reply", "data"), Input("request", "data"), prevent_initial_call=True)(answer)
+    # Its first call, with no reply yet, tells the browser that Dash is ready for a request.
+    app.clientside_callback(
+        "(reply) => { window.dashIsReady = true; window.dispatchEvent(new CustomEvent('dash-reply', { detail: reply })); }",
+        Input("reply", "data"),
+    )
+    for blueprint in (static.blueprint, preview.blueprint, *site.blueprints()):
+        server.register_blueprint(blueprint, url_prefix=prefix.rstrip("/"))
+    hosting.install(app)
+    return app
+
+
+def warm_up() -> None:
+    """Compile every model before the workers fork, so that no visitor waits for it."""
+    for model in all_models():
+        scenario = Scenario.of(model)
+        with suppress(TbdashError):  # a lecturer's model says what is wrong on its own page
+            simulate(scenario)
+            analyse_values(model, scenario.values)
+        log_derivative(model)
+        preview.model_script(model)

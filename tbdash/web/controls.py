@@ -1,0 +1,72 @@
+"""The sidebar: the model, its sliders, the start and horizon, and the interventions."""
+
+from collections.abc import Iterable
+from functools import cache, lru_cache
+
+from htpy import Node, button, div
+from markupsafe import Markup
+
+from tbdash.changes import Change
+from tbdash.figures.style import compartment_label
+from tbdash.models.catalog import all_models
+from tbdash.models.model import Model
+from tbdash.scenario import Values
+from tbdash.web.fields import fold, menu, switch, text_box
+from tbdash.web.interventions import interventions
+from tbdash.web.parts import hint
+from tbdash.web.sliders import slider
+from tbdash.web.visit import Visit
+
+
+def all_controls(visit: Visit) -> Node:
+    scenario = visit.scenario
+    return _all_controls(scenario.model, scenario.preset, scenario.start, scenario.years, scenario.calendar, scenario.changes)
+
+
+def headline_sliders(model: Model, names: Iterable[str]) -> Node:
+    """The sliders that stay in view: at the top of the sidebar, or docked on a phone."""
+    return div(".headline", id="headline")[[slider(model, name) for name in names]]
+
+
+# A slider's move changes none of these arguments, so it costs no markup.
+@lru_cache(maxsize=64)
+def _all_controls(model: Model, preset: str | None, start: Values | str, years: float, calendar: float | None, changes: tuple[Change, ...]) -> Markup:
+    more = div(".more", id="more")[
+        _groups(model),
+        fold("Start and horizon", _start_and_horizon(model, start, years, calendar)),
+        fold(f"Interventions ({len(changes)})" if changes else "Interventions", interventions(model, changes, calendar or 0, years)),
+        button(type="button", data_reset=True)["Reset"],
+    ]
+    return Markup().join(Markup(part) for part in (_menus(model, preset), headline_sliders(model, model.declaration.headline), more))
+
+
+def _menus(model: Model, preset: str | None) -> Node:
+    presets = model.declaration.presets
+    return div(".menus", id="menus")[
+        menu("model", "Model", {each.id: each.declaration.title for each in all_models()}, model.id, clears="model"),
+        menu("preset", "Preset", {"": "Defaults"} | {name: each.label for name, each in presets.items()}, preset or "", clears="scenario"),
+        hint(presets[preset].help) if preset else None,
+    ]
+
+
+@cache
+def _groups(model: Model) -> list[Node]:
+    groups: dict[str, list[Node]] = {}
+    for name, parameter in model.parameters.items():
+        if name not in model.declaration.headline:
+            groups.setdefault(parameter.group, []).append(slider(model, name))
+    return [fold(title, sliders) for title, sliders in groups.items()]
+
+
+def _start_and_horizon(model: Model, start: Values | str, years: float, calendar: float | None) -> Node:
+    endemic = isinstance(start, str)
+    boxes = [] if isinstance(start, str) else [
+        text_box(f"start.{name}", compartment_label(model, name), count) for name, count in zip(model.compartments, start, strict=True)
+    ]
+    return [
+        text_box("years", "Horizon, in years", years),
+        text_box("calendar", "Calendar year of the start", "" if calendar is None else calendar, placeholder="none"),
+        switch("start", "Start from the baseline's endemic state", endemic, values=("numbers", "endemic")),
+        None if endemic else hint(f"The start, in {model.declaration.unit}:"),
+        boxes,
+    ]

@@ -1,0 +1,48 @@
+"""Controls that edit the address. Each names its key, and assets/widgets/fields.js does the rest."""
+
+import json
+from collections.abc import Mapping, Sequence
+
+from htpy import Node, a, button, details, div, input, label, option, p, select, span, summary
+
+from tbdash.numerals import exact
+
+
+def text_box(key: str, caption: Node, value: str | float, *, numeric: bool = True, disabled: bool = False, placeholder: str | None = None) -> Node:
+    """The server checks what is typed, and its message appears under the box."""
+    box = input(
+        type="text", data_key=key, value=value if isinstance(value, str) else exact(value), placeholder=placeholder,
+        inputmode="decimal" if numeric else None, autocomplete="off", disabled=disabled, aria_describedby=f"message-{key}",
+    )
+    return div(".field")[label[span[caption], box], message(key)]
+
+
+def message(key: str) -> Node:
+    return p(".message", id=f"message-{key}", data_message=key, data_own=True, aria_live="polite")
+
+
+def menu(key: str, caption: Node, options: Mapping[str, str], chosen: str, *, clears: str | None = None) -> Node:
+    """`clears="scenario"` drops the scenario's other keys on a change; "model", the view's too."""
+    choices = [option(value=value, selected=value == chosen)[text] for value, text in options.items()]
+    return div(".field")[label[span[caption], select(data_key=key, data_clears=clears)[choices]]]
+
+
+def switch(key: str, caption: Node, on: bool, *, values: tuple[str, str] = ("", "1")) -> Node:
+    """`values` are those for off and on; an empty one removes the key."""
+    box = input(type="checkbox", data_key=key, data_off=values[0], data_on=values[1], checked=on)
+    return label(".switch")[box, span[caption]]
+
+
+def action(caption: Node, edits: Mapping[str, str | Sequence[str] | None], *, primary: bool = False, name: str | None = None) -> Node:
+    """A button that sets keys. `None` removes one, and a list repeats it."""
+    return button(class_="primary" if primary else None, type="button", data_edits=json.dumps(edits), aria_label=name)[caption]
+
+
+def go(caption: Node, href: str, *, as_button: bool = False) -> Node:
+    """A link within the dashboard, from `visit.href`, followed without a reload."""
+    return a(class_="button" if as_button else None, href=href, data_go=True)[caption]
+
+
+def fold(caption: Node, content: Node, *, key: str | None = None, is_open: bool = False) -> Node:
+    """With a `view.*` key the address holds whether it is open, so the content can wait till then."""
+    return details(".fold", data_key=key, open=is_open)[summary[caption], div[content]]

@@ -1,0 +1,45 @@
+"""The list of a scenario's interventions, and the form that adds one."""
+
+from htpy import Node, button, form, input, label, li, ol, option, select, span
+
+from tbdash.changes import Change
+from tbdash.links.spelling import NONE
+from tbdash.models.model import Model
+from tbdash.numerals import exact
+from tbdash.web.fields import action, message
+from tbdash.web.parts import hint
+
+
+def describe_change(model: Model, change: Change) -> str:
+    parameter = model.parameters[change.parameter]
+    ramp = f", over {exact(change.ramp)} years" if change.ramp else ""
+    until = "" if change.until is None else f", until year {exact(change.until)}"
+    return f"From year {exact(change.year)}: {parameter.label} becomes {exact(change.value)}{ramp}{until}"
+
+
+def interventions(model: Model, changes: tuple[Change, ...], begin: float, years: float) -> Node:
+    listed = [
+        li[
+            span[describe_change(model, change), " (past the horizon, so it has no effect)" if change.year >= begin + years else None],
+            action("Remove", {"change": [str(each) for place, each in enumerate(changes) if place != index] or NONE}, name=f"Remove intervention {index + 1}"),
+        ]
+        for index, change in enumerate(changes)
+    ]
+    levers = [option(value=name)[f"{each.label} ({each.unit})"] for name, each in model.parameters.items()]
+    return [
+        ol(".changes")[listed] if listed else hint("Change a parameter from a given year on."),
+        form(id="new-change", data_own=f"{model.digest} {begin}")[
+            label[span["Lever"], select(name="parameter")[levers]],
+            _entry("value", "New value"),
+            _entry("year", "From year", exact(begin + round(years / 10))),
+            _entry("ramp", "Years to phase in", placeholder="at once"),
+            _entry("until", "Until year", placeholder="for good"),
+            message("change"),
+            button(type="submit")["Add intervention"],
+        ],
+    ]
+
+
+def _entry(name: str, caption: str, value: str | None = None, placeholder: str | None = None) -> Node:
+    box = input(type="text", name=name, value=value, placeholder=placeholder, inputmode="decimal", autocomplete="off", aria_describedby="message-change")
+    return label[span[caption], box]

@@ -1,0 +1,37 @@
+"""What a module in `pages` declares."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+
+from htpy import Node
+
+from tbdash.web.controls import all_controls
+from tbdash.web.visit import Visit
+
+Render = Callable[[Visit], Node]
+Progress = Callable[[float], None]
+# Slow work, run away from the web workers. It reports the share done and returns what to show.
+Job = Callable[[Visit, Progress], Node]
+
+
+@dataclass(frozen=True)
+class Page:
+    """A page is a function from a visit to markup. It is called again whenever the address changes.
+
+    Pages of one `section` share an entry in the navigation and get tabs, both sorted by `order`.
+    """
+
+    path: str
+    title: str
+    section: str
+    order: int
+    render: Render
+    # The sidebar; `None`, or a function that gives `None`, leaves the page the full width.
+    controls: Render | None = all_controls
+    # The `view.*` keys that the page reads. One that ends in a dot stands for all that begin so.
+    view_keys: tuple[str, ...] = ()
+    # Whether the page also answers `path/anything`, which it is given as `visit.rest`.
+    has_subpages: bool = False
+    # What the browser holds for the visitor and sends along: see `attach` in assets/session.js.
+    attachments: tuple[str, ...] = ()
+    jobs: Mapping[str, Job] = field(default_factory=dict)

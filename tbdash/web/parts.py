@@ -1,0 +1,68 @@
+"""The blocks that pages show results in. htpy escapes all text, so users' text stays text."""
+
+from collections.abc import Iterable, Sequence
+
+import htpy
+from htpy import Node, button, div, h2, p, progress, section, span, tbody, td, th, thead, tr
+
+from tbdash.figures.style import Figure
+from tbdash.web.visit import Visit
+
+
+def card(title: Node, *content: Node) -> Node:
+    return section(".card")[h2[title] if title else None, content]
+
+
+def row(*content: Node) -> Node:
+    """Controls side by side, wrapping on a phone."""
+    return div(".row")[content]
+
+
+def columns(*content: Node) -> Node:
+    """Cards side by side, stacked on a phone."""
+    return div(".columns")[content]
+
+
+def meaning(sentence: Node) -> Node:
+    """The sentence that says what a view means for this scenario. It dims while out of date."""
+    return p(".meaning.settled")[sentence]
+
+
+def hint(text: Node) -> Node:
+    return p(".hint")[text]
+
+
+def warning(text: Node) -> Node:
+    return p(".warning")[text]
+
+
+def statistic(caption: Node, value: Node, detail: Node = None) -> Node:
+    return div(".statistic.settled")[span(".caption")[caption], span(".value")[value], span(".detail")[detail]]
+
+
+def table(caption: str, header: Sequence[Node], rows: Iterable[Sequence[Node]]) -> Node:
+    """The first cell of each row is its heading. A wide table scrolls within its card."""
+    body = [tr[th(scope="row")[first], [td[cell] for cell in others]] for first, *others in rows]
+    return div(".table", tabindex="0", role="region", aria_label=caption)[
+        htpy.table[thead[tr[[th(scope="col")[cell] for cell in header]]], tbody[body]]
+    ]
+
+
+def graph(visit: Visit, graph_id: str, title: str, figure: Figure, *content: Node, tall: bool = False) -> Node:
+    """A card with a figure, its table and its PNG and SVG buttons. `content` goes above the plot."""
+    visit.figures[graph_id] = figure
+    plot = div(id=graph_id, class_=["graph", {"tall": tall}], data_graph=title, data_own=True)
+    return section(".card")[h2[title], content, plot]
+
+
+def job_panel(name: str, caption: str, *, autostart: bool = False) -> Node:
+    """Runs the page's job of this name on the current address, and shows what it returns."""
+    return div(".job", id=f"job-{name}", data_job=name, data_autostart=autostart, data_own=True)[
+        div(".row")[
+            button(".primary", type="button", data_run=True)[caption],
+            progress(max="1", value="0", hidden=True, aria_label="Progress"),
+            button(type="button", data_cancel=True, hidden=True)["Cancel"],
+            span(".hint", role="status", data_status=True),
+        ],
+        div(".stack", data_result=True),
+    ]

@@ -1,0 +1,48 @@
+"""A model as an ordinary script for the browser's live preview, from the same declaration."""
+
+import json
+from functools import cache
+
+from flask import Blueprint, Response, abort
+
+from tbdash.analysis.reproduction import entry_states
+from tbdash.models.catalog import all_models
+from tbdash.models.kernel import JAVASCRIPT_PRELUDE
+from tbdash.models.linear_form import linear_form
+from tbdash.models.model import Model
+from tbdash.web.static import FOR_EVER, release
+
+blueprint = Blueprint("preview", __name__)
+
+
+def script_path(model: Model) -> str:
+    return f"model/{release()}/{model.digest}.js"
+
+
+@blueprint.get("/model/<version>/<digest>.js")
+def serve_script(version: str, digest: str) -> Response:
+    for model in all_models():
+        if model.digest == digest:
+            caching = FOR_EVER if version == release() else "no-store"
+            return Response(model_script(model), mimetype="text/javascript", headers={"Cache-Control": caching})
+    abort(404)
+
+
+@cache
+def model_script(model: Model) -> str:
+    form = linear_form(model)
+    structure = {
+        "size": len(model.compartments),
+        "parameters": list(model.parameters),
+        "requires": [[rule.larger, rule.smaller] for rule in model.declaration.requires],
+        "infected": model.infected,
+        "entries": entry_states(model),
+        "flows": [[flow.source, flow.target] for flow in model.flows],
+        "linear": form and {"transfers": form.transfers, "inflows": form.arrivals + form.newborns},
+    }
+    kernels = {
+        "derivative": model.derivative, "nextGeneration": model.next_generation,
+        "coefficients": form and form.coefficients, "births": form and form.births,
+    }
+    exports = {"structure": json.dumps(structure)} | {name: kernel.javascript() if kernel else "null" for name, kernel in kernels.items()}
+    return "\n".join([JAVASCRIPT_PRELUDE, *(f"export const {name} = {code};" for name, code in exports.items())])
