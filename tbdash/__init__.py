@@ -11,6 +11,19 @@ from tbdash.scenario import Scenario
 __version__ = "1.0.0"
 
 __all__ = [
-    "Analysis", "Change", "Equilibrium", "InputError", "ModelError", "Scenario", "SolveError",
-    "TbdashError", "add_models", "analyse", "from_link", "to_link", "list_models", "list_parameters", "run",
+    "Analysis",
+    "Change",
+    "Equilibrium",
+    "InputError",
+    "ModelError",
+    "Scenario",
+    "SolveError",
+    "TbdashError",
+    "add_models",
+    "analyse",
+    "from_link",
+    "list_models",
+    "list_parameters",
+    "run",
+    "to_link",
 ]

@@ -67,7 +67,9 @@ class Change:
         return (self.year, self.year + self.ramp, *(() if self.until is None else (self.until,)))
 
 
-def value_at(base: float, changes: Iterable[Change], year: float, *, just_before: bool = False) -> float:
+def value_at(
+    base: float, changes: Iterable[Change], year: float, *, just_before: bool = False
+) -> float:
     """One parameter's value in a year, given its changes in order of year.
 
     The latest change in force wins. Its ramp leaves from the value that held when it began.
@@ -76,7 +78,9 @@ def value_at(base: float, changes: Iterable[Change], year: float, *, just_before
 
     def in_force(moment: float, before: bool) -> float:
         for change, origin in reversed(begun):
-            ended = change.until is not None and (moment > change.until if before else moment >= change.until)
+            ended = change.until is not None and (
+                moment > change.until if before else moment >= change.until
+            )
             if ended:
                 continue
             if moment >= change.year + change.ramp:

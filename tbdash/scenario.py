@@ -54,7 +54,13 @@ class Scenario:
         if preset is None:
             return scenario
         chosen = model.declaration.presets[preset]
-        return scenario.but(chosen.set, start=chosen.start, years=chosen.years, changes=chosen.changes, calendar=chosen.calendar)
+        return scenario.but(
+            chosen.set,
+            start=chosen.start,
+            years=chosen.years,
+            changes=chosen.changes,
+            calendar=chosen.calendar,
+        )
 
     def but(
         self,
@@ -84,7 +90,9 @@ class Scenario:
             fields["years"] = years
         if changes is not None:
             listed = [changes] if isinstance(changes, str) else changes
-            fields["changes"] = tuple(each if isinstance(each, Change) else Change.parse(str(each)) for each in listed)
+            fields["changes"] = tuple(
+                each if isinstance(each, Change) else Change.parse(str(each)) for each in listed
+            )
         if calendar is not _KEEP:
             fields["calendar"] = calendar
         return replace(self, **fields)
@@ -95,11 +103,15 @@ class Scenario:
         checked = {
             "values": tuple(
                 number_within(value, *parameter.valid, name)
-                for (name, parameter), value in zip(self.model.parameters.items(), self.values, strict=True)
+                for (name, parameter), value in zip(
+                    self.model.parameters.items(), self.values, strict=True
+                )
             ),
             "start": self._checked_start(),
             "years": number_within(self.years, MIN_YEARS, MAX_YEARS, "years"),
-            "calendar": None if self.calendar is None else number_within(self.calendar, 1, 9999, "calendar"),
+            "calendar": None
+            if self.calendar is None
+            else number_within(self.calendar, 1, 9999, "calendar"),
             "changes": tuple(sorted(self.changes, key=lambda change: change.year)),
         }
         for field, value in checked.items():
@@ -139,7 +151,12 @@ class Scenario:
     @cached_property
     def periods(self) -> tuple[Period, ...]:
         """The run, cut at every year in which a parameter jumps or bends."""
-        inside = {year for change in self.changes for year in change.moments if self.begin < year < self.end}
+        inside = {
+            year
+            for change in self.changes
+            for year in change.moments
+            if self.begin < year < self.end
+        }
         return tuple(
             Period(begin, end, self.values_at(begin), self.values_at(end, just_before=True))
             for begin, end in pairwise([self.begin, *sorted(inside), self.end])
@@ -153,7 +170,9 @@ class Scenario:
     def _checked_start(self) -> Values | str:
         if isinstance(self.start, str):
             if self.start != ENDEMIC:
-                raise InputError(f"start must be '{ENDEMIC}' or numbers by compartment, not {quoted(self.start)}")
+                raise InputError(
+                    f"start must be '{ENDEMIC}' or numbers by compartment, not {quoted(self.start)}"
+                )
             return ENDEMIC
         start = tuple(
             number_within(count, 0, MAX_PEOPLE, f"the start of {name}")
@@ -168,14 +187,21 @@ class Scenario:
             raise InputError(f"a scenario may have at most {MAX_CHANGES} changes")
         for change in self.changes:
             self.model.parameter_index(change.parameter)
-            number_within(change.value, *self.model.parameters[change.parameter].valid, change.parameter)
+            number_within(
+                change.value, *self.model.parameters[change.parameter].valid, change.parameter
+            )
             if change.year < self.begin:
-                raise InputError(f"the change in year {exact(change.year)} is before the calendar's start, {exact(self.begin)}")
+                raise InputError(
+                    f"the change in year {exact(change.year)} is before the calendar's start, {exact(self.begin)}"
+                )
 
     def _check_requirements(self) -> None:
         for rule in self.model.declaration.requires:
             larger, smaller = map(self.model.parameter_index, (rule.larger, rule.smaller))
-            for values in (self.values, *(each for period in self.periods for each in (period.first, period.last))):
+            for values in (
+                self.values,
+                *(each for period in self.periods for each in (period.first, period.last)),
+            ):
                 if values[larger] <= values[smaller]:
                     raise InputError(
                         f"{rule.larger} ({exact(values[larger])}) must be above "

@@ -28,7 +28,10 @@ class Balance:
         with np.errstate(all="ignore"):
             self._force = form.force.bind_arrays(values)
             self._births = form.births.bind_arrays(values) if form.births else None
-        self._transfers, self._infection = self._matrix(form.transfers), self._matrix(form.infections)
+        self._transfers, self._infection = (
+            self._matrix(form.transfers),
+            self._matrix(form.infections),
+        )
         self._inflow = self._vector(form.arrivals + form.newborns)
 
     @property
@@ -40,7 +43,9 @@ class Balance:
         """The balance without infection or imports."""
         healthy = self._model.uninfected
         state = np.zeros(self._inflow.shape)
-        state[..., healthy] = _solve(self._transfers[..., healthy, :][..., healthy], self._inflow[..., healthy])
+        state[..., healthy] = _solve(
+            self._transfers[..., healthy, :][..., healthy], self._inflow[..., healthy]
+        )
         state, births = self._scaled(np.moveaxis(state, -1, 0))
         return np.where(births > VANISHING, state, np.nan)
 
@@ -77,7 +82,9 @@ class Balance:
                 secant = births - now * (births - previous) / (now - before)
                 following = np.where(flat, births * 1e4, np.where(secant > 0, secant, births / 10))
                 previous, before, births = births, now, np.where(moving, following, births)
-            births = np.where(dying, VANISHING, np.where(neutral | ~(np.abs(now) < 1e-9), np.nan, births))
+            births = np.where(
+                dying, VANISHING, np.where(neutral | ~(np.abs(now) < 1e-9), np.nan, births)
+            )
         return per_birth * births, births
 
     def _matrix(self, flows: list[int]) -> Array:

@@ -32,7 +32,12 @@ class Equilibrium:
 
     def to_dict(self) -> dict[str, Any]:
         eigenvalues = [[value.real, value.imag] for value in self.eigenvalues]
-        return {"kind": self.kind, "stable": self.stable, "state": dict(self.state), "eigenvalues": eigenvalues}
+        return {
+            "kind": self.kind,
+            "stable": self.stable,
+            "state": dict(self.state),
+            "eigenvalues": eigenvalues,
+        }
 
 
 def has_imports(model: Model, values: Sequence[float], disease_free: Array) -> bool:
@@ -43,9 +48,15 @@ def endemic_states(model: Model, values: Sequence[float], disease_free: Array) -
     """The steady states with infection in them, from the lowest force of infection up."""
     form = linear_form(model)
     if form is None:
-        return sorted(search_endemic(model, values, disease_free), key=lambda state: state[model.infected].sum())
+        return sorted(
+            search_endemic(model, values, disease_free),
+            key=lambda state: state[model.infected].sum(),
+        )
     balance = Balance(model, form, values)
-    imported, strength = has_imports(model, values, disease_free), float(balance.strongest_infection)
+    imported, strength = (
+        has_imports(model, values, disease_free),
+        float(balance.strongest_infection),
+    )
     if strength < VANISHING:
         return [balance.at(0.0)[0]] if imported else []
     grid = (_LOG_RISKS_WITH_IMPORTS if imported else _LOG_RISKS) - math.log(strength)
@@ -67,5 +78,7 @@ def classify(model: Model, values: Sequence[float], state: Array) -> Equilibrium
         # Zero belongs to a conserved total, such as a closed population, and is no instability.
         stable=bool(eigenvalues.real.max() <= margin),
         state=dict(zip(model.compartments, state.tolist(), strict=True)),
-        eigenvalues=tuple(sorted(map(complex, eigenvalues), key=lambda value: (-value.real, -value.imag))),
+        eigenvalues=tuple(
+            sorted(map(complex, eigenvalues), key=lambda value: (-value.real, -value.imag))
+        ),
     )

@@ -27,11 +27,15 @@ def outlook(analysis: Analysis, run: Trajectory) -> Outlook:
     headline, reason = {
         "persists": ("TB persists", "In the long run it settles at a stable endemic level."),
         "dies-out": ("TB dies out", "In the long run the disease-free state is stable."),
-        "imported": ("TB persists through imported cases", "Local spread alone could not sustain it."),
+        "imported": (
+            "TB persists through imported cases",
+            "Local spread alone could not sustain it.",
+        ),
         "threshold": ("TB is on the threshold", "R0 is 1: the smallest change tips it either way."),
         "bistable": (
             "The outcome depends on the start",
-            "TB can settle at either of two stable endemic levels." if stable > 1
+            "TB can settle at either of two stable endemic levels."
+            if stable > 1
             else "A few cases die out, but an established epidemic can sustain itself.",
         ),
     }.get(analysis.verdict) or _unsteady(analysis, run)
@@ -40,10 +44,16 @@ def outlook(analysis: Analysis, run: Trajectory) -> Outlook:
 
 def _unsteady(analysis: Analysis, run: Trajectory) -> tuple[str, str]:
     if any(each.kind == "endemic" for each in analysis.equilibria):
-        return "No steady state: TB cycles", "No equilibrium is stable, so TB and the population keep rising and falling."
+        return (
+            "No steady state: TB cycles",
+            "No equilibrium is stable, so TB and the population keep rising and falling.",
+        )
     form = linear_form(run.model)
     if form is not None and Balance(run.model, form, run.periods[-1].last).at(1e9)[1] <= VANISHING:
-        return "No steady state: the population dies out", "TB kills people faster than births replace them."
+        return (
+            "No steady state: the population dies out",
+            "TB kills people faster than births replace them.",
+        )
     return "No steady state", "No equilibrium is stable, so the population does not settle."
 
 
@@ -54,9 +64,16 @@ def _progress(analysis: Analysis, run: Trajectory) -> str:
     states = np.array([list(each.state.values()) for each in analysis.equilibria if each.stable]).T
     if "incidence" in model.outputs:
         measure, now = "incidence is", float(run.outputs["incidence_rate"][-1])
-        counts = model.output_rates(states, run.periods[-1].last)[model.outputs.index("incidence")] if states.size else states
+        counts = (
+            model.output_rates(states, run.periods[-1].last)[model.outputs.index("incidence")]
+            if states.size
+            else states
+        )
     else:
-        measure, now = "infections stand at", PER * float(run.states[model.infected, -1].sum() / run.population[-1])
+        measure, now = (
+            "infections stand at",
+            PER * float(run.states[model.infected, -1].sum() / run.population[-1]),
+        )
         counts = states[model.infected].sum(axis=0) if states.size else states
     levels = sorted((PER * counts / states.sum(axis=0)).tolist()) if states.size else []
     standing = f"By {year}, {measure} {readable(now)} per 100,000"

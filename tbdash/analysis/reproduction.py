@@ -29,7 +29,9 @@ def effective_reproduction(model: Model, state: Iterable[Any], values: Sequence[
     if len(entry) == 1:
         return np.asarray(np.abs(generation[..., 0, 0]))
     defined = np.isfinite(generation).all(axis=(-2, -1))
-    radius = np.abs(np.linalg.eigvals(np.where(defined[..., None, None], generation, 0))).max(axis=-1)
+    radius = np.abs(np.linalg.eigvals(np.where(defined[..., None, None], generation, 0))).max(
+        axis=-1
+    )
     return np.where(defined, radius, np.nan)
 
 
@@ -50,8 +52,12 @@ def disease_free_state(model: Model, values: Sequence[Any]) -> Array:
     # Parameters of the disease leave this state alone, so most members share one search.
     relevant = _shaping_the_healthy(model)
     members = np.array(np.broadcast_arrays(*values), float).reshape(len(values), -1)
-    _, firsts, inverse = np.unique(members[relevant], axis=1, return_index=True, return_inverse=True)
-    states = np.array([settle_without_infection(model, members[:, first].tolist()) for first in firsts])
+    _, firsts, inverse = np.unique(
+        members[relevant], axis=1, return_index=True, return_inverse=True
+    )
+    states = np.array(
+        [settle_without_infection(model, members[:, first].tolist()) for first in firsts]
+    )
     return states[inverse.ravel()].T.reshape(-1, *shape)
 
 

@@ -17,18 +17,23 @@ def all_roots(function: Callable[[float], float], grid: Array, sampled: Array) -
     Two roots within one cell show only as a dip towards zero, so each dip is searched too.
     """
     sign, size = np.sign(sampled), np.abs(sampled)
-    brackets = [(grid[index], grid[index + 1]) for index in np.flatnonzero(sign[:-1] * sign[1:] < 0)]
+    brackets = [
+        (grid[index], grid[index + 1]) for index in np.flatnonzero(sign[:-1] * sign[1:] < 0)
+    ]
     rise = np.maximum(size[:-2], size[2:]) - size[1:-1]
     dips = (
-        (sign[:-2] == sign[1:-1]) & (sign[2:] == sign[1:-1])
+        (sign[:-2] == sign[1:-1])
+        & (sign[2:] == sign[1:-1])
         & (size[1:-1] <= np.minimum(size[:-2], size[2:]))
         & (rise > np.maximum(_NOISE, size[1:-1] / 4))
     )
     for index in np.flatnonzero(dips) + 1:
         low, high = grid[index - 1], grid[index + 1]
         bottom = minimize_scalar(
-            lambda x, side=sign[index]: side * function(x), bounds=(low, high),
-            method="bounded", options={"xatol": 1e-10 * (high - low)},
+            lambda x, side=sign[index]: side * function(x),
+            bounds=(low, high),
+            method="bounded",
+            options={"xatol": 1e-10 * (high - low)},
         )
         if bottom.fun < 0:
             brackets += [(low, bottom.x), (bottom.x, high)]

@@ -34,7 +34,15 @@ def settle_without_infection(model: Model, values: Sequence[float]) -> Array:
     runaway.terminal = True  # type: ignore[attr-defined]
     first = start[healthy] if start[healthy].any() else np.eye(len(healthy))[0]
     first = first * start.sum() / first.sum()
-    run = solve_ivp(change, (0, _LONG_RUN_YEARS), first, "LSODA", rtol=1e-11, atol=1e-16 * start.sum(), events=runaway)
+    run = solve_ivp(
+        change,
+        (0, _LONG_RUN_YEARS),
+        first,
+        "LSODA",
+        rtol=1e-11,
+        atol=1e-16 * start.sum(),
+        events=runaway,
+    )
     final = run.y[:, -1]
     moving = np.abs(change(0, final)).max() > _SETTLED * final.sum()
     if run.status != 0 or moving or final.sum() < 1e-12 * start.sum():
@@ -62,11 +70,18 @@ def search_endemic(model: Model, values: Sequence[float], disease_free: Array) -
         guess = (disease_free + total * prevalence) * random.uniform(0.2, 1, size)
         guess[model.infected] = total * prevalence * random.uniform(0.1, 1, len(model.infected))
         with np.errstate(all="ignore"):
-            fit = least_squares(imbalance, np.log(guess), method="lm", xtol=1e-14, ftol=1e-14, max_nfev=60 * size)
+            fit = least_squares(
+                imbalance, np.log(guess), method="lm", xtol=1e-14, ftol=1e-14, max_nfev=60 * size
+            )
             state = np.exp(fit.x)
-        real = np.abs(fit.fun).max() < 1e-9 and state[model.infected].sum() > 1e-10 * state.sum() > 1e-20 * total
+        real = (
+            np.abs(fit.fun).max() < 1e-9
+            and state[model.infected].sum() > 1e-10 * state.sum() > 1e-20 * total
+        )
         state[state < 1e-20 * total] = 0.0
-        if real and not any(np.allclose(state, other, rtol=1e-4, atol=1e-12 * total) for other in found):
+        if real and not any(
+            np.allclose(state, other, rtol=1e-4, atol=1e-12 * total) for other in found
+        ):
             found.append(state)
     return found
 
@@ -75,7 +90,9 @@ def conserves_population(model: Model, values: Sequence[float]) -> bool:
     start = _default_start(model)
     probes = np.random.default_rng(0).uniform(0.01, 1, (len(start), 3)) * start.sum()
     rates = model.flow_rates(probes, values)
-    return bool((np.abs(model.stoichiometry.sum(axis=0) @ rates) <= 1e-13 * rates.sum(axis=0)).all())
+    return bool(
+        (np.abs(model.stoichiometry.sum(axis=0) @ rates) <= 1e-13 * rates.sum(axis=0)).all()
+    )
 
 
 def _is_unfed(model: Model, values: Sequence[float], total: float) -> Array:

@@ -30,5 +30,7 @@ def start_state(scenario: Scenario) -> Values:
     equilibria = analyse_values(scenario.model, scenario.baseline.values).equilibria
     endemic = [each for each in equilibria if each.kind == "endemic" and each.stable]
     if not endemic:
-        raise InputError("the baseline has no stable endemic state to start from: choose another start or preset")
+        raise InputError(
+            "the baseline has no stable endemic state to start from: choose another start or preset"
+        )
     return tuple(endemic[-1].state.values())

@@ -29,7 +29,12 @@ class Analysis:
 
     def to_dict(self) -> dict[str, Any]:
         equilibria = [each.to_dict() for each in self.equilibria]
-        return {"r0": self.r0, "verdict": self.verdict, "equilibria": equilibria, "indicators": dict(self.indicators)}
+        return {
+            "r0": self.r0,
+            "verdict": self.verdict,
+            "equilibria": equilibria,
+            "indicators": dict(self.indicators),
+        }
 
 
 def analyse_values(model: Model, values: Sequence[float]) -> Analysis:
@@ -41,8 +46,11 @@ def analyse_values(model: Model, values: Sequence[float]) -> Analysis:
     names = model.declaration.indicators
     indicators = model.indicators([*disease_free, r0], values).tolist() if names else []
     return Analysis(
-        float(r0), _verdict(float(r0), equilibria, imports), equilibria,
-        dict(zip(names, indicators, strict=True)), imports,
+        float(r0),
+        _verdict(float(r0), equilibria, imports),
+        equilibria,
+        dict(zip(names, indicators, strict=True)),
+        imports,
     )
 
 
@@ -55,7 +63,9 @@ def _steady_states(model: Model, values: Sequence[float]) -> tuple[Array, Array,
         )
     r0 = effective_reproduction(model, disease_free, values)
     if not np.isfinite(r0):
-        raise SolveError("R0 is undefined: an infection never ends; try a recovery or death rate above 0")
+        raise SolveError(
+            "R0 is undefined: an infection never ends; try a recovery or death rate above 0"
+        )
     return r0, disease_free, np.array(endemic_states(model, values, disease_free))
 
 

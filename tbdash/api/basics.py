@@ -41,7 +41,9 @@ def run(
     """The trajectory, indexed by time, with a column for each compartment and output."""
     scenario = as_scenario(model, parameters).but(start=start, years=years, changes=changes)
     trajectory = simulate(scenario, points)
-    return data_frame({"time": trajectory.time, **trajectory.compartments, **trajectory.outputs}, "time")
+    return data_frame(
+        {"time": trajectory.time, **trajectory.compartments, **trajectory.outputs}, "time"
+    )
 
 
 def analyse(model: str | Scenario, parameters: Parameters | None = None) -> Analysis:
@@ -53,8 +55,11 @@ def analyse(model: str | Scenario, parameters: Parameters | None = None) -> Anal
 def list_models() -> "pd.DataFrame":
     """The models on offer, indexed by id."""
     rows = [
-        {"id": model.id, **model.declaration.model_dump(include={"title", "summary", "source", "unit", "years"}),
-         "presets": list(model.declaration.presets)}
+        {
+            "id": model.id,
+            **model.declaration.model_dump(include={"title", "summary", "source", "unit", "years"}),
+            "presets": list(model.declaration.presets),
+        }
         for model in catalog.all_models()
     ]
     return data_frame(rows, "id")
@@ -63,7 +68,9 @@ def list_models() -> "pd.DataFrame":
 def list_parameters(model: str) -> "pd.DataFrame":
     """A model's parameters, indexed by name."""
     parameters = catalog.get_model(model).parameters
-    return data_frame([{"name": name, **each.model_dump()} for name, each in parameters.items()], "name")
+    return data_frame(
+        [{"name": name, **each.model_dump()} for name, each in parameters.items()], "name"
+    )
 
 
 def add_models(folder: str | os.PathLike[str]) -> list[str]:

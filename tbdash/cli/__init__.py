@@ -35,7 +35,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _parse(arguments: list[str]) -> argparse.Namespace:
-    parser = Parser(prog="tbdash", description="Explore tuberculosis scenarios. With no command, serve the dashboard.")
+    parser = Parser(
+        prog="tbdash",
+        description="Explore tuberculosis scenarios. With no command, serve the dashboard.",
+    )
     parser.add_argument("--version", action="version", version=f"tbdash {__version__}")
     subcommands = parser.add_subparsers(metavar="COMMAND", required=True)
     for module in modules_in(commands):
@@ -44,7 +47,9 @@ def _parse(arguments: list[str]) -> argparse.Namespace:
     leading: list[str] = []
     while arguments[:1] == ["--models"] and len(arguments) > 1:
         leading, arguments = leading + arguments[:2], arguments[2:]
-    if not arguments or (arguments[0].startswith("-") and arguments[0] not in ("-h", "--help", "--version")):
+    if not arguments or (
+        arguments[0].startswith("-") and arguments[0] not in ("-h", "--help", "--version")
+    ):
         arguments = ["serve", *arguments]
     if not arguments[0].startswith("-") and arguments[0] not in subcommands.choices:
         raise unknown("command", arguments[0], subcommands.choices)

@@ -25,9 +25,17 @@ class Parser(argparse.ArgumentParser):
         return [flag for action in self._actions for flag in action.option_strings]
 
 
-def add_command(subcommands: Subcommands, name: str, summary: str, handler: Callable[[Options], None]) -> Parser:
+def add_command(
+    subcommands: Subcommands, name: str, summary: str, handler: Callable[[Options], None]
+) -> Parser:
     parser: Parser = subcommands.add_parser(name, help=summary, description=summary)
-    parser.add_argument("--models", action="append", default=[], metavar="DIR", help="a folder of your own model files")
+    parser.add_argument(
+        "--models",
+        action="append",
+        default=[],
+        metavar="DIR",
+        help="a folder of your own model files",
+    )
     parser.set_defaults(handler=handler, parser=parser)
     return parser
 
@@ -38,17 +46,31 @@ def add_scenario_flags(parser: Parser) -> None:
     parser.add_argument("--preset", metavar="NAME", help="begin from one of the model's presets")
     repeatable: dict[str, Any] = {"action": "append", "default": []}
     parser.add_argument("--set", **repeatable, metavar="name=v", help="a parameter's value")
-    parser.add_argument("--start", **repeatable, metavar="NAME=v", help="a compartment's start, the others being 0; or `endemic`")
-    parser.add_argument("--change", **repeatable, metavar="YEAR:name=v[,ramp=Y][,until=YEAR]", help="an intervention")
+    parser.add_argument(
+        "--start",
+        **repeatable,
+        metavar="NAME=v",
+        help="a compartment's start, the others being 0; or `endemic`",
+    )
+    parser.add_argument(
+        "--change",
+        **repeatable,
+        metavar="YEAR:name=v[,ramp=Y][,until=YEAR]",
+        help="an intervention",
+    )
     parser.add_argument("--years", metavar="Y", help="the horizon (default: the model's own)")
-    parser.add_argument("--calendar", metavar="YEAR", help="the calendar year in which the run starts")
+    parser.add_argument(
+        "--calendar", metavar="YEAR", help="the calendar year in which the run starts"
+    )
 
 
 def scenario_from(options: Options) -> Scenario:
     preset = Scenario.of(options.model, options.preset)
     return preset.but(
         assignments(options.set, "--set"),
-        start=ENDEMIC if options.start == [ENDEMIC] else assignments(options.start, "--start") or None,
+        start=ENDEMIC
+        if options.start == [ENDEMIC]
+        else assignments(options.start, "--start") or None,
         years=options.years,
         changes=[*preset.changes, *options.change],
         calendar=preset.calendar if options.calendar is None else options.calendar,

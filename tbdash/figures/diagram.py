@@ -19,7 +19,9 @@ _BENDS = (0.0, 30.0, -30.0, 70.0, -70.0, 120.0, -120.0, 180.0, -180.0, 240.0, -2
 _ALONG = np.linspace(0, 1, 81)[:, None]
 _STUB = 26.0
 
-defs, g, marker, path, rect, text, title = map(Element, ("defs", "g", "marker", "path", "rect", "text", "title"))
+defs, g, marker, path, rect, text, title = map(
+    Element, ("defs", "g", "marker", "path", "rect", "text", "title")
+)
 
 
 @cache
@@ -27,15 +29,32 @@ def flow_diagram(model: Model) -> Markup:
     """Natural deaths are left out, as they leave every box alike."""
     centres = _centres(model)
     width, height = centres.max(axis=0) + _CELL / 2 + _MARGIN
-    head = marker(id="arrowhead", viewBox="0 0 8 8", refX="6", refY="4", markerWidth="11", markerHeight="11", markerUnits="userSpaceOnUse", orient="auto")[path(d="M0 0L8 4L0 8z")]
-    description = "Flow diagram. " + "; ".join(_described(model, index) for index, flow in enumerate(model.flows) if not flow.natural_death)
-    drawing = svg(".diagram", viewBox=f"0 0 {width:.0f} {height:.0f}", role="img", aria_label=description)
+    head = marker(
+        id="arrowhead",
+        viewBox="0 0 8 8",
+        refX="6",
+        refY="4",
+        markerWidth="11",
+        markerHeight="11",
+        markerUnits="userSpaceOnUse",
+        orient="auto",
+    )[path(d="M0 0L8 4L0 8z")]
+    description = "Flow diagram. " + "; ".join(
+        _described(model, index) for index, flow in enumerate(model.flows) if not flow.natural_death
+    )
+    drawing = svg(
+        ".diagram", viewBox=f"0 0 {width:.0f} {height:.0f}", role="img", aria_label=description
+    )
     return Markup(drawing[defs[head], _arrows(model, centres), _boxes(model, centres)])
 
 
 def _centres(model: Model) -> Array:
     size = len(model.compartments)
-    born = {flow.target for flow in model.flows if flow.source is None and flow.target in model.uninfected}
+    born = {
+        flow.target
+        for flow in model.flows
+        if flow.source is None and flow.target in model.uninfected
+    }
     row = {index for index in range(size) if index in born} or {model.uninfected[0]}
     rows: list[list[int]] = []
     placed: set[int] = set()
@@ -43,12 +62,17 @@ def _centres(model: Model) -> Array:
         row = row or {min(set(range(size)) - placed)}
         rows += [sorted(row)[first : first + 3] for first in range(0, len(row), 3)]
         placed |= row
-        row = {flow.target for flow in model.flows if flow.source in row and flow.target is not None} - placed
+        row = {
+            flow.target for flow in model.flows if flow.source in row and flow.target is not None
+        } - placed
     widest = max(2, *map(len, rows))
     centres = np.zeros((size, 2))
     for depth, members in enumerate(rows):
         for place, index in enumerate(members):
-            centres[index] = _MARGIN + _CELL * (place + (widest - len(members) + 1) / 2, depth + 0.5)
+            centres[index] = _MARGIN + _CELL * (
+                place + (widest - len(members) + 1) / 2,
+                depth + 0.5,
+            )
     return centres
 
 
@@ -76,13 +100,20 @@ def _arrows(model: Model, centres: Array) -> Iterator[Node]:
         if source is not None and target is not None:
             points = _between(centres, source, target, two_way=(target, source) in joining)
         else:
-            corner = centres[source if target is None else target] + _BOX / 2 * (1 if target is None else -1)
-            points = corner + np.array([[0, 0], [0.7, 0.7]] if target is None else [[-0.8, -0.8], [-0.1, -0.1]]) * _STUB
+            corner = centres[source if target is None else target] + _BOX / 2 * (
+                1 if target is None else -1
+            )
+            points = (
+                corner
+                + np.array([[0, 0], [0.7, 0.7]] if target is None else [[-0.8, -0.8], [-0.1, -0.1]])
+                * _STUB
+            )
         infection = any(model.flows[index].new_infection for index in flows)
         yield path(
             ".arrow.infection" if infection else ".arrow",
             d="M" + "L".join(f"{x:.1f} {y:.1f}" for x, y in points),
-            marker_end="url(#arrowhead)", data_flows=" ".join(map(str, flows)),
+            marker_end="url(#arrowhead)",
+            data_flows=" ".join(map(str, flows)),
         )[title["; ".join(_described(model, index) for index in flows)]]
 
 
@@ -95,7 +126,11 @@ def _between(centres: Array, source: int, target: int, two_way: bool) -> Array:
         points = start + (end - start) * _ALONG + 2 * _ALONG * (1 - _ALONG) * bend * normal
         inside = (np.abs(points[:, None] - centres) < _BOX / 2 + 4).all(axis=2)
         own = inside[:, [source, target]].any(axis=1)
-        blocked = (inside.any(axis=1) & ~own) | (points[:, 0] < 4) | (points[:, 0] > centres[:, 0].max() + _CELL[0] / 2)
+        blocked = (
+            (inside.any(axis=1) & ~own)
+            | (points[:, 0] < 4)
+            | (points[:, 0] > centres[:, 0].max() + _CELL[0] / 2)
+        )
         return int(blocked.sum()), points[~own]
 
     return min(map(curve, _BENDS[1:] if two_way else _BENDS), key=lambda each: each[0])[1]
@@ -103,5 +138,7 @@ def _between(centres: Array, source: int, target: int, two_way: bool) -> Array:
 
 def _described(model: Model, index: int) -> str:
     flow, names = model.flows[index], list(model.compartments)
-    source, target = ("outside" if end is None else names[end] for end in (flow.source, flow.target))
+    source, target = (
+        "outside" if end is None else names[end] for end in (flow.source, flow.target)
+    )
     return f"{flow.name}: {source} to {target}"

@@ -25,23 +25,51 @@ def eigenvalues_figure(analysis: Analysis) -> Figure:
         title = "Disease-free" if not number else f"Endemic {number}" if several else "Endemic"
         look = style.look(index, ("blue", "red", "purple", "olive")[min(number, 3)])
         values = np.array(equilibrium.eigenvalues)
-        traces.append({
-            "type": "scatter", "mode": "markers", "uid": f"e{index}",
-            "name": f"{title}: {'stable' if equilibrium.stable else 'unstable'}",
-            "x": stretched(values.real), "y": values.imag.copy(), "customdata": values.real.copy(),
-            "meta": {"tableX": "customdata"},
-            "hovertemplate": "%{customdata:.3g} %{y:+.3g}i per year",
-            "marker": {"symbol": look["symbol"] + ("" if equilibrium.stable else "-open"), "color": look["colour"], "size": 10, "line": {"width": 0 if equilibrium.stable else 2}},
-        })
+        traces.append(
+            {
+                "type": "scatter",
+                "mode": "markers",
+                "uid": f"e{index}",
+                "name": f"{title}: {'stable' if equilibrium.stable else 'unstable'}",
+                "x": stretched(values.real),
+                "y": values.imag.copy(),
+                "customdata": values.real.copy(),
+                "meta": {"tableX": "customdata"},
+                "hovertemplate": "%{customdata:.3g} %{y:+.3g}i per year",
+                "marker": {
+                    "symbol": look["symbol"] + ("" if equilibrium.stable else "-open"),
+                    "color": look["colour"],
+                    "size": 10,
+                    "line": {"width": 0 if equilibrium.stable else 2},
+                },
+            }
+        )
     decades = 10.0 ** np.arange(top - 3, top + 1)
     ticks = np.concatenate([-decades[::-1], [0], decades])
     right = max(float(every.real.max()) * 2, linear_below * 4)
     span = stretched(np.array([-1.3 * 10.0**top, right])).tolist()
     height = 1.3 * float(np.abs(every.imag).max()) or 0.01
-    growing = {"type": "rect", "xref": "x", "x0": 0, "x1": span[1], "yref": "y domain", "y0": 0, "y1": 1, "fillcolor": style.COLOURS["red"], "opacity": 0.08, "line": {"width": 0}, "layer": "below"}
+    growing = {
+        "type": "rect",
+        "xref": "x",
+        "x0": 0,
+        "x1": span[1],
+        "yref": "y domain",
+        "y0": 0,
+        "y1": 1,
+        "fillcolor": style.COLOURS["red"],
+        "opacity": 0.08,
+        "line": {"width": 0},
+        "layer": "below",
+    }
     return style.figure(
         traces,
-        xaxis=style.axis("Real part, per year", range=span, tickvals=stretched(ticks).tolist(), ticktext=[exact(float(f"{tick:.1g}")) for tick in ticks]),
+        xaxis=style.axis(
+            "Real part, per year",
+            range=span,
+            tickvals=stretched(ticks).tolist(),
+            ticktext=[exact(float(f"{tick:.1g}")) for tick in ticks],
+        ),
         yaxis=style.axis("Imaginary part, per year", range=[-height, height]),
         shapes=[growing, style.guide(x=0)],
         showlegend=True,

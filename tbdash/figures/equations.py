@@ -11,7 +11,19 @@ from tbdash.models.formula import syntax_tree
 from tbdash.models.model import Model
 from tbdash.numerals import exact
 
-_GREEK = {"alpha": "α", "beta": "β", "gamma": "γ", "delta": "δ", "lam": "λ", "lambda": "λ", "mu": "μ", "nu": "ν", "rho": "ρ", "sigma": "σ", "tau": "τ"}
+_GREEK = {
+    "alpha": "α",
+    "beta": "β",
+    "gamma": "γ",
+    "delta": "δ",
+    "lam": "λ",
+    "lambda": "λ",
+    "mu": "μ",
+    "nu": "ν",
+    "rho": "ρ",
+    "sigma": "σ",
+    "tau": "τ",
+}
 _SUM, _PRODUCT, _POWER = range(3)
 
 
@@ -20,13 +32,21 @@ def equations(model: Model) -> Markup:
     """The definitions, then one equation for each compartment. Long ones wrap between terms."""
     names = symbols(model)
     lines = [equation(symbol("N"), [("+", symbol(name)) for name in model.compartments])]
-    lines += [equation(names[name], [("+", formula(text, names))]) for name, text in model.declaration.definitions.items()]
-    lines += [equation(rate_of(names[name]), list(_terms(model, index, names))) for index, name in enumerate(model.compartments)]
+    lines += [
+        equation(names[name], [("+", formula(text, names))])
+        for name, text in model.declaration.definitions.items()
+    ]
+    lines += [
+        equation(rate_of(names[name]), list(_terms(model, index, names)))
+        for index, name in enumerate(model.compartments)
+    ]
     return Markup('<div class="equations">{}</div>').format(Markup().join(lines))
 
 
 def symbols(model: Model) -> dict[str, Markup]:
-    names = {name: symbol(name) for name in ("N", *model.compartments, *model.declaration.definitions)}
+    names = {
+        name: symbol(name) for name in ("N", *model.compartments, *model.declaration.definitions)
+    }
     return names | {name: symbol(each.symbol or name) for name, each in model.parameters.items()}
 
 
@@ -40,14 +60,18 @@ def symbol(text: str) -> Markup:
 
 
 def rate_of(name: Markup) -> Markup:
-    return Markup('<mfrac><mrow><mi mathvariant="normal">d</mi>{}</mrow><mrow><mi mathvariant="normal">d</mi><mi>t</mi></mrow></mfrac>').format(name)
+    return Markup(
+        '<mfrac><mrow><mi mathvariant="normal">d</mi>{}</mrow><mrow><mi mathvariant="normal">d</mi><mi>t</mi></mrow></mfrac>'
+    ).format(name)
 
 
 def equation(left: Markup, terms: list[tuple[str, Markup]]) -> Markup:
     """One line, from its left side and its terms, each with its sign."""
     pieces = [Markup('<math displaystyle="true">{}<mo form="infix">=</mo></math>').format(left)]
     for position, (sign, term) in enumerate(terms or [("+", Markup("<mn>0</mn>"))]):
-        operator = "" if position == 0 and sign == "+" else Markup('<mo form="infix">{}</mo>').format(sign)
+        operator = (
+            "" if position == 0 and sign == "+" else Markup('<mo form="infix">{}</mo>').format(sign)
+        )
         pieces.append(Markup('<math displaystyle="true">{}{}</math>').format(operator, term))
     return Markup('<div class="equation">{}</div>').format(Markup().join(pieces))
 
@@ -77,18 +101,30 @@ def _typeset(node: ast.expr, names: Mapping[str, Markup], within: int) -> Markup
             inside = Markup("<mo>,</mo>").join(map(part, arguments))
             return Markup("<mrow><mi>{}</mi>{}</mrow>").format(name, _bracketed(inside))
         case ast.UnaryOp(op=sign, operand=operand):
-            level, body = _SUM, Markup("<mo>{}</mo>{}").format("−" if isinstance(sign, ast.USub) else "+", part(operand, _PRODUCT))
+            level, body = (
+                _SUM,
+                Markup("<mo>{}</mo>{}").format(
+                    "−" if isinstance(sign, ast.USub) else "+", part(operand, _PRODUCT)
+                ),
+            )
         case ast.BinOp(left=left, op=ast.Add(), right=right):
             level, body = _SUM, Markup("{}<mo>+</mo>{}").format(part(left), part(right))
         case ast.BinOp(left=left, op=ast.Sub(), right=right):
             level, body = _SUM, Markup("{}<mo>−</mo>{}").format(part(left), part(right, _PRODUCT))
         case ast.BinOp(left=left, op=ast.Mult(), right=right):
-            gap = Markup("<mo>·</mo>" if isinstance(right, ast.Constant) else '<mspace width="0.15em"></mspace>')
+            gap = Markup(
+                "<mo>·</mo>"
+                if isinstance(right, ast.Constant)
+                else '<mspace width="0.15em"></mspace>'
+            )
             level, body = _PRODUCT, part(left, _PRODUCT) + gap + part(right, _PRODUCT)
         case ast.BinOp(left=left, op=ast.Div(), right=right):
             level, body = _PRODUCT, Markup("<mfrac>{}{}</mfrac>").format(part(left), part(right))
         case ast.BinOp(left=left, right=right):
-            level, body = _PRODUCT, Markup("<msup>{}{}</msup>").format(part(left, _POWER), part(right))
+            level, body = (
+                _PRODUCT,
+                Markup("<msup>{}{}</msup>").format(part(left, _POWER), part(right)),
+            )
         case _:
             raise ValueError("the formula has not passed the whitelist")
     return _bracketed(body) if level < within else Markup("<mrow>{}</mrow>").format(body)

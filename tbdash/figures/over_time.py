@@ -10,7 +10,12 @@ from tbdash.solver.trajectory import Trajectory
 
 
 def compartments_figure(
-    scenario: Scenario, run: Trajectory, baseline: Trajectory | None = None, *, log: bool = False, shares: bool = False,
+    scenario: Scenario,
+    run: Trajectory,
+    baseline: Trajectory | None = None,
+    *,
+    log: bool = False,
+    shares: bool = False,
 ) -> Figure:
     """The large groups, and beside them on a scale of its own, active TB."""
     model = scenario.model
@@ -26,7 +31,11 @@ def compartments_figure(
         for trace, amounts in zip(list(traces), baseline.states, strict=True):
             panel = {key: trace[key] for key in ("xaxis", "yaxis") if key in trace}
             shown = amounts / baseline.population if shares else amounts
-            traces.append(style.ghost(baseline.time, shown, trace["legendgroup"], trace["line"]["color"], **panel))
+            traces.append(
+                style.ghost(
+                    baseline.time, shown, trace["legendgroup"], trace["line"]["color"], **panel
+                )
+            )
     amount = "Share of the population" if shares else style.amount_label(model)
     y_axis = style.axis(amount, log=log, rangemode="tozero", uirevision=f"{log}{shares}")
     layout = _layout(scenario) | {"yaxis": y_axis}
@@ -36,7 +45,10 @@ def compartments_figure(
             "xaxis2": style.time_axis(scenario, domain=[0.55, 1], anchor="y2", matches="x"),
             "yaxis2": y_axis | {"anchor": "x2"},
             "shapes": layout["shapes"] + style.change_marks(scenario, "2"),
-            "annotations": [_panel_title("The large groups", ""), _panel_title("Active and recent TB, on its own scale", "2")],
+            "annotations": [
+                _panel_title("The large groups", ""),
+                _panel_title("Active and recent TB, on its own scale", "2"),
+            ],
             "margin": {"t": 24},
             "meta": {"narrow": _STACKED},
         }
@@ -45,25 +57,35 @@ def compartments_figure(
 
 # Active TB goes on top on a phone, where it is what a slider's effect shows in first.
 _STACKED = {
-    "xaxis": {"domain": [0, 1]}, "yaxis": {"domain": [0, 0.42]},
-    "xaxis2": {"domain": [0, 1], "title": {"text": ""}}, "yaxis2": {"domain": [0.58, 1]},
+    "xaxis": {"domain": [0, 1]},
+    "yaxis": {"domain": [0, 0.42]},
+    "xaxis2": {"domain": [0, 1], "title": {"text": ""}},
+    "yaxis2": {"domain": [0.58, 1]},
 }
 
 
-def outputs_figure(scenario: Scenario, run: Trajectory, baseline: Trajectory | None = None, *, log: bool = False) -> Figure:
+def outputs_figure(
+    scenario: Scenario, run: Trajectory, baseline: Trajectory | None = None, *, log: bool = False
+) -> Figure:
     """Incidence, deaths and notifications per 100,000: those that the model has."""
     traces = []
     for index, output in enumerate(scenario.model.outputs):
         (label, colour), key = style.OUTPUTS[output], f"{output}_rate"
         look = style.look(index, colour)
-        traces.append(style.curve(run.time, run.outputs[key], label, **look, meta={"live": {"output": index}}))
+        traces.append(
+            style.curve(run.time, run.outputs[key], label, **look, meta={"live": {"output": index}})
+        )
         if baseline is not None and key in baseline.outputs:
             traces.append(style.ghost(baseline.time, baseline.outputs[key], label, look["colour"]))
-    y_axis = style.axis("Per 100,000 people a year", log=log, rangemode="tozero", uirevision=str(log))
+    y_axis = style.axis(
+        "Per 100,000 people a year", log=log, rangemode="tozero", uirevision=str(log)
+    )
     return style.figure(traces, **_layout(scenario), yaxis=y_axis, showlegend=True)
 
 
-def reproduction_figure(scenario: Scenario, run: Trajectory, baseline: Trajectory | None = None) -> Figure:
+def reproduction_figure(
+    scenario: Scenario, run: Trajectory, baseline: Trajectory | None = None
+) -> Figure:
     """The effective reproduction number, with a mark at 1."""
     label = "Effective reproduction number"
     now = effective_reproduction(run.model, run.states, run.values)

@@ -15,14 +15,31 @@ Trace = dict[str, Any]
 
 # Hues after Okabe and Ito, and Tol, set to keep a contrast of 3:1 on both themes' backgrounds.
 COLOURS = {
-    "blue": "#2b7bc4", "green": "#009468", "orange": "#c07f00", "red": "#d9500b", "purple": "#bf5f9b",
-    "sky": "#2f9db5", "brown": "#a06b52", "olive": "#8a8f1f", "grey": "#7b8494",
+    "blue": "#2b7bc4",
+    "green": "#009468",
+    "orange": "#c07f00",
+    "red": "#d9500b",
+    "purple": "#bf5f9b",
+    "sky": "#2f9db5",
+    "brown": "#a06b52",
+    "olive": "#8a8f1f",
+    "grey": "#7b8494",
 }
 # The page swaps these two for the theme's own, wherever they appear in a figure.
 INK = "#1c2633"
 MUTED = "#5b6675"
 # Lines carry a few markers, so that none is told from another by colour alone.
-SYMBOLS = ("circle", "square", "diamond", "triangle-up", "cross", "triangle-down", "x", "star", "hexagon")
+SYMBOLS = (
+    "circle",
+    "square",
+    "diamond",
+    "triangle-up",
+    "cross",
+    "triangle-down",
+    "x",
+    "star",
+    "hexagon",
+)
 OUTPUTS = {
     "incidence": ("Incidence", "blue"),
     "deaths": ("Deaths from TB", "purple"),
@@ -61,12 +78,20 @@ def amount_label(model: Model) -> str:
     return "People" if model.declaration.unit == "people" else "Share of the population"
 
 
-def curve(x: Array, y: Array, name: str, colour: str, symbol: str | None = None, **extra: Any) -> Trace:
+def curve(
+    x: Array, y: Array, name: str, colour: str, symbol: str | None = None, **extra: Any
+) -> Trace:
     """A line. Its `uid` is what keeps it hidden across redraws once a user has hidden it."""
     trace = {
-        "type": "scatter", "mode": "lines+markers" if symbol else "lines", "x": x, "y": y,
-        "name": plain(name), "uid": "t" + name.encode().hex(), "legendgroup": name,
-        "line": {"color": colour, "width": 2.25}, "yhoverformat": ",.4~g",
+        "type": "scatter",
+        "mode": "lines+markers" if symbol else "lines",
+        "x": x,
+        "y": y,
+        "name": plain(name),
+        "uid": "t" + name.encode().hex(),
+        "legendgroup": name,
+        "line": {"color": colour, "width": 2.25},
+        "yhoverformat": ",.4~g",
     }
     if symbol:
         trace["marker"] = {"symbol": symbol, "size": 7, "maxdisplayed": 4, "color": colour}
@@ -76,17 +101,30 @@ def curve(x: Array, y: Array, name: str, colour: str, symbol: str | None = None,
 def ghost(x: Array, y: Array, name: str, colour: str, **extra: Any) -> Trace:
     """The baseline's version of the curve called `name`: dashed, and hidden along with it."""
     faint = {"line": {"color": colour, "width": 1.5, "dash": "dash"}, "opacity": 0.6}
-    return curve(x, y, f"{name}, baseline", colour, legendgroup=name, showlegend=False, hoverinfo="skip") | faint | extra
+    return (
+        curve(
+            x, y, f"{name}, baseline", colour, legendgroup=name, showlegend=False, hoverinfo="skip"
+        )
+        | faint
+        | extra
+    )
 
 
-def guide(*, x: float | None = None, y: float | None = None, label: str = "", axis: str = "") -> dict[str, Any]:
+def guide(
+    *, x: float | None = None, y: float | None = None, label: str = "", axis: str = ""
+) -> dict[str, Any]:
     """A dotted line across the plot, for `layout.shapes`. `axis` is "2" on a second panel."""
     if x is None:
         place = {"xref": f"x{axis} domain", "x0": 0, "x1": 1, "yref": f"y{axis}", "y0": y, "y1": y}
     else:
         place = {"yref": f"y{axis} domain", "y0": 0, "y1": 1, "xref": f"x{axis}", "x0": x, "x1": x}
     text = {"text": plain(label), "textposition": "end", "font": {"size": 11, "color": MUTED}}
-    return {"type": "line", "line": {"color": MUTED, "width": 1.25, "dash": "dot"}, "label": text, **place}
+    return {
+        "type": "line",
+        "line": {"color": MUTED, "width": 1.25, "dash": "dot"},
+        "label": text,
+        **place,
+    }
 
 
 def axis(title: str, *, log: bool = False, **extra: Any) -> dict[str, Any]:
@@ -95,7 +133,9 @@ def axis(title: str, *, log: bool = False, **extra: Any) -> dict[str, Any]:
 
 def time_axis(scenario: Scenario, **extra: Any) -> dict[str, Any]:
     title = "Years from the start" if scenario.calendar is None else "Year"
-    return axis(title, range=[scenario.begin, scenario.end], hoverformat=".5~g", tickformat=".6~g", **extra)
+    return axis(
+        title, range=[scenario.begin, scenario.end], hoverformat=".5~g", tickformat=".6~g", **extra
+    )
 
 
 def change_marks(scenario: Scenario, axis: str = "") -> list[dict[str, Any]]:

@@ -35,7 +35,9 @@ def snapshot(scenario: Scenario) -> dict[str, Any]:
     start = scenario.start
     return {
         "parameters": scenario.parameters,
-        "start": start if isinstance(start, str) else dict(zip(scenario.model.compartments, start, strict=True)),
+        "start": start
+        if isinstance(start, str)
+        else dict(zip(scenario.model.compartments, start, strict=True)),
         "years": scenario.years,
         "calendar": scenario.calendar,
         "changes": [str(change) for change in scenario.changes],

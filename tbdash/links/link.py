@@ -16,7 +16,10 @@ MAX_LENGTH = 7500
 MAX_PINS = 6
 MAX_NAME = 60
 
-_TRACKERS = re.compile(r"(utm|mc|pk|mtm|hsa)_\w+|\w*clid|[gw]braid|gclsrc|_ga|_gl|_hs\w+|igsh(id)?|mibextid|mkt_tok|srsltid|si|ref", re.IGNORECASE)
+_TRACKERS = re.compile(
+    r"(utm|mc|pk|mtm|hsa)_\w+|\w*clid|[gw]braid|gclsrc|_ga|_gl|_hs\w+|igsh(id)?|mibextid|mkt_tok|srsltid|si|ref",
+    re.IGNORECASE,
+)
 _PINNED = re.compile(rf"pin\.([1-{MAX_PINS}])\.(.+)")
 
 
@@ -40,7 +43,11 @@ class Link:
 
     @property
     def baseline(self) -> Scenario:
-        return self.scenario.baseline if self.baseline_pin is None else self.pins[self.baseline_pin - 1].scenario
+        return (
+            self.scenario.baseline
+            if self.baseline_pin is None
+            else self.pins[self.baseline_pin - 1].scenario
+        )
 
 
 def write_link(link: Link) -> str:
@@ -61,7 +68,10 @@ def link_pairs(link: Link) -> Pairs:
     if link.name:
         pairs.append(("name", link.name))
     for number, pin in enumerate(link.pins, start=1):
-        pairs += [(f"pin.{number}.{key}", text) for key, text in [("name", pin.name), *spell(pin.scenario)]]
+        pairs += [
+            (f"pin.{number}.{key}", text)
+            for key, text in [("name", pin.name), *spell(pin.scenario)]
+        ]
     if link.baseline_pin is not None:
         pairs.append(("baseline", str(link.baseline_pin)))
     return pairs + [(f"view.{key}", text) for key, text in sorted(link.view.items())]
@@ -75,16 +85,22 @@ def read_pairs(pairs: Pairs) -> tuple[Link, Problems]:
         if match := _PINNED.fullmatch(key):
             pinned.setdefault(int(match[1]), []).append((match[2], text))
         else:
-            (framing if key in ("v", "name", "baseline") or key.startswith("view.") else own).append((key, text))
+            (
+                framing if key in ("v", "name", "baseline") or key.startswith("view.") else own
+            ).append((key, text))
     scenario, problems = read(own)
     for key in list(problems):
         if key not in scenario.model.parameters and _TRACKERS.fullmatch(key):
             del problems[key]
     given = first_of_each(framing, problems)
     if given.get("v", str(VERSION)) != str(VERSION):
-        problems["v"] = f"this release reads links of version {VERSION}, not {quoted(given['v'])}, so defaults may differ"
+        problems["v"] = (
+            f"this release reads links of version {VERSION}, not {quoted(given['v'])}, so defaults may differ"
+        )
     pins = {number: _read_pin(number, pinned[number], problems) for number in sorted(pinned)}
-    view = {key.removeprefix("view."): text for key, text in given.items() if key.startswith("view.")}
+    view = {
+        key.removeprefix("view."): text for key, text in given.items() if key.startswith("view.")
+    }
     name = _name(given.get("name", ""), "name", problems)
     baseline = _baseline(given.get("baseline", ""), list(pins), problems)
     return Link(scenario, name, tuple(pins.values()), baseline, view), problems
@@ -120,4 +136,6 @@ def _baseline(text: str, numbers: list[int], problems: Problems) -> int | None:
 
 def _check_length(query: str) -> None:
     if len(query) > MAX_LENGTH:
-        raise InputError(f"the link is longer than the limit of {MAX_LENGTH:,} characters; remove a pinned scenario or some changes")
+        raise InputError(
+            f"the link is longer than the limit of {MAX_LENGTH:,} characters; remove a pinned scenario or some changes"
+        )

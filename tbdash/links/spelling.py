@@ -50,8 +50,14 @@ def read(pairs: Pairs) -> tuple[Scenario, Problems]:
     scenario = _base(given, problems)
     changes = [text for key, text in pairs if key == "change"]
     # The given changes replace the preset's, and must not stand in the way of a new calendar.
-    edits: list[tuple[str, Edit]] = [("change", lambda each: each.but(changes=()))] if changes else []
-    starts = {key.removeprefix("start."): given.pop(key) for key in list(given) if key.startswith("start.")}
+    edits: list[tuple[str, Edit]] = (
+        [("change", lambda each: each.but(changes=()))] if changes else []
+    )
+    starts = {
+        key.removeprefix("start."): given.pop(key)
+        for key in list(given)
+        if key.startswith("start.")
+    }
     values = {key: given.pop(key) for key in list(given) if key in scenario.model.parameters}
     edits += [(key, partial(_set, key, text)) for key, text in given.items()]
     scenario = _apply(scenario, edits, problems)
@@ -95,13 +101,19 @@ def _apply(scenario: Scenario, edits: list[tuple[str, Edit]], problems: Problems
 
 
 def _apply_together(
-    scenario: Scenario, texts: dict[str, str], edit: Callable[[dict[str, str], Scenario], Scenario], prefix: str, problems: Problems,
+    scenario: Scenario,
+    texts: dict[str, str],
+    edit: Callable[[dict[str, str], Scenario], Scenario],
+    prefix: str,
+    problems: Problems,
 ) -> Scenario:
     """Values may be valid only together, as b1 and d are; failing that, keep those that fit."""
     try:
         return edit(texts, scenario)
     except InputError:
-        singly: list[tuple[str, Edit]] = [(prefix + name, partial(edit, {name: text})) for name, text in texts.items()]
+        singly: list[tuple[str, Edit]] = [
+            (prefix + name, partial(edit, {name: text})) for name, text in texts.items()
+        ]
         return _apply(_apply(scenario, singly, {}), singly, problems)
 
 
@@ -126,5 +138,9 @@ def _with_change(text: str, scenario: Scenario) -> Scenario:
 
 
 def _numeric_start(scenario: Scenario) -> dict[str, float]:
-    start = linked_defaults(scenario.model, None).start if isinstance(scenario.start, str) else scenario.start
+    start = (
+        linked_defaults(scenario.model, None).start
+        if isinstance(scenario.start, str)
+        else scenario.start
+    )
     return dict(zip(scenario.model.compartments, map(float, start), strict=True))

@@ -23,7 +23,9 @@ def get_model(model_id: str) -> Model:
 def all_models() -> list[Model]:
     """Every model, in the order of the menu."""
     models = map(_loaded, _files(os.environ.get(FOLDERS_VARIABLE, "")).values())
-    return sorted(models, key=lambda model: (not is_shipped(model), model.declaration.order, model.id))
+    return sorted(
+        models, key=lambda model: (not is_shipped(model), model.declaration.order, model.id)
+    )
 
 
 def default_model() -> Model:
@@ -67,6 +69,8 @@ def _files(folders: str) -> dict[str, Path]:
             raise InputError(f"the models folder {folder} holds no .toml file")
         for file in found:
             if file.stem in files:
-                raise ModelError(f"{file.name}: a model of this name exists already; rename the file")
+                raise ModelError(
+                    f"{file.name}: a model of this name exists already; rename the file"
+                )
             files[file.stem] = file
     return files

@@ -81,7 +81,9 @@ def _convert(node: ast.expr, names: Mapping[str, Expr], depth: int) -> Expr:
     if depth > MAX_DEPTH:
         raise InputError(f"the formula is nested more than {MAX_DEPTH} deep: use definitions")
 
-    def apply(on_symbols: Callable[..., Expr], on_numbers: Callable[..., float], *parts: ast.expr) -> Expr:
+    def apply(
+        on_symbols: Callable[..., Expr], on_numbers: Callable[..., float], *parts: ast.expr
+    ) -> Expr:
         values = [_convert(part, names, depth + 1) for part in parts]
         # Floats overflow at once where SymPy would work on 9**9**9 for ever.
         if all(value.is_number for value in values):
@@ -109,7 +111,9 @@ def _convert(node: ast.expr, names: Mapping[str, Expr], depth: int) -> Expr:
             if len(arguments) != count:
                 raise InputError(f"{name} takes {count} argument(s), not {len(arguments)}")
             return apply(on_symbols, on_numbers, *arguments)
-    raise InputError(f"a formula may hold only numbers, names, + - * / ** and {', '.join(FUNCTIONS)}")
+    raise InputError(
+        f"a formula may hold only numbers, names, + - * / ** and {', '.join(FUNCTIONS)}"
+    )
 
 
 def _number(given: float) -> Expr:

@@ -19,14 +19,22 @@ from tbdash.numerals import Array
 Bound = Callable[[Sequence[float]], list[float]]
 
 _FOR_FLOATS = {
-    "pow": math.pow, "exp": math.exp, "log": math.log, "Larger": max,
+    "pow": math.pow,
+    "exp": math.exp,
+    "log": math.log,
+    "Larger": max,
     "Step": lambda value: float(value > 0),
 }
 _FOR_ARRAYS = {
-    "pow": np.power, "exp": np.exp, "log": np.log, "Larger": np.maximum,
+    "pow": np.power,
+    "exp": np.exp,
+    "log": np.log,
+    "Larger": np.maximum,
     "Step": lambda value: np.heaviside(value, 0.0),
 }
-JAVASCRIPT_PRELUDE = "const { pow, exp, log, max: Larger } = Math;\nconst Step = (value) => +(value > 0);"
+JAVASCRIPT_PRELUDE = (
+    "const { pow, exp, log, max: Larger } = Math;\nconst Step = (value) => +(value > 0);"
+)
 
 
 class _Printer(StrPrinter):  # type: ignore[misc]
@@ -46,7 +54,9 @@ class _Printer(StrPrinter):  # type: ignore[misc]
 class Kernel:
     """A list of expressions in state variables and parameters."""
 
-    def __init__(self, expressions: Iterable[Expr], variables: Sequence[Expr], parameters: Sequence[Expr]) -> None:
+    def __init__(
+        self, expressions: Iterable[Expr], variables: Sequence[Expr], parameters: Sequence[Expr]
+    ) -> None:
         self._variables, self._parameters = tuple(variables), tuple(parameters)
         constants: dict[Expr, Expr] = {}
         hoisted = [self._hoist(sympy.S(each), constants) for each in expressions]
@@ -68,7 +78,9 @@ class Kernel:
 
     def __call__(self, state: Iterable[Any], values: Iterable[Any]) -> Array:
         """One row for each expression, broadcast over any arrays in the state or the values."""
-        state, values = ([np.asarray(each, float)[()] for each in group] for group in (state, values))
+        state, values = (
+            [np.asarray(each, float)[()] for each in group] for group in (state, values)
+        )
         shape = np.broadcast_shapes(*{each.shape for each in (*state, *values)})
         with np.errstate(all="ignore"):
             rows = self.bind_arrays(values)(state)

@@ -52,6 +52,11 @@ def linear_form(model: Model) -> LinearForm | None:
     if any(model.flows[index].target in model.infected for index in newborns):
         return None
     return LinearForm(
-        model.kernel(coefficients), transfers, infections, arrivals, newborns,
-        model.kernel([force]), None if births is None else model.kernel([births]),
+        model.kernel(coefficients),
+        transfers,
+        infections,
+        arrivals,
+        newborns,
+        model.kernel([force]),
+        None if births is None else model.kernel([births]),
     )

@@ -17,7 +17,9 @@ from tbdash.models.schema import Declaration
 from tbdash.numerals import number_within
 
 # A parameter's name is its key in a link. Keys added later hold a dot, so this list is final.
-LINK_KEYS = frozenset({"v", "model", "preset", "years", "calendar", "start", "change", "name", "baseline"})
+LINK_KEYS = frozenset(
+    {"v", "model", "preset", "years", "calendar", "start", "change", "name", "baseline"}
+)
 _RESERVED = frozenset({"N", "R0", "time", "incidence", "deaths", "notifications", *FUNCTIONS})
 
 
@@ -142,7 +144,9 @@ def _check_rates(model: Model) -> None:
     at_start = model.flow_rates(filled, values)
     emptied = model.flow_rates(filled[:, None] * (1 - np.eye(len(start))), values)
     for index, flow in enumerate(model.flows):
-        with _at("death_rate" if flow.natural_death else f"flows.{index + 1} ({quoted(flow.name)}): rate"):
+        with _at(
+            "death_rate" if flow.natural_death else f"flows.{index + 1} ({quoted(flow.name)}): rate"
+        ):
             if not 0 <= at_start[index] < np.inf:
                 raise InputError("it is negative or undefined at the default values")
             if flow.source is not None and emptied[index, flow.source] != 0:

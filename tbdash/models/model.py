@@ -85,7 +85,8 @@ class Model:
     def imports(self) -> list[int]:
         """The flows that bring infected people in from outside."""
         return [
-            index for index, flow in enumerate(self.flows)
+            index
+            for index, flow in enumerate(self.flows)
             if flow.source is None and flow.target in self.infected and not flow.new_infection
         ]
 
@@ -93,7 +94,10 @@ class Model:
     def stoichiometry(self) -> Array:
         """What one person's move along each flow (column) does to each compartment (row)."""
         rows = range(len(self.compartments))
-        return np.array([[(flow.target == row) - (flow.source == row) for flow in self.flows] for row in rows], float)
+        return np.array(
+            [[(flow.target == row) - (flow.source == row) for flow in self.flows] for row in rows],
+            float,
+        )
 
     @cached_property
     def change_formulas(self) -> list[Expr]:
@@ -155,7 +159,9 @@ class Model:
                     continue
                 for end, sign in ((flow.source, 1), (flow.target, -1)):
                     if end in self.infected:
-                        transitions[self.infected.index(end), column] += sign * flow.rate.diff(carrier)
+                        transitions[self.infected.index(end), column] += sign * flow.rate.diff(
+                            carrier
+                        )
         return self.kernel([*new, *transitions])
 
     @cached_property

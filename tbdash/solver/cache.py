@@ -75,8 +75,10 @@ class _Shared:
 
         try:
             self._client = redis.Redis.from_url(
-                url, socket_timeout=_REDIS_TIMEOUT_SECONDS,
-                socket_connect_timeout=_REDIS_TIMEOUT_SECONDS, retry=Retry(NoBackoff(), 0),
+                url,
+                socket_timeout=_REDIS_TIMEOUT_SECONDS,
+                socket_connect_timeout=_REDIS_TIMEOUT_SECONDS,
+                retry=Retry(NoBackoff(), 0),
             )
         except ValueError:
             raise InputError(f"{REDIS_VARIABLE} must look like redis://host:6379/0") from None
@@ -107,7 +109,9 @@ class _Shared:
             return command()
         except self._failures as error:
             self._resting_until = time.monotonic() + _REDIS_REST_SECONDS
-            _log.warning("Redis does not answer (%s); using the embedded cache", type(error).__name__)
+            _log.warning(
+                "Redis does not answer (%s); using the embedded cache", type(error).__name__
+            )
             return None
 
 

@@ -30,7 +30,9 @@ _TROUGH_CHECKS = 200
 _INSTANT = 1e-11
 
 
-def integrate(model: Model, start: Sequence[float], periods: Sequence[Period], times: Array) -> tuple[Array, Array]:
+def integrate(
+    model: Model, start: Sequence[float], periods: Sequence[Period], times: Array
+) -> tuple[Array, Array]:
     """The compartments and the outputs' running totals at ascending `times`, one row each."""
     size, budget = len(start), Budget()
     counts = np.array(start, float)
@@ -56,7 +58,9 @@ def integrate(model: Model, start: Sequence[float], periods: Sequence[Period], t
     return result[:size], result[size:]
 
 
-def _solve_period(model: Model, counts: Array, logs: Array, period: Period, grid: Array, budget: Budget) -> tuple[Array, Array]:
+def _solve_period(
+    model: Model, counts: Array, logs: Array, period: Period, grid: Array, budget: Budget
+) -> tuple[Array, Array]:
     """The path on the grid, and the logarithms at its end, which may be too small for counts."""
     size, occupied = len(counts), _ever_occupied(model, counts, logs, period)
     floor = _SMALLEST_TRUSTED_SHARE * counts.sum()
@@ -76,7 +80,11 @@ def _solve_period(model: Model, counts: Array, logs: Array, period: Period, grid
 
 
 def _in_counts(model: Model, counts: Array, period: Period, grid: Array, budget: Budget) -> Array:
-    size, outputs, derivative = len(counts), len(model.outputs), bound_over(model.derivative, period)
+    size, outputs, derivative = (
+        len(counts),
+        len(model.outputs),
+        bound_over(model.derivative, period),
+    )
     lost = -1e3 * _ABSOLUTE_SHARE * float(counts.sum())
 
     def slope(state: Array, time: float) -> list[float]:
@@ -95,8 +103,19 @@ def _in_counts(model: Model, counts: Array, period: Period, grid: Array, budget:
     )
 
 
-def _in_logarithms(model: Model, logs: Array, occupied: NDArray[np.bool_], period: Period, grid: Array, budget: Budget) -> Array:
-    size, outputs, derivative = len(logs), len(model.outputs), bound_over(log_derivative(model), period)
+def _in_logarithms(
+    model: Model,
+    logs: Array,
+    occupied: NDArray[np.bool_],
+    period: Period,
+    grid: Array,
+    budget: Budget,
+) -> Array:
+    size, outputs, derivative = (
+        len(logs),
+        len(model.outputs),
+        bound_over(log_derivative(model), period),
+    )
     empty = np.flatnonzero(~occupied).tolist()
 
     def slope(state: Array, time: float) -> list[float]:

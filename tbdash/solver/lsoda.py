@@ -37,23 +37,35 @@ def bound_over(kernel: Kernel, period: Period) -> Callable[[float], Bound]:
     return lambda time: kernel.bind((first + (last - first) * min(time / span, 1.0)).tolist())
 
 
-def lsoda(slope: Slope, start: Array, times: Array, rtol: Array | float, atol: Array, budget: Budget) -> Array:
+def lsoda(
+    slope: Slope, start: Array, times: Array, rtol: Array | float, atol: Array, budget: Budget
+) -> Array:
     """The solution at `times`, which begin at 0, one row a variable."""
 
     def counted(state: Array, time: float) -> list[float]:
         budget.left -= 1
         if budget.left < 0:
-            raise SolveError(f"the run needs more than the limit of {MAX_EVALUATIONS:,} solver evaluations; {ADVICE}")
+            raise SolveError(
+                f"the run needs more than the limit of {MAX_EVALUATIONS:,} solver evaluations; {ADVICE}"
+            )
         return slope(state, time)
 
     try:
         with warnings.catch_warnings(action="ignore", category=ODEintWarning):
             path, report = odeint(
-                counted, start, times, rtol=rtol, atol=atol, mxstep=MAX_EVALUATIONS,
-                h0=min(1e-12, times[-1]), full_output=True,
+                counted,
+                start,
+                times,
+                rtol=rtol,
+                atol=atol,
+                mxstep=MAX_EVALUATIONS,
+                h0=min(1e-12, times[-1]),
+                full_output=True,
             )
     except (ArithmeticError, ValueError):
-        raise BreakdownError(f"the population vanished or a rate grew without bound; {ADVICE}") from None
+        raise BreakdownError(
+            f"the population vanished or a rate grew without bound; {ADVICE}"
+        ) from None
     if "successful" not in report["message"] or not np.isfinite(path).all():
         raise BreakdownError(f"the equations change too abruptly to follow; {ADVICE}")
     return np.asarray(path.T)

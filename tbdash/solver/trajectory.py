@@ -42,8 +42,12 @@ class Trajectory:
     @cached_property
     def outputs(self) -> dict[str, Array]:
         """Each output per year, and as `<name>_rate` per 100,000 people."""
-        flows = dict(zip(self.model.outputs, self.model.output_rates(self.states, self.values), strict=True))
-        return flows | {f"{name}_rate": PER * flow / self.population for name, flow in flows.items()}
+        flows = dict(
+            zip(self.model.outputs, self.model.output_rates(self.states, self.values), strict=True)
+        )
+        return flows | {
+            f"{name}_rate": PER * flow / self.population for name, flow in flows.items()
+        }
 
     @property
     def totals(self) -> dict[str, Array]:
@@ -51,9 +55,16 @@ class Trajectory:
         return dict(zip(self.model.outputs, self.running_totals, strict=True))
 
 
-def solve(model: Model, start: Sequence[float], periods: Sequence[Period], times: Array) -> Trajectory:
+def solve(
+    model: Model, start: Sequence[float], periods: Sequence[Period], times: Array
+) -> Trajectory:
     """The run at ascending `times`, from the cache if it is there."""
-    inputs = ("run", tuple(map(float, start)), tuple(periods), hashlib.sha256(times.tobytes()).hexdigest())
+    inputs = (
+        "run",
+        tuple(map(float, start)),
+        tuple(periods),
+        hashlib.sha256(times.tobytes()).hexdigest(),
+    )
     states, totals = remember(model, inputs, lambda: integrate(model, start, periods, times))
     return Trajectory(model, periods, times, states, totals)
 

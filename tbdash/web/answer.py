@@ -50,7 +50,11 @@ def answer(sent: object) -> dict[str, Any]:
     except ValidationError:
         return {"refused": "This is not a request that the dashboard makes. Reload the page."}
     rendered = _cached(request)
-    changed = {name: region for name, region in rendered.regions.items() if request.have.get(name) != region[0]}
+    changed = {
+        name: region
+        for name, region in rendered.regions.items()
+        if request.have.get(name) != region[0]
+    }
     return {"serial": request.serial, "regions": changed, "packed": rendered.packed}
 
 
@@ -69,7 +73,9 @@ def open_visit(request: Request) -> tuple[Page, Visit]:
         page, rest = site.find_page(request.path)
     except InputError as error:
         (page, rest), problems["the page"] = site.find_page(""), str(error)
-    attachments = {name: text for name, text in request.attachments.items() if name in page.attachments}
+    attachments = {
+        name: text for name, text in request.attachments.items() if name in page.attachments
+    }
     visit = Visit(link, f"{page.path}/{rest}" if rest else page.path, rest, attachments, problems)
     known = site.known_view_keys()
     for key in link.view:
@@ -87,7 +93,9 @@ def _cached(request: Request) -> _Rendered:
         rendered = _rendered.get(key)
     if rendered is None:
         rendered = _render(request)
-        if len(rendered) < _CACHE_CHARACTERS // 8 and len(request.path) + len(request.query) < len(rendered):
+        if len(rendered) < _CACHE_CHARACTERS // 8 and len(request.path) + len(request.query) < len(
+            rendered
+        ):
             with _lock:
                 _rendered[key] = rendered
     return rendered
@@ -109,10 +117,20 @@ def _render(request: Request) -> _Rendered:
     }
     markup = {name: str(fragment[node]) for name, node in regions.items()} | {"main": main}
     content = {
-        "path": visit.path, "query": query, "title": page.title, "failure": failure, "problems": visit.problems,
-        "attachments": page.attachments, "scenario": _for_the_preview(visit), "figures": visit.figures, "data": visit.data,
+        "path": visit.path,
+        "query": query,
+        "title": page.title,
+        "failure": failure,
+        "problems": visit.problems,
+        "attachments": page.attachments,
+        "scenario": _for_the_preview(visit),
+        "figures": visit.figures,
+        "data": visit.data,
     }
-    digested = {name: (hashlib.blake2b(text.encode(), digest_size=8).hexdigest(), text) for name, text in markup.items()}
+    digested = {
+        name: (hashlib.blake2b(text.encode(), digest_size=8).hexdigest(), text)
+        for name, text in markup.items()
+    }
     return _Rendered(digested, pack(content))
 
 
@@ -123,6 +141,12 @@ def _for_the_preview(visit: Visit) -> dict[str, Any]:
     except TbdashError:
         start = None
     return {
-        "model": scenario.model.id, "script": script_path(scenario.model), "parameters": scenario.parameters, "start": start,
-        "begin": scenario.begin, "end": scenario.end, "changes": scenario.changes, "spelled": [str(each) for each in scenario.changes],
+        "model": scenario.model.id,
+        "script": script_path(scenario.model),
+        "parameters": scenario.parameters,
+        "start": start,
+        "begin": scenario.begin,
+        "end": scenario.end,
+        "changes": scenario.changes,
+        "spelled": [str(each) for each in scenario.changes],
     }

@@ -21,11 +21,19 @@ def create_app() -> Dash:
     prefix = hosting.path_prefix()
     server = Flask("tbdash", static_folder=None)
     app = Dash(
-        "tbdash", server=server, url_base_pathname=prefix, title=NAME, update_title="",
-        index_string=index_template(prefix), include_assets_files=False, add_log_handler=False,
+        "tbdash",
+        server=server,
+        url_base_pathname=prefix,
+        title=NAME,
+        update_title="",
+        index_string=index_template(prefix),
+        include_assets_files=False,
+        add_log_handler=False,
     )
     app.layout = html.Div([dcc.Store(id="request"), dcc.Store(id="reply")])
-    app.callback(Output("reply", "data"), Input("request", "data"), prevent_initial_call=True)(answer)
+    app.callback(Output("reply", "data"), Input("request", "data"), prevent_initial_call=True)(
+        answer
+    )
     # Its first call, with no reply yet, tells the browser that Dash is ready for a request.
     app.clientside_callback(
         "(reply) => { window.dashIsReady = true; window.dispatchEvent(new CustomEvent('dash-reply', { detail: reply })); }",

@@ -20,7 +20,14 @@ from tbdash.web.visit import Visit
 
 def all_controls(visit: Visit) -> Node:
     scenario = visit.scenario
-    return _all_controls(scenario.model, scenario.preset, scenario.start, scenario.years, scenario.calendar, scenario.changes)
+    return _all_controls(
+        scenario.model,
+        scenario.preset,
+        scenario.start,
+        scenario.years,
+        scenario.calendar,
+        scenario.changes,
+    )
 
 
 def headline_sliders(model: Model, names: Iterable[str]) -> Node:
@@ -30,21 +37,50 @@ def headline_sliders(model: Model, names: Iterable[str]) -> Node:
 
 # A slider's move changes none of these arguments, so it costs no markup.
 @lru_cache(maxsize=64)
-def _all_controls(model: Model, preset: str | None, start: Values | str, years: float, calendar: float | None, changes: tuple[Change, ...]) -> Markup:
+def _all_controls(
+    model: Model,
+    preset: str | None,
+    start: Values | str,
+    years: float,
+    calendar: float | None,
+    changes: tuple[Change, ...],
+) -> Markup:
     more = div(".more", id="more")[
         _groups(model),
         fold("Start and horizon", _start_and_horizon(model, start, years, calendar)),
-        fold(f"Interventions ({len(changes)})" if changes else "Interventions", interventions(model, changes, calendar or 0, years)),
+        fold(
+            f"Interventions ({len(changes)})" if changes else "Interventions",
+            interventions(model, changes, calendar or 0, years),
+        ),
         button(type="button", data_reset=True)["Reset"],
     ]
-    return Markup().join(Markup(part) for part in (_menus(model, preset), headline_sliders(model, model.declaration.headline), more))
+    return Markup().join(
+        Markup(part)
+        for part in (
+            _menus(model, preset),
+            headline_sliders(model, model.declaration.headline),
+            more,
+        )
+    )
 
 
 def _menus(model: Model, preset: str | None) -> Node:
     presets = model.declaration.presets
     return div(".menus", id="menus")[
-        menu("model", "Model", {each.id: each.declaration.title for each in all_models()}, model.id, clears="model"),
-        menu("preset", "Preset", {"": "Defaults"} | {name: each.label for name, each in presets.items()}, preset or "", clears="scenario"),
+        menu(
+            "model",
+            "Model",
+            {each.id: each.declaration.title for each in all_models()},
+            model.id,
+            clears="model",
+        ),
+        menu(
+            "preset",
+            "Preset",
+            {"": "Defaults"} | {name: each.label for name, each in presets.items()},
+            preset or "",
+            clears="scenario",
+        ),
         hint(presets[preset].help) if preset else None,
     ]
 
@@ -58,15 +94,32 @@ def _groups(model: Model) -> list[Node]:
     return [fold(title, sliders) for title, sliders in groups.items()]
 
 
-def _start_and_horizon(model: Model, start: Values | str, years: float, calendar: float | None) -> Node:
+def _start_and_horizon(
+    model: Model, start: Values | str, years: float, calendar: float | None
+) -> Node:
     endemic = isinstance(start, str)
-    boxes = [] if isinstance(start, str) else [
-        text_box(f"start.{name}", compartment_label(model, name), count) for name, count in zip(model.compartments, start, strict=True)
-    ]
+    boxes = (
+        []
+        if isinstance(start, str)
+        else [
+            text_box(f"start.{name}", compartment_label(model, name), count)
+            for name, count in zip(model.compartments, start, strict=True)
+        ]
+    )
     return [
         text_box("years", "Horizon, in years", years),
-        text_box("calendar", "Calendar year of the start", "" if calendar is None else calendar, placeholder="none"),
-        switch("start", "Start from the baseline's endemic state", endemic, values=("numbers", "endemic")),
+        text_box(
+            "calendar",
+            "Calendar year of the start",
+            "" if calendar is None else calendar,
+            placeholder="none",
+        ),
+        switch(
+            "start",
+            "Start from the baseline's endemic state",
+            endemic,
+            values=("numbers", "endemic"),
+        ),
         None if endemic else hint(f"The start, in {model.declaration.unit}:"),
         boxes,
     ]

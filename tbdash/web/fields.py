@@ -8,11 +8,25 @@ from htpy import Node, a, button, details, div, input, label, option, p, select,
 from tbdash.numerals import exact
 
 
-def text_box(key: str, caption: Node, value: str | float, *, numeric: bool = True, disabled: bool = False, placeholder: str | None = None) -> Node:
+def text_box(
+    key: str,
+    caption: Node,
+    value: str | float,
+    *,
+    numeric: bool = True,
+    disabled: bool = False,
+    placeholder: str | None = None,
+) -> Node:
     """The server checks what is typed, and its message appears under the box."""
     box = input(
-        type="text", data_key=key, value=value if isinstance(value, str) else exact(value), placeholder=placeholder,
-        inputmode="decimal" if numeric else None, autocomplete="off", disabled=disabled, aria_describedby=f"message-{key}",
+        type="text",
+        data_key=key,
+        value=value if isinstance(value, str) else exact(value),
+        placeholder=placeholder,
+        inputmode="decimal" if numeric else None,
+        autocomplete="off",
+        disabled=disabled,
+        aria_describedby=f"message-{key}",
     )
     return div(".field")[label[span[caption], box], message(key)]
 
@@ -21,9 +35,13 @@ def message(key: str) -> Node:
     return p(".message", id=f"message-{key}", data_message=key, data_own=True, aria_live="polite")
 
 
-def menu(key: str, caption: Node, options: Mapping[str, str], chosen: str, *, clears: str | None = None) -> Node:
+def menu(
+    key: str, caption: Node, options: Mapping[str, str], chosen: str, *, clears: str | None = None
+) -> Node:
     """`clears="scenario"` drops the scenario's other keys on a change; "model", the view's too."""
-    choices = [option(value=value, selected=value == chosen)[text] for value, text in options.items()]
+    choices = [
+        option(value=value, selected=value == chosen)[text] for value, text in options.items()
+    ]
     return div(".field")[label[span[caption], select(data_key=key, data_clears=clears)[choices]]]
 
 
@@ -33,9 +51,20 @@ def switch(key: str, caption: Node, on: bool, *, values: tuple[str, str] = ("", 
     return label(".switch")[box, span[caption]]
 
 
-def action(caption: Node, edits: Mapping[str, str | Sequence[str] | None], *, primary: bool = False, name: str | None = None) -> Node:
+def action(
+    caption: Node,
+    edits: Mapping[str, str | Sequence[str] | None],
+    *,
+    primary: bool = False,
+    name: str | None = None,
+) -> Node:
     """A button that sets keys. `None` removes one, and a list repeats it."""
-    return button(class_="primary" if primary else None, type="button", data_edits=json.dumps(edits), aria_label=name)[caption]
+    return button(
+        class_="primary" if primary else None,
+        type="button",
+        data_edits=json.dumps(edits),
+        aria_label=name,
+    )[caption]
 
 
 def go(caption: Node, href: str, *, as_button: bool = False) -> Node:

@@ -1,6 +1,36 @@
 """The document around every page: head, header, empty regions, footer and dialogs."""
 
-from htpy import Node, a, aside, base, body, button, dialog, div, footer, form, h2, head, header, html, img, input, label, link, main, meta, nav, noscript, option, p, script, select, span, textarea, title
+from htpy import (
+    Node,
+    a,
+    aside,
+    base,
+    body,
+    button,
+    dialog,
+    div,
+    footer,
+    form,
+    h2,
+    head,
+    header,
+    html,
+    img,
+    input,
+    label,
+    link,
+    main,
+    meta,
+    nav,
+    noscript,
+    option,
+    p,
+    script,
+    select,
+    span,
+    textarea,
+    title,
+)
 from markupsafe import Markup
 
 from tbdash.web.export_menu import export_menu
@@ -32,10 +62,16 @@ def index_template(prefix: str) -> str:
                 aside(data_region="controls", aria_label="Scenario"),
                 main(tabindex="-1")[
                     div(data_region="heading"),
-                    div(".stack", data_region="main")[p(".loading")["Loading…"], noscript["This page needs JavaScript."]],
+                    div(".stack", data_region="main")[
+                        p(".loading")["Loading…"], noscript["This page needs JavaScript."]
+                    ],
                 ],
             ],
-            footer[p["This tool is for teaching and exploring, not for forecasts or clinical decisions."]],
+            footer[
+                p[
+                    "This tool is for teaching and exploring, not for forecasts or clinical decisions."
+                ]
+            ],
             _dialog("share", "Share this scenario", _share()),
             _dialog("export", "Export", export_menu()),
             _dialog("display", "Display", _display()),
@@ -49,7 +85,9 @@ def index_template(prefix: str) -> str:
 
 def _header() -> Node:
     return header[
-        a(".brand", href="./", data_page="")[img(src=asset_path("icon.svg"), alt="", width="24", height="24"), span[NAME]],
+        a(".brand", href="./", data_page="")[
+            img(src=asset_path("icon.svg"), alt="", width="24", height="24"), span[NAME]
+        ],
         nav(data_region="navigation", aria_label="Pages"),
         div(".actions")[
             button(type="button", data_opens="display")["Display"],
@@ -78,7 +116,10 @@ def _share() -> Node:
         ],
         p(".hint", id="share-status", role="status"),
         img(id="share-qr", alt="QR code of the link", hidden=True),
-        label[span["To embed it in a course page"], textarea(id="share-embed", readonly=True, rows="3")],
+        label[
+            span["To embed it in a course page"],
+            textarea(id="share-embed", readonly=True, rows="3"),
+        ],
         p(".hint")["Embedding works once the host lists that site in TBDASH_EMBED_ORIGINS."],
     ]
 
@@ -86,6 +127,14 @@ def _share() -> Node:
 def _display() -> Node:
     themes = {"": "As this device", "light": "Light", "dark": "Dark"}
     return [
-        label[span["Theme"], select(id="display-theme")[[option(value=value)[text] for value, text in themes.items()]]],
-        label(".switch")[input(type="checkbox", id="display-projector"), span["Projector mode: large type and thick lines"]],
+        label[
+            span["Theme"],
+            select(id="display-theme")[
+                [option(value=value)[text] for value, text in themes.items()]
+            ],
+        ],
+        label(".switch")[
+            input(type="checkbox", id="display-projector"),
+            span["Projector mode: large type and thick lines"],
+        ],
     ]

@@ -30,8 +30,14 @@ def install(app: Dash) -> None:
     server = app.server
     server.config["MAX_CONTENT_LENGTH"] = MAX_REQUEST_BYTES
     for path in {"/healthz", f"{path_prefix()}healthz"}:
-        server.add_url_rule(path, f"health {path}", lambda: Response("ok\n", mimetype="text/plain", headers={"Cache-Control": "no-store"}))
-    server.register_error_handler(TbdashError, lambda error: Response(f"{error}\n", 400, mimetype="text/plain"))
+        server.add_url_rule(
+            path,
+            f"health {path}",
+            lambda: Response("ok\n", mimetype="text/plain", headers={"Cache-Control": "no-store"}),
+        )
+    server.register_error_handler(
+        TbdashError, lambda error: Response(f"{error}\n", 400, mimetype="text/plain")
+    )
     headers = _security_headers(app)
 
     @server.after_request
@@ -52,7 +58,11 @@ def _security_headers(app: Dash) -> dict[str, str]:
         "form-action 'self'",
         f"frame-ancestors 'self' {embedders}".strip(),
     ]
-    return {"Content-Security-Policy": "; ".join(policy), "X-Content-Type-Options": "nosniff", "Referrer-Policy": "no-referrer"}
+    return {
+        "Content-Security-Policy": "; ".join(policy),
+        "X-Content-Type-Options": "nosniff",
+        "Referrer-Policy": "no-referrer",
+    }
 
 
 def _compress(response: Response) -> Response:

@@ -20,12 +20,26 @@ def describe_change(model: Model, change: Change) -> str:
 def interventions(model: Model, changes: tuple[Change, ...], begin: float, years: float) -> Node:
     listed = [
         li[
-            span[describe_change(model, change), " (past the horizon, so it has no effect)" if change.year >= begin + years else None],
-            action("Remove", {"change": [str(each) for place, each in enumerate(changes) if place != index] or NONE}, name=f"Remove intervention {index + 1}"),
+            span[
+                describe_change(model, change),
+                " (past the horizon, so it has no effect)"
+                if change.year >= begin + years
+                else None,
+            ],
+            action(
+                "Remove",
+                {
+                    "change": [str(each) for place, each in enumerate(changes) if place != index]
+                    or NONE
+                },
+                name=f"Remove intervention {index + 1}",
+            ),
         ]
         for index, change in enumerate(changes)
     ]
-    levers = [option(value=name)[f"{each.label} ({each.unit})"] for name, each in model.parameters.items()]
+    levers = [
+        option(value=name)[f"{each.label} ({each.unit})"] for name, each in model.parameters.items()
+    ]
     return [
         ol(".changes")[listed] if listed else hint("Change a parameter from a given year on."),
         form(id="new-change", data_own=f"{model.digest} {begin}")[
@@ -40,6 +54,16 @@ def interventions(model: Model, changes: tuple[Change, ...], begin: float, years
     ]
 
 
-def _entry(name: str, caption: str, value: str | None = None, placeholder: str | None = None) -> Node:
-    box = input(type="text", name=name, value=value, placeholder=placeholder, inputmode="decimal", autocomplete="off", aria_describedby="message-change")
+def _entry(
+    name: str, caption: str, value: str | None = None, placeholder: str | None = None
+) -> Node:
+    box = input(
+        type="text",
+        name=name,
+        value=value,
+        placeholder=placeholder,
+        inputmode="decimal",
+        autocomplete="off",
+        aria_describedby="message-change",
+    )
     return label[span[caption], box]

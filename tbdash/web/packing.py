@@ -21,7 +21,9 @@ def pack(content: dict[str, Any]) -> str:
             return list(value)
         magnitudes = np.abs(value[np.isfinite(value) & (value != 0)])
         # Single precision is finer than any screen, but cannot hold a deep trough.
-        single = not magnitudes.size or (magnitudes.min() > _SINGLE.tiny and magnitudes.max() < _SINGLE.max)
+        single = not magnitudes.size or (
+            magnitudes.min() > _SINGLE.tiny and magnitudes.max() < _SINGLE.max
+        )
         raw = (b"4" if single else b"8") + value.astype("<f4" if single else "<f8").tobytes()
         return {"$array": arrays.setdefault(raw, len(arrays))}
 

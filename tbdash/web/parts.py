@@ -37,7 +37,9 @@ def warning(text: Node) -> Node:
 
 
 def statistic(caption: Node, value: Node, detail: Node = None) -> Node:
-    return div(".statistic.settled")[span(".caption")[caption], span(".value")[value], span(".detail")[detail]]
+    return div(".statistic.settled")[
+        span(".caption")[caption], span(".value")[value], span(".detail")[detail]
+    ]
 
 
 def table(caption: str, header: Sequence[Node], rows: Iterable[Sequence[Node]]) -> Node:
@@ -48,7 +50,9 @@ def table(caption: str, header: Sequence[Node], rows: Iterable[Sequence[Node]]) 
     ]
 
 
-def graph(visit: Visit, graph_id: str, title: str, figure: Figure, *content: Node, tall: bool = False) -> Node:
+def graph(
+    visit: Visit, graph_id: str, title: str, figure: Figure, *content: Node, tall: bool = False
+) -> Node:
     """A card with a figure, its table and its PNG and SVG buttons. `content` goes above the plot."""
     visit.figures[graph_id] = figure
     plot = div(id=graph_id, class_=["graph", {"tall": tall}], data_graph=title, data_own=True)

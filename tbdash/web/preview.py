@@ -24,7 +24,9 @@ def serve_script(version: str, digest: str) -> Response:
     for model in all_models():
         if model.digest == digest:
             caching = FOR_EVER if version == release() else "no-store"
-            return Response(model_script(model), mimetype="text/javascript", headers={"Cache-Control": caching})
+            return Response(
+                model_script(model), mimetype="text/javascript", headers={"Cache-Control": caching}
+            )
     abort(404)
 
 
@@ -41,8 +43,14 @@ def model_script(model: Model) -> str:
         "linear": form and {"transfers": form.transfers, "inflows": form.arrivals + form.newborns},
     }
     kernels = {
-        "derivative": model.derivative, "nextGeneration": model.next_generation,
-        "coefficients": form and form.coefficients, "births": form and form.births,
+        "derivative": model.derivative,
+        "nextGeneration": model.next_generation,
+        "coefficients": form and form.coefficients,
+        "births": form and form.births,
     }
-    exports = {"structure": json.dumps(structure)} | {name: kernel.javascript() if kernel else "null" for name, kernel in kernels.items()}
-    return "\n".join([JAVASCRIPT_PRELUDE, *(f"export const {name} = {code};" for name, code in exports.items())])
+    exports = {"structure": json.dumps(structure)} | {
+        name: kernel.javascript() if kernel else "null" for name, kernel in kernels.items()
+    }
+    return "\n".join(
+        [JAVASCRIPT_PRELUDE, *(f"export const {name} = {code};" for name, code in exports.items())]
+    )

@@ -12,11 +12,17 @@ from tbdash.solver.trajectory import Trajectory
 def r0_readout(analysis: Analysis, baseline_r0: float | None = None) -> Node:
     """The gauge runs from 0 to infinity with 1 in the middle. The live preview moves it too."""
     without = ", without imports" if analysis.imports else ""
-    detail = f"baseline {readable_r0(baseline_r0)}" if baseline_r0 not in (None, analysis.r0) and baseline_r0 is not None else "new infections per infection"
+    detail = (
+        f"baseline {readable_r0(baseline_r0)}"
+        if baseline_r0 not in (None, analysis.r0) and baseline_r0 is not None
+        else "new infections per infection"
+    )
     return div(".statistic.r0", id="r0")[
         span(".caption")[f"Reproduction number R0{without}"],
         span(".value", data_testid="r0")[readable_r0(analysis.r0)],
-        span(".gauge", aria_hidden="true", style=f"--place: {analysis.r0 / (1 + analysis.r0):.4f}")[span["1"]],
+        span(".gauge", aria_hidden="true", style=f"--place: {analysis.r0 / (1 + analysis.r0):.4f}")[
+            span["1"]
+        ],
         span(".detail")[detail],
     ]
 
@@ -26,8 +32,14 @@ def verdict_readout(scenario: Scenario, analysis: Analysis, run: Trajectory) -> 
     period = None
     if scenario.final_values != scenario.values:
         last = scenario.periods[-1]
-        since = f"from {year_label(last.begin)} on" if last.first == last.last else f"in {year_label(last.end)}"
+        since = (
+            f"from {year_label(last.begin)} on"
+            if last.first == last.last
+            else f"in {year_label(last.end)}"
+        )
         period = span(".detail")[f" R0 and this verdict describe the values in force {since}."]
     return div(".verdict", id="verdict", data_verdict=analysis.verdict)[
-        p(data_testid="verdict", role="status")[strong[words.headline, "."], " ", words.reason, " ", words.progress, period]
+        p(data_testid="verdict", role="status")[
+            strong[words.headline, "."], " ", words.reason, " ", words.progress, period
+        ]
     ]

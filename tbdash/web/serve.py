@@ -31,10 +31,14 @@ def serve(host: str, port: int, workers: int) -> None:
 
 def _check_address(host: str, port: int) -> None:
     try:
-        socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET).close()
+        socket.create_server(
+            (host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET
+        ).close()
     except (OSError, UnicodeError, TypeError) as error:
         cause = str(error).partition(" (while")[0]
-        raise InputError(f"cannot listen on {host} port {port}: {cause}; try another --host or --port") from None
+        raise InputError(
+            f"cannot listen on {host} port {port}: {cause}; try another --host or --port"
+        ) from None
 
 
 def _serve_with_gunicorn(server: Flask, place: str, workers: int) -> None:
@@ -42,7 +46,14 @@ def _serve_with_gunicorn(server: Flask, place: str, workers: int) -> None:
 
     class Application(BaseApplication):  # type: ignore[misc]
         def load_config(self) -> None:
-            settings = {"bind": place, "workers": workers, "threads": THREADS, "limit_request_line": LONGEST_REQUEST_LINE, "loglevel": "warning", "graceful_timeout": 5}
+            settings = {
+                "bind": place,
+                "workers": workers,
+                "threads": THREADS,
+                "limit_request_line": LONGEST_REQUEST_LINE,
+                "loglevel": "warning",
+                "graceful_timeout": 5,
+            }
             for name, value in settings.items():
                 self.cfg.set(name, value)
 

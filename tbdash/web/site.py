@@ -46,9 +46,13 @@ def tabs(current: Page) -> Node:
     siblings = [page for page in all_pages() if page.section == current.section]
     if len(siblings) < 2:
         return None
-    return nav(".tabs", aria_label=current.section)[[_link(page, page.title, page is current) for page in siblings]]
+    return nav(".tabs", aria_label=current.section)[
+        [_link(page, page.title, page is current) for page in siblings]
+    ]
 
 
 def _link(page: Page, text: str, current: bool) -> Node:
     # The browser keeps the scenario in these addresses, so the markup does not change with it.
-    return a(href=f"./{page.path}", data_page=page.path, aria_current="page" if current else None)[text]
+    return a(href=f"./{page.path}", data_page=page.path, aria_current="page" if current else None)[
+        text
+    ]

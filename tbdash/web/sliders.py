@@ -23,25 +23,48 @@ def slider(model: Model, name: str) -> Markup:
     else:
         step = 10.0 ** math.floor(math.log10((high - low) / 100) + 1e-9)
     illustrative = parameter.source.startswith("illustrative")
-    source = f"The default, {exact(parameter.default)}, is {parameter.source}." if illustrative else f"Source: {parameter.source}."
+    source = (
+        f"The default, {exact(parameter.default)}, is {parameter.source}."
+        if illustrative
+        else f"Source: {parameter.source}."
+    )
     track = input(
-        id=f"slider-{name}", type="range", min=exact(low), max=exact(high + step * 1e-6), step=exact(step),
-        data_log=parameter.log, data_unit=parameter.unit, aria_label=parameter.label, aria_describedby=f"help-{name}",
+        id=f"slider-{name}",
+        type="range",
+        min=exact(low),
+        max=exact(high + step * 1e-6),
+        step=exact(step),
+        data_log=parameter.log,
+        data_unit=parameter.unit,
+        aria_label=parameter.label,
+        aria_describedby=f"help-{name}",
     )
     box = input(
-        type="text", inputmode="decimal", autocomplete="off", data_key=name,
-        aria_label=f"{parameter.label}, exact value", aria_describedby=f"message-{name}",
+        type="text",
+        inputmode="decimal",
+        autocomplete="off",
+        data_key=name,
+        aria_label=f"{parameter.label}, exact value",
+        aria_describedby=f"message-{name}",
     )
     return Markup(
         div(".parameter", id=f"parameter-{name}", data_parameter=name, data_own=model.digest)[
             div(".title")[
                 label(for_=f"slider-{name}")[parameter.label, " ", span(".unit")[parameter.unit]],
-                button(".help", type="button", aria_expanded="false", aria_controls=f"help-{name}", aria_label=f"About {parameter.label}")["?"],
+                button(
+                    ".help",
+                    type="button",
+                    aria_expanded="false",
+                    aria_controls=f"help-{name}",
+                    aria_label=f"About {parameter.label}",
+                )["?"],
             ],
             div(".track")[track, span(".marks")],
             box,
             message(name),
-            p(".hint", id=f"help-{name}", hidden=True)[parameter.help, " ", source, f" In links and commands it is {name}."],
+            p(".hint", id=f"help-{name}", hidden=True)[
+                parameter.help, " ", source, f" In links and commands it is {name}."
+            ],
             p(".hint.threshold", hidden=True),
             parameter.note and p(".hint")[parameter.note],
         ]

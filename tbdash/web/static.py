@@ -21,7 +21,13 @@ blueprint = Blueprint("assets", __name__)
 def release() -> str:
     """A digest of the assets and of the code that generates the models' scripts."""
     digest = hashlib.sha256()
-    for file in sorted([*ASSETS.rglob("*.*"), *_PACKAGE.glob("models/*.py"), Path(__file__).with_name("preview.py")]):
+    for file in sorted(
+        [
+            *ASSETS.rglob("*.*"),
+            *_PACKAGE.glob("models/*.py"),
+            Path(__file__).with_name("preview.py"),
+        ]
+    ):
         digest.update(file.read_bytes())
     return digest.hexdigest()[:12]
 
@@ -41,11 +47,16 @@ def plotly_path() -> str:
 @blueprint.get("/static/<digest>/<path:name>")
 def serve_asset(digest: str, name: str) -> Response:
     if name == "styles.css":
-        styles = (ASSETS.joinpath(each).read_text(encoding="utf-8") for each in asset_names("styles/*.css"))
+        styles = (
+            ASSETS.joinpath(each).read_text(encoding="utf-8")
+            for each in asset_names("styles/*.css")
+        )
         response = Response("\n".join(styles), mimetype="text/css")
     else:
         # Some Windows machines map .js to text/plain, which browsers refuse as a module.
-        response = send_from_directory(ASSETS, name, mimetype="text/javascript" if name.endswith(".js") else None)
+        response = send_from_directory(
+            ASSETS, name, mimetype="text/javascript" if name.endswith(".js") else None
+        )
     response.headers["Cache-Control"] = FOR_EVER if digest == release() else "no-store"
     return response
 

@@ -50,7 +50,9 @@ class Visit:
 
     def leave_out(self, key: str, why: str) -> None:
         self.problems[f"view.{key}"] = why
-        self.link = replace(self.link, view={name: text for name, text in self.link.view.items() if name != key})
+        self.link = replace(
+            self.link, view={name: text for name, text in self.link.view.items() if name != key}
+        )
 
     def choice(self, key: str, options: Iterable[str], default: str | None = None) -> str:
         """The default is the first option unless one is given."""
@@ -72,7 +74,13 @@ class Visit:
     def whole(self, key: str, default: int, low: int, high: int, what: str) -> int:
         return self.read(key, lambda text: whole_within(text, low, high, what), default)
 
-    def href(self, path: str, scenario: Scenario | None = None, view: Mapping[str, str] | None = None) -> str:
+    def href(
+        self, path: str, scenario: Scenario | None = None, view: Mapping[str, str] | None = None
+    ) -> str:
         """The address of a page with this link, or with another scenario or view in it."""
-        link = replace(self.link, scenario=scenario or self.scenario, view=self.link.view if view is None else view)
+        link = replace(
+            self.link,
+            scenario=scenario or self.scenario,
+            view=self.link.view if view is None else view,
+        )
         return f"./{path}?{write_link(link)}"

@@ -19,13 +19,18 @@ def combined(y, p):
     return [
         p.coverage * B + p.vaccination_rate * S - ((1 - p.efficacy) * lam + p.waning + p.mu) * V,
         (1 - p.coverage) * B + p.waning * V - (lam + p.vaccination_rate + p.mu) * S,
-        lam * (S + (1 - p.efficacy) * V + p.reinfection * (L + R)) - (p.fast + p.stabilisation + p.mu) * E,
+        lam * (S + (1 - p.efficacy) * V + p.reinfection * (L + R))
+        - (p.fast + p.stabilisation + p.mu) * E,
         p.stabilisation * E - (p.reinfection * lam + p.reactivation + p.prevention + p.mu) * L,
         p.infectious_share * ill + p.relapse * F - (p.detection + p.cure_i + p.death_i + p.mu) * I,
         (1 - p.infectious_share) * ill - (p.detection + p.cure_x + p.death_x + p.mu) * X,
         p.detection * (I + X) - (p.completion + p.mu) * T,
         (1 - p.success) * p.completion * T - (p.relapse + p.mu) * F,
-        p.success * p.completion * T + p.cure_i * I + p.cure_x * X + p.prevention * L - (p.reinfection * lam + p.mu) * R,
+        p.success * p.completion * T
+        + p.cure_i * I
+        + p.cure_x * X
+        + p.prevention * L
+        - (p.reinfection * lam + p.mu) * R,
     ]
 
 
@@ -90,7 +95,13 @@ def trajectory(model, parameters, start, times, rtol=1e-9):
     at = parameters if callable(parameters) else lambda _: parameters
     if model == "sirvn" and start[1] > 0:
         return _sirvn_through_troughs(at, start, times)
-    return _solve(lambda time, state: slope(model, at(time), state), start, times, rtol=rtol, atol=1e-16 * sum(start))
+    return _solve(
+        lambda time, state: slope(model, at(time), state),
+        start,
+        times,
+        rtol=rtol,
+        atol=1e-16 * sum(start),
+    )
 
 
 def _sirvn_through_troughs(at, start, times):
@@ -134,9 +145,18 @@ def r0(model, parameters):
     falls_ill = (p.fast + late) / (p.fast + p.stabilisation + p.mu)
     leaves_i = p.detection + p.cure_i + p.death_i + p.mu
     leaves_x = p.detection + p.cure_x + p.death_x + p.mu
-    returns = p.detection * (1 - p.success) * p.completion / (p.completion + p.mu) * p.relapse / (p.relapse + p.mu)
+    returns = (
+        p.detection
+        * (1 - p.success)
+        * p.completion
+        / (p.completion + p.mu)
+        * p.relapse
+        / (p.relapse + p.mu)
+    )
     entries = p.infectious_share + (1 - p.infectious_share) * returns / leaves_x
-    return p.beta * density * (1 - p.efficacy * protected) * falls_ill * entries / (leaves_i - returns)
+    return (
+        p.beta * density * (1 - p.efficacy * protected) * falls_ill * entries / (leaves_i - returns)
+    )
 
 
 def error_against_peaks(states, expected):

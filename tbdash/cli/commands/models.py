@@ -28,11 +28,24 @@ def _list(options: Options) -> None:
 
 def _describe(model: Model) -> None:
     print(f"{model.declaration.title}. {model.declaration.summary}\n")
-    _print_table(("compartment", "start", "meaning"), ((name, exact(each.start), each.label) for name, each in model.compartments.items()))
+    _print_table(
+        ("compartment", "start", "meaning"),
+        ((name, exact(each.start), each.label) for name, each in model.compartments.items()),
+    )
     print()
     _print_table(
         ("parameter", "default", "valid", "unit", "meaning", "source"),
-        ((name, exact(each.default), " to ".join(map(exact, each.valid)), each.unit, each.label, each.source) for name, each in model.parameters.items()),
+        (
+            (
+                name,
+                exact(each.default),
+                " to ".join(map(exact, each.valid)),
+                each.unit,
+                each.label,
+                each.source,
+            )
+            for name, each in model.parameters.items()
+        ),
     )
     if presets := model.declaration.presets:
         print()

@@ -10,9 +10,21 @@ MAX_WORKERS = 64
 
 def register(subcommands: Subcommands) -> None:
     parser = add_command(subcommands, "serve", "serve the dashboard", _serve)
-    parser.add_argument("--host", default="127.0.0.1", metavar="H", help="0.0.0.0 lets other computers in (default: %(default)s)")
-    parser.add_argument("--port", default=os.environ.get("PORT", "8050"), metavar="P", help="default: $PORT, or 8050")
-    parser.add_argument("--workers", default="2", metavar="N", help="server processes (default: %(default)s)")
+    parser.add_argument(
+        "--host",
+        default="127.0.0.1",
+        metavar="H",
+        help="0.0.0.0 lets other computers in (default: %(default)s)",
+    )
+    parser.add_argument(
+        "--port",
+        default=os.environ.get("PORT", "8050"),
+        metavar="P",
+        help="default: $PORT, or 8050",
+    )
+    parser.add_argument(
+        "--workers", default="2", metavar="N", help="server processes (default: %(default)s)"
+    )
 
 
 def _serve(options: Options) -> None:

@@ -41,15 +41,36 @@ def render(visit: Visit) -> Node:
             verdict_readout(scenario, analysis, run),
             div(".statistics")[list(_statistics(analysis, run, baseline))],
         ],
-        parts.graph(visit, "trajectories", "People in each state", compartments_figure(scenario, run, baseline, log=log, shares=shares), switches, tall=True),
-        parts.columns(
-            _outputs(visit, run, baseline, log),
-            parts.graph(visit, "reproduction", "Effective reproduction number", reproduction_figure(scenario, run, baseline),
-                parts.hint("R0 is for a population without TB. This is for the population as it stands: above 1, TB is spreading.")),
+        parts.graph(
+            visit,
+            "trajectories",
+            "People in each state",
+            compartments_figure(scenario, run, baseline, log=log, shares=shares),
+            switches,
+            tall=True,
         ),
         parts.columns(
-            parts.graph(visit, "eigenvalues", "Stability: the eigenvalues", eigenvalues_figure(analysis),
-                parts.hint("A steady state is stable when all its eigenvalues lie left of zero. Those off the axis mean oscillation. The scale is stretched near zero.")),
+            _outputs(visit, run, baseline, log),
+            parts.graph(
+                visit,
+                "reproduction",
+                "Effective reproduction number",
+                reproduction_figure(scenario, run, baseline),
+                parts.hint(
+                    "R0 is for a population without TB. This is for the population as it stands: above 1, TB is spreading."
+                ),
+            ),
+        ),
+        parts.columns(
+            parts.graph(
+                visit,
+                "eigenvalues",
+                "Stability: the eigenvalues",
+                eigenvalues_figure(analysis),
+                parts.hint(
+                    "A steady state is stable when all its eigenvalues lie left of zero. Those off the axis mean oscillation. The scale is stretched near zero."
+                ),
+            ),
             parts.card("Steady states", div(".settled")[_steady_states(model, analysis)]),
         ),
         _how_it_works(visit, run),
@@ -70,59 +91,120 @@ def _baseline(visit: Visit) -> tuple[Trajectory | None, float | None]:
 def _statistics(analysis: Analysis, run: Trajectory, baseline: Trajectory | None) -> Iterator[Node]:
     model = run.model
     for name, indicator in model.declaration.indicators.items():
-        yield parts.statistic(indicator.label, readable(analysis.indicators[name], 4), indicator.unit)
+        yield parts.statistic(
+            indicator.label, f"{readable(analysis.indicators[name], 4)} {indicator.unit}"
+        )
     if model.declaration.indicators:
         return
     for name in [name for name in ("incidence", "deaths") if name in model.outputs]:
         key = f"{name}_rate"
         compared = baseline is not None and key in baseline.outputs
-        detail = f"baseline {readable(baseline.outputs[key][-1])}" if baseline and compared else f"in {year_label(run.time[-1])}"
-        yield parts.statistic(f"{OUTPUTS[name][0].split()[0]} per 100,000", readable(run.outputs[key][-1]), detail)
+        detail = (
+            f"baseline {readable(baseline.outputs[key][-1])}"
+            if baseline and compared
+            else f"in {year_label(run.time[-1])}"
+        )
+        yield parts.statistic(
+            f"{OUTPUTS[name][0].split()[0]} per 100,000", readable(run.outputs[key][-1]), detail
+        )
 
 
 def _outputs(visit: Visit, run: Trajectory, baseline: Trajectory | None, log: bool) -> Node:
     title = "Cases and deaths" if "deaths" in visit.model.outputs else "Cases"
-    missing = [label[0].lower() + label[1:] for name, (label, _) in OUTPUTS.items() if name not in visit.model.outputs]
-    note = f"This model has no flow for {' or '.join(missing)}." if missing else "Incidence counts people who fall ill; notifications count those who are found."
+    missing = [
+        label[0].lower() + label[1:]
+        for name, (label, _) in OUTPUTS.items()
+        if name not in visit.model.outputs
+    ]
+    note = (
+        f"This model has no flow for {' or '.join(missing)}."
+        if missing
+        else "Incidence counts people who fall ill; notifications count those who are found."
+    )
     if not visit.model.outputs:
         return parts.card(title, parts.hint(note))
-    return parts.graph(visit, "outputs", title, outputs_figure(visit.scenario, run, baseline, log=log), parts.hint(note))
+    return parts.graph(
+        visit,
+        "outputs",
+        title,
+        outputs_figure(visit.scenario, run, baseline, log=log),
+        parts.hint(note),
+    )
 
 
 def _steady_states(model: Model, analysis: Analysis) -> Node:
-    header = [f"{each.kind.capitalize()}, {'stable' if each.stable else 'unstable'}" for each in analysis.equilibria]
-    rows = ([compartment_label(model, name), *(readable(each.state[name]) for each in analysis.equilibria)] for name in model.compartments)
+    header = [
+        f"{each.kind.capitalize()}, {'stable' if each.stable else 'unstable'}"
+        for each in analysis.equilibria
+    ]
+    rows = (
+        [
+            compartment_label(model, name),
+            *(readable(each.state[name]) for each in analysis.equilibria),
+        ]
+        for name in model.compartments
+    )
     return parts.table("Steady states", [model.declaration.unit.capitalize(), *header], rows)
 
 
 def _how_it_works(visit: Visit, run: Trajectory) -> Node:
     shown = visit.flag("model")
     if shown:
-        visit.data["run"] = {"time": run.time, "states": list(run.states), "flows": list(visit.model.flow_rates(run.states, run.values))}
+        visit.data["run"] = {
+            "time": run.time,
+            "states": list(run.states),
+            "flows": list(visit.model.flow_rates(run.states, run.values)),
+        }
     content = _model_in_full(visit.model, len(run.time)) if shown else None
-    return div(".card", id="how-it-works")[fold("Flow diagram and equations", content, key="view.model", is_open=shown)]
+    return div(".card", id="how-it-works")[
+        fold("Flow diagram and equations", content, key="view.model", is_open=shown)
+    ]
 
 
 def _model_in_full(model: Model, points: int) -> Node:
     declaration = model.declaration
     player = div(".row", id="player", data_own=True)[
         button(".primary", type="button")["Play"],
-        input(type="range", min="0", max=str(points - 1), value="0", aria_label="Year shown in the diagram"),
+        input(
+            type="range",
+            min="0",
+            max=str(points - 1),
+            value="0",
+            aria_label="Year shown in the diagram",
+        ),
         output(aria_live="off"),
     ]
     rows = (
-        [each.label, Markup("<math>{}</math>").format(symbol(each.symbol or name)), exact(each.default), each.unit, each.source]
+        [
+            each.label,
+            Markup("<math>{}</math>").format(symbol(each.symbol or name)),
+            exact(each.default),
+            each.unit,
+            each.source,
+        ]
         for name, each in model.parameters.items()
     )
     return [
         p[declaration.summary, f" Source: {declaration.source}."],
         parts.columns(
-            div[player, div(id="diagram", data_own=model.digest)[flow_diagram(model)], parts.hint("Dashed arrows are infections; wider ones carry more people. Natural deaths leave every box and are not drawn.")],
-            div(tabindex="0", role="region", aria_label="Equations", class_="table")[equations(model)],
+            div[
+                player,
+                div(id="diagram", data_own=model.digest)[flow_diagram(model)],
+                parts.hint(
+                    "Dashed arrows are infections; wider ones carry more people. Natural deaths leave every box and are not drawn."
+                ),
+            ],
+            div(tabindex="0", role="region", aria_label="Equations", class_="table")[
+                equations(model)
+            ],
         ),
-        [h3["What this model leaves out"], ul[[li[limit] for limit in declaration.limits]]] if declaration.limits else None,
+        [h3["What this model leaves out"], ul[[li[limit] for limit in declaration.limits]]]
+        if declaration.limits
+        else None,
         h3["Parameters"],
-        div(".wordy")[parts.table("Parameters", ("Parameter", "Symbol", "Default", "Unit", "Source"), rows)],
+        div(".wordy")[
+            parts.table("Parameters", ("Parameter", "Symbol", "Default", "Unit", "Source"), rows)
+        ],
     ]
 
 

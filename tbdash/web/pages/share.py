@@ -17,7 +17,11 @@ blueprint = Blueprint("share", __name__)
 def qr_code() -> Response:
     address = request.get_data()
     if not 0 < len(address) <= MAX_QR_LENGTH:
-        raise InputError(f"a QR code holds an address of up to {MAX_QR_LENGTH:,} characters; copy the link instead")
+        raise InputError(
+            f"a QR code holds an address of up to {MAX_QR_LENGTH:,} characters; copy the link instead"
+        )
     drawing = io.BytesIO()
-    segno.make_qr(address, error="l").save(drawing, kind="svg", scale=8, light="white", xmldecl=False)
+    segno.make_qr(address, error="l").save(
+        drawing, kind="svg", scale=8, light="white", xmldecl=False
+    )
     return Response(drawing.getvalue(), mimetype="image/svg+xml")

@@ -1,0 +1,26 @@
+// An address is { path, query }, with the path relative to the dashboard's root.
+const root = new URL(document.baseURI).pathname;
+
+export function parse(href) {
+  const url = new URL(href, document.baseURI);
+  return { path: url.pathname.slice(root.length), query: url.search.slice(1) };
+}
+
+export const format = ({ path, query }) => `${root}${path}${query ? "?" : ""}${query}`;
+
+/** A copy with keys set. `null` removes a key, and an array repeats it. */
+export function withEdits(address, edits) {
+  const pairs = new URLSearchParams(address.query);
+  for (const [key, value] of Object.entries(edits)) {
+    pairs.delete(key);
+    for (const each of [value ?? []].flat()) pairs.append(key, each);
+  }
+  return { ...address, query: pairs.toString() };
+}
+
+/** The edits that drop the scenario's own keys, except those in `kept`. */
+export function clearing(address, { kept = [], view = false }) {
+  const stays = (key) => kept.includes(key) || /^(v|baseline|pin\..*)$/.test(key) || (!view && key.startsWith("view."));
+  const keys = [...new URLSearchParams(address.query).keys()];
+  return Object.fromEntries(keys.filter((key) => !stays(key)).map((key) => [key, null]));
+}

@@ -1,0 +1,15 @@
+// The browser's side of tbdash/numerals.py, so that previews and replies read alike.
+export const exact = (value) => String(value).replace("e+", "e");
+
+export function readable(value, digits = 3) {
+  if (!Number.isFinite(value)) return "n/a";
+  const rounded = Number(value.toPrecision(digits));
+  const size = Math.abs(rounded);
+  if (size >= 10 ** (digits - 1) && size < 1e15) return Math.round(value).toLocaleString("en-US");
+  return exact(size && size < 1e-4 ? rounded.toExponential() : rounded);
+}
+
+export function readableR0(r0) {
+  const decimals = [3, 4, 5, 6].find((count) => Number(r0.toFixed(count)) !== 1) ?? 3;
+  return r0 < 1e6 ? r0.toFixed(decimals) : readable(r0);
+}

@@ -1,0 +1,53 @@
+// Dresses a figure from the server for this screen: theme, projector mode and narrow layouts.
+const NARROW_PX = 620;
+// INK and MUTED in tbdash/figures/style.py.
+const STAND_INS = { "#1c2633": "--ink", "#5b6675": "--muted" };
+
+export const isNarrow = (element) => element.clientWidth < NARROW_PX;
+
+export function dressed(figure, element) {
+  const styles = getComputedStyle(document.documentElement);
+  const colour = (name) => styles.getPropertyValue(name).trim();
+  const scale = document.documentElement.hasAttribute("data-projector") ? 1.5 : 1;
+  // A copy, because Plotly writes the user's zoom and hidden traces into what it is given.
+  const copy = (value, key) => {
+    if (typeof value === "string") return Object.hasOwn(STAND_INS, value) ? colour(STAND_INS[value]) : value;
+    if (typeof value === "number" && (key === "width" || key === "size")) return value * scale;
+    if (value === null || typeof value !== "object") return value;
+    if (Array.isArray(value)) return typeof value[0] === "number" ? value.slice() : value.map((each) => copy(each));
+    return Object.fromEntries(Object.entries(value).map(([name, each]) => [name, copy(each, name)]));
+  };
+  const { data, layout } = copy(figure);
+  if (isNarrow(element)) {
+    for (const [key, overrides] of Object.entries(layout.meta?.narrow ?? {})) layout[key] = { ...layout[key], ...overrides };
+  }
+  // On a touch screen a drag across a graph should scroll the page.
+  if (matchMedia("(pointer: coarse)").matches) layout.dragmode = false;
+  layout.template = template(colour, scale, styles.fontFamily);
+  return { data, layout };
+}
+
+function template(colour, scale, family) {
+  const axis = {
+    gridcolor: colour("--grid"),
+    linecolor: colour("--line"),
+    zerolinecolor: colour("--line"),
+    automargin: true,
+    exponentformat: "power",
+    minexponent: 7,
+    separatethousands: true,
+    title: { standoff: 6, font: { size: 12 * scale, color: colour("--muted") } },
+  };
+  return {
+    layout: {
+      font: { family, size: 12 * scale, color: colour("--ink") },
+      paper_bgcolor: colour("--card"),
+      plot_bgcolor: colour("--card"),
+      margin: { l: 56 * scale, r: 12, t: 10, b: 40 * scale },
+      legend: { orientation: "h", yref: "container", yanchor: "bottom", y: 0, xref: "container", x: 0, tracegroupgap: 0, traceorder: "normal" },
+      hoverlabel: { bgcolor: colour("--card"), bordercolor: colour("--line"), font: { color: colour("--ink") }, namelength: -1 },
+      xaxis: axis,
+      yaxis: axis,
+    },
+  };
+}

@@ -1,0 +1,33 @@
+// The browser's side of tbdash/changes.py and Scenario.periods.
+
+function valueAt(base, changes, year, justBefore) {
+  const begun = [];
+  const inForce = (moment, before) => {
+    const live = begun.findLast(({ until }) => until === null || (before ? moment <= until : moment < until));
+    if (!live) return base;
+    if (moment >= live.year + live.ramp) return live.value;
+    return live.origin + ((live.value - live.origin) * (moment - live.year)) / live.ramp;
+  };
+  for (const change of changes) {
+    if (change.year < year || (change.year === year && !justBefore)) begun.push({ ...change, origin: inForce(change.year, false) });
+  }
+  return inForce(year, justBefore);
+}
+
+/** The run, cut wherever a parameter jumps or bends. `names` gives the order of the values. */
+export function periodsOf({ parameters, changes, begin, end }, names) {
+  const moments = changes.flatMap(({ year, ramp, until }) => [year, year + ramp, until ?? year]);
+  const cuts = [...new Set([begin, ...moments.filter((year) => begin < year && year < end), end])].sort((a, b) => a - b);
+  const valuesAt = (year, justBefore) =>
+    names.map((name) => valueAt(parameters[name], changes.filter((change) => change.parameter === name), year, justBefore));
+  return cuts.slice(1).map((stop, index) => ({ begin: cuts[index], end: stop, first: valuesAt(cuts[index], false), last: valuesAt(stop, true) }));
+}
+
+/** A model's kernel as a function of time and state, with the values in force in a period. */
+export function boundOver(kernel, { begin, end, first, last }) {
+  if (first.every((value, index) => value === last[index])) {
+    const constant = kernel(first);
+    return (_, state) => constant(state);
+  }
+  return (time, state) => kernel(first.map((value, index) => value + ((last[index] - value) * (time - begin)) / (end - begin)))(state);
+}

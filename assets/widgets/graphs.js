@@ -1,0 +1,5 @@
+// Draws each reply's figures.
+import { on } from "../events.js";
+import { drawFigures } from "../plot.js";
+
+on("reply", ({ figures, query }) => drawFigures(figures, { lockY: new URLSearchParams(query).get("view.lock") === "1" }));

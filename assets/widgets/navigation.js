@@ -1,0 +1,26 @@
+// Links between pages, which carry the scenario along and need no reload.
+import { format } from "../address.js";
+import { delegate, on } from "../events.js";
+import * as session from "../session.js";
+
+on("address", ({ query }) => {
+  for (const link of document.querySelectorAll("a[data-page]")) link.href = format({ path: link.dataset.page, query });
+});
+
+delegate("click", "a[data-page], a[data-go]", (link, event) => {
+  if (event.ctrlKey || event.metaKey || event.shiftKey || event.altKey) return;
+  event.preventDefault();
+  link.closest("dialog")?.close();
+  session.go(link.href);
+});
+
+delegate("click", "[data-skip]", () => document.querySelector("main").focus());
+
+let lastPath = null;
+on("reply", ({ path }) => {
+  // A link that was followed may have gone with the old page, and the keyboard's place with it.
+  if (lastPath !== null && path !== lastPath && document.activeElement === document.body) {
+    document.querySelector("main").focus({ preventScroll: true });
+  }
+  lastPath = path;
+});

@@ -1,0 +1,34 @@
+// The Share dialog: the link, its QR code and an embed snippet.
+import { create, delegate, on } from "../events.js";
+
+const LOOPBACK = /^(localhost|.*\.localhost|127\.[\d.]+|0\.0\.0\.0|\[::1?\])$/;
+const part = (name) => document.getElementById(`share-${name}`);
+
+on("opened-share", async () => {
+  const address = location.href;
+  part("link").value = address;
+  part("loopback").hidden = !LOOPBACK.test(location.hostname);
+  const frame = create("iframe", { title: "TB Scenarios", width: "100%", height: "720", loading: "lazy" });
+  part("embed").value = frame.outerHTML.replace("<iframe", `<iframe src="${address.replaceAll("&", "&amp;").replaceAll('"', "%22")}"`);
+  part("status").textContent = "";
+  part("qr").hidden = true;
+  try {
+    const response = await fetch("qr.svg", { method: "POST", body: address });
+    const content = await response.text();
+    if (!response.ok) part("status").textContent = `No QR code: ${content}`;
+    else Object.assign(part("qr"), { src: `data:image/svg+xml,${encodeURIComponent(content)}`, hidden: false });
+  } catch {
+    part("status").textContent = "No QR code: the server cannot be reached.";
+  }
+});
+
+delegate("click", "#share-copy", async () => {
+  part("link").select();
+  try {
+    await navigator.clipboard.writeText(part("link").value);
+    part("status").textContent = "Copied.";
+  } catch {
+    // The clipboard is closed to pages served over plain http, as in a classroom.
+    part("status").textContent = document.execCommand("copy") ? "Copied." : "The link is selected: copy it from the box.";
+  }
+});

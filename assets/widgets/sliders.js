@@ -1,0 +1,74 @@
+// Sliders: preview while held, one edit of the address on release.
+import { create, delegate, on } from "../events.js";
+import { exact } from "../numerals.js";
+import * as session from "../session.js";
+
+const SLIDER = "[data-parameter] input[type=range]";
+// Arrow keys within this time of each other are one gesture, and so one history entry.
+const GESTURE_MS = 800;
+
+let moving = null;
+let lastKeyEdit = { slider: null, time: 0 };
+let byKeyboard = false;
+
+const holderOf = (element) => element.closest("[data-parameter]");
+const isLog = (slider) => slider.hasAttribute("data-log");
+const positionOf = (slider, value) => (isLog(slider) ? Math.log10(Math.max(value, 1e-300)) : value);
+const valueOf = (slider) => Number((isLog(slider) ? 10 ** slider.value : Number(slider.value)).toPrecision(isLog(slider) ? 3 : 10));
+
+function shareOf(slider, value) {
+  return (positionOf(slider, value) - slider.min) / (slider.max - slider.min);
+}
+
+function display(holder, value) {
+  const [slider, box] = holder.querySelectorAll("input");
+  slider.ariaValueText = `${exact(value)} ${slider.dataset.unit}`;
+  slider.style.setProperty("--filled", Math.min(1, Math.max(0, shareOf(slider, value))));
+  if (!box.hasAttribute("data-typing")) box.value = exact(value);
+}
+
+function release(slider) {
+  if (moving !== slider) return;
+  moving = null;
+  const continues = byKeyboard && lastKeyEdit.slider === slider && performance.now() - lastKeyEdit.time < GESTURE_MS;
+  lastKeyEdit = { slider: byKeyboard ? slider : null, time: performance.now() };
+  session.edit({ [holderOf(slider).dataset.parameter]: exact(valueOf(slider)) }, continues ? "replace" : "push");
+}
+
+delegate("keydown", SLIDER, () => (byKeyboard = true));
+delegate("pointerdown", SLIDER, () => (byKeyboard = false));
+delegate("input", SLIDER, (slider) => {
+  const holder = holderOf(slider);
+  moving = slider;
+  holder.querySelector("[data-key]").removeAttribute("data-typing");
+  display(holder, valueOf(slider));
+  session.hold(holder.dataset.parameter, valueOf(slider));
+});
+// A drag that ends where it began fires no change event.
+for (const ending of ["change", "mouseup", "touchend", "touchcancel", "blur"]) delegate(ending, SLIDER, release);
+
+delegate("click", "[data-parameter] .help", (button) => {
+  const help = document.getElementById(button.getAttribute("aria-controls"));
+  help.hidden = !help.hidden;
+  button.ariaExpanded = String(!help.hidden);
+});
+
+// `data.marks` is { parameter: { values, text } }: where R0 is 1, and a sentence that says so.
+on("reply", ({ scenario, data }) => {
+  for (const holder of document.querySelectorAll("[data-parameter]")) {
+    const name = holder.dataset.parameter;
+    const slider = holder.querySelector("input[type=range]");
+    slider.value = positionOf(slider, scenario.parameters[name]);
+    display(holder, scenario.parameters[name]);
+    const { values = [], text = "" } = data.marks?.[name] ?? {};
+    const shares = values.map((value) => shareOf(slider, value)).filter((share) => share >= 0 && share <= 1);
+    holder.querySelector(".marks").replaceChildren(...shares.map((share) => create("i", { style: `--at: ${share}` })));
+    Object.assign(holder.querySelector(".threshold"), { textContent: text, hidden: !text });
+  }
+  const dock = document.getElementById("headline");
+  if (dock) docked.observe(dock);
+  else document.documentElement.style.removeProperty("--dock");
+});
+
+// On a phone the headline sliders cover the foot of the page, which must scroll clear of them.
+const docked = new ResizeObserver(([{ target }]) => document.documentElement.style.setProperty("--dock", `${target.offsetHeight}px`));
