@@ -1,4 +1,4 @@
-"""Explore tuberculosis scenarios. The names in `__all__` are the public API; the rest may change."""
+"""Explore tuberculosis scenarios. The names in `__all__` are the public API; others may change."""
 
 from tbdash.analysis.equilibria import Equilibrium
 from tbdash.analysis.stability import Analysis

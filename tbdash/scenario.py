@@ -192,7 +192,8 @@ class Scenario:
             )
             if change.year < self.begin:
                 raise InputError(
-                    f"the change in year {exact(change.year)} is before the calendar's start, {exact(self.begin)}"
+                    f"the change in year {exact(change.year)} is before the calendar's start, "
+                    f"{exact(self.begin)}"
                 )
 
     def _check_requirements(self) -> None:

@@ -55,7 +55,7 @@ class Balance:
         return self._scaled(np.moveaxis(_solve(matrix, self._inflow), -1, 0))
 
     def excess(self, force: Any) -> Array:
-        """How far the force that the balance exerts exceeds the one assumed: 0 at an equilibrium."""
+        """How far the balance's own force exceeds the one assumed: 0 at an equilibrium."""
         with np.errstate(all="ignore"):
             return np.asarray(self._force(self.at(force)[0])[0] / force - 1)
 

@@ -22,13 +22,13 @@ def effective_reproduction(model: Model, state: Iterable[Any], values: Sequence[
     # Only the states that infection leads to matter, and most models have one.
     entry = entry_states(model)
     # A dead end has no effect on the rest, so any exit rate will do to keep V invertible.
-    dead_end = ~(transitions.any(axis=-2) | new.any(axis=-2))
+    dead_end = np.asarray(~(transitions.any(axis=-2) | new.any(axis=-2)))
     transitions = transitions + dead_end[..., None] * np.eye(size)
     entering = np.broadcast_to(np.eye(size)[:, entry], (*transitions.shape[:-1], len(entry)))
     generation = new[..., entry, :] @ solve_each(transitions, entering)
     if len(entry) == 1:
         return np.asarray(np.abs(generation[..., 0, 0]))
-    defined = np.isfinite(generation).all(axis=(-2, -1))
+    defined = np.asarray(np.isfinite(generation).all(axis=(-2, -1)))
     radius = np.abs(np.linalg.eigvals(np.where(defined[..., None, None], generation, 0))).max(
         axis=-1
     )

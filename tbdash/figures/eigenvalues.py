@@ -9,7 +9,7 @@ from tbdash.numerals import Array, exact
 
 
 def eigenvalues_figure(analysis: Analysis) -> Figure:
-    """The real axis is stretched near zero, or the slow rates that decide stability would vanish."""
+    """The real axis is stretched near zero, to show the slow rates that decide stability."""
     every = np.array([value for each in analysis.equilibria for value in each.eigenvalues] or [0j])
     top = int(np.ceil(np.log10(max(np.abs(every.real).max(), 1e-3))))
     linear_below = 10.0 ** (top - 3)

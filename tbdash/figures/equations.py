@@ -61,7 +61,8 @@ def symbol(text: str) -> Markup:
 
 def rate_of(name: Markup) -> Markup:
     return Markup(
-        '<mfrac><mrow><mi mathvariant="normal">d</mi>{}</mrow><mrow><mi mathvariant="normal">d</mi><mi>t</mi></mrow></mfrac>'
+        '<mfrac><mrow><mi mathvariant="normal">d</mi>{}</mrow><mrow><mi '
+        'mathvariant="normal">d</mi><mi>t</mi></mrow></mfrac>'
     ).format(name)
 
 

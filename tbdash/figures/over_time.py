@@ -38,7 +38,8 @@ def compartments_figure(
             )
     amount = "Share of the population" if shares else style.amount_label(model)
     y_axis = style.axis(amount, log=log, rangemode="tozero", uirevision=f"{log}{shares}")
-    layout = _layout(scenario) | {"yaxis": y_axis}
+    layout = _layout(scenario)
+    layout["yaxis"] = y_axis
     if second:
         layout |= {
             "xaxis": style.time_axis(scenario, domain=[0, 0.45]),

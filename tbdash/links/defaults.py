@@ -1,7 +1,7 @@
 """The defaults that a link's version fixes, so that a later release cannot change its meaning.
 
 `v1.json` holds each shipped model and preset as it was first released. Entries are only ever
-added: `python -m tbdash.links.defaults` adds those that are missing.
+added: `make freeze` adds those that are missing.
 """
 
 import json
@@ -54,7 +54,7 @@ def _frozen() -> dict[str, dict[str, Any]]:
     return frozen
 
 
-def _add_missing() -> None:
+def add_missing() -> None:
     frozen = dict(_frozen())
     for model in filter(is_shipped, all_models()):
         for preset in (None, *model.declaration.presets):
@@ -62,7 +62,3 @@ def _add_missing() -> None:
             frozen.setdefault(_key(scenario), snapshot(scenario))
     lines = (f" {json.dumps(key)}: {json.dumps(entry)}" for key, entry in frozen.items())
     FILE.write_text("{\n" + ",\n".join(lines) + "\n}\n", encoding="utf-8")
-
-
-if __name__ == "__main__":
-    _add_missing()

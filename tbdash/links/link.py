@@ -95,7 +95,8 @@ def read_pairs(pairs: Pairs) -> tuple[Link, Problems]:
     given = first_of_each(framing, problems)
     if given.get("v", str(VERSION)) != str(VERSION):
         problems["v"] = (
-            f"this release reads links of version {VERSION}, not {quoted(given['v'])}, so defaults may differ"
+            f"this release reads links of version {VERSION}, not {quoted(given['v'])}, so "
+            f"defaults may differ"
         )
     pins = {number: _read_pin(number, pinned[number], problems) for number in sorted(pinned)}
     view = {
@@ -137,5 +138,6 @@ def _baseline(text: str, numbers: list[int], problems: Problems) -> int | None:
 def _check_length(query: str) -> None:
     if len(query) > MAX_LENGTH:
         raise InputError(
-            f"the link is longer than the limit of {MAX_LENGTH:,} characters; remove a pinned scenario or some changes"
+            f"the link is longer than the limit of {MAX_LENGTH:,} characters; remove a pinned "
+            f"scenario or some changes"
         )

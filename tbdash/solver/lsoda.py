@@ -46,7 +46,8 @@ def lsoda(
         budget.left -= 1
         if budget.left < 0:
             raise SolveError(
-                f"the run needs more than the limit of {MAX_EVALUATIONS:,} solver evaluations; {ADVICE}"
+                f"the run needs more than the limit of {MAX_EVALUATIONS:,} solver evaluations; "
+                f"{ADVICE}"
             )
         return slope(state, time)
 

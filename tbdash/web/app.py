@@ -22,7 +22,7 @@ def create_app() -> Dash:
     server = Flask("tbdash", static_folder=None)
     app = Dash(
         "tbdash",
-        server=server,
+        server=server,  # type: ignore[arg-type]
         url_base_pathname=prefix,
         title=NAME,
         update_title="",
@@ -35,8 +35,9 @@ def create_app() -> Dash:
         answer
     )
     # Its first call, with no reply yet, tells the browser that Dash is ready for a request.
-    app.clientside_callback(
-        "(reply) => { window.dashIsReady = true; window.dispatchEvent(new CustomEvent('dash-reply', { detail: reply })); }",
+    app.clientside_callback(  # type: ignore[no-untyped-call]
+        "(reply) => { window.dashIsReady = true; window.dispatchEvent(new "
+        "CustomEvent('dash-reply', { detail: reply })); }",
         Input("reply", "data"),
     )
     for blueprint in (static.blueprint, preview.blueprint, *site.blueprints()):

@@ -1,4 +1,4 @@
-"""Controls that edit the address. Each names its key, and assets/widgets/fields.js does the rest."""
+"""Controls that edit the address. Each names its key for assets/widgets/fields.js."""
 
 import json
 from collections.abc import Mapping, Sequence
@@ -73,5 +73,5 @@ def go(caption: Node, href: str, *, as_button: bool = False) -> Node:
 
 
 def fold(caption: Node, content: Node, *, key: str | None = None, is_open: bool = False) -> Node:
-    """With a `view.*` key the address holds whether it is open, so the content can wait till then."""
+    """With a `view.*` key the address holds whether it is open, so the content can wait."""
     return details(".fold", data_key=key, open=is_open)[summary[caption], div[content]]

@@ -69,7 +69,8 @@ def index_template(prefix: str) -> str:
             ],
             footer[
                 p[
-                    "This tool is for teaching and exploring, not for forecasts or clinical decisions."
+                    "This tool is for teaching and exploring, not for forecasts or clinical "
+                    "decisions."
                 ]
             ],
             _dialog("share", "Share this scenario", _share()),
@@ -80,7 +81,8 @@ def index_template(prefix: str) -> str:
             Markup("{%config%}{%scripts%}{%renderer%}"),
         ],
     ]
-    return str(document)
+    # A plain string, or Dash's own markup would be escaped as it is put in.
+    return "".join(document.iter_chunks())
 
 
 def _header() -> Node:
@@ -107,8 +109,10 @@ def _dialog(name: str, heading: str, content: Node) -> Node:
 def _share() -> Node:
     return [
         p(".warning", id="share-loopback", hidden=True)[
-            "Others cannot open this address: it points to your own computer. On a shared network, start with "
-            "“tbdash serve --host 0.0.0.0” and open the page by your computer's network address. For a public link, see docs/hosting.md."
+            "Others cannot open this address: it points to your own computer. On a shared "
+            "network, start with "
+            "“tbdash serve --host 0.0.0.0” and open the page by your computer's network "
+            "address. For a public link, see docs/hosting.md."
         ],
         div(".row")[
             label(".grow")[span["Link"], input(id="share-link", type="text", readonly=True)],

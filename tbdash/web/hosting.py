@@ -7,7 +7,7 @@ import threading
 
 from cachetools import LRUCache
 from dash import Dash
-from flask import Response, request
+from flask import Flask, Response, request
 
 from tbdash.errors import InputError, TbdashError, quoted
 
@@ -27,7 +27,7 @@ def path_prefix() -> str:
 
 
 def install(app: Dash) -> None:
-    server = app.server
+    server: Flask = app.server
     server.config["MAX_CONTENT_LENGTH"] = MAX_REQUEST_BYTES
     for path in {"/healthz", f"{path_prefix()}healthz"}:
         server.add_url_rule(

@@ -14,7 +14,8 @@ def describe_change(model: Model, change: Change) -> str:
     parameter = model.parameters[change.parameter]
     ramp = f", over {exact(change.ramp)} years" if change.ramp else ""
     until = "" if change.until is None else f", until year {exact(change.until)}"
-    return f"From year {exact(change.year)}: {parameter.label} becomes {exact(change.value)}{ramp}{until}"
+    what = f"{parameter.label} becomes {exact(change.value)}"
+    return f"From year {exact(change.year)}: {what}{ramp}{until}"
 
 
 def interventions(model: Model, changes: tuple[Change, ...], begin: float, years: float) -> Node:

@@ -15,7 +15,7 @@ def pack(content: dict[str, Any]) -> str:
     def reference(value: Any) -> Any:
         if not isinstance(value, np.ndarray | np.generic):
             raise TypeError(f"{type(value).__name__} cannot be sent to the browser")
-        if value.ndim == 0 or value.dtype.kind != "f":
+        if isinstance(value, np.generic) or value.ndim == 0 or value.dtype.kind != "f":
             return value.tolist()
         if value.ndim > 1:
             return list(value)

@@ -53,7 +53,7 @@ def table(caption: str, header: Sequence[Node], rows: Iterable[Sequence[Node]]) 
 def graph(
     visit: Visit, graph_id: str, title: str, figure: Figure, *content: Node, tall: bool = False
 ) -> Node:
-    """A card with a figure, its table and its PNG and SVG buttons. `content` goes above the plot."""
+    """A card with a figure, its table and its save buttons. `content` goes above the plot."""
     visit.figures[graph_id] = figure
     plot = div(id=graph_id, class_=["graph", {"tall": tall}], data_graph=title, data_own=True)
     return section(".card")[h2[title], content, plot]

@@ -21,13 +21,11 @@ def script_path(model: Model) -> str:
 
 @blueprint.get("/model/<version>/<digest>.js")
 def serve_script(version: str, digest: str) -> Response:
-    for model in all_models():
-        if model.digest == digest:
-            caching = FOR_EVER if version == release() else "no-store"
-            return Response(
-                model_script(model), mimetype="text/javascript", headers={"Cache-Control": caching}
-            )
-    abort(404)
+    model = next((each for each in all_models() if each.digest == digest), None) or abort(404)
+    caching = FOR_EVER if version == release() else "no-store"
+    return Response(
+        model_script(model), mimetype="text/javascript", headers={"Cache-Control": caching}
+    )
 
 
 @cache

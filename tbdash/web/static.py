@@ -1,4 +1,4 @@
-"""Scripts and styles, at addresses that change with their content so they can be cached for ever."""
+"""Scripts and styles, at addresses that change with their content, so cached for ever."""
 
 import hashlib
 from functools import cache

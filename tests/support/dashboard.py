@@ -19,7 +19,7 @@ _QUIET = [
     "--disable-sync",
 ]
 _SETTLED = """() => !document.body.hasAttribute("data-waiting")
-    && [...document.querySelectorAll("[data-graph]")].every((graph) => graph.hasAttribute("data-drawn"))"""
+    && !document.querySelector("[data-graph]:not([data-drawn])")"""
 
 
 def launch(playwright):

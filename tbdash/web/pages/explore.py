@@ -57,7 +57,8 @@ def render(visit: Visit) -> Node:
                 "Effective reproduction number",
                 reproduction_figure(scenario, run, baseline),
                 parts.hint(
-                    "R0 is for a population without TB. This is for the population as it stands: above 1, TB is spreading."
+                    "R0 is for a population without TB. This is for the population as it "
+                    "stands: above 1, TB is spreading."
                 ),
             ),
         ),
@@ -68,7 +69,8 @@ def render(visit: Visit) -> Node:
                 "Stability: the eigenvalues",
                 eigenvalues_figure(analysis),
                 parts.hint(
-                    "A steady state is stable when all its eigenvalues lie left of zero. Those off the axis mean oscillation. The scale is stretched near zero."
+                    "A steady state is stable when all its eigenvalues lie left of zero. Those "
+                    "off the axis mean oscillation. The scale is stretched near zero."
                 ),
             ),
             parts.card("Steady states", div(".settled")[_steady_states(model, analysis)]),
@@ -191,7 +193,8 @@ def _model_in_full(model: Model, points: int) -> Node:
                 player,
                 div(id="diagram", data_own=model.digest)[flow_diagram(model)],
                 parts.hint(
-                    "Dashed arrows are infections; wider ones carry more people. Natural deaths leave every box and are not drawn."
+                    "Dashed arrows are infections; wider ones carry more people. Natural "
+                    "deaths leave every box and are not drawn."
                 ),
             ],
             div(tabindex="0", role="region", aria_label="Equations", class_="table")[

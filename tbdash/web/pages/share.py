@@ -18,7 +18,8 @@ def qr_code() -> Response:
     address = request.get_data()
     if not 0 < len(address) <= MAX_QR_LENGTH:
         raise InputError(
-            f"a QR code holds an address of up to {MAX_QR_LENGTH:,} characters; copy the link instead"
+            f"a QR code holds an address of up to {MAX_QR_LENGTH:,} characters; copy the link "
+            f"instead"
         )
     drawing = io.BytesIO()
     segno.make_qr(address, error="l").save(

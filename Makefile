@@ -1,0 +1,45 @@
+# Each target does its own set-up. VENV=path uses an environment that you have already.
+PYTHON ?= python3
+VENV ?= .venv
+BIN = $(VENV)/bin
+
+.PHONY: run test lint bench programs pin freeze
+
+run: $(VENV)/.installed
+	$(BIN)/python -m tbdash serve $(ARGS)
+
+test: lint programs
+	$(BIN)/python -m pytest -n 2 --dist loadfile $(ARGS)
+
+lint: $(VENV)/.installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: $(VENV)/.installed-dev programs
+	$(BIN)/python -m benchmarks $(ARGS)
+
+programs:
+	bash .ci/install-programs
+
+# Needs uv. Rewrites the pinned versions from pyproject.toml.
+pin:
+	uv pip compile -q --universal --python-version 3.11 --no-header --no-annotate pyproject.toml -o requirements.txt
+	uv pip compile -q --universal --python-version 3.11 --no-header --no-annotate --extra dev -c requirements.txt pyproject.toml -o requirements-dev.txt
+
+# Fixes the defaults of new models and presets for links.
+freeze: $(VENV)/.installed
+	$(BIN)/python -c "from tbdash.links.defaults import add_missing; add_missing()"
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.installed: requirements.txt | $(BIN)/python
+	$(BIN)/python -m pip install -q -r requirements.txt
+	$(BIN)/python -m pip install -q --no-deps -e .
+	touch $@
+
+$(VENV)/.installed-dev: requirements-dev.txt $(VENV)/.installed
+	$(BIN)/python -m pip install -q -r requirements-dev.txt
+	touch $@
