@@ -1,0 +1,1 @@
+"""Scenarios and results in the formats that other programs read."""

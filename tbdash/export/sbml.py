@@ -1,0 +1,264 @@
+"""A scenario as SBML Level 3 Version 2: compartments become species, and flows reactions.
+
+Every parameter keeps its name and can be set. One that an intervention changes is the value
+before any change, and the rates read `<name>_now`, which follows the schedule.
+"""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import pairwise
+from xml.etree.ElementTree import Element, indent, tostring
+
+from tbdash.analysis.simulation import start_state
+from tbdash.changes import Change, value_at
+from tbdash.export.mathml import Term, apply, element, formula, math, piecewise, time
+from tbdash.models.model import Flow
+from tbdash.numerals import exact
+from tbdash.scenario import Scenario
+from tbdash.solver.trajectory import PER
+
+_SECONDS_IN_A_YEAR = "31557600"
+# Each unit of ours as SBML's (kind, exponent, multiplier) factors.
+_UNIT_DEFINITIONS = {
+    "year": [("second", "1", _SECONDS_IN_A_YEAR)],
+    "per_year": [("second", "-1", _SECONDS_IN_A_YEAR)],
+    "people_per_year": [("item", "1", "1"), ("second", "-1", _SECONDS_IN_A_YEAR)],
+}
+_UNITS = {
+    "years": "year",
+    "per year": "per_year",
+    "people per year": "people_per_year",
+    "people": "item",
+    "share": "dimensionless",
+    "shares": "dimensionless",
+}
+
+
+def to_sbml(scenario: Scenario) -> str:
+    """The document. Its time is in years since the start, whatever the scenario's calendar."""
+    root = element(
+        "sbml",
+        _Writer(scenario).model(),
+        xmlns="http://www.sbml.org/sbml/level3/version2/core",
+        level="3",
+        version="2",
+    )
+    indent(root)
+    # ASCII with character references survives any terminal's encoding.
+    body = tostring(root, encoding="us-ascii").decode()
+    return f'<?xml version="1.0" encoding="UTF-8"?>\n{body}\n'
+
+
+class _Writer:
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario, self._model = scenario, scenario.model
+        declared = scenario.model.declaration
+        self._taken = {"N", *declared.compartments, *declared.parameters, *declared.definitions}
+        self._unit = _UNITS[declared.unit]
+        self._parameters: list[Element] = []
+        self._rules: list[Element] = []
+        self._events: list[Element] = []
+        self._renamed: dict[str, str] = {}
+
+    def model(self) -> Element:
+        declared = self._model.declaration
+        self._add_parameters()
+        self._add_schedule()
+        self._derive("N", "Population", apply("plus", *declared.compartments), units=self._unit)
+        for name, text in declared.definitions.items():
+            self._derive(name, name, formula(text, self._renamed))
+        self._add_outputs()
+        place = self._fresh("population")
+        reactions = [self._reaction(flow) for flow in self._model.flows]
+        lists = {
+            "listOfUnitDefinitions": list(_unit_definitions()),
+            "listOfCompartments": [
+                element("compartment", id=place, size="1", units="dimensionless", constant="true")
+            ],
+            "listOfSpecies": list(self._species(place)),
+            "listOfParameters": self._parameters,
+            "listOfRules": self._rules,
+            "listOfReactions": reactions,
+            "listOfEvents": self._events,
+        }
+        return element(
+            "model",
+            _notes(*self._description()),
+            *_lists(lists),
+            id=self._fresh(self._model.id),
+            name=_text(declared.title),
+            timeUnits="year",
+            substanceUnits=self._unit,
+            extentUnits=self._unit,
+        )
+
+    def _description(self) -> Iterator[str]:
+        scenario, declared = self._scenario, self._model.declaration
+        yield f"{declared.summary} Source: {declared.source}"
+        yield f"Time is in years. The scenario runs from 0 to {exact(scenario.years)}."
+        if scenario.calendar is not None:
+            yield f"Time 0 is the calendar year {exact(scenario.calendar)}."
+        yield from (f"Intervention: {change}" for change in scenario.changes)
+        yield from declared.limits
+
+    def _fresh(self, wanted: str) -> str:
+        """A valid identifier that none of the model's own names has taken."""
+        name = re.sub(r"\W+", "_", wanted, flags=re.ASCII)
+        name = f"_{name}" if name[0].isdigit() else name
+        while name in self._taken or name == "time":
+            name += "_"
+        self._taken.add(name)
+        return name
+
+    def _variable(self, name: str, label: str, **attributes: str) -> None:
+        self._parameters.append(
+            element("parameter", id=name, name=label, constant="false", **attributes)
+        )
+
+    def _derive(self, name: str, label: str, value: Term, **attributes: str) -> None:
+        self._variable(name, label, **attributes)
+        self._rules.append(element("assignmentRule", math(value), variable=name))
+
+    def _add_parameters(self) -> None:
+        for name, value in self._scenario.parameters.items():
+            declared = self._model.parameters[name]
+            units = {"units": _UNITS[declared.unit]} if declared.unit in _UNITS else {}
+            self._parameters.append(
+                element(
+                    "parameter",
+                    _notes(declared.help, f"Unit: {declared.unit}. Source: {declared.source}"),
+                    id=name,
+                    name=_text(declared.label),
+                    value=exact(value),
+                    constant="true",
+                    **units,
+                )
+            )
+
+    def _add_schedule(self) -> None:
+        """Events count the moments passed, so a solver stops at each, however short a campaign."""
+        changes, begin = self._scenario.changes, self._scenario.begin
+        if not changes:
+            return
+        moments = sorted({begin, *(year for change in changes for year in change.moments)})
+        passed = self._fresh("moments_passed")
+        self._variable(passed, "Moments of change passed", value="0", units="dimensionless")
+        for number, year in enumerate(moments[1:], start=1):
+            reached = math(apply("geq", time(), year - begin))
+            count = element("eventAssignment", math(apply("plus", passed, 1)), variable=passed)
+            self._events.append(
+                element(
+                    "event",
+                    element("trigger", reached, initialValue="false", persistent="true"),
+                    element("listOfEventAssignments", count),
+                    id=self._fresh(f"moment_{number}"),
+                    name=f"Year {exact(year)}",
+                    useValuesFromTriggerTime="false",
+                )
+            )
+        for name in dict.fromkeys(change.parameter for change in changes):
+            own = [change for change in changes if change.parameter == name]
+            years = sorted({begin, *(year for change in own for year in change.moments)})
+            pieces = [
+                (_line(name, own, first, last, begin), apply("lt", passed, moments.index(last)))
+                for first, last in pairwise(years)
+            ]
+            final = _level(name, own, years[-1])
+            self._renamed[name] = self._fresh(f"{name}_now")
+            label = f"{_text(self._model.parameters[name].label)}, with interventions"
+            self._derive(self._renamed[name], label, piecewise(pieces, final) if pieces else final)
+
+    def _add_outputs(self) -> None:
+        for output, names in self._model.declaration.outputs.items():
+            flows = (flow for flow in self._model.flows if flow.name in names)
+            rates = [formula(flow.formula, self._renamed) for flow in flows]
+            self._derive(self._fresh(output), f"{output} per year", apply("plus", *rates))
+            rate = apply("divide", apply("times", PER, output), "N")
+            self._derive(self._fresh(f"{output}_rate"), f"{output} per {PER:,} a year", rate)
+
+    def _species(self, place: str) -> Iterator[Element]:
+        start = start_state(self._scenario)
+        for (name, each), count in zip(self._model.compartments.items(), start, strict=True):
+            yield element(
+                "species",
+                id=name,
+                name=_text(each.label),
+                compartment=place,
+                initialAmount=exact(count),
+                hasOnlySubstanceUnits="true",
+                boundaryCondition="false",
+                constant="false",
+            )
+
+    def _reaction(self, flow: Flow) -> Element:
+        names, rate = list(self._model.compartments), formula(flow.formula, self._renamed)
+        read = {each.text for each in rate.iter("ci")}
+
+        def end(index: int | None) -> list[Element]:
+            one = {"stoichiometry": "1", "constant": "true"}
+            return (
+                [] if index is None else [element("speciesReference", species=names[index], **one)]
+            )
+
+        modifiers = [
+            element("modifierSpeciesReference", species=name)
+            for index, name in enumerate(names)
+            if name in read and index not in (flow.source, flow.target)
+        ]
+        lists = {
+            "listOfReactants": end(flow.source),
+            "listOfProducts": end(flow.target),
+            "listOfModifiers": modifiers,
+        }
+        return element(
+            "reaction",
+            *_lists(lists),
+            element("kineticLaw", math(rate)),
+            id=self._fresh(f"flow_{flow.name}"),
+            name=_text(flow.name),
+            reversible="false",
+        )
+
+
+def _level(name: str, changes: list[Change], year: float, *, just_before: bool = False) -> Term:
+    """A parameter's value in a year: a fixed part, plus the weight left on its own setting."""
+    fixed = value_at(0, changes, year, just_before=just_before)
+    emptied = [replace(change, value=0) for change in changes]
+    weight = value_at(1, emptied, year, just_before=just_before)
+    if weight == 0:
+        return fixed
+    return name if (fixed, weight) == (0, 1) else apply("plus", fixed, apply("times", weight, name))
+
+
+def _line(name: str, changes: list[Change], first: float, last: float, begin: float) -> Term:
+    """The parameter between two neighbouring moments of its changes."""
+    opening = _level(name, changes, first)
+    if not any(change.year <= first < change.year + change.ramp for change in changes):
+        return opening
+    rise = apply("minus", _level(name, changes, last, just_before=True), opening)
+    progress = apply("divide", apply("minus", time(), first - begin), last - first)
+    return apply("plus", _level(name, changes, first), apply("times", rise, progress))
+
+
+def _unit_definitions() -> Iterator[Element]:
+    for name, factors in _UNIT_DEFINITIONS.items():
+        units = (
+            element("unit", kind=kind, exponent=exponent, scale="0", multiplier=multiplier)
+            for kind, exponent, multiplier in factors
+        )
+        yield element("unitDefinition", element("listOfUnits", *units), id=name)
+
+
+def _lists(lists: dict[str, list[Element]]) -> Iterator[Element]:
+    return (element(tag, *members) for tag, members in lists.items() if members)
+
+
+def _notes(*paragraphs: str) -> Element:
+    written = (element("p", text=_text(each)) for each in paragraphs)
+    return element("notes", element("body", *written, xmlns="http://www.w3.org/1999/xhtml"))
+
+
+def _text(text: str) -> str:
+    """XML cannot hold control characters, even escaped."""
+    return "".join(each if each.isprintable() else " " for each in text)

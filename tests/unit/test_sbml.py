@@ -1,0 +1,98 @@
+import libsbml
+import pytest
+
+from tbdash import Scenario
+from tbdash.export.sbml import to_sbml
+from tbdash.models.catalog import get_model
+from tbdash.models.loader import parse_model
+from tests.support.sampling import MODELS, slider_scenario
+from tests.support.sbml import errors_in, largest_gap
+
+COMBINED = Scenario.of("combined").but(years=40)
+SCHEDULES = {
+    "a step": ["10:detection=3"],
+    "at year 0": ["0:detection=3"],
+    "a ramp from year 0": ["0:detection=3,ramp=12"],
+    "one week": ["10.01:vaccination_rate=40,until=10.03"],
+    "a ramp cut short": ["5:detection=4,ramp=20,until=15"],
+    "overlapping": ["20:detection=0.2,ramp=4,until=30", "5:detection=4,ramp=30", "8:beta=5"],
+    "past the horizon": ["35:detection=4,ramp=10", "90:beta=1"],
+    "a rounding apart": ["0.1:detection=4,ramp=0.2", "0.3:beta=5"],
+    "inside a definition": ["7:area=100,ramp=3"],
+}
+
+
+def assert_reproduced(scenario):
+    text = to_sbml(scenario)
+    assert errors_in(text) == []
+    assert largest_gap(text, scenario) < 1e-5
+
+
+@pytest.mark.parametrize(
+    ("model", "preset"),
+    [(model, each) for model in MODELS for each in (None, *get_model(model).declaration.presets)],
+)
+def test_every_preset_is_valid_and_reproduced(model, preset):
+    assert_reproduced(Scenario.of(model, preset))
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_a_scenario_from_the_sliders_is_reproduced(model):
+    assert_reproduced(slider_scenario(model, seed=1))
+
+
+@pytest.mark.parametrize("changes", SCHEDULES.values(), ids=SCHEDULES)
+def test_interventions_are_reproduced(changes):
+    scenario = COMBINED.but(changes=changes)
+    assert_reproduced(scenario)
+    assert largest_gap(to_sbml(COMBINED), scenario) > 1e-3
+
+
+def test_a_calendar_and_an_endemic_start_are_reproduced():
+    assert_reproduced(
+        COMBINED.but(start="endemic", calendar=2020, changes=["2025:detection=3,ramp=5,until=2045"])
+    )
+
+
+def test_parameters_can_be_set_even_where_an_intervention_changes_them():
+    scenario = COMBINED.but(changes=["5:detection=4,ramp=10,until=25"])
+    settings = {"detection": 0.3, "beta": 14}
+    assert largest_gap(to_sbml(scenario), scenario.but(settings), settings) < 1e-5
+
+
+def test_the_command_writes_the_values_it_is_given(cli):
+    document = libsbml.readSBMLFromString(cli("sbml", "svitr", "--set", "area=0.123456789012").out)
+    assert document.getModel().getParameter("area").getValue() == 0.123456789012
+    assert "did you mean 'area'" in cli("sbml", "svitr", "--set", "aera=3").refusal
+
+
+def test_every_function_awkward_names_and_markup_survive():
+    names = ["lambda", "pi", "population", "lambda_now", "flow_infection", "moments_passed"]
+    parameters = "".join(
+        f'{name} = {{label = "<b>&\\u0007", unit = "é", default = 0.5, valid = [0, 9], '
+        f'slider = [0, 1], help = "]]>"}}\n'
+        for name in names
+    )
+    source = f"""
+        title = "<b>x</b>"
+        summary = "-"
+        years = 10
+        headline = ["pi"]
+        compartments.S = {{label = "S", start = 990}}
+        compartments.I = {{label = "I", start = 10, infected = true}}
+        [[flows]]
+        name = "infection"
+        from = "S"
+        to = "I"
+        rate = "min(3, exp(+lambda)) * S * I / N * log(2 + pi) * sqrt(population) ^ -1e-5"
+        new_infection = true
+        [[flows]]
+        name = "治癒"
+        from = "I"
+        to = "S"
+        rate = "max(1 / 4, lambda_now * flow_infection * moments_passed) * I"
+        [parameters]
+        {parameters}
+    """
+    model = parse_model("2-odd", source.encode())
+    assert_reproduced(Scenario.of(model).but(changes=["3:lambda=2,ramp=2"]))
