@@ -1,0 +1,97 @@
+"""What a reader should know before trusting a fit, in plain words."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import combinations
+
+import numpy as np
+
+from tbdash.analysis.fitting.intervals import Spread
+from tbdash.analysis.fitting.problem import Candidate, Problem
+from tbdash.numerals import Array, readable
+
+_CORRELATED = 0.95
+# An interval is wide when its ends are a factor of two apart, and vague at a factor of thirty.
+_WIDE, _VAGUE = np.log(2), np.log(30)
+_AS_GOOD = 2.0
+_POOR = 2.0
+_NOTICEABLE_MISS = 0.01
+
+
+def cautions(
+    problem: Problem, found: Sequence[Candidate], spread: Spread, low: Array, high: Array
+) -> Iterator[str]:
+    yield from _about_the_estimates(problem, found[0], spread, high - low)
+    rivals = (
+        each
+        for each in found[1:]
+        if each.surprise < found[0].surprise + _AS_GOOD
+        and (np.maximum(low - each.point, each.point - high) > _WIDE / 2).any()
+    )
+    if (rival := next(rivals, None)) is not None:
+        values = zip(problem.unknowns.each, problem.unknowns.values(rival.point), strict=True)
+        listed = _listed(f"{each.name} {readable(value)}" for each, value in values)
+        yield f"Quite different values fit about as well: {listed}."
+    yield from _about_the_misses(problem, found[0], spread)
+
+
+def _about_the_estimates(
+    problem: Problem, best: Candidate, spread: Spread, widths: Array
+) -> Iterator[str]:
+    unknowns = problem.unknowns
+    labels = np.array([each.label for each in unknowns.each])
+    for label in labels[spread.idle]:
+        yield f"{label} has no effect on these series, so the data say nothing about it."
+    if spread.tied.any():
+        yield (
+            f"The data cannot tell {_listed(labels[spread.tied])} apart: a change in one is "
+            "undone by the rest, so these values are one choice among many. Fix one of them."
+        )
+    explained = spread.idle | spread.tied
+    deviations = np.sqrt(np.diag(spread.covariance))
+    for first, second in combinations(np.flatnonzero(~explained & (widths > _WIDE)), 2):
+        together = abs(spread.covariance[first, second]) / (deviations[first] * deviations[second])
+        if together > _CORRELATED:
+            explained[[first, second]] = True
+            yield (
+                f"The data cannot tell {labels[first]} and {labels[second]} apart well: a change "
+                "in one is nearly undone by the other. Fix one, or add another series."
+            )
+    for index, value in enumerate(unknowns.values(best.point)):
+        if value in unknowns.each[index].valid and not spread.idle[index]:
+            side = "lower" if value == unknowns.each[index].valid[0] else "upper"
+            yield (
+                f"{labels[index]} sits on its {side} bound, {readable(value)}: the data may want "
+                "a value that the model does not allow."
+            )
+        elif widths[index] > _VAGUE and not explained[index]:
+            yield f"{labels[index]} is barely pinned down: its interval is very wide."
+
+
+def _about_the_misses(problem: Problem, best: Candidate, spread: Spread) -> Iterator[str]:
+    if spread.freedom < 3 * len(problem.observations):
+        yield "There are too few values to judge the noise, so the intervals are only a guide."
+    for observation, noise, misses in zip(
+        problem.observations, best.noises, problem.split(spread.misses), strict=True
+    ):
+        sizeable = np.abs(misses * noise.spread * noise.widths).max() > _NOTICEABLE_MISS
+        if noise.bounded and noise.spread > _POOR:
+            yield (
+                f"The model misses {observation.measure} by {readable(noise.spread, 2)} times "
+                "what the source's bounds allow. Try other free parameters, or another start."
+            )
+        elif sizeable and _runs_together(misses):
+            yield (
+                f"The model stays above or below {observation.measure} for years on end, so it "
+                "lacks something that the data have, and the intervals are too narrow."
+            )
+
+
+def _runs_together(misses: Array) -> bool:
+    """Whether each miss resembles the one before, by more than chance would have it."""
+    likeness = misses[1:] @ misses[:-1] / (misses @ misses)
+    return bool(likeness > max(0.5, 2.3 / np.sqrt(len(misses))))
+
+
+def _listed(items: Iterable[str]) -> str:
+    *others, last = items
+    return f"{', '.join(others)} and {last}" if others else str(last)

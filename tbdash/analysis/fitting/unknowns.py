@@ -1,0 +1,153 @@
+"""What a fit may move, and the scenario at any point of its search."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+import numpy as np
+
+from tbdash.analysis.equilibria import classify, endemic_states
+from tbdash.analysis.fitting.observations import Observation
+from tbdash.analysis.reproduction import disease_free_state
+from tbdash.analysis.simulation import start_state
+from tbdash.errors import InputError, SolveError, quoted, unknown
+from tbdash.models.schema import MAX_PEOPLE
+from tbdash.numerals import Array
+from tbdash.scenario import Scenario
+from tbdash.solver.trajectory import PER
+
+Start = Literal["given", "fitted", "endemic"]
+STARTS: tuple[Start, ...] = get_args(Start)
+MAX_FREE = 8
+# The one factor on every infected compartment that no series measures.
+INFECTED = "start.infected"
+_PREFIX = "start."
+_LINEAR_BELOW = 1e-2
+
+
+@dataclass(frozen=True)
+class Unknown:
+    """`usual` is the range in which other first guesses are tried."""
+
+    name: str
+    label: str
+    guess: float
+    valid: tuple[float, float]
+    usual: tuple[float, float]
+
+
+class Unknowns:
+    """The search moves in asinh(value / unit): like a logarithm, but it can reach zero."""
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        observations: Sequence[Observation],
+        free: Sequence[str],
+        start: Start,
+    ) -> None:
+        _check_choices(free, start)
+        self._scenario, self._start = scenario, start
+        model = scenario.model
+        given = () if start == "endemic" else start_state(scenario)
+        self._given = dict(zip(model.compartments, given, strict=False))
+        names = list(free)
+        if start == "fitted":
+            measured = [each.measure for each in observations if each.measure in self._given]
+            names = list(dict.fromkeys([*names, *(_PREFIX + name for name in measured)]))
+        self._scaled = [
+            name
+            for name, count in self._given.items()
+            if count and model.compartments[name].infected and _PREFIX + name not in names
+        ]
+        self.each = list(self._described(names, observations))
+        if not self.each:
+            raise InputError("nothing is free: choose at least one parameter to fit")
+        self._unit = np.array(
+            [_LINEAR_BELOW * min(each.guess, each.usual[1]) for each in self.each]
+        )
+        self._unit = np.abs(np.where(self._unit, self._unit, _LINEAR_BELOW))
+        self._valid = np.transpose([each.valid for each in self.each])
+        self.guess = self.point([each.guess for each in self.each])
+        self.lower, self.upper = map(self.point, self._valid)
+        self.usual = [self.point([each.usual[end] for each in self.each]) for end in (0, 1)]
+
+    def point(self, values: Sequence[float] | Array) -> Array:
+        return np.asarray(np.arcsinh(np.divide(values, self._unit)))
+
+    def values(self, point: Array) -> Array:
+        inside = np.clip(self._unit * np.sinh(point), *self._valid)
+        return np.select([point <= self.lower, point >= self.upper], list(self._valid), inside)
+
+    def scenario(self, point: Array) -> Scenario:
+        """Its start is always numbers, so it means the same whatever the baseline is."""
+        names = (each.name for each in self.each)
+        values = dict(zip(names, self.values(point).tolist(), strict=True))
+        scenario = self._scenario.but(
+            {name: value for name, value in values.items() if not name.startswith(_PREFIX)}
+        )
+        if self._start == "endemic":
+            return scenario.but(start=endemic_start(scenario))
+        people = {name: values.get(_PREFIX + name, count) for name, count in self._given.items()}
+        for name in self._scaled:
+            people[name] *= values.get(INFECTED, 1.0)
+        if scenario.model.declaration.unit == "shares":
+            self._keep_the_total(people, [name for name in people if _PREFIX + name not in values])
+        return scenario.but(start=people)
+
+    def _keep_the_total(self, people: dict[str, float], fixed: list[str]) -> None:
+        if healthy := [name for name in fixed if name not in self._scaled]:
+            largest = max(healthy, key=people.__getitem__)
+            people[largest] += sum(self._given.values()) - sum(people.values())
+
+    def _described(
+        self, names: Sequence[str], observations: Sequence[Observation]
+    ) -> Iterator[Unknown]:
+        for name in names:
+            if name.startswith(_PREFIX):
+                yield self._compartment(name.removeprefix(_PREFIX), observations)
+                continue
+            value = self._scenario.values[self._scenario.model.parameter_index(name)]
+            parameter = self._scenario.model.parameters[name]
+            guess = value or parameter.slider[1] / 20
+            yield Unknown(
+                name, f"{parameter.label} ({name})", guess, parameter.valid, parameter.slider
+            )
+        if self._start == "fitted" and self._scaled:
+            label = "The multiple of the given start's infected people"
+            yield Unknown(INFECTED, label, 1.0, (0.0, 1e6), (0.1, 10.0))
+
+    def _compartment(self, name: str, observations: Sequence[Observation]) -> Unknown:
+        self._scenario.model.compartment_index(name)
+        total = sum(self._given.values())
+        firsts = [
+            float(each.values[0]) * (total / PER if each.rate else 1)
+            for each in observations
+            if each.measure == name and each.times[0] == self._scenario.begin and each.values[0] > 0
+        ]
+        guess = min(firsts[0] if firsts else self._given[name] or total * 1e-6, MAX_PEOPLE / 2)
+        label = f"The start of {name}"
+        return Unknown(_PREFIX + name, label, guess, (0.0, MAX_PEOPLE), (guess / 2, guess * 2))
+
+
+def endemic_start(scenario: Scenario) -> dict[str, float]:
+    """The scenario's own largest stable endemic state, found without the cache."""
+    model, values = scenario.model, scenario.values
+    disease_free = disease_free_state(model, values)
+    states = endemic_states(model, values, disease_free) if np.isfinite(disease_free).all() else []
+    for state in reversed(states):
+        if (equilibrium := classify(model, values, state)).stable:
+            return equilibrium.state
+    raise SolveError("there is no stable endemic state to start from")
+
+
+def _check_choices(free: Sequence[str], start: str) -> None:
+    if start not in STARTS:
+        raise unknown("start", start, STARTS)
+    if len(free) > MAX_FREE:
+        raise InputError(f"at most {MAX_FREE} parameters can be free, not {len(free)}")
+    for name in free:
+        if free.count(name) > 1:
+            raise InputError(f"{quoted(name)} is listed as free twice")
+        if start == "endemic" and name.startswith(_PREFIX):
+            raise InputError(f"{quoted(name)} cannot be free when the start is the endemic state")
