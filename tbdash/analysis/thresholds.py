@@ -1,0 +1,131 @@
+"""Where a lever brings R0 to 1, and where two endemic states merge and vanish: a fold."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from tbdash.analysis.contour import contour_curves
+from tbdash.analysis.curve import Curve
+from tbdash.analysis.levers import Lever, distinct
+from tbdash.analysis.reproduction import basic_reproduction
+from tbdash.analysis.risk import can_scan
+from tbdash.analysis.roots import Indices, roots_in_rows
+from tbdash.models.model import Model
+from tbdash.numerals import Array
+from tbdash.solver.cache import remember
+
+# R0 this close to 1 is 1, up to rounding.
+_ROUNDING = 1e-13
+_NO_EFFECT = 1e-6
+
+
+@dataclass(frozen=True)
+class Reach:
+    """What one lever can do to R0 over its valid range. The bounds are those of a fine scan."""
+
+    current: float
+    crossings: tuple[float, ...]
+    lowest_r0: float
+    highest_r0: float
+
+    @property
+    def moves_r0(self) -> bool:
+        return self.highest_r0 - self.lowest_r0 > _NO_EFFECT * self.highest_r0
+
+    @property
+    def r0_is_one(self) -> float | None:
+        """The crossing nearest the current value."""
+        return min(self.crossings, key=lambda value: abs(value - self.current), default=None)
+
+
+@dataclass(frozen=True)
+class Threshold(Reach):
+    """Every crossing of R0 = 1 and every fold along one lever, ascending."""
+
+    folds: tuple[float, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "r0_is_one": self.r0_is_one,
+            "crossings": list(self.crossings),
+            "folds": list(self.folds),
+        }
+
+
+def find_threshold(model: Model, values: Sequence[float], name: str) -> Threshold:
+    lever = Lever(model, values, name)
+    reach = reaches(model, values, [name])[name]
+    (folds,) = remember(
+        model, ("folds", tuple(map(float, values)), name), lambda: (_folds(lever, reach),)
+    )
+    return Threshold(**vars(reach), folds=tuple(folds.tolist()))
+
+
+def reaches(model: Model, values: Sequence[float], names: Iterable[str]) -> dict[str, Reach]:
+    """The reach of several levers, which together cost little more than one."""
+    levers = [Lever(model, values, name) for name in names]
+    inputs = ("reaches", tuple(map(float, values)), [lever.name for lever in levers])
+    rows, roots, lowest, highest = remember(model, inputs, lambda: _scan_r0(levers))
+    return {
+        lever.name: Reach(
+            lever.current,
+            tuple(sorted(roots[rows == row].tolist())),
+            float(lowest[row]),
+            float(highest[row]),
+        )
+        for row, lever in enumerate(levers)
+    }
+
+
+def endemic_curves(lever: Lever, grid: Array, per_decade: int = 8) -> list[Curve]:
+    """Every curve of endemic states between the ends of a grid of the lever's values."""
+    if can_scan(lever.model, lever.values):
+        return contour_curves(lever, grid, per_decade)
+    return []
+
+
+def _folds(lever: Lever, reach: Reach) -> Array:
+    curves = endemic_curves(lever, distinct(np.append(lever.scan(8), reach.crossings)))
+    folds = np.sort([value for curve in curves for value in curve.values[curve.is_fold]])
+    return folds[np.diff(folds, prepend=-np.inf) > 1e-9 * np.abs(folds)]
+
+
+def _scan_r0(levers: list[Lever]) -> tuple[Array, ...]:
+    model, values = levers[0].model, levers[0].values
+
+    def r0_at(value: Array, row: Indices) -> Array:
+        moved: list[Any] = list(values)
+        for number, lever in enumerate(levers):
+            moved[lever.index] = np.where(row == number, value, lever.current)
+        return basic_reproduction(model, moved)
+
+    scans = [lever.scan(12) for lever in levers]
+    grid = np.full((len(levers), max(map(len, scans))), np.nan)
+    for row, scan in enumerate(scans):
+        grid[row, : len(scan)] = scan
+    r0, used = grid.copy(), np.isfinite(grid)
+    r0[used] = r0_at(grid[used], np.nonzero(used)[0])
+    gap = np.where(np.abs(r0 - 1) < _ROUNDING, 0.0, r0 - 1)
+    lowest, highest = np.fmin.reduce(r0, axis=1), np.fmax.reduce(r0, axis=1)
+    # Where a lever does nothing, rounding must not pass for crossings.
+    idle = highest - lowest < _NO_EFFECT * highest
+    gap[idle[:, None] & (grid != [[lever.current] for lever in levers])] = np.nan
+    rows, roots = roots_in_rows(lambda value, row: r0_at(value, row) - 1, grid, gap)
+    found = [
+        *zip(rows, roots, strict=True),
+        *(
+            (row, value)
+            for row, lever in enumerate(levers)
+            for value in _exactly_one(lever, grid[row], gap[row])
+        ),
+    ]
+    return *np.reshape(found, (-1, 2)).T, lowest, highest
+
+
+def _exactly_one(lever: Lever, grid: Array, gap: Array) -> list[float]:
+    """One value for each stretch of the grid on which R0 is 1: the nearest to the current one."""
+    zeros = np.flatnonzero(gap == 0)
+    stretches = np.split(grid[zeros], np.flatnonzero(np.diff(zeros) > 1) + 1)
+    return [each[np.abs(each - lever.current).argmin()] for each in stretches if len(each)]
