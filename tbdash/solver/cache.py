@@ -6,7 +6,9 @@ import logging
 import os
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import cache
 
 import numpy as np
@@ -35,17 +37,20 @@ def _size(arrays: Arrays) -> int:
 
 _local: LRUCache[str, Arrays] = LRUCache(MAX_BYTES, getsizeof=_size)
 _lock = threading.Lock()
+_private: ContextVar[LRUCache[str, Arrays] | None] = ContextVar("private", default=None)
 
 
 def remember(model: Model, inputs: tuple[object, ...], compute: Callable[[], Arrays]) -> Arrays:
     """What `compute` gives, read-only. The `repr` of `inputs` must tell all its cases apart."""
     key = f"tbdash:{VERSION}:{model.digest}:{hashlib.sha256(repr(inputs).encode()).hexdigest()}"
+    own = _private.get()
+    local = _local if own is None else own
     with _lock:
-        arrays = _local.get(key)
+        arrays = local.get(key)
     if arrays is not None:
         return arrays
     url = os.environ.get(REDIS_VARIABLE)
-    shared = _shared(url) if url else None
+    shared = _shared(url) if url and own is None else None
     arrays = shared.get(key) if shared else None
     if arrays is None:
         arrays = compute()
@@ -55,8 +60,18 @@ def remember(model: Model, inputs: tuple[object, ...], compute: Callable[[], Arr
         array.flags.writeable = False
     if _size(arrays) <= _LARGEST_ENTRY:
         with _lock:
-            _local[key] = arrays
+            local[key] = arrays
     return arrays
+
+
+@contextmanager
+def private() -> Iterator[None]:
+    """For work on a visitor's own data: what is solved inside is neither shared nor kept."""
+    token = _private.set(LRUCache(MAX_BYTES, getsizeof=_size))
+    try:
+        yield
+    finally:
+        _private.reset(token)
 
 
 def clear() -> None:

@@ -14,6 +14,7 @@ from tbdash.solver.logarithms import log_derivative
 from tbdash.web import hosting, preview, site, static
 from tbdash.web.answer import answer
 from tbdash.web.frame import NAME, index_template
+from tbdash.web.jobs import callbacks as jobs
 
 
 def create_app() -> Dash:
@@ -30,7 +31,7 @@ def create_app() -> Dash:
         include_assets_files=False,
         add_log_handler=False,
     )
-    app.layout = html.Div([dcc.Store(id="request"), dcc.Store(id="reply")])
+    app.layout = html.Div([dcc.Store(id="request"), dcc.Store(id="reply"), *jobs.install(app)])
     app.callback(Output("reply", "data"), Input("request", "data"), prevent_initial_call=True)(
         answer
     )

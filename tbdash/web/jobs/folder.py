@@ -1,0 +1,62 @@
+"""Where the embedded store lives."""
+
+import os
+import re
+import shutil
+import stat
+import sys
+import tempfile
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+
+from tbdash.errors import InputError
+
+FOLDER_VARIABLE = "TBDASH_JOB_DIR"
+
+
+def chosen_folder() -> Path | None:
+    given = os.environ.get(FOLDER_VARIABLE)
+    if not given:
+        return None
+    folder = Path(given).resolve()
+    try:
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError as error:
+        raise InputError(f"{FOLDER_VARIABLE}: cannot write in {folder}: {error.strerror}") from None
+    return folder
+
+
+def private_folder() -> Path:
+    """Named after gunicorn's master, so that its workers share it and other servers do not."""
+    in_gunicorn = os.environ.get("SERVER_SOFTWARE", "").startswith("gunicorn")
+    folder = _folder_of(os.getppid() if in_gunicorn else os.getpid())
+    folder.mkdir(mode=0o700, exist_ok=True)
+    if not _is_private(folder):
+        raise PermissionError(f"{folder} is open to other users; set {FOLDER_VARIABLE}")
+    return folder
+
+
+def remove_unused_folders() -> None:
+    """This process's own folder, and those of servers that were killed."""
+    for folder in Path(tempfile.gettempdir()).glob("tbdash-jobs-*"):
+        named = re.fullmatch(r"tbdash-jobs-(\d+)", folder.name)
+        with suppress(OSError):
+            unused = named and (
+                int(named[1]) == os.getpid() or not psutil.pid_exists(int(named[1]))
+            )
+            if unused and _is_private(folder):
+                shutil.rmtree(folder)
+
+
+def _folder_of(process_id: int) -> Path:
+    return Path(tempfile.gettempdir()) / f"tbdash-jobs-{process_id}"
+
+
+def _is_private(folder: Path) -> bool:
+    if sys.platform == "win32":  # where each user has a temporary folder of their own
+        return True
+    found = folder.lstat()
+    return stat.S_ISDIR(found.st_mode) and found.st_uid == os.getuid() and not found.st_mode & 0o077

@@ -1,0 +1,97 @@
+"""The record of one job. Every entry is a lease: whatever dies, the rest lapses by itself.
+
+wanted   renewed by the browser's polls; without it the job stops
+order    the address and attachments, until a process takes them
+running  the share done, renewed by that process
+result   until it is delivered
+"""
+
+import random
+from dataclasses import dataclass
+
+from tbdash.web.jobs import limits
+from tbdash.web.jobs.store import Store
+
+# Browsers let a hidden tab poll only once a minute.
+WANTED_SECONDS = 90
+PULSE_LAPSES_SECONDS = 15
+RESULT_SECONDS = 120
+
+
+@dataclass(frozen=True)
+class Record:
+    """`job` is a random key that only one browser is told."""
+
+    store: Store
+    job: str
+
+    def admit(self, order: bytes) -> bool:
+        """Take one of the seats, if one is free."""
+        seats = limits.max_jobs()
+        for number in random.sample(range(seats), seats):
+            seat = f"tbdash:seat:{number}"
+            if self.store.add(seat, self.job.encode(), WANTED_SECONDS):
+                self.store.put(self._key("wanted"), seat.encode(), WANTED_SECONDS)
+                self.store.put(self._key("order"), order, WANTED_SECONDS)
+                self.store.put(self._key("patience"), b"", limits.MAX_WAIT_SECONDS)
+                return True
+        return False
+
+    def keep_wanted(self) -> None:
+        if seat := self._seat():
+            for key in (seat, self._key("wanted"), self._key("order")):
+                self.store.renew(key, WANTED_SECONDS)
+
+    def is_wanted(self) -> bool:
+        return self.store.has(self._key("wanted"))
+
+    def is_waiting(self) -> bool:
+        return self.store.has(self._key("order"))
+
+    def has_waited_too_long(self) -> bool:
+        return not self.store.has(self._key("patience"))
+
+    def take_order(self) -> bytes | None:
+        order = self.store.get(self._key("order"))
+        # `running` comes before `order` goes, so that a poll never finds neither.
+        if order is None or not self.store.add(self._key("running"), b"0", PULSE_LAPSES_SECONDS):
+            return None
+        self.store.delete(self._key("order"))
+        return order
+
+    def pulse(self, share: float) -> None:
+        self.store.put(self._key("running"), b"%.3f" % share, PULSE_LAPSES_SECONDS)
+
+    def share_done(self) -> float | None:
+        """`None` unless a live process has the job."""
+        share = self.store.get(self._key("running"))
+        return None if share is None else float(share)
+
+    def finish(self, result: bytes) -> None:
+        self.store.put(self._key("result"), result, RESULT_SECONDS)
+        # Checked afterwards, so that a Cancel at this very moment leaves nothing behind.
+        if not self.is_wanted():
+            self.erase()
+        self._leave_seat()
+        self.stop_pulse()
+
+    def stop_pulse(self) -> None:
+        self.store.delete(self._key("running"))
+
+    def result(self) -> bytes | None:
+        return self.store.get(self._key("result"))
+
+    def erase(self) -> None:
+        self._leave_seat()
+        self.store.delete(*map(self._key, ("wanted", "order", "patience", "running", "result")))
+
+    def _seat(self) -> str | None:
+        seat = (self.store.get(self._key("wanted")) or b"").decode()
+        return seat if seat and self.store.get(seat) == self.job.encode() else None
+
+    def _leave_seat(self) -> None:
+        if seat := self._seat():
+            self.store.delete(seat)
+
+    def _key(self, entry: str) -> str:
+        return f"tbdash:job:{self.job}:{entry}"

@@ -1,0 +1,109 @@
+"""Bytes that expire, shared between processes. Nothing is pickled."""
+
+from pathlib import Path
+from typing import Protocol
+
+from tbdash.errors import InputError
+from tbdash.web.jobs.limits import BROKER_VARIABLE
+
+_TIMEOUT_SECONDS = 5
+_QUEUE = "queue"
+
+
+class Store(Protocol):
+    # What the methods raise when the store cannot be reached.
+    failures: tuple[type[Exception], ...]
+
+    def get(self, key: str) -> bytes | None: ...
+
+    def has(self, key: str) -> bool: ...
+
+    def put(self, key: str, value: bytes, seconds: int) -> None: ...
+
+    def add(self, key: str, value: bytes, seconds: int) -> bool:
+        """Put a value unless the key has one. Of several processes, one succeeds."""
+
+    def renew(self, key: str, seconds: int) -> None: ...
+
+    def delete(self, *keys: str) -> None: ...
+
+
+class DiskStore:
+    def __init__(self, folder: Path) -> None:
+        import sqlite3
+
+        import diskcache
+
+        self.failures: tuple[type[Exception], ...] = (diskcache.Timeout, sqlite3.Error, OSError)
+        # SQLite keeps deleted rows in its free pages, so all but the marks go in files.
+        self._cache = diskcache.Cache(
+            folder, disk_min_file_size=40, eviction_policy="none", sqlite_synchronous=0
+        )
+
+    def get(self, key: str) -> bytes | None:
+        value: bytes | None = self._cache.get(key)
+        return value
+
+    def has(self, key: str) -> bool:
+        return key in self._cache
+
+    def put(self, key: str, value: bytes, seconds: int) -> None:
+        self._cache.set(key, value, seconds)
+
+    def add(self, key: str, value: bytes, seconds: int) -> bool:
+        return bool(self._cache.add(key, value, seconds))
+
+    def renew(self, key: str, seconds: int) -> None:
+        self._cache.touch(key, seconds)
+
+    def delete(self, *keys: str) -> None:
+        for key in keys:
+            self._cache.delete(key)
+
+    def enqueue(self, job: str, seconds: int) -> None:
+        self._cache.push(job, prefix=_QUEUE, expire=seconds)
+
+    def dequeue(self) -> str | None:
+        job: str | None = self._cache.pull(prefix=_QUEUE)[1]
+        return job
+
+    def sweep(self) -> None:
+        """diskcache hides what has expired, but leaves it on the disk until this is called."""
+        self._cache.expire()
+
+
+class RedisStore:
+    def __init__(self, url: str) -> None:
+        import redis
+        from redis.backoff import NoBackoff
+        from redis.retry import Retry
+
+        self.failures: tuple[type[Exception], ...] = (redis.RedisError, OSError)
+        try:
+            self._client = redis.Redis.from_url(
+                url,
+                socket_timeout=_TIMEOUT_SECONDS,
+                socket_connect_timeout=_TIMEOUT_SECONDS,
+                retry=Retry(NoBackoff(), 1),
+            )
+        except ValueError:
+            raise InputError(f"{BROKER_VARIABLE} must look like redis://host:6379/0") from None
+
+    def get(self, key: str) -> bytes | None:
+        value = self._client.get(key)
+        return value if isinstance(value, bytes) else None
+
+    def has(self, key: str) -> bool:
+        return bool(self._client.exists(key))
+
+    def put(self, key: str, value: bytes, seconds: int) -> None:
+        self._client.set(key, value, ex=seconds)
+
+    def add(self, key: str, value: bytes, seconds: int) -> bool:
+        return bool(self._client.set(key, value, ex=seconds, nx=True))
+
+    def renew(self, key: str, seconds: int) -> None:
+        self._client.expire(key, seconds)
+
+    def delete(self, *keys: str) -> None:
+        self._client.delete(*keys)

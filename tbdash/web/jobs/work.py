@@ -1,0 +1,137 @@
+"""Running one job in this process, within its limits. Both crews do it this way."""
+
+import faulthandler
+import os
+import sys
+import threading
+import time
+from contextlib import nullcontext, suppress
+from typing import Any
+
+import psutil
+from htpy import fragment
+
+from tbdash.errors import TbdashError, unknown
+from tbdash.solver import cache
+from tbdash.web import parts
+from tbdash.web.answer import Request, open_visit
+from tbdash.web.jobs import limits
+from tbdash.web.jobs.ledger import Record
+from tbdash.web.logs import log_failure
+from tbdash.web.packing import pack
+from tbdash.web.page import Progress
+
+_PULSE_SECONDS = 0.25
+_GRACE_SECONDS = 3
+_NICENESS = 5
+
+
+class Order(Request):
+    name: str
+
+
+class _Stopped(BaseException):
+    """Not an `Exception`, so that a job's own handlers let it through."""
+
+
+def perform(progress: Progress, sent: object) -> str:
+    """The job's markup, figures and data, packed for assets/widgets/jobs.js."""
+    order = Order.model_validate(sent)
+    try:
+        with cache.private() if order.attachments else nullcontext():
+            page, visit = open_visit(order)
+            if order.name not in page.jobs:
+                raise unknown("job", order.name, page.jobs)
+            shown = page.jobs[order.name](visit, progress)
+            left_out = [f"Left out: {key} ({why})." for key, why in visit.problems.items()]
+            markup = str(fragment[map(parts.warning, left_out), shown])
+        packed = pack({"markup": markup, "figures": visit.figures, "data": visit.data})
+    except TbdashError as error:
+        return failure(f"This cannot be done: {error}.")
+    except Exception as error:
+        log_failure("A job", error)
+        return failure("This failed because of a fault in the dashboard. Try other settings.")
+    if len(packed) > limits.MAX_RESULT_BYTES:
+        megabytes = limits.MAX_RESULT_BYTES // 2**20
+        return failure(f"The result is larger than the limit of {megabytes} MB. Ask for less.")
+    return packed
+
+
+def failure(sentence: str) -> str:
+    content: dict[str, Any] = {"figures": {}, "data": {}, "failure": sentence}
+    return pack({"markup": str(parts.warning(sentence)), **content})
+
+
+def work(record: Record) -> None:
+    order = record.take_order()
+    if order is None:
+        return
+    watch = _Watch(record)
+    watch.start()
+    # The last resort, for code that hangs in C and so keeps the watch from running.
+    faulthandler.dump_traceback_later(limits.max_seconds() + 60, exit=True, file=2)
+    try:
+        result = perform(watch.report, Order.model_validate_json(order))
+    except _Stopped:
+        result = None
+    finally:
+        faulthandler.cancel_dump_traceback_later()
+        watch.ended.set()
+        watch.join()
+    if result is not None and not watch.stopping:
+        record.finish(result.encode())
+
+
+def give_way() -> None:
+    """Lower this process's priority, so that sliders are answered first."""
+    with suppress(psutil.Error):
+        if sys.platform == "win32":
+            psutil.Process().nice(psutil.BELOW_NORMAL_PRIORITY_CLASS)
+        else:
+            os.nice(_NICENESS)
+
+
+class _Watch(threading.Thread):
+    """Passes progress on, and stops a job that is cancelled, abandoned or past a limit.
+
+    A job is stopped at its next report. If none comes soon, the process ends and is replaced.
+    """
+
+    def __init__(self, record: Record) -> None:
+        super().__init__(daemon=True)
+        self.ended = threading.Event()
+        self.stopping = False
+        self._record = record
+        self._share = 0.0
+        self._deadline = time.monotonic() + limits.max_seconds()
+
+    def report(self, share: float) -> None:
+        if self.stopping:
+            raise _Stopped
+        self._share = min(share, 1.0) if share > 0 else 0.0
+
+    def run(self) -> None:
+        while not self.stopping and not self.ended.wait(_PULSE_SECONDS):
+            self.stopping = not self._may_go_on()
+        if not self.ended.wait(_GRACE_SECONDS):
+            os._exit(1)
+
+    def _may_go_on(self) -> bool:
+        try:
+            if limit := self._limit_passed():
+                sentence = f"This was stopped at the server's limit of {limit}. Ask for less."
+                self._record.finish(failure(sentence).encode())
+                return False
+            if not self._record.is_wanted():
+                return False
+            self._record.pulse(self._share)
+        except self._record.store.failures:
+            return False
+        return True
+
+    def _limit_passed(self) -> str | None:
+        if time.monotonic() > self._deadline:
+            return f"{limits.max_seconds()} seconds"
+        if psutil.Process().memory_info().rss > limits.max_megabytes() * 2**20:
+            return f"{limits.max_megabytes()} MB of memory"
+        return None

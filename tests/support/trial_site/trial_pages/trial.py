@@ -1,0 +1,71 @@
+"""Pages whose jobs behave, or misbehave, as the address tells them to."""
+
+import os
+import time
+from pathlib import Path
+
+import numpy as np
+from htpy import p
+
+from tbdash.analysis.simulation import simulate
+from tbdash.errors import InputError
+from tbdash.web import parts
+from tbdash.web.page import Page
+
+
+def echo(visit, progress):
+    """Writes its process id in the file that `view.trial.gate` names, and runs until that goes."""
+    view, note = visit.link.view, visit.attachments.get("note", "")
+    act = view.get("trial.act")
+    if gate := view.get("trial.gate"):
+        gate = Path(os.environ["TRIAL_GATES"]) / gate
+        gate.with_suffix(".new").write_text(str(os.getpid()))
+        gate.with_suffix(".new").rename(gate)
+        try:
+            hoard = np.ones(50_000_000 if act == "hoard" else 1)
+            while gate.exists() and hoard.size:
+                if act != "deaf":
+                    progress(0.5)
+                time.sleep(0.02)
+        finally:
+            gate.with_suffix(".ended").touch()
+    if act == "refuse":
+        raise InputError(f"<b>{note}</b> is no use")
+    if act == "crash":
+        raise KeyError(note)
+    if act == "flood":
+        return p["x" * 2**25]
+    run = simulate(visit.scenario)
+    visit.data["years"] = run.time[-1:]
+    trace = {"type": "scatter", "name": "people", "x": run.time, "y": run.population}
+    return [
+        p(data_testid="echo")[f"{visit.model.id} {note}"],
+        parts.graph(visit, "echoed", "People", {"data": [trace], "layout": {}}),
+    ]
+
+
+def fail(visit):
+    raise KeyError(visit.link.view["trial.act"])
+
+
+JOBS = {"echo": echo, "other": lambda visit, progress: p["the other result"]}
+SHARED = {"view_keys": ("trial.",), "attachments": ("note",), "jobs": JOBS}
+PAGES = [
+    Page(
+        "trial",
+        "Trial",
+        "Trial",
+        90,
+        lambda visit: [parts.job_panel("echo", "Run"), parts.job_panel("other", "Run the other")],
+        **SHARED,
+    ),
+    Page(
+        "trial-auto",
+        "Unasked",
+        "Trial",
+        91,
+        lambda visit: parts.job_panel("echo", "Run", autostart=True),
+        **SHARED,
+    ),
+    Page("trial-fault", "Faulty", "Trial", 92, fail, **SHARED),
+]
