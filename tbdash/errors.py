@@ -1,6 +1,7 @@
 """The errors that tbdash raises. Each carries one line that is fit to show to a user."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 
 _LONGEST_QUOTE = 60
@@ -21,6 +22,15 @@ class ModelError(InputError):
 
 class SolveError(TbdashError):
     """Valid input could not be computed."""
+
+
+@contextmanager
+def within(key: str) -> Iterator[None]:
+    """Blame a key of a user's file for whatever goes wrong, by putting it before the message."""
+    try:
+        yield
+    except TbdashError as error:
+        raise InputError(f"{key}: {error}") from None
 
 
 def quoted(text: object) -> str:

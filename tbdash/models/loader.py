@@ -3,14 +3,13 @@
 import hashlib
 import re
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
 import sympy
 
 from tbdash import tomlfile
-from tbdash.errors import InputError, ModelError, quoted, unknown
+from tbdash.errors import InputError, ModelError, quoted, unknown, within
 from tbdash.models.formula import FUNCTIONS, Expr, parse_formula
 from tbdash.models.model import POPULATION, R0, Flow, Model
 from tbdash.models.schema import Declaration
@@ -42,25 +41,17 @@ def parse_model(model_id: str, content: bytes) -> Model:
     declared = [*declaration.compartments, *declaration.parameters]
     names = dict(zip(declared, states + parameters, strict=True)) | {"N": POPULATION}
     for name, text in declaration.definitions.items():
-        with _at(f"definitions.{name}"):
+        with within(f"definitions.{name}"):
             names[name] = parse_formula(text, names)
     indicators = []
     for name, indicator in declaration.indicators.items():
-        with _at(f"indicators.{name}.formula"):
+        with within(f"indicators.{name}.formula"):
             indicators.append(parse_formula(indicator.formula, names | {"R0": R0}))
     digest = hashlib.sha256(model_id.encode() + b"\0" + content).hexdigest()[:20]
     flows = (*_declared_flows(declaration, names), *_natural_deaths(declaration, names))
     model = Model(model_id, digest, declaration, states, parameters, flows, tuple(indicators))
     _check_rates(model)
     return model
-
-
-@contextmanager
-def _at(key: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{key}: {error}") from None
 
 
 def _require_known(kind: str, names: Iterable[str | None], known: Iterable[str]) -> None:
@@ -87,21 +78,21 @@ def _check_names(declaration: Declaration) -> None:
 
 def _check_references(declaration: Declaration) -> None:
     parameters = declaration.parameters
-    with _at("headline"):
+    with within("headline"):
         _require_known("parameter", declaration.headline, parameters)
     for rule in declaration.requires:
-        with _at("requires"):
+        with within("requires"):
             _require_known("parameter", (rule.larger, rule.smaller), parameters)
     for output, flow_names in declaration.outputs.items():
-        with _at(f"outputs.{output}"):
+        with within(f"outputs.{output}"):
             _require_known("flow", flow_names or [""], [flow.name for flow in declaration.flows])
     for name, preset in declaration.presets.items():
-        with _at(f"presets.{name}.set"):
+        with within(f"presets.{name}.set"):
             _require_known("parameter", preset.set, parameters)
             for parameter, value in preset.set.items():
                 number_within(value, *parameters[parameter].valid, parameter)
         if isinstance(preset.start, dict):
-            with _at(f"presets.{name}.start"):
+            with within(f"presets.{name}.start"):
                 _require_known("compartment", preset.start, declaration.compartments)
 
 
@@ -110,7 +101,7 @@ def _declared_flows(declaration: Declaration, names: dict[str, Expr]) -> Iterato
     position: dict[str | None, int] = {name: index for index, name in enumerate(compartments)}
     seen = set()
     for number, flow in enumerate(declaration.flows, start=1):
-        with _at(f"flows.{number} ({quoted(flow.name)})"):
+        with within(f"flows.{number} ({quoted(flow.name)})"):
             _require_known("compartment", (flow.source, flow.target), compartments)
             if flow.name in seen:
                 raise InputError("another flow has this name")
@@ -118,7 +109,7 @@ def _declared_flows(declaration: Declaration, names: dict[str, Expr]) -> Iterato
                 raise InputError("give 'from', 'to' or both, and let them differ")
             if flow.new_infection and not (flow.target and compartments[flow.target].infected):
                 raise InputError("a new infection must go to a compartment with infected = true")
-            with _at("rate"):
+            with within("rate"):
                 rate = parse_formula(flow.rate, names)
         seen.add(flow.name)
         source, target = position.get(flow.source), position.get(flow.target)
@@ -128,7 +119,7 @@ def _declared_flows(declaration: Declaration, names: dict[str, Expr]) -> Iterato
 def _natural_deaths(declaration: Declaration, names: dict[str, Expr]) -> Iterator[Flow]:
     if declaration.death_rate is None:
         return
-    with _at("death_rate"):
+    with within("death_rate"):
         per_person = parse_formula(declaration.death_rate, names)
     for index, name in enumerate(declaration.compartments):
         formula = f"({declaration.death_rate}) * {name}"
@@ -144,7 +135,7 @@ def _check_rates(model: Model) -> None:
     at_start = model.flow_rates(filled, values)
     emptied = model.flow_rates(filled[:, None] * (1 - np.eye(len(start))), values)
     for index, flow in enumerate(model.flows):
-        with _at(
+        with within(
             "death_rate" if flow.natural_death else f"flows.{index + 1} ({quoted(flow.name)}): rate"
         ):
             if not 0 <= at_start[index] < np.inf:

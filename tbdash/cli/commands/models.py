@@ -1,9 +1,7 @@
 """`tbdash models`: the models, or one model's compartments, parameters and presets."""
 
-from collections.abc import Iterable
-
 from tbdash.cli.arguments import Options, Subcommands, add_command
-from tbdash.cli.output import print_json
+from tbdash.cli.output import print_json, print_table
 from tbdash.models.catalog import all_models, get_model
 from tbdash.models.model import Model
 from tbdash.numerals import exact
@@ -22,18 +20,18 @@ def _list(options: Options) -> None:
     elif options.model:
         _describe(models[0])
     else:
-        _print_table(("model", "title"), ((model.id, model.declaration.title) for model in models))
+        print_table(("model", "title"), ((model.id, model.declaration.title) for model in models))
         print("\n`tbdash models MODEL` lists a model's parameters.")
 
 
 def _describe(model: Model) -> None:
     print(f"{model.declaration.title}. {model.declaration.summary}\n")
-    _print_table(
+    print_table(
         ("compartment", "start", "meaning"),
         ((name, exact(each.start), each.label) for name, each in model.compartments.items()),
     )
     print()
-    _print_table(
+    print_table(
         ("parameter", "default", "valid", "unit", "meaning", "source"),
         (
             (
@@ -49,11 +47,4 @@ def _describe(model: Model) -> None:
     )
     if presets := model.declaration.presets:
         print()
-        _print_table(("preset", "meaning"), ((name, each.label) for name, each in presets.items()))
-
-
-def _print_table(header: tuple[str, ...], rows: Iterable[tuple[str, ...]]) -> None:
-    lines = [tuple(title.upper() for title in header), *rows]
-    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    for line in lines:
-        print("  ".join(map(str.ljust, line, widths)).rstrip())
+        print_table(("preset", "meaning"), ((name, each.label) for name, each in presets.items()))
