@@ -1,0 +1,21 @@
+"""How large a file may be. WHO's burden estimates are 1 MB, with 5,400 rows of 50 cells."""
+
+from typing import NamedTuple
+
+MEGABYTE = 2**20
+
+
+class Limits(NamedTuple):
+    size: int = 50 * MEGABYTE
+    unpacked: int = 150 * MEGABYTE
+    rows: int = 500_000
+    columns: int = 2_000
+    cells: int = 15_000_000
+    sheets: int = 50
+
+
+LIMITS = Limits()
+
+
+def megabytes(size: int) -> str:
+    return f"{size / MEGABYTE:.3g} MB"

@@ -1,0 +1,107 @@
+"""Matching the names that people type to those in a file."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from difflib import get_close_matches
+
+from tbdash.data.decoding import CODE_PAGES
+from tbdash.data.questions import listing
+from tbdash.errors import InputError, quoted
+
+_LONGEST_NAME = 200
+_MOST_COMPARED = 5_000
+# Letters that carry no separate accent to strip.
+_LETTERS = str.maketrans({"ø": "o", "ł": "l", "đ": "d", "ı": "i", "æ": "ae", "œ": "oe", "&": "and"})
+
+# Countries that WHO, the World Bank and everyday speech call by different names.
+_SYNONYMS = (
+    "CIV|Côte d'Ivoire|Ivory Coast",
+    "COD|Democratic Republic of the Congo|Democratic Republic of Congo|Congo, Dem. Rep.|DR "
+    "Congo|DRC",
+    "COG|Congo|Congo, Rep.|Republic of the Congo",
+    "CPV|Cabo Verde|Cape Verde",
+    "CZE|Czechia|Czech Republic",
+    "GBR|United Kingdom of Great Britain and Northern Ireland|United Kingdom|UK",
+    "HKG|China, Hong Kong SAR|Hong Kong SAR, China|Hong Kong",
+    "KGZ|Kyrgyzstan|Kyrgyz Republic",
+    "KOR|Republic of Korea|Korea, Rep.|South Korea",
+    "LAO|Lao People's Democratic Republic|Lao PDR|Laos",
+    "MDA|Republic of Moldova|Moldova",
+    "MMR|Myanmar|Burma",
+    "PRK|Democratic People's Republic of Korea|Korea, Dem. People's Rep.|North Korea",
+    "PSE|West Bank and Gaza|Palestine",
+    "RUS|Russian Federation|Russia",
+    "SVK|Slovakia|Slovak Republic",
+    "SWZ|Eswatini|Swaziland",
+    "SYR|Syrian Arab Republic|Syria",
+    "TLS|Timor-Leste|East Timor",
+    "TUR|Türkiye|Turkey",
+    "TZA|United Republic of Tanzania|Tanzania",
+    "USA|United States of America|United States|US",
+)
+
+
+def fold(name: str) -> str:
+    """A name without its case, accents, spaces and punctuation."""
+    letters = unicodedata.normalize("NFKD", name[:_LONGEST_NAME]).casefold().translate(_LETTERS)
+    return "".join(filter(str.isalnum, letters))
+
+
+def words(name: str) -> list[str]:
+    """The folded words of `e_inc_100k`, `FactValueNumericLow` or `Cases (total)`."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFC", name[:_LONGEST_NAME]))
+    return [word for word in map(fold, re.split(r"[\W_]+", spaced)) if word]
+
+
+class Names:
+    """The names of a file's places or columns, each with the codes that also stand for it."""
+
+    def __init__(
+        self, kind: str, codes: Mapping[str, Iterable[str]], code_page: str | None = None
+    ) -> None:
+        self._kind, self._names, self._code_page = kind, dict.fromkeys(codes), code_page
+        # In order of precedence: the name, a code, and the Iran of "Iran (Islamic Republic of)".
+        self._indexes: list[dict[str, list[str]]] = [{}, {}, {}]
+        for name, own in codes.items():
+            spellings = ([name], own, re.split(r"[(,]", name)[:1])
+            for index, texts in zip(self._indexes, spellings, strict=True):
+                for key in set(map(fold, texts)) - {""}:
+                    index.setdefault(key, []).append(name)
+
+    def get(self, typed: str) -> str | None:
+        if typed in self._names:
+            return typed
+        for index in self._indexes:
+            for key in self._spellings(typed):
+                if len(found := index.get(key, [])) == 1:
+                    return found[0]
+        return None
+
+    def find(self, typed: str) -> str:
+        if (name := self.get(typed)) is not None:
+            return name
+        key, folded = fold(typed), self._indexes[0]
+        keys = [each for each in folded if len(key) > 2 and key in each][:3]
+        keys += get_close_matches(key, list(folded)[:_MOST_COMPARED], n=3, cutoff=0.7)
+        near = list(dict.fromkeys(name for each in keys for name in folded[each]))[:3]
+        advice = (
+            f"did you mean {' or '.join(map(quoted, near))}?"
+            if near
+            else f"choose from {listing(self._names)}"
+        )
+        raise InputError(f"there is no {self._kind} {quoted(typed)}; {advice}")
+
+    def _spellings(self, typed: str) -> list[str]:
+        keys = [fold(typed)]
+        if self._kind == "place":
+            keys += next((group for group in _FOLDED_SYNONYMS if keys[0] in group), [])
+        # If the code page was guessed wrongly, the file's name is garbled in a known way.
+        for page in CODE_PAGES if self._code_page else ():
+            with suppress(UnicodeError):
+                keys.append(fold(typed.encode(page).decode(self._code_page or page, "replace")))
+        return keys
+
+
+_FOLDED_SYNONYMS = [list(map(fold, group.split("|"))) for group in _SYNONYMS]

@@ -1,0 +1,182 @@
+"""A file's sheets of cells: one for text, several for a workbook or a zip."""
+
+import gzip
+import io
+import warnings
+import zipfile
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
+from datetime import date
+from pathlib import PurePosixPath
+
+from tbdash.data import delimited
+from tbdash.data.decoding import decode
+from tbdash.data.limits import Limits, megabytes
+from tbdash.errors import InputError
+
+Row = tuple[str, ...]
+
+_ZIP, _GZIP, _XLS = b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0"
+_TABLES = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xls")
+_OTHER_KINDS = {
+    b"%PDF": "a PDF",
+    b"<": "a web page or XML",
+    b"{": "JSON",
+    b"[{": "JSON",
+    b"\x89PNG": "a picture",
+    b"\xff\xd8\xff": "a picture",
+}
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """The rows that hold something, and the number of each in the file, counting from 1."""
+
+    name: str
+    rows: list[Row]
+    numbers: list[int]
+    delimiter: str | None = None
+    guessed_encoding: str | None = None
+
+
+class SheetReader:
+    """Reads one file, and counts all its sheets against the same limits."""
+
+    def __init__(self, limits: Limits, encoding: str | None) -> None:
+        self._limits, self._encoding = limits, encoding
+        self._unpacked = self._rows = self._cells = self._sheets = 0
+
+    def read(self, content: bytes, name: str) -> list[Sheet]:
+        if len(content) > self._limits.size:
+            raise InputError(f"is larger than the limit of {megabytes(self._limits.size)}")
+        if content.startswith(_GZIP):
+            with _damage_reported("gzip file"), gzip.open(io.BytesIO(content)) as packed:
+                content = packed.read(self._limits.unpacked + 1)
+            self._count_unpacked(len(content))
+        return list(self._sheets_of(content, name, may_be_archive=True))
+
+    def _sheets_of(self, content: bytes, name: str, *, may_be_archive: bool) -> Iterator[Sheet]:
+        if content.startswith(_XLS):
+            yield from self._xls(content)
+        elif content.startswith(_ZIP):
+            with _damage_reported("zip or xlsx file"), zipfile.ZipFile(io.BytesIO(content)) as zip_:
+                # A member never yields more than its declared size, so this bounds the work.
+                self._count_unpacked(sum(member.file_size for member in zip_.infolist()))
+                if "xl/workbook.xml" in zip_.namelist():
+                    yield from self._xlsx(content)
+                elif may_be_archive:
+                    yield from self._members(zip_)
+        else:
+            yield self._text(content, name)
+
+    def _members(self, archive: zipfile.ZipFile) -> Iterator[Sheet]:
+        paths = {name: PurePosixPath(name) for name in archive.namelist()}
+        tables = [
+            name
+            for name, path in paths.items()
+            if path.suffix.lower() in _TABLES
+            and not path.name.lower().startswith((".", "metadata", "readme", "licen"))
+        ]
+        if not tables:
+            raise InputError("holds no CSV, TSV, xlsx or xls file: save the table as one of those")
+        for name in tables:
+            yield from self._sheets_of(archive.read(name), name, may_be_archive=False)
+
+    def _text(self, content: bytes, name: str) -> Sheet:
+        for mark, kind in _OTHER_KINDS.items():
+            if content[:200].removeprefix(b"\xef\xbb\xbf").lstrip().startswith(mark):
+                raise InputError(f"is {kind}, not a table: save it as CSV or xlsx")
+        if max(content.count(b"\n"), content.count(b"\r")) > 4 * self._limits.rows:
+            raise self._too_many("rows", self._limits.rows)
+        text, guessed = decode(content, self._encoding)
+        delimiter = delimited.delimiter_of(text)
+        return Sheet(name, *self._collect(delimited.split(text, delimiter)), delimiter, guessed)
+
+    def _xlsx(self, content: bytes) -> Iterator[Sheet]:
+        import openpyxl
+
+        with warnings.catch_warnings(action="ignore"):  # about styles, which are not read
+            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+            with closing(book):
+                for sheet in book.worksheets:
+                    if sheet.sheet_state == "visible":
+                        sheet.reset_dimensions()  # type: ignore[attr-defined]
+                        rows = (list(map(_spelled, row)) for row in sheet.values)
+                        yield Sheet(sheet.title, *self._collect(rows))
+
+    def _xls(self, content: bytes) -> Iterator[Sheet]:
+        import xlrd
+
+        def text(cell: "xlrd.sheet.Cell") -> str:
+            if cell.ctype == xlrd.XL_CELL_DATE:
+                return _spelled(xlrd.xldate_as_datetime(cell.value, book.datemode))
+            return (
+                ""
+                if cell.ctype in (xlrd.XL_CELL_ERROR, xlrd.XL_CELL_BOOLEAN)
+                else _spelled(cell.value)
+            )
+
+        with _damage_reported("xls file"):
+            book = xlrd.open_workbook(
+                file_contents=content, logfile=io.StringIO(), ragged_rows=True, on_demand=True
+            )
+            for sheet in book:
+                if not sheet.visibility:
+                    rows = (list(map(text, row)) for row in sheet.get_rows())
+                    yield Sheet(sheet.name, *self._collect(rows))
+
+    def _collect(self, rows: Iterable[Sequence[str]]) -> tuple[list[Row], list[int]]:
+        limits = self._limits
+        self._sheets += 1
+        if self._sheets > limits.sheets:
+            raise self._too_many("sheets", limits.sheets)
+        kept, numbers = [], []
+        # Cells repeat a lot, and sharing their text takes a fraction of the memory.
+        shared: dict[str, str] = {}
+        for number, row in enumerate(rows, start=1):
+            self._cells += len(row) or 1
+            if self._cells > limits.cells:
+                raise self._too_many("cells", limits.cells)
+            if not any(row):
+                continue
+            self._rows += 1
+            if self._rows > limits.rows:
+                raise self._too_many("rows", limits.rows)
+            if any(row[limits.columns :]):
+                raise self._too_many("columns", limits.columns)
+            kept.append(tuple(map(shared.setdefault, row[: limits.columns], row)))
+            numbers.append(number)
+        return kept, numbers
+
+    def _count_unpacked(self, size: int) -> None:
+        self._unpacked += size
+        if self._unpacked > self._limits.unpacked:
+            raise InputError(
+                f"unpacks to more than the limit of {megabytes(self._limits.unpacked)}"
+            )
+
+    @staticmethod
+    def _too_many(what: str, limit: int) -> InputError:
+        return InputError(f"has more than the limit of {limit:,} {what}")
+
+
+def _spelled(value: object) -> str:
+    """A workbook's cell as text. An exponent keeps 1.234 from being taken for 1,234."""
+    if isinstance(value, float):
+        if value.is_integer() and abs(value) < 1e15:
+            return str(int(value))
+        return repr(value) if "e" in repr(value) else f"{value!r}e0"
+    if isinstance(value, date):
+        return f"{value.year:04}-{value.month:02}-{value.day:02}"
+    return "" if value is None else str(value)
+
+
+@contextmanager
+def _damage_reported(kind: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception as error:  # on a damaged file, these libraries raise errors of every type
+        raise InputError(f"is a damaged or password-protected {kind}: save it again") from error
