@@ -1,0 +1,183 @@
+"""The library's jobs on many runs: batches, sensitivity, bands and chance."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+
+from tbdash.analysis import chance
+from tbdash.analysis.elasticity import r0_elasticities
+from tbdash.analysis.ensemble import Members, silently, simulate_members
+from tbdash.analysis.ranges import DEFAULT_SEED, Vary
+from tbdash.analysis.sensitivity import (
+    DEFAULT_SAMPLES,
+    Spread,
+    global_sensitivity,
+    percentiles,
+    uncertainty_bands,
+)
+from tbdash.analysis.simulation import DEFAULT_POINTS, MAX_POINTS
+from tbdash.api.basics import Parameters, as_scenario, data_frame
+from tbdash.errors import InputError
+from tbdash.numerals import Array, parse_number, whole_within
+from tbdash.scenario import Scenario
+from tbdash.solver.batch import Progress
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, eq=False)
+class StochasticRuns:
+    """Every table is indexed by time, and counts people.
+
+    `runs["I"]` has a column for each run, and `fan["I"]` one for each percentile. `extinction`
+    is the share of runs with nobody infected, and its 95% interval. `branching_chance` is
+    theory's chance that introduced cases die out, where it applies.
+    """
+
+    method: Literal["exact", "tau"]
+    start: dict[str, int]
+    scale: float
+    runs: "pd.DataFrame"
+    fan: "pd.DataFrame"
+    deterministic: "pd.DataFrame"
+    extinction: "pd.DataFrame"
+    branching_chance: float | None
+
+
+def run_batch(
+    model: str | Scenario,
+    members: "pd.DataFrame | Mapping[str, Iterable[float]] | Iterable[Parameters]",
+    *,
+    points: int = DEFAULT_POINTS,
+    progress: Progress = silently,
+) -> "pd.DataFrame":
+    """The scenario under many sets of values: a table with a row a member, or a list of dicts.
+
+    The result is indexed by time, and `result["I"]` has a column for each member.
+    """
+    scenario, count = as_scenario(model), whole_within(points, 2, MAX_POINTS, "points")
+    runs = simulate_members(scenario, _columns(scenario, members), count, progress)
+    return _wide(runs.time, runs.compartments | runs.outputs, "member")
+
+
+def elasticities(model: str | Scenario, parameters: Parameters | None = None) -> "pd.DataFrame":
+    """The % change in R0 for 1% more of each parameter, the strongest first."""
+    scenario = as_scenario(model, parameters)
+    found = r0_elasticities(scenario)
+    values = [scenario.final_values[scenario.model.parameter_index(name)] for name in found]
+    columns = {"parameter": list(found), "value": values, "elasticity": list(found.values())}
+    return data_frame(columns, "parameter")
+
+
+def sensitivity(
+    model: str | Scenario,
+    parameters: Parameters | None = None,
+    *,
+    outcome: str | None = None,
+    vary: Vary = None,
+    samples: int = DEFAULT_SAMPLES,
+    seed: int = DEFAULT_SEED,
+    progress: Progress = silently,
+) -> "pd.DataFrame":
+    """PRCC and Sobol indices with 95% intervals, indexed by parameter, the strongest first.
+
+    `vary` lists names, or maps them to `(low, high)`. `attrs` describes the outcome.
+    """
+    found = global_sensitivity(
+        as_scenario(model, parameters), outcome, vary, samples, seed, progress
+    )
+    frame = data_frame(found.columns, "parameter")
+    frame.attrs = {"outcome": found.outcome_name, "runs": found.runs, "spread": found.spread}
+    return frame
+
+
+def bands(
+    model: str | Scenario,
+    parameters: Parameters | None = None,
+    *,
+    vary: Vary = None,
+    samples: int = DEFAULT_SAMPLES,
+    seed: int = DEFAULT_SEED,
+    points: int = DEFAULT_POINTS,
+    progress: Progress = silently,
+) -> "pd.DataFrame":
+    """Percentiles over the ranges, indexed by time: `result["I"]` has a column for each."""
+    found = uncertainty_bands(as_scenario(model, parameters), vary, samples, seed, points, progress)
+    return _percentile_frame(found.time, found.series)
+
+
+def stochastic(
+    model: str | Scenario,
+    parameters: Parameters | None = None,
+    *,
+    population: int | None = None,
+    cases: int | None = None,
+    runs: int = chance.DEFAULT_RUNS,
+    method: Literal["auto", "exact", "tau"] = "auto",
+    seed: int = DEFAULT_SEED,
+    points: int = chance.POINTS,
+    progress: Progress = silently,
+) -> StochasticRuns:
+    """Random runs of a scale copy of the scenario with `population` people, and the same R0.
+
+    With `cases`, they start from that many infectious people in a community without TB.
+    """
+    people = chance.community(as_scenario(model, parameters), population, cases)
+    found = chance.run_by_chance(people, runs, method, seed, points, progress)
+    time, (extinct, low, high) = found.time, found.extinct
+    return StochasticRuns(
+        found.method,
+        dict(zip(found.model.compartments, map(int, people.start), strict=True)),
+        people.scale,
+        _wide(time, found.series, "run").astype(np.int64),
+        _percentile_frame(time, {name: percentiles(each) for name, each in found.series.items()}),
+        data_frame({"time": time, **found.deterministic}, "time"),
+        data_frame({"time": time, "extinct": extinct, "low": low, "high": high}, "time"),
+        people.branching_chance,
+    )
+
+
+def _columns(scenario: Scenario, members: Any) -> Members:
+    """An array for each parameter. In a list of dicts, what one leaves out is the scenario's."""
+    form = "give members as a table with a column for each parameter, or as a list of dicts"
+    if not hasattr(members, "items"):
+        rows = list(members) if isinstance(members, Iterable) else [None]
+        if not all(isinstance(row, Mapping) for row in rows):
+            raise InputError(form)
+        own: dict[str, Any] = scenario.parameters
+        names = dict.fromkeys([*own, *(name for row in rows for name in row or ())])
+        members = {name: [(row or {}).get(name, own.get(name)) for row in rows] for name in names}
+    columns = {}
+    for name, given in members.items():
+        scenario.model.parameter_index(name)
+        if isinstance(given, str) or not isinstance(given, Iterable):
+            raise InputError(form)
+        plain = getattr(given, "ndim", 0) == 1 and np.asarray(given).dtype.kind in "fiu"
+        columns[name] = np.array(
+            given if plain else [parse_number(each, name) for each in given], float
+        )
+    lengths = {len(column) for column in columns.values()}
+    if len(lengths) > 1:
+        raise InputError("every parameter needs one value for each member, but their counts differ")
+    if not any(lengths):
+        raise InputError("the batch is empty: give at least one member")
+    return columns
+
+
+def _wide(time: Array, series: Mapping[str, Array], level: str) -> "pd.DataFrame":
+    import pandas as pd
+
+    count = next(iter(series.values())).shape[1]
+    columns = pd.MultiIndex.from_product([list(series), range(count)], names=["series", level])
+    values = np.hstack(list(series.values()))
+    return pd.DataFrame(values, pd.Index(time, name="time"), columns, copy=False)
+
+
+def _percentile_frame(time: Array, spread: Spread) -> "pd.DataFrame":
+    frame = data_frame(
+        {(name, key): values for name, each in spread.items() for key, values in each.items()}
+    )
+    return frame.set_axis(time).rename_axis(index="time", columns=["series", "percentile"])
