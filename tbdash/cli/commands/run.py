@@ -1,5 +1,9 @@
 """`tbdash run`: a scenario's trajectory."""
 
+import sys
+from dataclasses import asdict
+from typing import Any
+
 from tbdash.analysis.simulation import DEFAULT_POINTS, simulate
 from tbdash.cli.arguments import (
     Options,
@@ -9,6 +13,8 @@ from tbdash.cli.arguments import (
     scenario_from,
 )
 from tbdash.cli.output import print_csv, print_json
+from tbdash.papers.as_printed import PrintedRun, provenance, simulate_as_printed
+from tbdash.solver.trajectory import Trajectory
 
 
 def register(subcommands: Subcommands) -> None:
@@ -20,20 +26,33 @@ def register(subcommands: Subcommands) -> None:
         metavar="N",
         help="evenly spaced times (default: %(default)s)",
     )
+    parser.add_argument(
+        "--as-printed",
+        action="store_true",
+        help="follow the equations as the paper prints them, for as long as they make sense",
+    )
     parser.add_argument("--format", choices=("csv", "json"), default="csv")
 
 
 def _run(options: Options) -> None:
-    run = simulate(scenario_from(options), options.points)
-    if options.format == "csv":
+    scenario = scenario_from(options)
+    if not options.as_printed:
+        _print(simulate(scenario, options.points), options.format, {})
+        return
+    run = simulate_as_printed(scenario, options.points)
+    note = provenance(scenario, run)
+    stopped = {"stopped": asdict(run.stopped)} if run.stopped else {}
+    _print(run, options.format, {"note": note, **stopped})
+    if not run.forms:
+        print(f"tbdash: {note}", file=sys.stderr)
+    elif run.stopped and options.format == "csv":
+        print(f"tbdash: as printed, {run.stopped}", file=sys.stderr)
+
+
+def _print(run: Trajectory | PrintedRun, output_format: str, more: dict[str, Any]) -> None:
+    if output_format == "csv":
         print_csv({"time": run.time, **run.compartments, **run.outputs})
-    else:
-        totals = {name: total[-1] for name, total in run.totals.items()}
-        print_json(
-            {
-                "time": run.time,
-                "compartments": run.compartments,
-                "outputs": run.outputs,
-                "totals": totals,
-            }
-        )
+        return
+    series = {"time": run.time, "compartments": run.compartments, "outputs": run.outputs}
+    totals = {name: total[-1] for name, total in run.totals.items()}
+    print_json({**series, "totals": totals, **more})

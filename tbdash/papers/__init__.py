@@ -1,0 +1,1 @@
+"""The papers behind the models: their equations as printed, and their claims checked live."""
