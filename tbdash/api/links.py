@@ -12,10 +12,15 @@ def to_link(scenario: Scenario, site: str = "http://127.0.0.1:8050/") -> str:
 
 def from_link(address: str) -> Scenario:
     """The scenario in an address or its query. Unlike the page, this refuses a faulty link."""
+    return whole_link(address).scenario
+
+
+def whole_link(address: str) -> Link:
+    """The same with its name, pins and view."""
     query = address.partition("#")[0]
     link, problems = read_link(
         query.partition("?")[2] if "?" in query or "=" not in query else query
     )
     for key, cause in problems.items():
         raise InputError(f"the link's {quoted(key)} cannot be used: {cause}")
-    return link.scenario
+    return link

@@ -115,8 +115,13 @@ def _read_pin(number: int, pairs: Pairs, problems: Problems) -> Pin:
     return Pin(name or f"Scenario {number}", scenario)
 
 
+def tidy_name(text: str) -> str:
+    """On one line, without the control characters that files and headers cannot hold."""
+    return " ".join("".join(each if each.isprintable() else " " for each in text).split())
+
+
 def _name(text: str, key: str, problems: Problems) -> str:
-    name = " ".join("".join(each if each.isprintable() else " " for each in text).split())
+    name = tidy_name(text)
     if len(name) > MAX_NAME:
         problems[key] = f"a name may have at most {MAX_NAME} characters"
     return name[:MAX_NAME]
