@@ -2,20 +2,13 @@
 
 from htpy import Node, button, form, input, label, li, ol, option, select, span
 
+from tbdash.analysis.differences import describe_change
 from tbdash.changes import Change
 from tbdash.links.spelling import NONE
 from tbdash.models.model import Model
 from tbdash.numerals import exact
 from tbdash.web.fields import action, message
 from tbdash.web.parts import hint
-
-
-def describe_change(model: Model, change: Change) -> str:
-    parameter = model.parameters[change.parameter]
-    ramp = f", over {exact(change.ramp)} years" if change.ramp else ""
-    until = "" if change.until is None else f", until year {exact(change.until)}"
-    what = f"{parameter.label} becomes {exact(change.value)}"
-    return f"From year {exact(change.year)}: {what}{ramp}{until}"
 
 
 def interventions(model: Model, changes: tuple[Change, ...], begin: float, years: float) -> Node:

@@ -1,0 +1,108 @@
+"""What sets scenarios apart, as a table and as a short name."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from tbdash.changes import Change
+from tbdash.models.model import Model
+from tbdash.numerals import exact, readable
+from tbdash.scenario import Scenario
+
+
+class Setting(NamedTuple):
+    """A row with a value for each scenario; `None` where its model has no such setting."""
+
+    label: str
+    values: list[float | str | None]
+
+
+def differing_settings(scenarios: Sequence[Scenario]) -> list[Setting]:
+    """Models may use one name for different things, so each model's own settings have own rows."""
+    general = [
+        Setting("Model", [each.model.declaration.title for each in scenarios]),
+        Setting("Horizon (years)", [each.years for each in scenarios]),
+        Setting("Calendar year of the start", [each.calendar or "none" for each in scenarios]),
+        Setting("Start", [describe_start(each) for each in scenarios]),
+        Setting("Interventions", [_describe_changes(each) for each in scenarios]),
+    ]
+    rows = [row for row in general if len(set(row.values)) > 1]
+    models = dict.fromkeys(each.model for each in scenarios)
+    for model in models:
+        own = [_numbers(each) if each.model == model else {} for each in scenarios]
+        compared = [each for each in own if each]
+        if len(compared) == 1 and len(models) > 1:
+            compared.append(_numbers(Scenario.of(model)))
+        prefix = f"{model.id}: " if len(models) > 1 else ""
+        rows += [
+            Setting(prefix + key[1], [each.get(key) for each in own])
+            for key in dict.fromkeys(key for each in compared for key in each)
+            if len({each[key] for each in compared if key in each}) > 1
+        ]
+    return rows
+
+
+def short_name(scenario: Scenario, longest: int) -> str:
+    """The model's preset and what was moved away from it, in as many words as fit."""
+    parts = list(_departures(scenario))
+    if scenario.preset or not parts:
+        parts.insert(0, preset_label(scenario))
+    for count in range(len(parts), 0, -1):
+        more = f" and {len(parts) - count} more" if count < len(parts) else ""
+        if len(name := ", ".join(parts[:count]) + more) <= longest:
+            break
+    return name[0].upper() + name[1:longest].rstrip()
+
+
+def preset_label(scenario: Scenario) -> str:
+    presets = scenario.model.declaration.presets
+    return presets[scenario.preset].label if scenario.preset else "Defaults"
+
+
+def describe_start(scenario: Scenario) -> str:
+    if isinstance(scenario.start, str):
+        return f"the endemic state of “{preset_label(scenario)}”"
+    return "given numbers"
+
+
+def describe_change(model: Model, change: Change) -> str:
+    parameter = model.parameters[change.parameter]
+    ramp = f", over {exact(change.ramp)} years" if change.ramp else ""
+    until = "" if change.until is None else f", until year {exact(change.until)}"
+    what = f"{parameter.label} becomes {exact(change.value)}"
+    return f"From year {exact(change.year)}: {what}{ramp}{until}"
+
+
+def _describe_changes(scenario: Scenario) -> str:
+    return "; ".join(describe_change(scenario.model, each) for each in scenario.changes) or "none"
+
+
+def _numbers(scenario: Scenario) -> dict[tuple[str, str], float]:
+    """By name and label, as labels need not be unique."""
+    model = scenario.model
+    numbers = {
+        (name, f"{each.label} ({each.unit})"): value
+        for (name, each), value in zip(model.parameters.items(), scenario.values, strict=True)
+    }
+    if not isinstance(scenario.start, str):
+        for (name, each), count in zip(model.compartments.items(), scenario.start, strict=True):
+            numbers[name, f"{each.label} at the start ({model.declaration.unit})"] = count
+    return numbers
+
+
+def _departures(scenario: Scenario) -> Iterator[str]:
+    usual, parameters = Scenario.of(scenario.model, scenario.preset), scenario.model.parameters
+    for each, value, before in zip(parameters.values(), scenario.values, usual.values, strict=True):
+        if value != before:
+            yield f"{each.label} {readable(value, 4)}"
+    for change in scenario.changes:
+        if change not in usual.changes:
+            label = parameters[change.parameter].label
+            yield f"{label} {readable(change.value, 4)} from year {change.year:g}"
+    if not set(usual.changes) <= set(scenario.changes):
+        yield "fewer interventions"
+    if scenario.start != usual.start:
+        yield "endemic start" if isinstance(scenario.start, str) else "another start"
+    if scenario.years != usual.years:
+        yield f"{readable(scenario.years, 4)} years"
+    if scenario.calendar != usual.calendar:
+        yield "no calendar" if scenario.calendar is None else f"from {scenario.calendar:g}"

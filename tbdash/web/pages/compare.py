@@ -1,0 +1,98 @@
+"""Pinned scenarios side by side: their curves, their outcomes and what differs."""
+
+from htpy import Node, div, h2, li, ul
+
+from tbdash.analysis.comparison import Comparison, compare_scenarios
+from tbdash.analysis.differences import preset_label
+from tbdash.export import summary
+from tbdash.figures.overlay import measures, overlay_figure
+from tbdash.links.lineup import Lineup, lineup
+from tbdash.links.link import MAX_PINS
+from tbdash.web import parts
+from tbdash.web.fields import menu, switch
+from tbdash.web.page import Page
+from tbdash.web.pins import COMPARE_PATH, pin_button, pin_list
+from tbdash.web.visit import Visit
+
+
+def render(visit: Visit) -> Node:
+    shown = lineup(visit.link)
+    comparison = compare_scenarios(shown.scenarios, shown.baseline)
+    return [
+        div(".card", id="pinned")[
+            parts.meaning(
+                summary.sentence(comparison)
+                if comparison.others
+                else "Move a slider to set a scenario against the baseline, and pin it to keep it."
+            ),
+            parts.row(pin_button(visit), _baseline_menu(visit, shown)),
+        ],
+        _overlay(visit, shown),
+        div(".card", id="pins")[h2["Pins"], pin_list(visit.link, shown)] if shown.pins else None,
+        _tables(comparison),
+    ]
+
+
+def _baseline_menu(visit: Visit, shown: Lineup) -> Node:
+    if not shown.pins:
+        return parts.hint(f"Up to {MAX_PINS} pins are kept in the link, so sharing it shares them.")
+    options = {"": f"{preset_label(visit.scenario)}, with the sliders' start and horizon"}
+    options |= {str(number): name for number, name in enumerate(shown.pins, start=1)}
+    return menu("baseline", "Baseline", options, str(visit.link.baseline_pin or ""))
+
+
+def _overlay(visit: Visit, shown: Lineup) -> Node:
+    log, shares = visit.flag("log"), visit.flag("shares")
+    offered = measures(shown, shares=shares)
+    # Loading a pin of another model must not be refused for a measure that only the last one had.
+    wanted = visit.link.view.get("compare.show", "")
+    key = wanted if wanted in offered else next(iter(offered))
+    measure = offered[key]
+    figure, undrawn = overlay_figure(shown, measure, log=log)
+    of_people = measure.compartment is not None and visit.model.declaration.unit == "people"
+    controls = parts.row(
+        menu("view.compare.show", "Show", {name: m.label for name, m in offered.items()}, key),
+        switch("view.log", "Log scale", log),
+        switch("view.shares", "Shares", shares) if of_people else None,
+        switch("view.lock", "Lock y-axis", visit.flag("lock")),
+    )
+    names = ", ".join(f"“{name}”" for name in undrawn)
+    missing = f"No curve for {names}: this measure is not in the model, or it cannot be solved."
+    note = parts.hint(missing) if undrawn else None
+    return parts.graph(visit, "overlay", measure.label, figure, controls, note)
+
+
+def _tables(comparison: Comparison) -> Node:
+    names = summary.header(comparison)
+    differences = list(summary.difference_rows(comparison))
+    cautions = [li[each] for each in summary.cautions(comparison)]
+    return [
+        div(".card.compared", id="outcomes")[
+            h2["Outcomes"],
+            div(".settled")[
+                parts.table("Outcomes", ["Outcome", *names], summary.outcome_rows(comparison))
+            ],
+            ul(".hint.settled")[cautions] if cautions else None,
+            parts.hint("A negative number averted means more than in the baseline.")
+            if comparison.others
+            else None,
+        ],
+        div(".card.compared", id="differences")[
+            h2["What differs"],
+            div(".settled")[parts.table("What differs", ["Setting", *names], differences)],
+        ]
+        if differences
+        else None,
+    ]
+
+
+PAGES = [
+    Page(
+        COMPARE_PATH,
+        "Compare",
+        "Compare",
+        10,
+        render,
+        view_keys=("compare.show", "log", "shares", "lock"),
+    )
+]
