@@ -1,0 +1,1 @@
+"""Lessons: TOML files whose answers come from the solver. Those that ship are in `course`."""

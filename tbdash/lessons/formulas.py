@@ -1,0 +1,151 @@
+"""A lesson's formulas and `{placeholders}`, read through a whitelist over Python's `ast`."""
+
+import ast
+import math
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from tbdash.errors import InputError, quoted, unknown
+from tbdash.lessons.measures import MEASURES, Subject, series_of
+from tbdash.models.formula import MAX_DEPTH, syntax_tree
+from tbdash.numerals import readable, readable_r0
+from tbdash.solver.trajectory import Trajectory
+
+_OPERATORS: dict[type, Callable[..., Any]] = {
+    ast.Add: np.add,
+    ast.Sub: np.subtract,
+    ast.Mult: np.multiply,
+    ast.Div: np.divide,
+    ast.Pow: np.power,
+    ast.Lt: np.less,
+    ast.LtE: np.less_equal,
+    ast.Gt: np.greater,
+    ast.GtE: np.greater_equal,
+    ast.Eq: lambda left, right: math.isclose(left, right, rel_tol=1e-9),
+}
+_FUNCTIONS: dict[str, np.ufunc] = {
+    "abs": np.abs,
+    "exp": np.exp,
+    "log": np.log,
+    "sqrt": np.sqrt,
+    "round": np.rint,
+    "min": np.minimum,
+    "max": np.maximum,
+}
+_FORMATS: dict[str, Callable[[float], str]] = {
+    "%": lambda share: f"{readable(100 * share, 2)}%",
+    "rough": lambda value: readable(float(f"{value:.2g}")),
+    "year": lambda year: f"{year:.0f}",
+}
+_PLACEHOLDER = re.compile(r"\{([^{}]*)\}|[{}]")
+
+
+@dataclass(frozen=True)
+class Scope:
+    """A bare name is about `own`, and `name.…` about one of `others`."""
+
+    own: Subject
+    others: Mapping[str, Subject]
+
+    def including(self, name: str, subject: Subject) -> "Scope":
+        return replace(self, others={**self.others, name: subject})
+
+    def number(self, formula: str) -> float:
+        return self._finite(syntax_tree(formula), formula)
+
+    def holds(self, condition: str) -> bool:
+        """Whether each of the comparisons that `and` joins is true."""
+        # All are worked out, so that a mistake in a later one cannot hide behind a false one.
+        truths = [self._compare(part) for part in re.split(r"\band\b", condition)]
+        return all(truths)
+
+    def fill(self, text: str) -> str:
+        """The text with each `{formula}` or `{formula:format}` replaced by its value."""
+        return _PLACEHOLDER.sub(self._placeholder, text)
+
+    def _placeholder(self, match: re.Match[str]) -> str:
+        if match[1] is None:
+            raise InputError(f"a {quoted(match[0])} has no partner; braces hold a formula")
+        formula, colon, style = (part.strip() for part in match[1].partition(":"))
+        if colon and style not in _FORMATS:
+            raise unknown("format", style, _FORMATS)
+        usual = readable_r0 if re.fullmatch(r"(\w+\.)?r0", formula) else readable
+        return _FORMATS.get(style, usual)(self.number(formula))
+
+    def _compare(self, text: str) -> bool:
+        tree = syntax_tree(text)
+        if not isinstance(tree, ast.Compare) or any(type(op) not in _OPERATORS for op in tree.ops):
+            raise InputError(f"{quoted(text.strip())} is not a comparison with <, <=, >, >= or ==")
+        sides = [self._finite(side, text) for side in (tree.left, *tree.comparators)]
+        return all(
+            _OPERATORS[type(op)](*pair) for op, pair in zip(tree.ops, pairwise(sides), strict=True)
+        )
+
+    def _finite(self, node: ast.expr, text: str) -> float:
+        with np.errstate(all="ignore"):
+            value = float(self._value(node, None, 0))
+        if not math.isfinite(value):
+            raise InputError(f"{quoted(text.strip())} is undefined or too large")
+        return value
+
+    def _value(self, node: ast.expr, run: Trajectory | None, depth: int) -> Any:
+        """A number; or within a measure, which gives the `run`, an array over its times."""
+        if depth > MAX_DEPTH:
+            raise InputError(f"the formula is nested more than {MAX_DEPTH} deep")
+
+        def inner(part: ast.expr) -> Any:
+            return self._value(part, run, depth + 1)
+
+        match node:
+            case ast.Constant(value=int() | float() as value) if not isinstance(value, bool):
+                return float(str(value))  # a huge whole number becomes infinite, not an error
+            case ast.Name(id=name):
+                return self.own.named(name) if run is None else series_of(run, name)
+            case ast.Attribute(value=ast.Name(id=other), attr=name):
+                return self._other(other).named(name)
+            case ast.UnaryOp(op=ast.USub(), operand=operand):
+                return -inner(operand)
+            case ast.BinOp(left=left, op=op, right=right) if type(op) in _OPERATORS:
+                return _OPERATORS[type(op)](inner(left), inner(right))
+            case ast.Call(func=ast.Name(id=name), args=parts, keywords=[]) if name in _FUNCTIONS:
+                _check_count(name, _FUNCTIONS[name].nin, parts)
+                return _FUNCTIONS[name](*map(inner, parts))
+            case ast.Call(func=ast.Name(id=name), args=parts, keywords=[]):
+                return self._measure(name, parts, self.own, depth)
+            case ast.Call(
+                func=ast.Attribute(value=ast.Name(id=other), attr=name), args=parts, keywords=[]
+            ):
+                return self._measure(name, parts, self._other(other), depth)
+        raise InputError("a formula may hold only numbers, names, + - * / ** and measures")
+
+    def _other(self, name: str) -> Subject:
+        if name not in self.others:
+            raise unknown("scenario", name, self.others)
+        return self.others[name]
+
+    def _measure(self, name: str, parts: list[ast.expr], subject: Subject, depth: int) -> float:
+        if name not in MEASURES:
+            raise unknown("measure", name, [*MEASURES, *_FUNCTIONS])
+        measure, kinds = MEASURES[name]
+        _check_count(name, len(kinds), parts)
+
+        def argument(kind: str, part: ast.expr) -> Any:
+            if kind == "series":
+                return lambda run: self._value(part, run, depth + 1) + np.zeros(len(run.time))
+            if kind == "number":
+                return float(self._value(part, None, depth + 1))
+            if not isinstance(part, ast.Name):
+                raise InputError(f"{name} takes a name, not a formula")
+            return part.id
+
+        return measure(subject, *map(argument, kinds, parts))
+
+
+def _check_count(name: str, count: int, parts: list[ast.expr]) -> None:
+    if len(parts) != count:
+        raise InputError(f"{name} takes {count} argument(s), not {len(parts)}")

@@ -1,0 +1,173 @@
+"""What a lesson can ask the solver about a scenario."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+from tbdash.analysis.reproduction import disease_free_state, effective_reproduction
+from tbdash.analysis.simulation import simulate, simulate_at
+from tbdash.analysis.stability import Analysis, analyse_values
+from tbdash.analysis.thresholds import find_threshold, reaches
+from tbdash.errors import InputError, unknown
+from tbdash.numerals import Array, number_within, readable, whole_within
+from tbdash.scenario import Period, Scenario
+from tbdash.solver.trajectory import Trajectory
+
+# A formula over compartments, outputs and parameters, worked out at each time of a run.
+Series = Callable[[Trajectory], Array]
+
+_SCAN_POINTS = 4001
+_ZOOM_POINTS = 201
+# A rise smaller than this share of the value is the solver's rounding, not a peak.
+_SMALLEST_RISE = 1e-6
+
+
+def series_of(run: Trajectory, name: str) -> Array | float:
+    named = {
+        "N": run.population,
+        **run.outputs,
+        **run.compartments,
+        **dict(zip(run.model.parameters, run.values, strict=True)),
+    }
+    if name in named:
+        return named[name]
+    if name == "reproduction":
+        return effective_reproduction(run.model, run.states, run.values)
+    raise unknown("series", name, [*named, "reproduction"])
+
+
+@dataclass(frozen=True)
+class Subject:
+    """A scenario that formulas ask about. `MEASURES` lists the methods that they may call."""
+
+    scenario: Scenario
+
+    @cached_property
+    def analysis(self) -> Analysis:
+        return analyse_values(self.scenario.model, self.scenario.final_values)
+
+    def named(self, name: str) -> float:
+        scenario, model = self.scenario, self.scenario.model
+        given = {"years": scenario.years, "begin": scenario.begin, "end": scenario.end}
+        given |= scenario.parameters
+        if name in given:
+            return given[name]
+        if name in model.compartments or name.removesuffix("_rate") in model.outputs:
+            raise InputError(f"{name} changes over time: say when, as in final({name})")
+        if name not in (known := ["r0", *model.declaration.indicators]):
+            raise unknown("name", name, [*known, *given])
+        return self.analysis.r0 if name == "r0" else self.analysis.indicators[name]
+
+    def at(self, series: Series, year: float) -> float:
+        scenario = self.scenario
+        number_within(year, scenario.begin, scenario.end, "the year")
+        times = np.unique([scenario.begin, year, scenario.end])
+        return float(series(simulate_at(scenario, times))[np.searchsorted(times, year)])
+
+    def first(self, series: Series) -> float:
+        return self.at(series, self.scenario.begin)
+
+    def final(self, series: Series) -> float:
+        return self.at(series, self.scenario.end)
+
+    def total(self, output: str) -> float:
+        totals = simulate(self.scenario, 2).totals
+        if output not in totals:
+            raise unknown("output", output, totals)
+        return float(totals[output][-1])
+
+    def peak_year(self, series: Series, count: float) -> float:
+        """The year of the first, second, … peak."""
+        run = simulate(self.scenario, _SCAN_POINTS)
+        values = series(run)
+        rising = np.diff(values) > 0
+        turns = [0, *np.flatnonzero(rising[:-1] != rising[1:]) + 1]
+        peaks = [
+            turn
+            for trough, turn in pairwise(turns)
+            if values[turn] - values[trough] > _SMALLEST_RISE * abs(values[turn])
+        ]
+        wanted = whole_within(count, 1, _SCAN_POINTS, "the number of the peak")
+        if wanted > len(peaks):
+            raise InputError(f"the run has {len(peaks)} peak(s), so none is number {wanted}")
+        around = run.time[[peaks[wanted - 1] - 1, peaks[wanted - 1] + 1]]
+        close = simulate_at(self.scenario, np.linspace(*around, _ZOOM_POINTS))
+        return float(close.time[np.argmax(series(close))])
+
+    def peak(self, series: Series, count: float) -> float:
+        return self.at(series, self.peak_year(series, count))
+
+    def gap(self, series: Series) -> float:
+        """The years from the first peak to the second."""
+        return self.peak_year(series, 2) - self.peak_year(series, 1)
+
+    def year_below(self, series: Series, level: float) -> float:
+        """The first year in which the series is below the level."""
+        run = simulate(self.scenario, _SCAN_POINTS)
+        values = series(run)
+        if not (values < level).any():
+            raise InputError(f"the series stays above {readable(level)} for the whole run")
+        index = int(np.argmax(values < level))
+        pair = [index, max(index - 1, 0)]
+        return float(np.interp(level, values[pair], run.time[pair]))
+
+    def disease_free(self, series: Series) -> float:
+        scenario = self.scenario
+        return self._in_state(series, disease_free_state(scenario.model, scenario.final_values))
+
+    def long_run(self, series: Series) -> float:
+        """The value in the stable steady state that has the most TB."""
+        states = [each.state for each in self.analysis.equilibria if each.stable]
+        if not states:
+            raise InputError("the scenario has no stable steady state")
+        return self._in_state(series, np.array(list(states[-1].values())))
+
+    def tipping_point(self, series: Series) -> float:
+        """The value in the unstable endemic state that lies between two stable states."""
+        equilibria = self.analysis.equilibria
+        states = [each.state for each in equilibria if each.kind == "endemic" and not each.stable]
+        if self.analysis.verdict != "bistable" or not states:
+            raise InputError("the scenario has no tipping point: it is not bistable")
+        return self._in_state(series, np.array(list(states[0].values())))
+
+    def threshold(self, parameter: str) -> float:
+        """The nearest value of the parameter at which R0 is 1."""
+        model, values = self.scenario.model, self.scenario.final_values
+        value = reaches(model, values, [parameter])[parameter].r0_is_one
+        if value is None:
+            raise InputError(f"no value of {parameter} brings R0 to 1")
+        return value
+
+    def fold(self, parameter: str) -> float:
+        """The nearest value of the parameter at which two endemic states merge and vanish."""
+        found = find_threshold(self.scenario.model, self.scenario.final_values, parameter)
+        if not found.folds:
+            raise InputError(f"there is no fold along {parameter}")
+        return min(found.folds, key=lambda value: abs(value - found.current))
+
+    def _in_state(self, series: Series, state: Array) -> float:
+        values = self.scenario.final_values
+        still = [Period(0, 1, values, values)]
+        moment = Trajectory(self.scenario.model, still, np.zeros(1), state[:, None], np.zeros(0))
+        return float(series(moment)[0])
+
+
+# Each measure, and what its arguments are.
+MEASURES: dict[str, tuple[Callable[..., float], tuple[str, ...]]] = {
+    "at": (Subject.at, ("series", "number")),
+    "first": (Subject.first, ("series",)),
+    "final": (Subject.final, ("series",)),
+    "total": (Subject.total, ("name",)),
+    "peak": (Subject.peak, ("series", "number")),
+    "peak_year": (Subject.peak_year, ("series", "number")),
+    "gap": (Subject.gap, ("series",)),
+    "year_below": (Subject.year_below, ("series", "number")),
+    "disease_free": (Subject.disease_free, ("series",)),
+    "long_run": (Subject.long_run, ("series",)),
+    "tipping_point": (Subject.tipping_point, ("series",)),
+    "threshold": (Subject.threshold, ("name",)),
+    "fold": (Subject.fold, ("name",)),
+}

@@ -1,0 +1,113 @@
+"""What a lesson file may hold."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, StringConstraints, model_validator
+
+from tbdash.models.schema import Name, Years
+from tbdash.tomlfile import Table
+
+MAX_STEPS = 20
+
+
+def _as_formula(given: object) -> object:
+    return repr(given) if type(given) in (int, float) else given
+
+
+def _one_line(text: str) -> str:
+    return " ".join(text.split())
+
+
+Prose = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=3000)]
+Line = Annotated[Prose, StringConstraints(max_length=500), AfterValidator(_one_line)]
+Formula = Annotated[Line, BeforeValidator(_as_formula)]
+
+
+class Setup(Table):
+    """A scenario, as what differs from the one that it builds on."""
+
+    model: Line | None = None
+    preset: Line | None = None
+    set: dict[Name, Formula] = {}
+    start: dict[Name, Formula] = {}
+    endemic: bool = False
+    years: Years | None = None
+    calendar: float | None = None
+    changes: list[Line] | None = None
+
+    @model_validator(mode="after")
+    def _one_start(self) -> Self:
+        if self.start and self.endemic:
+            raise ValueError("give start or endemic = true, not both")
+        return self
+
+
+class Choice(Table):
+    text: Line
+    when: Formula
+
+
+class Estimate(Table):
+    """A guess is right if it is off by no more than the share `within` of the answer."""
+
+    answer: Formula
+    unit: Annotated[str, StringConstraints(strip_whitespace=True, max_length=40)] = ""
+    within: float = Field(0.2, gt=0, le=1)
+
+
+class Reading(Table):
+    label: Line
+    value: Line
+
+
+class Graph(Table):
+    title: Line
+    series: list[Name] = Field(min_length=1, max_length=9)
+    log: bool = False
+
+
+class Step(Table):
+    title: Line
+    scenario: Setup = Setup()
+    others: dict[Name, Setup] = Field({}, max_length=6)
+    setting: Prose
+    question: Line
+    choices: list[Choice] = Field([], max_length=6)
+    estimate: Estimate | None = None
+    task: Line
+    sliders: list[Name] = Field(min_length=1, max_length=3)
+    goal: Formula
+    after: dict[Name, Formula] = Field(min_length=1)
+    show: list[Literal["r0", "verdict"]] = ["r0"]
+    readings: list[Reading] = Field([], max_length=3)
+    graphs: list[Graph] = Field(min_length=1, max_length=2)
+    explanation: Prose
+    claims: list[Formula] = Field([], max_length=10)
+    discuss: Line | None = None
+
+    @model_validator(mode="after")
+    def _one_kind_of_prediction(self) -> Self:
+        if bool(self.choices) == (self.estimate is not None) or len(self.choices) == 1:
+            raise ValueError("give either two or more choices, or an estimate")
+        return self
+
+
+class Term(Table):
+    meaning: Line
+    also: list[Line] = []
+
+
+class Glossary(Table):
+    version: Literal[1]
+    terms: dict[Line, Term] = Field({}, max_length=200)
+
+
+class Declaration(Glossary):
+    title: Line
+    summary: Line
+    order: int = 100
+    minutes: int = Field(10, ge=1, le=180)
+    core: bool = False
+    takeaways: list[Line] = Field([], max_length=8)
+    scenario: Setup = Setup()
+    steps: list[Step] = Field(min_length=1, max_length=MAX_STEPS)

@@ -1,0 +1,33 @@
+"""Words that explain themselves when pressed: see assets/widgets/terms.js."""
+
+from functools import cache
+
+from htpy import Node, button, span
+from markupsafe import Markup
+
+from tbdash.lessons.glossary import Vocabulary, shipped_vocabulary
+
+
+@cache
+def term(word: str) -> Markup:
+    """A word of the glossary, in any of its spellings. Do not put it in a label or a button."""
+    vocabulary = shipped_vocabulary()
+    return _explained(word, vocabulary.terms[vocabulary.name_of(word)].meaning)
+
+
+def with_terms(text: str, vocabulary: Vocabulary, seen: set[str]) -> Node:
+    """The text, with each term that is not yet `seen` able to explain itself."""
+    return [
+        _explained(piece, vocabulary.terms[name].meaning) if name else piece
+        for piece, name in vocabulary.split(text, seen)
+    ]
+
+
+def _explained(word: str, meaning: str) -> Markup:
+    # `data-own` keeps it open while the page is redrawn around it.
+    return Markup(
+        span(".term", data_own=word + meaning)[
+            button(type="button", aria_expanded="false")[word],
+            span(".definition", role="note", hidden=True)[meaning],
+        ]
+    )
