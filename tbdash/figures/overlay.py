@@ -18,7 +18,7 @@ _RATE = "Per 100,000 people a year"
 
 @dataclass(frozen=True)
 class Measure:
-    """`live` is what the browser's preview knows it by, in the model that it was listed for."""
+    """An output, a compartment of `model`, or with neither, the effective reproduction number."""
 
     label: str
     unit: str
@@ -77,7 +77,7 @@ def scenario_look(shown: Lineup, name: str) -> dict[str, str]:
 
 
 def overlay_figure(
-    shown: Lineup, measure: Measure, *, log: bool = False
+    shown: Lineup, measure: Measure, *, log: bool = False, live: bool = True
 ) -> tuple[Figure, list[str]]:
     """The figure, and the names of the scenarios that have no curve in it."""
     dated = all(each.calendar is not None for each in shown.scenarios.values())
@@ -93,18 +93,19 @@ def overlay_figure(
         return None if heights is None else style.curve(years, heights, name, **look)
 
     traces: dict[str, Trace | None] = {}
-    # The sliders' curve is there for the preview to move, even while it lies under its twin.
-    twin = shown.current in (shown.baseline, *shown.pins)
     for name, scenario in shown.scenarios.items():
         label = f"{name} (baseline)" if name == shown.baseline else name
         traces[name] = trace = draw(label, scenario, scenario_look(shown, name))
         if trace and name == shown.baseline:
             trace["line"]["dash"] = "dash"
     drawn = [trace for trace in traces.values() if trace]
-    if live := draw(UNNAMED, current, {"colour": style.INK}) if twin else traces[shown.current]:
-        live |= {"uid": "current", "legendgroup": "", "meta": {"live": measure.live}}
-        live["line"]["width"] = 1.25 if twin else 3
-        drawn = [live, *(trace for trace in drawn if trace is not live)]
+    # The sliders' curve is there for the preview to move, even while it lies under its twin.
+    twin = shown.current in (shown.baseline, *shown.pins)
+    moving = draw(UNNAMED, current, {"colour": style.INK}) if twin else traces[shown.current]
+    if live and moving:
+        moving |= {"uid": "current", "legendgroup": "current", "meta": {"live": measure.live}}
+        moving["line"]["width"] = 1.25 if twin else 3
+        drawn = [moving, *(trace for trace in drawn if trace is not moving)]
     span = [
         min(each.begin if dated else 0 for each in shown.scenarios.values()),
         max(each.end if dated else each.years for each in shown.scenarios.values()),

@@ -1,0 +1,78 @@
+// The Export dialog: see tbdash/web/export_menu.py and pages/downloads.py.
+import { format } from "../address.js";
+import { delegate, on } from "../events.js";
+import * as session from "../session.js";
+import { saveFile } from "../storage.js";
+
+// Enough for the server to see that a file is over its limit.
+const MOST_BYTES = 2 ** 20;
+const dialog = document.getElementById("export");
+const part = (name) => document.getElementById(`export-${name}`);
+const addressOf = (path) => format({ path, query: session.address().query });
+
+/** Runs `use` on the server's response, or says in the dialog why there is none. */
+async function ask(address, options, use) {
+  part("status").textContent = "";
+  try {
+    const response = await fetch(address, options);
+    if (response.ok) await use(response);
+    else part("status").textContent = response.status === 400 ? `This cannot be exported: ${await response.text()}` : "The server could not do this. Try again.";
+  } catch {
+    part("status").textContent = "The server cannot be reached, or the file cannot be read. Try again.";
+  }
+}
+
+function showProgram() {
+  if (!dialog.open || !part("python").open) return;
+  const address = addressOf("export/py");
+  ask(address, {}, async (response) => {
+    const program = await response.text();
+    if (address === addressOf("export/py")) part("python").querySelector("textarea").value = program;
+  });
+}
+
+function fileName(response) {
+  const header = response.headers.get("Content-Disposition");
+  const [, encoded] = header.match(/filename\*=UTF-8''([^;]+)/) ?? header.match(/filename="?([^";]+)/);
+  return decodeURIComponent(encoded);
+}
+
+on("address", () => {
+  for (const link of dialog.querySelectorAll("[data-export]")) link.href = addressOf(link.dataset.export);
+});
+
+on("reply", ({ query }) => {
+  const box = dialog.querySelector("[data-key=name]:not([data-typing])");
+  if (box) box.value = new URLSearchParams(query).get("name") ?? "";
+});
+
+on("opened-export", () => {
+  part("status").textContent = "";
+  showProgram();
+});
+delegate("toggle", "#export-python", showProgram);
+
+// Fetched rather than followed, so that a refusal is shown and not saved as the file.
+delegate("click", "[data-export][download]", (link, event) => {
+  event.preventDefault();
+  ask(link.href, {}, async (response) => {
+    const saved = URL.createObjectURL(await response.blob());
+    saveFile(fileName(response), saved);
+    setTimeout(() => URL.revokeObjectURL(saved), 60000);
+  });
+});
+
+delegate("click", "#export-open", () => part("file").click());
+
+delegate("change", "#export-file", async (chooser) => {
+  const [file] = chooser.files;
+  if (!file) return;
+  await ask("export/open", { method: "POST", body: file.slice(0, MOST_BYTES) }, async (response) => {
+    const { query, refused } = await response.json();
+    if (refused) return (part("status").textContent = `${file.name}: ${refused}`);
+    dialog.close();
+    session.go(format({ path: session.address().path, query }));
+  });
+  // Or choosing the same file again, once it is mended, would be no change.
+  chooser.value = "";
+});

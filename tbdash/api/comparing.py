@@ -1,0 +1,66 @@
+"""Scenarios side by side."""
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING
+
+from tbdash.analysis.comparison import compare_scenarios
+from tbdash.analysis.differences import differing_settings
+from tbdash.api.basics import data_frame
+from tbdash.api.files import Source, open_source
+from tbdash.errors import InputError
+from tbdash.links.lineup import automatic_name, lineup, unused_name
+from tbdash.links.link import Link
+from tbdash.scenario import Scenario
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Sources = Source | Iterable[Source] | Mapping[str, Source]
+
+
+def compare(scenarios: Sources, baseline: str | None = None) -> "pd.DataFrame":
+    """R0, the peak, final incidence, and cases and deaths averted: a row for each scenario.
+
+    One source is compared as on the page, with its pins and its own baseline. Of several, the
+    first is the baseline unless another is named. What a model lacks is NaN, never 0.
+    """
+    named, first = _named(scenarios)
+    comparison = compare_scenarios(named, first if baseline is None else baseline)
+    frame = data_frame([each.to_dict() for each in comparison.outcomes], "scenario")
+    return frame.astype(dict.fromkeys(frame.columns.drop(["model", "unit", "failure"]), float))
+
+
+def differences(scenarios: Sources) -> "pd.DataFrame":
+    """The settings that are not the same in all, with a column for each scenario."""
+    named, _ = _named(scenarios)
+    rows = differing_settings(list(named.values()))
+    columns = {name: [row.values[index] for row in rows] for index, name in enumerate(named)}
+    return data_frame(columns).set_axis([row.label for row in rows]).rename_axis("setting")
+
+
+def name_each(links: Sequence[Link]) -> tuple[dict[str, Scenario], str]:
+    """The scenarios to compare, and the name of their baseline."""
+    if len(links) == 1:
+        shown = lineup(links[0])
+        return shown.scenarios, shown.baseline
+    mixed = len({link.scenario.model for link in links}) > 1
+    named: dict[str, Scenario] = {}
+    for link in links:
+        name = link.name or automatic_name(link.scenario, with_model=mixed)
+        named[unused_name(name, named)] = link.scenario
+    return _with_first(named)
+
+
+def _named(sources: Sources) -> tuple[dict[str, Scenario], str]:
+    if isinstance(sources, Mapping):
+        return _with_first({name: open_source(each).scenario for name, each in sources.items()})
+    if isinstance(sources, str | os.PathLike | Scenario):
+        return name_each([open_source(sources)])
+    return name_each([open_source(each) for each in sources])
+
+
+def _with_first(named: dict[str, Scenario]) -> tuple[dict[str, Scenario], str]:
+    if not named:
+        raise InputError("give at least one scenario to compare")
+    return named, next(iter(named))

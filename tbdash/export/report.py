@@ -1,0 +1,188 @@
+"""A one-page report: the result, the assumptions behind it, and the link that opens it again."""
+
+import math
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import htpy as h
+from htpy import Node
+from markupsafe import Markup
+
+from tbdash.analysis.comparison import compare_scenarios
+from tbdash.analysis.differences import describe_change, describe_start, preset_label
+from tbdash.analysis.outlook import outlook
+from tbdash.analysis.simulation import simulate, start_state
+from tbdash.analysis.stability import analyse_values
+from tbdash.export import summary
+from tbdash.export.drawing import chart
+from tbdash.figures.over_time import compartments_figure
+from tbdash.figures.overlay import measures, overlay_figure
+from tbdash.figures.style import amount_label, compartment_label
+from tbdash.links.lineup import Lineup, automatic_name, lineup
+from tbdash.links.link import Link
+from tbdash.numerals import exact, readable, readable_r0
+from tbdash.scenario import Scenario
+
+# A longer address makes a code too fine to scan at the size it is printed.
+_LONGEST_QR = 400
+_LARGEST_POINTS, _SMALLEST_POINTS = 9.5, 5.0
+# The printable area that A4 and US Letter share, in points, and a generous letter's width in em.
+_PAGE_WIDTH, _PAGE_HEIGHT, _LETTER = 527, 720, 0.5
+
+
+def report(link: Link, address: str, script: str | None = None) -> str:
+    """A document that needs no other file. Given the address of a `script`, it can print itself."""
+    scenario, declared = link.scenario, link.scenario.model.declaration
+    shown = lineup(link)
+    comparison = compare_scenarios(shown.scenarios, shown.baseline)
+    title = link.name or automatic_name(scenario)
+    outcomes = [["Outcome", *summary.header(comparison)], *summary.outcome_rows(comparison)]
+    differences = list(summary.difference_rows(comparison)) if link.pins else []
+    notes = [summary.sentence(comparison)] if comparison.others else []
+    notes += summary.cautions(comparison)
+    settings = list(_settings(scenario))
+    prose = [declared.summary, declared.source, *notes, *settings, *declared.limits, address]
+    size = _type_size(prose, [*outcomes, outcomes[0], *differences], scenario)
+    content = [
+        h.header[
+            h.button(type="button")["Print"] if script else None,
+            h.h1[title],
+            h.p(".small")[f"{declared.title}. {declared.summary} Source: {declared.source}"],
+        ],
+        _verdict(scenario),
+        h.div(".charts")[_charts(shown)],
+        h.section[h.h2["Outcomes"], _table("Outcomes", outcomes), _list(notes)],
+        h.section[
+            h.h2["What differs"],
+            _table("What differs", [["Setting", *outcomes[0][1:]], *differences]),
+        ]
+        if differences
+        else None,
+        h.section[h.h2["Assumptions"], [h.p[each] for each in settings], _values(scenario)],
+        h.section[h.h2["What this model leaves out"], _list(declared.limits)]
+        if declared.limits
+        else None,
+        _footer(address),
+    ]
+    styles = Path(__file__).with_name("report.css").read_text(encoding="utf-8")
+    return str(
+        h.html(lang="en")[
+            h.head[
+                h.meta(charset="utf-8"),
+                h.meta(name="viewport", content="width=device-width, initial-scale=1"),
+                h.title[f"{title} · TB Scenarios"],
+                h.link(rel="icon", href="data:,"),
+                h.style[Markup(styles)],
+                h.script(src=script, defer=True) if script else None,
+            ],
+            h.body(style=f"font-size: {size}pt")[h.main[content]],
+        ]
+    )
+
+
+def _verdict(scenario: Scenario) -> Node:
+    analysis = analyse_values(scenario.model, scenario.final_values)
+    words = outlook(analysis, simulate(scenario))
+    without = ", without imports" if analysis.imports else ""
+    return h.p(".verdict")[
+        h.strong[f"{words.headline}. R0 is {readable_r0(analysis.r0)}{without}."],
+        f" {words.reason} {words.progress}",
+    ]
+
+
+def _charts(shown: Lineup) -> Iterator[Node]:
+    scenario = shown.scenarios[shown.current]
+    states = compartments_figure(scenario, simulate(scenario))
+    active = [trace for trace in states["data"] if "yaxis" in trace]
+    amount = amount_label(scenario.model).lower()
+    offered = measures(shown)
+    if "incidence" in offered:
+        overlay, _ = overlay_figure(shown, offered["incidence"], live=False)
+        if overlay["data"]:
+            yield chart("Incidence, per 100,000 people a year", overlay, overlay["data"])
+    title = "Active and recent TB" if active else "Each state"
+    yield chart(f"{title}, {amount}", states, active or states["data"])
+
+
+def _settings(scenario: Scenario) -> Iterator[str]:
+    yield (
+        f"The run covers years {scenario.begin:g} to {scenario.end:g} and starts from "
+        f"{describe_start(scenario)}. Values in bold differ from “{preset_label(scenario)}”."
+    )
+    if scenario.changes:
+        changes = (describe_change(scenario.model, each) for each in scenario.changes)
+        yield f"Interventions. {'. '.join(changes)}."
+
+
+def _values(scenario: Scenario) -> Node:
+    model, usual = scenario.model, scenario.baseline.values
+    rows = [
+        (f"{each.label} ({each.unit})", exact(value), value != before)
+        for each, value, before in zip(
+            model.parameters.values(), scenario.values, usual, strict=True
+        )
+    ]
+    rows += [
+        (f"Start: {compartment_label(model, name)}", readable(count, 6), False)
+        for name, count in zip(model.compartments, start_state(scenario), strict=True)
+    ]
+    return h.dl(".values")[
+        [h.div(class_={"moved": moved})[h.dt[label], h.dd[value]] for label, value, moved in rows]
+    ]
+
+
+def _table(caption: str, rows: Sequence[summary.Row]) -> Node:
+    header, *body = rows
+    lines = [h.tr[h.th(scope="row")[first], [h.td[cell] for cell in rest]] for first, *rest in body]
+    return h.div(".scrolls", tabindex="0", role="region", aria_label=caption)[
+        h.table[h.thead[h.tr[[h.th(scope="col")[cell] for cell in header]]], h.tbody[lines]]
+    ]
+
+
+def _list(items: Sequence[str]) -> Node:
+    return h.ul(".small")[[h.li[each] for each in items]] if items else None
+
+
+def _footer(address: str) -> Node:
+    import segno
+
+    code = None
+    if len(address) <= _LONGEST_QR:
+        drawn = segno.make_qr(address, error="l").svg_inline(omitsize=True, border=0)
+        code = h.span(aria_hidden="true")[Markup(drawn)]
+    return h.section[
+        h.h2["Open this scenario"],
+        h.div(".link")[
+            code,
+            h.div[
+                h.a(href=address)[address],
+                h.p(".small")[
+                    "For teaching and exploring, not for forecasts or clinical decisions."
+                ],
+            ],
+        ],
+    ]
+
+
+def _type_size(prose: Sequence[str], rows: Sequence[summary.Row], scenario: Scenario) -> float:
+    """The largest size at which a cautious count of the lines fits the page."""
+    values = len(scenario.model.parameters) + len(scenario.model.compartments)
+    legend = "".join(f"{name:<30}" for name in rows[0])
+
+    def height(points: float) -> float:
+        letters = _PAGE_WIDTH / (points * _LETTER)
+
+        def lines(text: str, share: float = 1) -> int:
+            return math.ceil(len(text) / (letters * share))
+
+        in_tables = sum(max(lines(cell, 1 / len(row)) for cell in row) for row in rows)
+        columns = _PAGE_WIDTH // (points * 19)
+        # The headings, the verdict, the charts and the gaps between them.
+        frame = 34
+        counted = sum(map(lines, prose)) + lines(legend, 0.4) + 1.25 * values / columns
+        return 1.25 * points * (frame + counted + 1.15 * in_tables) + 50
+
+    sizes = (
+        _LARGEST_POINTS - step / 4 for step in range(int(4 * (_LARGEST_POINTS - _SMALLEST_POINTS)))
+    )
+    return next((each for each in sizes if height(each) <= _PAGE_HEIGHT), _SMALLEST_POINTS)

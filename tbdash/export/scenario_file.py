@@ -1,0 +1,130 @@
+"""A whole link as a TOML file. Every value is spelled out, so later defaults cannot change it."""
+
+import json
+import re
+from collections.abc import Iterator
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, Field, StrictFloat, StrictInt, model_validator
+
+from tbdash import tomlfile
+from tbdash.errors import InputError
+from tbdash.links.defaults import linked_defaults
+from tbdash.links.link import MAX_NAME, MAX_PINS, Link, Pin, tidy_name
+from tbdash.links.spelling import NONE
+from tbdash.models.catalog import get_model
+from tbdash.numerals import exact
+from tbdash.scenario import ENDEMIC, MAX_CHANGES, Scenario
+
+VERSION = 1
+
+
+def _word_for_nothing(word: str, otherwise: str) -> BeforeValidator:
+    def read(given: object) -> object:
+        if isinstance(given, str) and given != word:
+            raise ValueError(f'write "{word}" or {otherwise}')
+        return None if given == word else given
+
+    return BeforeValidator(read)
+
+
+class _Saved(tomlfile.Table):
+    """A key that is left out keeps the preset's value, as it does in a link."""
+
+    name: str = Field("", max_length=MAX_NAME)
+    model: str
+    preset: str | None = None
+    years: StrictFloat | None = None
+    calendar: Annotated[StrictFloat | None, _word_for_nothing(NONE, "a year")] = None
+    changes: list[str] | None = Field(None, max_length=MAX_CHANGES)
+    parameters: dict[str, StrictFloat] = Field({})
+    start: Annotated[
+        dict[str, StrictFloat] | None, _word_for_nothing(ENDEMIC, "a table of compartments")
+    ] = None
+
+    def scenario(self) -> Scenario:
+        base = linked_defaults(get_model(self.model), self.preset or None)
+        given = self.model_fields_set
+        return base.but(
+            self.parameters,
+            start=ENDEMIC if self.start is None and "start" in given else self.start,
+            years=self.years,
+            changes=self.changes,
+            calendar=self.calendar if "calendar" in given else base.calendar,
+        )
+
+
+class _File(_Saved):
+    version: StrictInt
+    baseline: StrictInt | None = None
+    view: dict[str, str] = Field({})
+    pins: list[_Saved] = Field([], max_length=MAX_PINS)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _is_ours(cls, table: dict[str, Any]) -> dict[str, Any]:
+        """Said first, because the other keys of such a file would all seem to be mistakes."""
+        if "flows" in table:
+            raise ValueError("is a model, not a scenario: give its folder with --models DIR")
+        if table.get("version", VERSION) != VERSION:
+            raise ValueError(f"version: this release reads scenario files of version {VERSION}")
+        return table
+
+
+def read_scenario_file(content: bytes) -> Link:
+    """An error names the key or the value; the caller adds the file's name."""
+    saved = tomlfile.parse(content, _File)
+    pins = []
+    for number, pin in enumerate(saved.pins, start=1):
+        try:
+            pins.append(Pin(tidy_name(pin.name) or f"Scenario {number}", pin.scenario()))
+        except InputError as error:
+            raise InputError(f"pins.{number}: {error}") from None
+    if saved.baseline is not None and not 1 <= saved.baseline <= len(pins):
+        raise InputError(f"baseline: give the number of one of the file's {len(pins)} pins")
+    return Link(saved.scenario(), tidy_name(saved.name), tuple(pins), saved.baseline, saved.view)
+
+
+def write_scenario_file(link: Link) -> str:
+    lines = [
+        "# A tbdash scenario. Open it under Export, or give it to a command in place of MODEL.",
+        f"version = {VERSION}",
+    ]
+    if link.baseline_pin is not None:
+        lines.append(f"baseline = {link.baseline_pin}  # the number of a pin below")
+    lines += _lines(link.name, link.scenario, "")
+    if link.view:
+        lines += ["", "[view]"]
+        lines += [f"{_key(key)} = {_string(text)}" for key, text in sorted(link.view.items())]
+    for pin in link.pins:
+        lines += ["", "[[pins]]", *_lines(pin.name, pin.scenario, "pins.")]
+    return "\n".join(lines) + "\n"
+
+
+def _lines(name: str, scenario: Scenario, table: str) -> Iterator[str]:
+    model = scenario.model
+    yield f"name = {_string(name)}"
+    yield f"model = {_string(model.id)}"
+    if scenario.preset:
+        yield f"preset = {_string(scenario.preset)}"
+    yield f"years = {exact(scenario.years)}"
+    yield f"calendar = {_string(NONE) if scenario.calendar is None else exact(scenario.calendar)}"
+    yield f"changes = [{', '.join(_string(str(each)) for each in scenario.changes)}]"
+    if isinstance(scenario.start, str):
+        yield f"start = {_string(scenario.start)}"
+    yield f"\n[{table}parameters]"
+    for (key, each), value in zip(model.parameters.items(), scenario.values, strict=True):
+        yield f"{key} = {exact(value)}  # {tidy_name(f'{each.label} ({each.unit})')}"
+    if not isinstance(scenario.start, str):
+        yield f"\n[{table}start]  # in {model.declaration.unit}"
+        for (key, state), count in zip(model.compartments.items(), scenario.start, strict=True):
+            yield f"{key} = {exact(count)}  # {tidy_name(state.label)}"
+
+
+def _string(text: str) -> str:
+    """JSON's strings are TOML's, except that TOML forbids a bare DEL."""
+    return json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f")
+
+
+def _key(key: str) -> str:
+    return key if re.fullmatch(r"[\w-]+", key, re.ASCII) else _string(key)

@@ -1,0 +1,52 @@
+"""A Python program that reproduces a link's results through the public library."""
+
+import json
+from collections.abc import Iterator
+
+from tbdash.links.defaults import snapshot
+from tbdash.links.lineup import lineup
+from tbdash.links.link import Link
+from tbdash.models.catalog import is_shipped
+from tbdash.scenario import Scenario
+
+
+def python_snippet(link: Link) -> str:
+    shown = lineup(link)
+    own = sorted({each.model.id for each in shown.scenarios.values() if not is_shipped(each.model)})
+    lines = ["import tbdash", ""]
+    if own:
+        files = ", ".join(f"{name}.toml" for name in own)
+        lines += [f'tbdash.add_models("models")  # the folder that holds {files}', ""]
+    lines += [
+        f"scenario = {_built(link.scenario)}",
+        "results = tbdash.run(scenario)",
+        "print(results)",
+        'print("R0:", tbdash.analyse(scenario).r0)',
+    ]
+    if link.pins:
+        lines += ["", "scenarios = {}"]
+        for name, each in shown.scenarios.items():
+            built = "scenario" if name == shown.current else _built(each)
+            lines.append(f"scenarios[{_literal(name)}] = {built}")
+        lines += [
+            f"comparison = tbdash.compare(scenarios, baseline={_literal(shown.baseline)})",
+            "print(comparison.T)",
+        ]
+    return "\n".join(lines) + "\n"
+
+
+def _built(scenario: Scenario) -> str:
+    def arguments() -> Iterator[str]:
+        for key, value in snapshot(scenario).items():
+            written = _literal(value).replace("\n", "\n    ")
+            yield f"    {key}={written},\n"
+
+    preset = f", preset={_literal(scenario.preset)}" if scenario.preset else ""
+    return (
+        f"tbdash.Scenario.of({_literal(scenario.model.id)}{preset}).but(\n{''.join(arguments())})"
+    )
+
+
+def _literal(value: object) -> str:
+    """JSON's strings, numbers, lists and tables are Python's too."""
+    return "None" if value is None else json.dumps(value, indent=4, ensure_ascii=False)

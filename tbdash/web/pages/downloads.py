@@ -1,0 +1,51 @@
+"""What the Export dialog asks the server for. Each address takes a link's query."""
+
+import io
+from typing import Any
+
+from flask import Blueprint, Response, request, send_file
+
+from tbdash import tomlfile
+from tbdash.api.links import whole_link
+from tbdash.errors import InputError, unknown
+from tbdash.export.formats import FORMATS, Export
+from tbdash.export.report import report
+from tbdash.export.scenario_file import read_scenario_file
+from tbdash.links.link import write_link
+from tbdash.web.hosting import path_prefix
+from tbdash.web.static import asset_path
+
+blueprint = Blueprint("downloads", __name__)
+
+
+@blueprint.get("/export/<suffix>")
+def download(suffix: str) -> Response:
+    if suffix not in FORMATS:
+        raise unknown("format", suffix, FORMATS)
+    export, chosen = _requested(), FORMATS[suffix]
+    content = io.BytesIO(chosen.content(export))
+    name = export.file_name(suffix)
+    return send_file(content, chosen.media_type, as_attachment=True, download_name=name)
+
+
+@blueprint.get("/report")
+def show_report() -> str:
+    export = _requested()
+    return report(export.link, export.address, script=asset_path("report/print.js"))
+
+
+@blueprint.post("/export/open")
+def open_scenario_file() -> dict[str, Any]:
+    """The file's content as a link's query. Nothing of it is kept."""
+    try:
+        content = request.get_data()[: tomlfile.MAX_BYTES + 1]
+        return {"query": write_link(read_scenario_file(content))}
+    except InputError as error:
+        return {"refused": str(error)}
+
+
+def _requested() -> Export:
+    # A proxy that ends TLS says so in this header; only the printed link depends on it.
+    secure = request.is_secure or request.headers.get("X-Forwarded-Proto") == "https"
+    site = f"{'https' if secure else 'http'}://{request.host}{path_prefix()}"
+    return Export(whole_link("?" + request.query_string.decode(errors="replace")), site)
