@@ -3,6 +3,8 @@
 from tbdash.analysis.equilibria import Equilibrium
 from tbdash.analysis.stability import Analysis
 from tbdash.api.basics import add_models, analyse, list_models, list_parameters, run
+from tbdash.api.comparing import compare, differences
+from tbdash.api.files import load_scenario, save, to_sbml
 from tbdash.api.links import from_link, to_link
 from tbdash.changes import Change
 from tbdash.errors import InputError, ModelError, SolveError, TbdashError
@@ -21,9 +23,14 @@ __all__ = [
     "TbdashError",
     "add_models",
     "analyse",
+    "compare",
+    "differences",
     "from_link",
     "list_models",
     "list_parameters",
+    "load_scenario",
     "run",
+    "save",
     "to_link",
+    "to_sbml",
 ]

@@ -2,9 +2,12 @@
 
 import argparse
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from typing import Any, NoReturn
 
+from tbdash.api.files import open_source
 from tbdash.errors import InputError, quoted
+from tbdash.links.link import Link
 from tbdash.scenario import ENDEMIC, Scenario
 
 Options = argparse.Namespace
@@ -42,7 +45,11 @@ def add_command(
 
 def add_scenario_flags(parser: Parser) -> None:
     """MODEL and the flags that `scenario_from` reads."""
-    parser.add_argument("model", metavar="MODEL", help="a model's id; `tbdash models` lists them")
+    parser.add_argument(
+        "model",
+        metavar="MODEL",
+        help="a model's id (see `tbdash models`), a link or a scenario file",
+    )
     parser.add_argument("--preset", metavar="NAME", help="begin from one of the model's presets")
     repeatable: dict[str, Any] = {"action": "append", "default": []}
     parser.add_argument("--set", **repeatable, metavar="name=v", help="a parameter's value")
@@ -65,16 +72,27 @@ def add_scenario_flags(parser: Parser) -> None:
 
 
 def scenario_from(options: Options) -> Scenario:
-    preset = Scenario.of(options.model, options.preset)
-    return preset.but(
+    return link_from(options, options.model).scenario
+
+
+def link_from(options: Options, source: str) -> Link:
+    """A model's id, a link or a scenario file, with the flags applied on top."""
+    link = open_source(source)
+    given = link.scenario
+    if options.preset is not None:
+        if source != given.model.id:
+            raise InputError("--preset goes with a model's id, not with a link or a file")
+        given = Scenario.of(given.model, options.preset)
+    scenario = given.but(
         assignments(options.set, "--set"),
         start=ENDEMIC
         if options.start == [ENDEMIC]
         else assignments(options.start, "--start") or None,
         years=options.years,
-        changes=[*preset.changes, *options.change],
-        calendar=preset.calendar if options.calendar is None else options.calendar,
+        changes=[*given.changes, *options.change],
+        calendar=given.calendar if options.calendar is None else options.calendar,
     )
+    return replace(link, scenario=scenario)
 
 
 def assignments(texts: Iterable[str], flag: str) -> dict[str, str]:

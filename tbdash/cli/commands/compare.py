@@ -1,0 +1,64 @@
+"""`tbdash compare`: scenarios side by side."""
+
+from tbdash.analysis.comparison import Comparison, compare_scenarios
+from tbdash.analysis.differences import differing_settings
+from tbdash.api.comparing import name_each
+from tbdash.cli.arguments import Options, Subcommands, add_command, add_scenario_flags, link_from
+from tbdash.cli.output import print_json, print_table
+from tbdash.export import summary
+from tbdash.export.sheets import comparison_csv
+
+
+def register(subcommands: Subcommands) -> None:
+    purpose = "compare scenarios, or one link's pins, with a baseline"
+    parser = add_command(subcommands, "compare", purpose, _compare)
+    add_scenario_flags(parser)
+    parser.add_argument(
+        "others",
+        nargs="*",
+        default=[],
+        metavar="OTHER",
+        help="more of the same; flags apply to all",
+    )
+    parser.add_argument(
+        "--baseline",
+        metavar="NAME",
+        help="by name, or by column from 1 (default: the first, or a single link's own)",
+    )
+    parser.add_argument("--format", choices=("text", "csv", "json"), default="text")
+
+
+def _compare(options: Options) -> None:
+    named, usual = name_each(
+        [link_from(options, each) for each in [options.model, *options.others]]
+    )
+    chosen = usual if options.baseline is None else options.baseline
+    by_column = {str(number): name for number, name in enumerate(named, start=1)}
+    comparison = compare_scenarios(
+        named, chosen if chosen in named else by_column.get(chosen, chosen)
+    )
+    if options.format == "csv":
+        print(comparison_csv(comparison), end="")
+    elif options.format == "json":
+        print_json(
+            {
+                "baseline": comparison.baseline.name,
+                "scenarios": [each.to_dict() for each in comparison.outcomes],
+                "differences": [row._asdict() for row in differing_settings(list(named.values()))],
+                "notes": list(summary.cautions(comparison)),
+            }
+        )
+    else:
+        _print_text(comparison)
+
+
+def _print_text(comparison: Comparison) -> None:
+    names = summary.header(comparison)
+    rows = [
+        ["Scenario", *names],
+        *summary.difference_rows(comparison),
+        [""] * (len(names) + 1),
+        *summary.outcome_rows(comparison),
+    ]
+    print_table(("column", *map(str, range(1, len(names) + 1))), map(tuple, rows))
+    print("", summary.sentence(comparison), *summary.cautions(comparison), sep="\n")

@@ -1,0 +1,42 @@
+"""`tbdash export`: a scenario, its results or its report as a file."""
+
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+from tbdash.analysis.simulation import DEFAULT_POINTS
+from tbdash.api.files import checked_name, write_file
+from tbdash.cli.arguments import Options, Subcommands, add_command, add_scenario_flags, link_from
+from tbdash.errors import InputError
+from tbdash.export.formats import FORMATS, LOCAL_SITE, Export
+
+
+def register(subcommands: Subcommands) -> None:
+    purpose = "save results, a scenario file, a report or a Python program"
+    parser = add_command(subcommands, "export", purpose, _export)
+    add_scenario_flags(parser)
+    parser.add_argument("--output", type=Path, metavar="FILE", help="default: standard output")
+    parser.add_argument("--format", choices=FORMATS, help="default: the file's suffix, or toml")
+    parser.add_argument("--name", help="the scenario's name")
+    parser.add_argument(
+        "--points", default=DEFAULT_POINTS, metavar="N", help="rows of a run (default: %(default)s)"
+    )
+    parser.add_argument(
+        "--site",
+        default=LOCAL_SITE,
+        metavar="URL",
+        help="the dashboard that the file's link opens (default: %(default)s)",
+    )
+
+
+def _export(options: Options) -> None:
+    link = link_from(options, options.model)
+    if options.name is not None:
+        link = replace(link, name=checked_name(options.name))
+    export = Export(link, options.site, options.points)
+    if options.output:
+        write_file(export, options.output, options.format)
+    elif options.format == "xlsx" and sys.stdout.isatty():
+        raise InputError("a workbook cannot be shown in a terminal: add --output FILE.xlsx")
+    else:
+        sys.stdout.buffer.write(FORMATS[options.format or "toml"].content(export))
