@@ -1,0 +1,67 @@
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from tbdash import InputError
+from tbdash.numerals import exact, parse_number, readable, readable_r0
+
+
+@pytest.mark.parametrize(
+    ("typed", "value"),
+    [
+        ("0,5", 0.5),
+        ("0,500", 0.5),
+        (" .5 ", 0.5),
+        ("1e6", 1e6),
+        ("1,000,000", 1e6),
+        ("1 000", 1000),
+        ("1,234.5", 1234.5),
+        ("1 234,5", 1234.5),
+        ("1234,567", 1234.567),
+        ("−2", -2),
+    ],
+)
+def test_numbers_as_people_type_them(typed, value):
+    assert parse_number(typed, "x") == value
+
+
+@pytest.mark.parametrize(
+    ("typed", "cause"),
+    [
+        ("1,000", "mean 1000 or 1\\?"),
+        ("", "empty"),
+        ("abc", "number"),
+        ("nan", "number"),
+        ("1e999", "finite"),
+        ("1_0", "number"),
+        (True, "number"),
+        (None, "number"),
+        (10**400, "finite"),
+    ],
+    ids=lambda each: str(each)[:12],
+)
+def test_anything_else_is_refused(typed, cause):
+    with pytest.raises(InputError, match=cause):
+        parse_number(typed, "x")
+
+
+@given(st.floats(allow_nan=False, allow_infinity=False))
+def test_exact_text_reads_back(value):
+    assert parse_number(exact(value), "x") == value
+
+
+def test_readable_numbers():
+    assert [readable(each) for each in (1234567.8, 99.99, 12.345, 0.00123456, 1.5e-12, 0)] == [
+        "1,234,568",
+        "100",
+        "12.3",
+        "0.00123",
+        "1.5e-12",
+        "0",
+    ]
+    assert [readable_r0(each) for each in (1.53763, 1.00004, 0.99996, 1)] == [
+        "1.538",
+        "1.00004",
+        "0.99996",
+        "1.000",
+    ]
