@@ -4,7 +4,7 @@ import { seriesSwitches, tableOf } from "./plot-table.js";
 import { dressed, isNarrow } from "./plot-theme.js";
 import { saveFile } from "./storage.js";
 
-const CONFIG = { displayModeBar: false, doubleClick: "reset+autosize", showTips: false };
+const CONFIG = { displayModeBar: false, doubleClick: false, showTips: false };
 const graphs = new Map();
 
 // Fetched beside the first reply rather than before it, so that the words show first.
@@ -33,6 +33,8 @@ class Graph {
   plot = create("div", { className: "plot" });
   numbers = create("div", { className: "numbers", hidden: true });
   inView = false;
+  revisions = {};
+  zoomed = new Set();
 
   constructor(holder) {
     this.holder = holder;
@@ -63,42 +65,53 @@ class Graph {
     const first = !this.plot.data;
     this.holder.toggleAttribute("data-stacked", Boolean(this.figure.layout.meta?.narrow) && isNarrow(this.plot));
     const { data, layout } = dressed(this.figure, this.plot);
-    this.size = `${this.plot.clientWidth} ${this.plot.clientHeight}`;
-    if (!first && layout.uirevision === this.plot.layout.uirevision) this.carryOver(data, layout);
-    this.revisions = Object.fromEntries(yAxes(layout).map((name) => [name, layout[name].uirevision]));
-    await window.Plotly.react(this.plot, data, { ...layout, width: this.plot.clientWidth, height: this.plot.clientHeight }, CONFIG);
+    const size = { width: this.plot.clientWidth, height: this.plot.clientHeight };
+    this.size = `${size.width} ${size.height}`;
+    this.carryOver(data, layout);
+    await window.Plotly.react(this.plot, data, { ...layout, ...size }, CONFIG);
     this.holder.toggleAttribute("data-live", false);
     this.holder.toggleAttribute("data-drawn", true);
     if (first) this.listen();
     if (!this.numbers.hidden) this.fillTable();
   }
 
-  /** Plotly keeps what the mouse did; this keeps the y-axis lock and the keyboard's hiding too. */
+  /**
+   * Keep the zoom, the hidden traces and the y-axis lock while `uirevision` stays the same.
+   * Plotly's own handling of that key cannot tell the user's zoom from the preview's ranges.
+   */
   carryOver(data, layout) {
-    const hidden = new Set(this.plot.data.filter((trace) => trace.visible === "legendonly").map((trace) => trace.legendgroup ?? trace.uid));
-    hidden.delete(undefined);
-    for (const trace of data) if (hidden.has(trace.legendgroup ?? trace.uid)) trace.visible = "legendonly";
-    for (const name of this.lockY ? yAxes(layout) : []) {
-      const drawn = this.plot._fullLayout[name];
-      if (drawn && !layout[name].range && this.revisions[name] === layout[name].uirevision) layout[name].range = [...drawn.range];
+    const before = this.revisions;
+    this.revisions = { plot: String(layout.uirevision) };
+    const groupOf = (trace) => trace.legendgroup ?? trace.uid ?? trace.name;
+    const drawn = before.plot === this.revisions.plot ? this.plot.data : [];
+    const hidden = new Set(drawn.filter((trace) => trace.visible === "legendonly").map(groupOf));
+    for (const trace of data) if (hidden.has(groupOf(trace))) trace.visible = "legendonly";
+    for (const name of Object.keys(layout).filter((key) => /^[xy]axis/.test(key))) {
+      const axis = layout[name];
+      this.revisions[name] = [layout.uirevision, axis.uirevision, axis.type, axis.title?.text].join();
+      const same = before[name] === this.revisions[name];
+      if (!same) this.zoomed.delete(name);
+      const locked = this.lockY && name.startsWith("y") && !axis.range;
+      if (same && (locked || this.zoomed.has(name))) axis.range = [...this.plot._fullLayout[name].range];
+      axis.autorange = axis.range ? false : (axis.autorange ?? true);
+      delete axis.uirevision;
     }
+    delete layout.uirevision;
+    this.unzoom.hidden = !this.zoomed.size;
   }
 
   listen() {
     this.plot.on("plotly_click", ({ points }) => emit("graph-click", { id: this.holder.id, point: points[0] }));
+    this.plot.on("plotly_doubleclick", () => this.resetZoom());
     this.plot.on("plotly_relayout", (change) => {
-      const keys = Object.keys(change);
-      if (keys.some((key) => key.endsWith("range[0]"))) this.zoomed = true;
-      else if (keys.some((key) => /range$/.test(key))) this.zoomed = false;
-      this.unzoom.hidden = !this.zoomed;
+      for (const key of Object.keys(change)) if (/\.range\[[01]\]$/.test(key)) this.zoomed.add(key.split(".")[0]);
+      this.unzoom.hidden = !this.zoomed.size;
     });
   }
 
-  async resetZoom() {
-    this.zoomed = false;
-    this.unzoom.hidden = true;
-    window.Plotly.purge(this.plot);
-    await this.draw();
+  resetZoom() {
+    this.zoomed.clear();
+    return this.draw();
   }
 
   resize() {
@@ -129,7 +142,5 @@ class Graph {
     graphs.delete(this.holder);
   }
 }
-
-export const yAxes = (layout) => Object.keys(layout).filter((key) => key.startsWith("yaxis"));
 
 addEventListener("display-changed", () => allGraphs().forEach((graph) => graph.plot.data && graph.draw()));

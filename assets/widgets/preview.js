@@ -1,7 +1,7 @@
 // While a slider is held, redraw R0 and the curves in view once a frame, without the server.
 import { on } from "../events.js";
 import { readableR0 } from "../numerals.js";
-import { allGraphs, yAxes } from "../plot.js";
+import { allGraphs } from "../plot.js";
 import { solve } from "../preview/solve.js";
 import * as session from "../session.js";
 
@@ -70,7 +70,7 @@ function redrawGraph(graph, series) {
   const { plot } = graph;
   const traces = plot.data.flatMap((trace, index) => (trace.meta?.live ? [index] : []));
   const y = traces.map((index) => series(plot.data[index].meta.live));
-  const ranges = graph.lockY || graph.zoomed ? {} : outgrownRanges(plot, traces, y);
+  const ranges = graph.lockY || graph.zoomed.size ? {} : outgrownRanges(plot, traces, y);
   // Moving lines within fixed axes is several times cheaper than laying the plot out again.
   if (Object.keys(ranges).length) window.Plotly.update(plot, { y }, ranges, traces);
   else window.Plotly.animate(plot, { data: y.map((values) => ({ y: values })), traces }, INSTANT).catch(() => {});
@@ -78,7 +78,7 @@ function redrawGraph(graph, series) {
 
 function outgrownRanges(plot, traces, y) {
   const ranges = {};
-  for (const name of yAxes(plot.layout)) {
+  for (const name of Object.keys(plot.layout).filter((key) => key.startsWith("yaxis"))) {
     const { range, type } = plot._fullLayout[name];
     const isOn = (trace) => `yaxis${trace.yaxis?.slice(1) ?? ""}` === name && trace.visible !== "legendonly";
     const peak = Math.max(...plot.data.map((trace, index) => (isOn(trace) ? Math.max(...(y[traces.indexOf(index)] ?? trace.y)) : 0)));

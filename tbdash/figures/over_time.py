@@ -37,7 +37,7 @@ def compartments_figure(
                 )
             )
     amount = "Share of the population" if shares else style.amount_label(model)
-    y_axis = style.axis(amount, log=log, rangemode="tozero", uirevision=f"{log}{shares}")
+    y_axis = style.axis(amount, log=log, rangemode="tozero")
     layout = _layout(scenario)
     layout["yaxis"] = y_axis
     if second:
@@ -78,9 +78,7 @@ def outputs_figure(
         )
         if baseline is not None and key in baseline.outputs:
             traces.append(style.ghost(baseline.time, baseline.outputs[key], label, look["colour"]))
-    y_axis = style.axis(
-        "Per 100,000 people a year", log=log, rangemode="tozero", uirevision=str(log)
-    )
+    y_axis = style.axis("Per 100,000 people a year", log=log, rangemode="tozero")
     return style.figure(traces, **_layout(scenario), yaxis=y_axis, showlegend=True)
 
 
@@ -102,7 +100,7 @@ def reproduction_figure(
 
 def _layout(scenario: Scenario) -> dict[str, Any]:
     return {
-        "xaxis": style.time_axis(scenario, uirevision=f"{scenario.begin} {scenario.end}"),
+        "xaxis": style.time_axis(scenario),
         "shapes": style.change_marks(scenario),
         "hovermode": "x unified",
         "uirevision": scenario.model.id,

@@ -134,7 +134,12 @@ def axis(title: str, *, log: bool = False, **extra: Any) -> dict[str, Any]:
 def time_axis(scenario: Scenario, **extra: Any) -> dict[str, Any]:
     title = "Years from the start" if scenario.calendar is None else "Year"
     return axis(
-        title, range=[scenario.begin, scenario.end], hoverformat=".5~g", tickformat=".6~g", **extra
+        title,
+        uirevision=f"{scenario.begin} {scenario.end}",
+        range=[scenario.begin, scenario.end],
+        hoverformat=".5~g",
+        tickformat=".6~g",
+        **extra,
     )
 
 

@@ -76,7 +76,7 @@ def test_the_preview_agrees_with_the_server_or_declines(dashboard, model):
 
 
 def test_a_deep_trough_is_followed_and_a_stiff_run_is_left_to_the_server(dashboard):
-    trough = Scenario.of("sirvn").but({"beta": 8, "gamma": 2}, years=400)
+    trough = Scenario.of("sirvn").but({"beta": 12, "gamma": 3}, years=400)
     expected = simulate(trough).compartments["I"]
     assert expected.min() < 1e-12
     np.testing.assert_allclose(preview(dashboard.open(), trough)["states"][1], expected, rtol=1e-3)

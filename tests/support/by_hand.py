@@ -163,5 +163,7 @@ def error_against_peaks(states, expected):
     """The largest error of any compartment, as a share of that compartment's peak."""
     expected = np.asarray(expected)
     peaks = np.abs(expected).max(axis=1, keepdims=True)
-    floor = 1e-12 * peaks.sum()  # the second solver's own noise in a compartment that stays empty
+    floor = (
+        1e-12 * peaks.sum() or 1e-300
+    )  # the second solver's own noise in a compartment that stays empty
     return float((np.abs(states - expected) / np.maximum(peaks, floor)).max())

@@ -19,7 +19,10 @@ def test_the_same_scenario_is_solved_once_and_cannot_be_altered():
 
 
 def test_every_part_of_a_scenario_is_in_the_key():
-    nudged = [BASE.but({name: value * 0.99 or 0.01}) for name, value in BASE.parameters.items()]
+    nudged = [
+        BASE.but({name: value * (0.99 - index / 1000) or 0.01})
+        for index, (name, value) in enumerate(BASE.parameters.items())
+    ]
     others = [
         BASE,
         BASE.but(years=149),

@@ -40,7 +40,7 @@ def test_no_corner_fails_or_goes_negative(model):
 
 
 def test_outbreaks_after_a_deep_trough_come_on_the_right_date():
-    scenario = Scenario.of("sirvn").but({"beta": 8, "gamma": 2}, years=400)
+    scenario = Scenario.of("sirvn").but({"beta": 12, "gamma": 3}, years=400)
     run = simulate(scenario, 8001)
     expected = by_hand.trajectory("sirvn", scenario.parameters, scenario.start, run.time)[1]
     peaks = find_peaks(np.log(expected), prominence=1)[0]

@@ -1,0 +1,41 @@
+"""The request that a released slider sends, to tbdash and to the plain callback."""
+
+import json
+import sys
+from contextlib import AbstractContextManager
+
+from tbdash.web.answer import answer
+from tests.support.servers import Server, free_port, listening
+
+CALLBACK = "_dash-update-component"
+HEADERS = {"Content-Type": "application/json", "Accept-Encoding": "gzip"}
+_SHOWN = {
+    name: digest
+    for name, (digest, _) in answer({"serial": 1, "path": "", "query": ""})["regions"].items()
+}
+
+
+def tbdash_request(area: float) -> bytes:
+    request = {"serial": 1, "path": "", "query": f"v=1&model=combined&area={area}", "have": _SHOWN}
+    return _callback(("reply", "data"), ("request", "data"), request)
+
+
+def plain_request(area: float) -> bytes:
+    return _callback(("trajectories", "figure"), ("area", "value"), area)
+
+
+def served(module: str, workers: int = 2) -> AbstractContextManager[Server]:
+    """Any of the apps under gunicorn, all with the settings in gunicorn.conf.py."""
+    port = free_port()
+    flags = ["--bind", f"127.0.0.1:{port}", "--workers", workers]
+    return listening([sys.executable, "-m", "gunicorn", f"{module}:server", *flags], port)
+
+
+def _callback(output: tuple[str, str], source: tuple[str, str], value: object) -> bytes:
+    body = {
+        "output": ".".join(output),
+        "outputs": {"id": output[0], "property": output[1]},
+        "inputs": [{"id": source[0], "property": source[1], "value": value}],
+        "changedPropIds": [".".join(source)],
+    }
+    return json.dumps(body).encode()
