@@ -109,10 +109,6 @@ class Spread:
             return self._residuals(np.insert(rest, index, value))
 
         along = np.clip(others + np.clip(ridge * moved, -3, 3), box.lower, box.upper)
-        first = min(
-            others,
-            along,
-            key=lambda rest: np.nan_to_num(np.square(residuals(rest)).sum(), nan=np.inf),
-        )
+        first = along if np.square(residuals(along)).sum() < np.inf else others
         refitted, cost = descend(residuals, first, box, steps=10, tolerance=1e-3)
         return refitted, float(np.sqrt(max(cost - self.misses @ self.misses, 0)) / self._quantile)
