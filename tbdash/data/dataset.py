@@ -18,7 +18,7 @@ from tbdash.data.values import NumberReader
 from tbdash.errors import InputError, quoted
 from tbdash.numerals import Array, exact
 
-_FIRST_CALENDAR_YEAR = 1000
+FIRST_CALENDAR_YEAR = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,19 +56,20 @@ class Dataset:
         decimal: Decimal | None = None,
         repeated: str | None = None,
     ) -> None:
-        self.name, self.sheet = name, sheet.name
+        self.name, self.sheet = name, sheet
         self.places = tuple(structure.places)
         self.columns = tuple(
             key for key, each in structure.columns.items() if not each.is_auxiliary
         )
-        self.guessed_encoding = page = sheet.guessed_encoding
+        page = sheet.guessed_encoding
         self.notes = table.notes
         if page:
             self.notes += (
                 f"The text is not Unicode, and was read as {page} ({CODE_PAGES[page]}).",
             )
         self.has_clock = fold(table.time_heading) in headings.CLOCK
-        self.has_calendar = min(table.times) >= _FIRST_CALENDAR_YEAR
+        self.first_time = min(table.times)
+        self.has_calendar = self.first_time >= FIRST_CALENDAR_YEAR
         # Whether each row stands for a whole year, and not for an instant.
         self.is_yearly = all(time % 1 == 0 for time in set(table.times)) and (
             self.has_calendar or not self.has_clock
@@ -109,6 +110,11 @@ class Dataset:
                 f"the file has {len(options):,} columns of numbers", "column", options
             )
         return candidates[0]
+
+    def has_values(self, place: str | None, column: str) -> bool:
+        chosen = self._structure.columns[self.find_column(column)]
+        rows = self._structure.rows.get((self.find_place(place) or "", chosen.group), ())
+        return any(not np.isnan(self._numbers.read(chosen.values, row)[0]) for row in rows)
 
     def series(self, place: str | None = None, column: str | None = None) -> Series:
         """The values of a column at a place. It is an error if there are none."""

@@ -53,7 +53,7 @@ def read_dataset(
         except InputError as error:
             failures.append((len(each.rows), error))
     if len(found) > 1:
-        options = {each.sheet: each.sheet for each in found}
+        options = {each.sheet.name: each.sheet.name for each in found}
         raise AmbiguityError(f"the file has {len(found)} sheets with a table", "sheet", options)
     if not found:
         _, cause = max(failures, key=lambda each: each[0], default=(0, InputError("is empty")))

@@ -39,6 +39,14 @@ class Sheet:
     delimiter: str | None = None
     guessed_encoding: str | None = None
 
+    def as_text(self) -> str:
+        """Tab-separated text that reads as the same table, with the same row numbers."""
+        lines = [""] * self.numbers[-1]
+        for number, row in zip(self.numbers, self.rows, strict=True):
+            cells = (" ".join(cell.replace('"', "”").split()) for cell in row)
+            lines[number - 1] = "\t".join(cells)
+        return "\n".join(lines)
+
 
 class SheetReader:
     """Reads one file, and counts all its sheets against the same limits."""

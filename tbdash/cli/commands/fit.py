@@ -1,0 +1,92 @@
+"""`tbdash fit`: parameters estimated from a data file."""
+
+from collections.abc import Iterable
+
+from tbdash.analysis.fitting import STARTS, fit_scenario
+from tbdash.analysis.fitting.fit import DEFAULT_STARTS
+from tbdash.analysis.matching import FLOWS, choose_columns, match, usual_start
+from tbdash.cli.arguments import (
+    Options,
+    Subcommands,
+    add_command,
+    add_scenario_flags,
+    scenario_from,
+)
+from tbdash.cli.data_flags import add_file_flags, add_place_flag, dataset_from, print_notes
+from tbdash.cli.output import print_json, progress_bar
+from tbdash.errors import InputError, quoted
+from tbdash.links.link import Link, write_link
+
+
+def register(subcommands: Subcommands) -> None:
+    parser = add_command(subcommands, "fit", "estimate parameters from a data file", _fit)
+    parser.epilog = (
+        "--set on a free parameter is its first guess. --start fitted estimates the start too, and "
+        "--start endemic begins at the endemic state of the values being tried."
+    )
+    add_scenario_flags(parser)
+    add_file_flags(parser)
+    add_place_flag(parser)
+    parser.add_argument(
+        "--free", action="append", required=True, metavar="a,b", help="the parameters to estimate"
+    )
+    parser.add_argument(
+        "--column",
+        action="append",
+        default=[],
+        metavar="NAME=measure",
+        help="what a column measures: a compartment, N, incidence, deaths or notifications, with "
+        "_count or _rate (per 100,000) if its heading does not say; or none",
+    )
+    parser.add_argument(
+        "--flows",
+        choices=FLOWS,
+        help="whether an output is summed over each row's year (default: if the rows are years)",
+    )
+    parser.add_argument("--seed", default=0, metavar="N", help="for the other first guesses")
+    parser.add_argument(
+        "--guesses",
+        default=DEFAULT_STARTS,
+        metavar="N",
+        help="first guesses (default: %(default)s)",
+    )
+
+
+def _fit(options: Options) -> None:
+    kinds = [text for text in options.start if text in STARTS]
+    options.start = [text for text in options.start if text not in STARTS]
+    if len(kinds) > 1 or (kinds == ["endemic"] and options.start):
+        raise InputError(
+            "--start takes one of given, fitted and endemic, and endemic takes no numbers"
+        )
+    scenario, dataset = scenario_from(options), dataset_from(options)
+    columns = choose_columns(dataset, scenario.model, _columns(options.column))
+    matched = match(dataset, scenario, columns, options.place, options.flows)
+    start = kinds[0] if kinds else "given" if options.start else usual_start(matched)
+    free = [name.strip() for text in options.free for name in text.split(",") if name.strip()]
+    with progress_bar("Fitting") as progress:
+        fit = fit_scenario(
+            matched.scenario,
+            matched.observations.values(),
+            free,
+            start,
+            seed=options.seed,
+            starts=options.guesses,
+            progress=progress,
+        )
+    document = fit.to_dict()
+    for series, column in zip(document["series"], matched.observations, strict=True):
+        series["column"] = column
+    print_json(document | {"place": matched.place, "link": f"/?{write_link(Link(fit.scenario))}"})
+    print_notes((*dataset.notes, *matched.notes, *fit.warnings))
+
+
+def _columns(texts: Iterable[str]) -> dict[str, str | None]:
+    columns: dict[str, str | None] = {}
+    for text in texts:
+        # A heading may hold an equals sign, but a measure cannot.
+        name, equals, measure = (part.strip() for part in text.rpartition("="))
+        if (name or measure) in columns:
+            raise InputError(f"--column gives {quoted(name or measure)} twice")
+        columns[name if equals else measure] = measure if equals else None
+    return columns

@@ -1,0 +1,163 @@
+"""A file that a visitor gives. It stays in their tab, and comes with each request that needs it.
+
+assets/widgets/upload.js sends it as `name:content`, the name percent-encoded and the content
+gzipped and in base64.
+"""
+
+import base64
+import gzip
+from dataclasses import dataclass
+from urllib.parse import quote, unquote
+
+from htpy import Node, b, button, div, input, label, p, span, textarea
+
+from tbdash.data import AmbiguityError, Dataset, read_dataset
+from tbdash.data.decoding import CODE_PAGES
+from tbdash.data.limits import MEGABYTE, Limits
+from tbdash.data.questions import DECIMALS, REPEATS
+from tbdash.errors import InputError
+from tbdash.web import fields, parts
+from tbdash.web.visit import Visit
+
+# `size` is for all of a tab's files together, compressed, so that in base64 they fit one request.
+PAGE_LIMITS = Limits(size=10 * MEGABYTE, unpacked=25 * MEGABYTE, rows=200_000, cells=5_000_000)
+
+_KINDS = ".csv,.tsv,.tab,.txt,.xlsx,.xls,.zip,.gz,text/csv,text/plain"
+_MOST_BUTTONS = 4
+_SLOW_WORKBOOK = 2**15
+_LONGEST_NAME = 100
+_SETTINGS = {
+    "decimal": ("Decimal mark", DECIMALS),
+    "repeated": ("A repeated year", REPEATS),
+    "encoding": ("Encoding", {"utf-8": "UTF-8"} | CODE_PAGES),
+}
+
+
+@dataclass(frozen=True)
+class Upload:
+    """A page lists `name` among its `attachments`, and `view_key` among its `view_keys`.
+
+    Pages that use the same name share the file. Keys under `view.<name>.` hold what was chosen
+    about it, and go when it is removed or replaced.
+    """
+
+    name: str
+    caption: str
+
+    @property
+    def view_key(self) -> str:
+        return f"{self.name}."
+
+    def key(self, what: str) -> str:
+        return f"view.{self.name}.{what}"
+
+    def chosen(self, visit: Visit, what: str) -> str | None:
+        return visit.link.view.get(f"{self.name}.{what}") or None
+
+    def file_name(self, visit: Visit) -> str | None:
+        sent = visit.attachments.get(self.name)
+        return None if sent is None else unquote(sent[:2000].partition(":")[0])[:_LONGEST_NAME]
+
+    def read(self, visit: Visit) -> Dataset | None:
+        """The file, if there is one. Show an `InputError` from this or from it with `ask`."""
+        if (name := self.file_name(visit)) is None:
+            return None
+        try:
+            content = base64.b64decode(
+                visit.attachments[self.name].partition(":")[2], validate=True
+            )
+        except ValueError:
+            raise InputError("the file did not arrive whole: choose it again") from None
+        answers = {key: self.chosen(visit, key) for key in ("sheet", *_SETTINGS)}
+        dataset = read_dataset(content, name, limits=PAGE_LIMITS, **answers)
+        if (
+            dataset.sheet.delimiter is None
+            and len(content) > _SLOW_WORKBOOK
+            and not answers["sheet"]
+        ):
+            # Text is read thirty times as fast as a workbook, so the tab keeps that in its place.
+            packed = base64.b64encode(gzip.compress(dataset.sheet.as_text().encode(), 3)).decode()
+            visit.data.setdefault("uploads", {})[self.name] = f"{quote(name)}:{packed}"
+        return dataset
+
+    def box(self, visit: Visit, example: str | None = None) -> Node:
+        """Where to drop, choose or paste the file. `example` is a table to offer in its place."""
+        name = self.file_name(visit)
+        is_awaited = name is None and any(key.startswith(self.view_key) for key in visit.link.view)
+        return div(
+            ".upload",
+            role="group",
+            aria_label=self.caption,
+            data_upload=self.name,
+            data_most_packed=PAGE_LIMITS.size,
+            data_most_unpacked=PAGE_LIMITS.unpacked,
+        )[
+            is_awaited and parts.warning(self._awaited(visit)),
+            parts.row(
+                span(".grow", role="status")[
+                    f"{self.caption}: ", "drop a file here, or" if name is None else b[name]
+                ],
+                button(type="button", class_=None if name else "primary", data_choose=True)[
+                    "Choose a file" if name is None else "Choose another"
+                ],
+                example is not None
+                and button(type="button", data_example=example)["Try an example"],
+                name is not None and button(type="button", data_remove=True)["Remove"],
+            ),
+            input(type="file", accept=_KINDS, hidden=True),
+            p(".message", role="alert", data_own=True, data_refusal=True),
+            fields.fold("Paste from a spreadsheet", _paste_box()),
+            name is not None and fields.fold("How the file is read", self._settings(visit)),
+        ]
+
+    def ask(self, error: InputError) -> Node:
+        """A question with its answers to choose from, or else the cause as a warning."""
+        if not isinstance(error, AmbiguityError):
+            return parts.warning(sentence(str(error)))
+        key = self.key(error.key)
+        if len(error.options) > _MOST_BUTTONS:
+            answers = fields.menu(key, error.key.capitalize(), {"": "Choose…", **error.options}, "")
+        else:
+            answers = [fields.action(text, {key: value}) for value, text in error.options.items()]
+        return div(".question", role="group", aria_label="A question about the file")[
+            p(role="status")[sentence(error.cause), " Which is meant?"], parts.row(answers)
+        ]
+
+    def _awaited(self, visit: Visit) -> str:
+        choices = " and ".join(
+            filter(None, (self.chosen(visit, key) for key in ("place", "column")))
+        )
+        return (
+            "A link holds the choices made about a file, but not the file. Choose the same file "
+            f"here{f', with {choices[:200]},' if choices else ''} to carry on."
+        )
+
+    def _settings(self, visit: Visit) -> Node:
+        menus = [
+            fields.menu(
+                self.key(key),
+                caption,
+                {"": "Work it out, or ask", **options},
+                self.chosen(visit, key) or "",
+            )
+            for key, (caption, options) in _SETTINGS.items()
+        ]
+        another = fields.action("Choose another sheet", {self.key("sheet"): None})
+        return parts.row(menus, another if self.chosen(visit, "sheet") else None)
+
+
+DATA = Upload("data", "Your data")
+
+
+def sentence(cause: str) -> str:
+    return cause[:1].upper() + cause[1:] + ("" if cause.endswith(("?", ".")) else ".")
+
+
+def _paste_box() -> Node:
+    return [
+        label[
+            span["Copy the cells, with their headings, and paste them here"],
+            textarea(rows="5", data_own=True, spellcheck="false", wrap="off"),
+        ],
+        parts.row(button(type="button", data_read=True)["Read these cells"]),
+    ]
