@@ -10,19 +10,17 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.optimize import brentq
 
-from tbdash.analysis.curve import Curve
+from tbdash.analysis.curve import Curve, stretches, turns
 from tbdash.analysis.levers import Lever
 from tbdash.analysis.risk import RiskBalance, log_risks
 from tbdash.analysis.roots import Indices, roots_between
 from tbdash.numerals import Array
 
-# A curve that turns back by a smaller share of the lever's value is straight, up to rounding.
-_STRAIGHT = 1e-10
 _CLIMBS = 14
 
 
-def contour_curves(lever: Lever, grid: Array, per_decade: int) -> list[Curve]:
-    risks = _risks(lever, per_decade)
+def contour_curves(lever: Lever, grid: Array) -> list[Curve]:
+    risks = _risks(lever)
     excess = _balance(lever, grid[:, None]).excess(risks)
     edges, chains = _zero_contour(excess)
     first, last = (np.array([grid[end // len(risks)], risks[end % len(risks)]]) for end in edges.T)
@@ -45,12 +43,12 @@ def _balance(lever: Lever, value: Array | float) -> RiskBalance:
     return RiskBalance(lever.model, lever.set_to(value))
 
 
-def _risks(lever: Lever, per_decade: int) -> Array:
+def _risks(lever: Lever) -> Array:
     """With the turning points at the current values, which part two curves however close."""
     fine = log_risks(lever.model, 100)
     rise = np.diff(_balance(lever, lever.current).excess(fine))
     turning = (rise[:-1] * rise[1:] < 0) & (np.abs(np.diff(rise)) > 1e-11)
-    return np.union1d(log_risks(lever.model, per_decade), fine[1:-1][turning])
+    return np.union1d(log_risks(lever.model, 8), fine[1:-1][turning])
 
 
 def _zero_contour(sampled: Array) -> tuple[Indices, list[list[int]]]:
@@ -90,27 +88,12 @@ def _curves(lever: Lever, grid: Array, points: Array) -> Iterator[Curve]:
     """One chain with its folds made exact, in the pieces where the population survives."""
     points = points[:, np.isfinite(points).all(axis=0)]
     is_fold = np.zeros(points.shape[1], bool)
-    for index, heading in list(_turns(points[0])):
+    for index, heading in list(turns(points[0])):
         if fold := _fold(lever, grid, *points[:, index], heading):
             points[:, index], is_fold[index] = fold, True
     states = _balance(lever, points[0]).state(points[1])
-    alive = np.flatnonzero(np.isfinite(states).all(axis=0))
-    for piece in np.split(alive, np.flatnonzero(np.diff(alive) > 1) + 1):
-        if len(piece):
-            yield Curve(points[0, piece], states[:, piece], is_fold[piece])
-
-
-def _turns(values: Array) -> Iterator[tuple[int, int]]:
-    """Where a sequence turns back, and whether it was rising (1) or falling (-1) until then."""
-    furthest, heading = 0, 0
-    for index, value in enumerate(values):
-        step = value - values[furthest]
-        if step * heading > 0:
-            furthest = index
-        elif abs(step) > _STRAIGHT * abs(value):
-            if heading:
-                yield furthest, heading
-            furthest, heading = index, int(np.sign(step))
+    for piece in stretches(np.isfinite(states).all(axis=0)):
+        yield Curve(points[0, piece], states[:, piece], is_fold[piece])
 
 
 def _fold(

@@ -12,6 +12,8 @@ from tbdash.models.schema import Parameter
 from tbdash.numerals import Array, exact, number_within
 
 Span = tuple[float, float]
+# A range from a user, who may leave out either end.
+Range = Sequence[float | str | None]
 # How far, as a share, a lever stops short of a value that it must stay above or below.
 _CLEARANCE = 1e-9
 
@@ -90,8 +92,7 @@ class Lever:
         low, high = np.clip((low, high), *self.valid).tolist()
         return (low, high) if low < high else self.valid
 
-    def checked(self, span: Sequence[float | str | None] | None, default: Span) -> Span:
-        """A range from a user, who may leave out either end."""
+    def checked(self, span: Range | None, default: Span) -> Span:
         if span is None:
             return default
         if isinstance(span, str) or len(span) != 2:

@@ -4,7 +4,6 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
-import sympy
 
 from tbdash.analysis.balance import Balance, solve_each
 from tbdash.analysis.search import settle_without_infection
@@ -44,29 +43,13 @@ def entry_states(model: Model) -> list[int]:
 def disease_free_state(model: Model, values: Sequence[Any]) -> Array:
     """The steady state without infection or imports; NaN where there is none."""
     form = linear_form(model)
-    shape = np.broadcast_shapes(*map(np.shape, values))
     if form is not None:
         state = Balance(model, form, values).disease_free()
         if np.isfinite(state).any():
             return state
-    # Parameters of the disease leave this state alone, so most members share one search.
-    relevant = _shaping_the_healthy(model)
-    members = np.array(np.broadcast_arrays(*values), float).reshape(len(values), -1)
-    _, firsts, inverse = np.unique(
-        members[relevant], axis=1, return_index=True, return_inverse=True
-    )
-    states = np.array(
-        [settle_without_infection(model, members[:, first].tolist()) for first in firsts]
-    )
-    return states[inverse.ravel()].T.reshape(-1, *shape)
+    return settle_without_infection(model, values)
 
 
 def basic_reproduction(model: Model, values: Sequence[Any]) -> Array:
     """R0; NaN where the model has no disease-free state."""
     return effective_reproduction(model, disease_free_state(model, values), values)
-
-
-def _shaping_the_healthy(model: Model) -> list[int]:
-    nobody = {model.state_symbols[index]: sympy.S.Zero for index in model.infected}
-    used = set().union(*(flow.rate.xreplace(nobody).free_symbols for flow in model.flows))
-    return [index for index, symbol in enumerate(model.parameter_symbols) if symbol in used] or [0]

@@ -21,6 +21,9 @@ class RiskBalance:
         strength = self._balance.strongest_infection
         self._strength = np.where(strength > VANISHING, strength, 1.0)
 
+    def disease_free(self) -> Array:
+        return self._balance.disease_free()
+
     def excess(self, log_risk: Any) -> Array:
         """0 at an equilibrium, and above it where infection would grow; from -1 to 1."""
         excess = np.minimum(self._balance.excess(np.exp(log_risk) / self._strength), 1e300)
@@ -35,7 +38,7 @@ class RiskBalance:
 def can_scan(model: Model, values: Sequence[float]) -> bool:
     """Whether each risk fixes one balance. If not, equilibria have to be searched for."""
     return linear_form(model) is not None and bool(
-        np.isfinite(RiskBalance(model, values).excess(np.log([1e-9, 1e-3, 1]))).any()
+        np.isfinite(RiskBalance(model, values).disease_free()).all()
     )
 
 

@@ -6,12 +6,14 @@ from typing import Any
 
 import numpy as np
 
+from tbdash.analysis.continuation import continued_curves
 from tbdash.analysis.contour import contour_curves
-from tbdash.analysis.curve import Curve
+from tbdash.analysis.curve import Curve, stretches
 from tbdash.analysis.levers import Lever, distinct
-from tbdash.analysis.reproduction import basic_reproduction
 from tbdash.analysis.risk import can_scan
 from tbdash.analysis.roots import Indices, roots_in_rows
+from tbdash.analysis.sweep import Sweep
+from tbdash.errors import SolveError
 from tbdash.models.model import Model
 from tbdash.numerals import Array
 from tbdash.solver.cache import remember
@@ -79,11 +81,11 @@ def reaches(model: Model, values: Sequence[float], names: Iterable[str]) -> dict
     }
 
 
-def endemic_curves(lever: Lever, grid: Array, per_decade: int = 8) -> list[Curve]:
+def endemic_curves(lever: Lever, grid: Array) -> list[Curve]:
     """Every curve of endemic states between the ends of a grid of the lever's values."""
     if can_scan(lever.model, lever.values):
-        return contour_curves(lever, grid, per_decade)
-    return []
+        return contour_curves(lever, grid)
+    return continued_curves(lever, grid)
 
 
 def _folds(lever: Lever, reach: Reach) -> Array:
@@ -93,13 +95,14 @@ def _folds(lever: Lever, reach: Reach) -> Array:
 
 
 def _scan_r0(levers: list[Lever]) -> tuple[Array, ...]:
-    model, values = levers[0].model, levers[0].values
+    values = levers[0].values
+    sweep = Sweep(levers[0].model, values)
 
     def r0_at(value: Array, row: Indices) -> Array:
         moved: list[Any] = list(values)
         for number, lever in enumerate(levers):
             moved[lever.index] = np.where(row == number, value, lever.current)
-        return basic_reproduction(model, moved)
+        return sweep.r0(moved)
 
     scans = [lever.scan(12) for lever in levers]
     grid = np.full((len(levers), max(map(len, scans))), np.nan)
@@ -107,6 +110,8 @@ def _scan_r0(levers: list[Lever]) -> tuple[Array, ...]:
         grid[row, : len(scan)] = scan
     r0, used = grid.copy(), np.isfinite(grid)
     r0[used] = r0_at(grid[used], np.nonzero(used)[0])
+    if not np.isfinite(r0).any():
+        raise SolveError("R0 is undefined at these values; try birth and death rates above 0")
     gap = np.where(np.abs(r0 - 1) < _ROUNDING, 0.0, r0 - 1)
     lowest, highest = np.fmin.reduce(r0, axis=1), np.fmax.reduce(r0, axis=1)
     # Where a lever does nothing, rounding must not pass for crossings.
@@ -126,6 +131,5 @@ def _scan_r0(levers: list[Lever]) -> tuple[Array, ...]:
 
 def _exactly_one(lever: Lever, grid: Array, gap: Array) -> list[float]:
     """One value for each stretch of the grid on which R0 is 1: the nearest to the current one."""
-    zeros = np.flatnonzero(gap == 0)
-    stretches = np.split(grid[zeros], np.flatnonzero(np.diff(zeros) > 1) + 1)
-    return [each[np.abs(each - lever.current).argmin()] for each in stretches if len(each)]
+    level = (grid[stretch] for stretch in stretches(gap == 0))
+    return [each[np.abs(each - lever.current).argmin()] for each in level]

@@ -1,0 +1,141 @@
+"""Every steady state along one lever, in branches that are stable or unstable throughout."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any, Literal
+
+import numpy as np
+
+from tbdash.analysis.curve import Curve, stretches
+from tbdash.analysis.levers import Lever, Range, Span, distinct
+from tbdash.analysis.measures import measures
+from tbdash.analysis.sweep import Sweep
+from tbdash.analysis.thresholds import Threshold, endemic_curves, find_threshold
+from tbdash.errors import InputError
+from tbdash.models.model import Model
+from tbdash.numerals import Array, exact
+
+Kind = Literal["disease-free", "endemic"]
+_POINTS = 121
+# Instability this close to zero has no sign to trust.
+_UNDECIDED = 1e-12
+# Thresholds widen the default range, unless they are this many times beyond it.
+_FAR = 10
+
+
+@dataclass(frozen=True, eq=False)
+class Branch:
+    """The lever's values in their order along the branch, and R0 and each measure at them."""
+
+    kind: Kind
+    stable: bool
+    values: Array
+    r0: Array
+    measures: dict[str, Array]
+
+    def covers(self, value: float) -> bool:
+        return bool(self.values.min() <= value <= self.values.max())
+
+
+@dataclass(frozen=True, eq=False)
+class Bifurcation:
+    """`threshold` is for the whole valid range; the rest is for `span`."""
+
+    lever: Lever
+    span: Span
+    threshold: Threshold
+    branches: list[Branch]
+    fold_values: Array
+    fold_measures: dict[str, Array]
+
+    @property
+    def bistable(self) -> list[Span]:
+        """The ranges in which the outcome depends on the start."""
+        ends = [end for each in self.branches for end in (each.values.min(), each.values.max())]
+        ranges: list[Span] = []
+        for low, high in pairwise(sorted(set(map(float, ends)))):
+            here = [each for each in self.branches if each.covers((low + high) / 2)]
+            stable = [each.kind for each in here if each.stable]
+            wide = high - low > 1e-6 * abs(high)
+            if wide and (len(stable) > 1 or (stable == ["disease-free"] and len(here) > 1)):
+                joined = ranges and low - ranges[-1][1] <= 1e-5 * abs(low)
+                ranges.append((ranges.pop()[0] if joined else low, high))
+        return ranges
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "parameter": self.lever.name,
+            "range": self.span,
+            **self.threshold.to_dict(),
+            "bistable": self.bistable,
+            "branches": [vars(branch) for branch in self.branches],
+        }
+
+
+def find_bifurcation(
+    model: Model, values: Sequence[float], name: str, span: Range | None = None
+) -> Bifurcation:
+    lever, threshold = Lever(model, values, name), find_threshold(model, values, name)
+    low, high = lever.checked(span, window_for(lever, [*threshold.crossings, *threshold.folds]))
+    low, high = max(low, lever.valid[0]), min(high, lever.valid[1])
+    if low >= high:
+        raise InputError(
+            f"at the other values, {name} must be from {exact(lever.valid[0])} to "
+            f"{exact(lever.valid[1])}"
+        )
+    even = lever.across((low, high), _POINTS)
+    # A model is often undefined at the very end of a range, so get close to each.
+    ends = [low + (even[1] - low) / 100, high - (high - even[-2]) / 100]
+    inside = [each for each in (lever.current, *threshold.crossings) if low < each < high]
+    grid, sweep = distinct(np.concatenate([even, ends, inside])), Sweep(model, values)
+    curves = endemic_curves(lever, grid)
+    branches = [
+        *(
+            branch
+            for curve in _disease_free_curves(sweep, lever, grid)
+            for branch in _branches(sweep, lever, curve, "disease-free")
+        ),
+        *(branch for curve in curves for branch in _branches(sweep, lever, curve, "endemic")),
+    ]
+    at = np.concatenate([[], *(curve.values[curve.is_fold] for curve in curves)])
+    states = [np.empty((len(model.compartments), 0))]
+    states += [curve.states[:, curve.is_fold] for curve in curves]
+    at_folds = measures(model, np.hstack(states), lever.set_to(at))
+    return Bifurcation(lever, (low, high), threshold, branches, at, at_folds)
+
+
+def window_for(lever: Lever, thresholds: Sequence[float]) -> Span:
+    """The range to show unless another is asked for."""
+    low, high = lever.window()
+    return lever.window([each for each in thresholds if low / _FAR <= each <= high * _FAR])
+
+
+def _disease_free_curves(sweep: Sweep, lever: Lever, grid: Array) -> Iterator[Curve]:
+    states = sweep.disease_free(lever.set_to(grid))
+    exists = np.isfinite(states).all(axis=0) & ~sweep.has_imports(states, lever.set_to(grid))
+    for piece in stretches(exists):
+        yield Curve(grid[piece], states[:, piece], np.zeros(len(piece), bool))
+
+
+def _branches(sweep: Sweep, lever: Lever, curve: Curve, kind: Kind) -> Iterator[Branch]:
+    if len(curve.values) < 2:
+        return
+    values = lever.set_to(curve.values)
+    r0, measured = sweep.r0(values), measures(sweep.model, curve.states, values)
+    instability = sweep.instability(curve.states, values) if kind == "endemic" else r0 - 1
+    instability = np.nan_to_num(np.where(curve.is_fold, 0.0, instability))
+    # Each step goes by its clearer end, and one with no clear end by the steps beside it.
+    steps = instability[:-1] + instability[1:]
+    clear = np.flatnonzero(np.abs(steps) > _UNDECIDED)
+    every = np.arange(len(steps))
+    stable = np.interp(every, clear, np.sign(steps[clear])) < 0 if len(clear) else every >= 0
+    for first, last in pairwise([0, *(np.flatnonzero(np.diff(stable)) + 1), len(steps)]):
+        part = slice(first, last + 1)
+        yield Branch(
+            kind,
+            bool(stable[first]),
+            curve.values[part],
+            r0[part],
+            {name: each[part] for name, each in measured.items()},
+        )

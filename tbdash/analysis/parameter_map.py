@@ -1,0 +1,142 @@
+"""R0 or the long-run burden over two levers, with the region where the start decides."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tbdash.analysis.levers import Lever, Range, Span, allowed
+from tbdash.analysis.measures import burden_name, measures
+from tbdash.analysis.sweep import Sweep, some
+from tbdash.errors import InputError, SolveError, unknown
+from tbdash.models.model import Model
+from tbdash.numerals import Array, whole_within
+
+MEASURES = ("r0", "incidence")
+# Points along each side, usual and most. Searching for equilibria costs far more than scanning.
+_SCANNED_POINTS, _SEARCHED_POINTS = (100, 300), (30, 100)
+# A map of R0 looks for equilibria at every fourth point, and between those that disagree.
+_STRIDE = 4
+_NEUTRAL = 1e-14
+
+Mask = NDArray[np.bool_]
+
+
+@dataclass(frozen=True, eq=False)
+class ParameterMap:
+    """Grids have a row for each of `y` and a column for each of `x`, and NaN where undefined.
+
+    `burden` is per 100,000, at the worst stable state; NaN where no state is stable.
+    """
+
+    levers: tuple[Lever, Lever]
+    x: Array
+    y: Array
+    r0: Array
+    bistable: Mask
+    burden: Array | None
+
+    def grids(self) -> dict[str, Any]:
+        burden = {} if self.burden is None else {burden_name(self.levers[0].model): self.burden}
+        return {"r0": self.r0, "bistable": self.bistable, **burden}
+
+    def columns(self) -> dict[str, Any]:
+        """A row for each point."""
+        names = [lever.name for lever in self.levers]
+        grids = dict(zip(names, np.meshgrid(self.x, self.y), strict=True)) | self.grids()
+        return {name: grid.ravel() for name, grid in grids.items()}
+
+    def to_dict(self) -> dict[str, Any]:
+        names = [lever.name for lever in self.levers]
+        return {"parameters": names, "x": self.x, "y": self.y, **self.grids()}
+
+
+def find_map(
+    model: Model,
+    values: Sequence[float],
+    names: tuple[str, str],
+    *,
+    measure: str = "r0",
+    ranges: tuple[Range | None, Range | None] = (None, None),
+    points: int | str | None = None,
+) -> ParameterMap:
+    across, up = (Lever(model, values, name) for name in names)
+    if across.name == up.name:
+        raise InputError(f"a map needs two different parameters, not {up.name} twice")
+    if measure not in MEASURES:
+        raise unknown("measure", measure, MEASURES)
+    sweep = Sweep(model, values)
+    usual, most = _SCANNED_POINTS if sweep.scans else _SEARCHED_POINTS
+    count = usual if points is None else whole_within(points, 2, most, "points")
+    x, y = (
+        lever.across(map_span(lever, wanted), count)
+        for lever, wanted in zip((across, up), ranges, strict=True)
+    )
+    cells = list[Any](values)
+    cells[across.index], cells[up.index] = (each.ravel() for each in np.meshgrid(x, y))
+    r0 = np.where(allowed(model, cells), sweep.r0(cells), np.nan).reshape(count, count)
+    if not np.isfinite(r0).any():
+        raise SolveError("R0 is undefined all over this map; try other ranges or values")
+    survey = _Survey(sweep, cells, r0, with_burden=measure != "r0")
+    if measure == "r0" and count > 5 * _STRIDE:
+        survey.look_along_borders()
+    else:
+        survey.look_at(np.ones(r0.shape, bool))
+    burden = None if measure == "r0" else survey.burden
+    return ParameterMap((across, up), x, y, r0, survey.bistable, burden)
+
+
+def map_span(lever: Lever, wanted: Range | None = None) -> Span:
+    return lever.checked(wanted, lever.window())
+
+
+class _Survey:
+    """The equilibria over a map, filled in as its points are looked at."""
+
+    def __init__(self, sweep: Sweep, cells: list[Any], r0: Array, *, with_burden: bool) -> None:
+        self._sweep, self._cells, self._r0, self._with_burden = sweep, cells, r0, with_burden
+        self._endemic = np.full(r0.shape, -1)
+        self.bistable, self.burden = np.zeros(r0.shape, bool), np.full(r0.shape, np.nan)
+
+    def look_along_borders(self) -> None:
+        """Survey a coarse lattice, then each block of it whose corners differ."""
+        size = len(self._r0)
+        lines = np.unique([*range(0, size, _STRIDE), size - 1])
+        lattice, wanted = np.ix_(lines, lines), np.zeros(self._r0.shape, bool)
+        wanted[lattice] = True
+        self.look_at(wanted)
+        kind = (4 * self._endemic + 2 * self.bistable + (self._r0 < 1))[lattice]
+        mixed = np.ptp([kind[:-1, :-1], kind[1:, :-1], kind[:-1, 1:], kind[1:, 1:]], axis=0) > 0
+        block = np.minimum(np.arange(size) // _STRIDE, len(mixed) - 1)
+        self.bistable = self.bistable[lattice][np.ix_(block, block)] & np.isfinite(self._r0)
+        # A border can bulge between two corners, so the blocks next to a mixed one count too.
+        self.look_at(_widened(mixed)[np.ix_(block, block)])
+
+    def look_at(self, wanted: Mask) -> None:
+        wanted = wanted & np.isfinite(self._r0)
+        if not wanted.any():
+            return
+        sweep, values, count = self._sweep, some(self._cells, wanted.ravel()), int(wanted.sum())
+        clears = self._r0[wanted] < 1
+        if sweep.model.imports:
+            clears &= ~sweep.has_imports(sweep.disease_free(values), values)
+        owners, states = sweep.endemic(values)
+        self._endemic[wanted] = endemic = np.bincount(owners, minlength=count)
+        # Eigenvalues are the dearest part, and only tell in the burden or among several states.
+        telling = self._with_burden | ((endemic > 1) & ~clears)[owners]
+        owners, states = owners[telling], states[:, telling]
+        stable = sweep.instability(states, some(values, owners)) <= _NEUTRAL
+        owners, states = owners[stable], states[:, stable]
+        several = np.bincount(owners, minlength=count) > 1
+        self.bistable[wanted] = several | (clears & (endemic > 0))
+        levels = measures(sweep.model, states, some(values, owners))[burden_name(sweep.model)]
+        burden = np.where(clears, 0.0, np.nan)
+        np.fmax.at(burden, owners, levels)
+        self.burden[wanted] = burden
+
+
+def _widened(mask: Mask) -> Mask:
+    padded = np.pad(mask, 1)
+    return mask | padded[:-2, 1:-1] | padded[2:, 1:-1] | padded[1:-1, :-2] | padded[1:-1, 2:]
