@@ -1,7 +1,7 @@
 """The sidebar: the model, its sliders, the start and horizon, and the interventions."""
 
 from collections.abc import Iterable
-from functools import cache, lru_cache
+from functools import lru_cache
 
 from htpy import Node, button, div
 from markupsafe import Markup
@@ -18,10 +18,12 @@ from tbdash.web.sliders import slider
 from tbdash.web.visit import Visit
 
 
-def all_controls(visit: Visit) -> Node:
+def all_controls(visit: Visit, headline: Iterable[str] | None = None) -> Node:
+    """`headline` puts other sliders than the model's own at the top."""
     scenario = visit.scenario
     return _all_controls(
         scenario.model,
+        tuple(headline or scenario.model.declaration.headline),
         scenario.preset,
         scenario.start,
         scenario.years,
@@ -39,6 +41,7 @@ def headline_sliders(model: Model, names: Iterable[str]) -> Node:
 @lru_cache(maxsize=64)
 def _all_controls(
     model: Model,
+    headline: tuple[str, ...],
     preset: str | None,
     start: Values | str,
     years: float,
@@ -46,7 +49,7 @@ def _all_controls(
     changes: tuple[Change, ...],
 ) -> Markup:
     more = div(".more", id="more")[
-        _groups(model),
+        _groups(model, headline),
         fold("Start and horizon", _start_and_horizon(model, start, years, calendar)),
         fold(
             f"Interventions ({len(changes)})" if changes else "Interventions",
@@ -58,7 +61,7 @@ def _all_controls(
         Markup(part)
         for part in (
             _menus(model, preset),
-            headline_sliders(model, model.declaration.headline),
+            headline_sliders(model, headline),
             more,
         )
     )
@@ -85,11 +88,11 @@ def _menus(model: Model, preset: str | None) -> Node:
     ]
 
 
-@cache
-def _groups(model: Model) -> list[Node]:
+@lru_cache(maxsize=64)
+def _groups(model: Model, headline: tuple[str, ...]) -> list[Node]:
     groups: dict[str, list[Node]] = {}
     for name, parameter in model.parameters.items():
-        if name not in model.declaration.headline:
+        if name not in headline:
             groups.setdefault(parameter.group, []).append(slider(model, name))
     return [fold(title, sliders) for title, sliders in groups.items()]
 
