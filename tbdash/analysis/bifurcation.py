@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 from typing import Any, Literal
 
@@ -10,9 +11,10 @@ import numpy as np
 from tbdash.analysis.curve import Curve, stretches
 from tbdash.analysis.levers import Lever, Range, Span, distinct
 from tbdash.analysis.measures import measures
+from tbdash.analysis.stability import analyse_values
 from tbdash.analysis.sweep import Sweep
 from tbdash.analysis.thresholds import Threshold, endemic_curves, find_threshold
-from tbdash.errors import InputError
+from tbdash.errors import InputError, SolveError
 from tbdash.models.model import Model
 from tbdash.numerals import Array, exact
 
@@ -49,19 +51,38 @@ class Bifurcation:
     fold_values: Array
     fold_measures: dict[str, Array]
 
-    @property
+    @cached_property
     def bistable(self) -> list[Span]:
         """The ranges in which the outcome depends on the start."""
+        model, ranges = self.lever.model, list[Span]()
         ends = [end for each in self.branches for end in (each.values.min(), each.values.max())]
-        ranges: list[Span] = []
         for low, high in pairwise(sorted(set(map(float, ends)))):
-            here = [each for each in self.branches if each.covers((low + high) / 2)]
-            stable = [each.kind for each in here if each.stable]
-            wide = high - low > 1e-6 * abs(high)
-            if wide and (len(stable) > 1 or (stable == ["disease-free"] and len(here) > 1)):
+            middle = (low + high) / 2
+            if (
+                high - low > 1e-6 * abs(high)
+                and any(each.stable and each.covers(middle) for each in self.branches)
+                and sum(each.covers(middle) for each in self.branches) > 1
+                and analyse_values(model, self.lever.set_to(middle)).verdict == "bistable"
+            ):
                 joined = ranges and low - ranges[-1][1] <= 1e-5 * abs(low)
                 ranges.append((ranges.pop()[0] if joined else low, high))
         return ranges
+
+    def columns(self) -> dict[str, Any]:
+        """A row for each point of each branch."""
+        blocks = [
+            {
+                "branch": np.full(len(each.values), number),
+                "kind": np.full(len(each.values), each.kind),
+                "stable": np.full(len(each.values), each.stable),
+                "fold": np.isin(each.values, self.fold_values),
+                self.lever.name: each.values,
+                "r0": each.r0,
+                **each.measures,
+            }
+            for number, each in enumerate(self.branches)
+        ]
+        return {key: np.concatenate([block[key] for block in blocks]) for key in blocks[0]}
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -77,7 +98,7 @@ def find_bifurcation(
     model: Model, values: Sequence[float], name: str, span: Range | None = None
 ) -> Bifurcation:
     lever, threshold = Lever(model, values, name), find_threshold(model, values, name)
-    low, high = lever.checked(span, window_for(lever, [*threshold.crossings, *threshold.folds]))
+    low, high = lever.checked(span, window_for(lever, threshold))
     low, high = max(low, lever.valid[0]), min(high, lever.valid[1])
     if low >= high:
         raise InputError(
@@ -98,6 +119,8 @@ def find_bifurcation(
         ),
         *(branch for curve in curves for branch in _branches(sweep, lever, curve, "endemic")),
     ]
+    if not branches:
+        raise SolveError(f"there is no steady state over this range of {name}")
     at = np.concatenate([[], *(curve.values[curve.is_fold] for curve in curves)])
     states = [np.empty((len(model.compartments), 0))]
     states += [curve.states[:, curve.is_fold] for curve in curves]
@@ -105,10 +128,16 @@ def find_bifurcation(
     return Bifurcation(lever, (low, high), threshold, branches, at, at_folds)
 
 
-def window_for(lever: Lever, thresholds: Sequence[float]) -> Span:
+def window_for(lever: Lever, threshold: Threshold) -> Span:
     """The range to show unless another is asked for."""
     low, high = lever.window()
-    return lever.window([each for each in thresholds if low / _FAR <= each <= high * _FAR])
+    return lever.window(
+        [
+            each
+            for each in (*threshold.crossings, *threshold.folds)
+            if low / _FAR <= each <= high * _FAR
+        ]
+    )
 
 
 def _disease_free_curves(sweep: Sweep, lever: Lever, grid: Array) -> Iterator[Curve]:
@@ -122,9 +151,13 @@ def _branches(sweep: Sweep, lever: Lever, curve: Curve, kind: Kind) -> Iterator[
     if len(curve.values) < 2:
         return
     values = lever.set_to(curve.values)
-    r0, measured = sweep.r0(values), measures(sweep.model, curve.states, values)
-    instability = sweep.instability(curve.states, values) if kind == "endemic" else r0 - 1
-    instability = np.nan_to_num(np.where(curve.is_fold, 0.0, instability))
+    instability = (
+        sweep.instability(curve.states, values) if kind == "endemic" else sweep.r0(values) - 1
+    )
+    rows = np.vstack([curve.values, curve.states, np.where(curve.is_fold, 0.0, instability)])
+    at, *states, instability = _with_changes_of_sign(np.nan_to_num(rows))
+    values = lever.set_to(at)
+    r0, measured = sweep.r0(values), measures(sweep.model, np.array(states), values)
     # Each step goes by its clearer end, and one with no clear end by the steps beside it.
     steps = instability[:-1] + instability[1:]
     clear = np.flatnonzero(np.abs(steps) > _UNDECIDED)
@@ -135,7 +168,17 @@ def _branches(sweep: Sweep, lever: Lever, curve: Curve, kind: Kind) -> Iterator[
         yield Branch(
             kind,
             bool(stable[first]),
-            curve.values[part],
+            at[part],
             r0[part],
             {name: each[part] for name, each in measured.items()},
         )
+
+
+def _with_changes_of_sign(rows: Array) -> Array:
+    """Add a column where the last row passes zero, as it does where a state begins to cycle."""
+    before, after = rows[-1, :-1], rows[-1, 1:]
+    steps = np.flatnonzero(
+        (before * after < 0) & (np.minimum(abs(before), abs(after)) > _UNDECIDED)
+    )
+    share = before[steps] / (before[steps] - after[steps])
+    return np.insert(rows, steps + 1, rows[:, steps] + share * np.diff(rows)[:, steps], axis=1)

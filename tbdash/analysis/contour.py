@@ -4,7 +4,6 @@ They are the zero contour of one function, the excess, over the lever and the ri
 A grid sees all of them, connected to the disease-free state or not.
 """
 
-from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
@@ -14,6 +13,7 @@ from tbdash.analysis.curve import Curve, stretches, turns
 from tbdash.analysis.levers import Lever
 from tbdash.analysis.risk import RiskBalance, log_risks
 from tbdash.analysis.roots import Indices, roots_between
+from tbdash.analysis.squares import zero_contour
 from tbdash.numerals import Array
 
 _CLIMBS = 14
@@ -22,7 +22,7 @@ _CLIMBS = 14
 def contour_curves(lever: Lever, grid: Array) -> list[Curve]:
     risks = _risks(lever)
     excess = _balance(lever, grid[:, None]).excess(risks)
-    edges, chains = _zero_contour(excess)
+    edges, chains = zero_contour(excess)
     first, last = (np.array([grid[end // len(risks)], risks[end % len(risks)]]) for end in edges.T)
 
     def along(share: Array, edge: Indices) -> Array:
@@ -51,48 +51,15 @@ def _risks(lever: Lever) -> Array:
     return np.union1d(log_risks(lever.model, 8), fine[1:-1][turning])
 
 
-def _zero_contour(sampled: Array) -> tuple[Indices, list[list[int]]]:
-    """Marching squares: the edges that are crossed, as pairs of flat indices, and their chains."""
-    node = np.arange(sampled.size).reshape(sampled.shape)
-    corners = np.stack([node[:-1, :-1], node[1:, :-1], node[1:, 1:], node[:-1, 1:]], -1)
-    heights = sampled.ravel()[corners]
-    crossed = (heights > 0) != np.roll(heights > 0, -1, axis=-1)
-    cells = crossed.any(axis=-1) & np.isfinite(heights).all(axis=-1)
-    numbers: dict[tuple[int, ...], int] = {}
-    neighbours: dict[int, list[int]] = defaultdict(list)
-    for ring, height, sides in zip(
-        corners[cells].tolist(), heights[cells].tolist(), crossed[cells].tolist(), strict=True
-    ):
-        ends = [tuple(sorted((ring[side], ring[side - 3]))) for side in range(4) if sides[side]]
-        edges = [numbers.setdefault(each, len(numbers)) for each in ends]
-        if len(edges) == 4 and (sum(height) > 0) != (height[0] > 0):
-            edges = edges[1:] + edges[:1]  # a saddle: the centre says which corners are cut off
-        for one, other in zip(edges[::2], edges[1::2], strict=True):
-            neighbours[one].append(other)
-            neighbours[other].append(one)
-    return np.array(list(numbers), np.intp).reshape(-1, 2), list(_chains(neighbours))
-
-
-def _chains(neighbours: dict[int, list[int]]) -> Iterator[list[int]]:
-    """Open chains from one end, then loops, which go one point past their start."""
-    for start in sorted(neighbours, key=lambda edge: len(neighbours[edge])):
-        chain = [start]
-        while neighbours[chain[-1]]:
-            chain.append(neighbours[chain[-1]].pop())
-            neighbours[chain[-1]].remove(chain[-2])
-        if len(chain) > 1:
-            yield [*chain, chain[1]] if chain[-1] == start else chain
-
-
 def _curves(lever: Lever, grid: Array, points: Array) -> Iterator[Curve]:
     """One chain with its folds made exact, in the pieces where the population survives."""
     points = points[:, np.isfinite(points).all(axis=0)]
     is_fold = np.zeros(points.shape[1], bool)
     for index, heading in list(turns(points[0])):
-        if fold := _fold(lever, grid, *points[:, index], heading):
+        if fold := _fold(lever, grid, points[0, index], points[1, index], heading):
             points[:, index], is_fold[index] = fold, True
     states = _balance(lever, points[0]).state(points[1])
-    for piece in stretches(np.isfinite(states).all(axis=0)):
+    for piece in stretches(np.isfinite(states.sum(axis=0))):
         yield Curve(points[0, piece], states[:, piece], is_fold[piece])
 
 

@@ -66,7 +66,7 @@ class Lever:
         finest = max(finest, 1e-30 * width)
         count = int(per_decade * np.log10(width / finest)) + 2
         steps = np.append(finest * np.geomspace(1e-3, 0.5, 6), np.geomspace(finest, width, count))
-        parts = [
+        parts: list[Any] = [
             [low, high, self.current],
             low + steps,
             high - width * np.geomspace(1e-8, 0.5, 3 * per_decade),
@@ -112,7 +112,7 @@ class Lever:
 def distinct(values: Array) -> Array:
     """Ascending, without those that differ from the one before by rounding alone."""
     values = np.unique(values)
-    return values[np.append(True, np.diff(values) > 1e-10 * np.abs(values[1:]))]
+    return np.compress(np.append(True, np.diff(values) > 1e-10 * np.abs(values[1:])), values)
 
 
 def allowed(model: Model, values: Sequence[Any]) -> Any:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from tbdash.analysis.levers import Lever, Range, Span, allowed
+from tbdash.analysis.levers import Lever, Range, allowed
 from tbdash.analysis.measures import burden_name, measures
 from tbdash.analysis.sweep import Sweep, some
 from tbdash.errors import InputError, SolveError, unknown
@@ -71,7 +71,7 @@ def find_map(
     usual, most = _SCANNED_POINTS if sweep.scans else _SEARCHED_POINTS
     count = usual if points is None else whole_within(points, 2, most, "points")
     x, y = (
-        lever.across(map_span(lever, wanted), count)
+        lever.across(lever.checked(wanted, lever.window()), count)
         for lever, wanted in zip((across, up), ranges, strict=True)
     )
     cells = list[Any](values)
@@ -86,10 +86,6 @@ def find_map(
         survey.look_at(np.ones(r0.shape, bool))
     burden = None if measure == "r0" else survey.burden
     return ParameterMap((across, up), x, y, r0, survey.bistable, burden)
-
-
-def map_span(lever: Lever, wanted: Range | None = None) -> Span:
-    return lever.checked(wanted, lever.window())
 
 
 class _Survey:

@@ -76,7 +76,7 @@ def roots_between(function: RowFunction, low: Array, high: Array, rows: Indices)
     )
     # A bracket is lost when its root is within rounding of one end.
     nearer = np.where(np.abs(found.f_bracket[0]) < np.abs(found.f_bracket[1]), *found.bracket)
-    return np.where(found.status == -1, nearer, found.x)
+    return np.asarray(np.where(found.status == -1, nearer, found.x))
 
 
 def _dips(sampled: Array) -> NDArray[np.bool_]:

@@ -91,7 +91,7 @@ def endemic_curves(lever: Lever, grid: Array) -> list[Curve]:
 def _folds(lever: Lever, reach: Reach) -> Array:
     curves = endemic_curves(lever, distinct(np.append(lever.scan(8), reach.crossings)))
     folds = np.sort([value for curve in curves for value in curve.values[curve.is_fold]])
-    return folds[np.diff(folds, prepend=-np.inf) > 1e-9 * np.abs(folds)]
+    return np.compress(np.diff(folds, prepend=-np.inf) > 1e-9 * np.abs(folds), folds)
 
 
 def _scan_r0(levers: list[Lever]) -> tuple[Array, ...]:

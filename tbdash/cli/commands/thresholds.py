@@ -1,0 +1,105 @@
+"""`tbdash threshold`, `bifurcation`, `map` and `phase-plane`."""
+
+from tbdash.analysis.bifurcation import Bifurcation, find_bifurcation
+from tbdash.analysis.parameter_map import MEASURES, ParameterMap, find_map
+from tbdash.analysis.phase_plane import DEFAULT_STARTS, PhasePlane, find_phase_plane
+from tbdash.api.thresholds import threshold
+from tbdash.cli.arguments import (
+    Options,
+    Parser,
+    Subcommands,
+    add_command,
+    add_scenario_flags,
+    scenario_from,
+)
+from tbdash.cli.output import print_csv, print_json
+
+
+def register(subcommands: Subcommands) -> None:
+    parser = add_command(
+        subcommands,
+        "threshold",
+        "print where a parameter brings R0 to 1, and its folds",
+        _threshold,
+    )
+    add_scenario_flags(parser)
+    parser.add_argument("parameter", metavar="PARAMETER")
+
+    parser = add_command(
+        subcommands, "bifurcation", "print the steady states along a parameter", _bifurcation
+    )
+    _add_series_flags(parser)
+    parser.add_argument("parameter", metavar="PARAMETER")
+    _add_range(parser, "--between", "the parameter")
+
+    parser = add_command(
+        subcommands, "map", "print R0 or long-run incidence over two parameters", _map
+    )
+    _add_series_flags(parser)
+    for axis in "xy":
+        parser.add_argument(axis, metavar=axis.upper(), help="a parameter")
+        _add_range(parser, f"--{axis}-between", axis.upper())
+    parser.add_argument("--measure", choices=MEASURES, default=MEASURES[0])
+    parser.add_argument("--points", metavar="N", help="values along each side")
+
+    parser = add_command(
+        subcommands, "phase-plane", "print two compartments over runs from several starts", _plane
+    )
+    _add_series_flags(parser)
+    for axis in "xy":
+        parser.add_argument(axis, metavar=axis.upper(), help="a compartment")
+    parser.add_argument(
+        "--starts",
+        default=DEFAULT_STARTS,
+        metavar="N",
+        help="runs besides the scenario's own (default: %(default)s)",
+    )
+
+
+def _add_series_flags(parser: Parser) -> None:
+    add_scenario_flags(parser)
+    parser.add_argument("--format", choices=("csv", "json"), default="csv")
+
+
+def _add_range(parser: Parser, flag: str, what: str) -> None:
+    parser.add_argument(
+        flag, nargs=2, metavar=("LOW", "HIGH"), help=f"the range of {what} (default: its slider's)"
+    )
+
+
+def _threshold(options: Options) -> None:
+    print_json(threshold(scenario_from(options), options.parameter).to_dict())
+
+
+def _bifurcation(options: Options) -> None:
+    scenario = scenario_from(options)
+    _print(
+        find_bifurcation(scenario.model, scenario.final_values, options.parameter, options.between),
+        options,
+    )
+
+
+def _map(options: Options) -> None:
+    scenario = scenario_from(options)
+    found = find_map(
+        scenario.model,
+        scenario.final_values,
+        (options.x, options.y),
+        measure=options.measure,
+        ranges=(options.x_between, options.y_between),
+        points=options.points,
+    )
+    _print(found, options)
+
+
+def _plane(options: Options) -> None:
+    _print(
+        find_phase_plane(scenario_from(options), (options.x, options.y), options.starts), options
+    )
+
+
+def _print(found: Bifurcation | ParameterMap | PhasePlane, options: Options) -> None:
+    if options.format == "csv":
+        print_csv(found.columns())
+    else:
+        print_json(found.to_dict())

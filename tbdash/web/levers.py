@@ -1,0 +1,86 @@
+"""What the pages on thresholds share: choosing a lever and its range, and the period described."""
+
+from collections.abc import Iterable
+
+from htpy import Node
+
+from tbdash.analysis.levers import Lever, Span
+from tbdash.analysis.outlook import year_label
+from tbdash.errors import InputError
+from tbdash.models.model import Model
+from tbdash.numerals import exact
+from tbdash.scenario import Scenario
+from tbdash.web import parts
+from tbdash.web.fields import action, text_box
+from tbdash.web.visit import Visit
+
+# A range belongs to its parameter, so it lasts across tabs and changes of axis.
+RANGE_KEYS = "lever."
+_ENDS = ("from", "to")
+
+
+def lever_options(model: Model) -> dict[str, str]:
+    """Labels by name, with the headline levers first."""
+    names = dict.fromkeys([*model.declaration.headline, *model.parameters])
+    return {name: model.parameters[name].label for name in names}
+
+
+def lever_of(visit: Visit, name: str) -> Lever:
+    return Lever(visit.model, visit.scenario.final_values, name)
+
+
+def read_span(visit: Visit, lever: Lever, default: Span) -> Span:
+    keys = [f"{RANGE_KEYS}{lever.name}.{end}" for end in _ENDS]
+    low, high = (
+        visit.number(key, usual, *lever.parameter.valid, lever.name)
+        for key, usual in zip(keys, default, strict=True)
+    )
+    try:
+        return lever.checked((low, high), default)
+    except InputError as error:
+        for key in set(keys) & set(visit.link.view):
+            visit.leave_out(key, str(error))
+        return default
+
+
+def span_edits(name: str, span: Span | None) -> dict[str, str | None]:
+    """The edits that set a lever's range, or with `None` restore it."""
+    texts = [None, None] if span is None else [exact(end) for end in span]
+    return {f"view.{RANGE_KEYS}{name}.{end}": text for end, text in zip(_ENDS, texts, strict=True)}
+
+
+def span_boxes(lever: Lever, span: Span) -> Node:
+    return [
+        text_box(key, f"{lever.parameter.label}, {end}", value)
+        for key, end, value in zip(span_edits(lever.name, None), _ENDS, span, strict=True)
+    ]
+
+
+def span_reset(visit: Visit, names: Iterable[str]) -> Node:
+    edits = {key: None for name in names for key in span_edits(name, None)}
+    chosen = any(key.removeprefix("view.") in visit.link.view for key in edits)
+    return action("Usual range", edits) if chosen else None
+
+
+def is_overridden(scenario: Scenario, name: str) -> bool:
+    """Whether an intervention, not the slider, decides a parameter's value at the horizon."""
+    return any(
+        change.parameter == name
+        and change.year < scenario.end
+        and (change.until is None or change.until >= scenario.end)
+        for change in scenario.changes
+    )
+
+
+def period_note(scenario: Scenario) -> Node:
+    labels = [
+        parameter.label
+        for name, parameter in scenario.model.parameters.items()
+        if is_overridden(scenario, name)
+    ]
+    if not scenario.changes:
+        return None
+    fixed = f" An intervention, not the slider, then sets: {', '.join(labels)}." if labels else ""
+    return parts.hint(
+        f"This describes the values in force at the horizon, {year_label(scenario.end)}.{fixed}"
+    )

@@ -1,0 +1,130 @@
+"""The bifurcation diagram: every steady state along one lever."""
+
+from htpy import Node
+
+from tbdash.analysis.bifurcation import Bifurcation, find_bifurcation, window_for
+from tbdash.analysis.measures import burden_name
+from tbdash.analysis.stability import Analysis, analyse_values
+from tbdash.analysis.thresholds import find_threshold
+from tbdash.figures.bifurcation import bifurcation_figure
+from tbdash.figures.steady import measure_labels
+from tbdash.numerals import readable, readable_r0
+from tbdash.web import levers, parts
+from tbdash.web.controls import all_controls
+from tbdash.web.fields import action, menu, switch
+from tbdash.web.marks import listed, mark_thresholds
+from tbdash.web.page import Page
+from tbdash.web.visit import Visit
+
+
+def render(visit: Visit) -> Node:
+    model, values = visit.model, visit.scenario.final_values
+    analysis, lever = analyse_values(model, values), levers.lever_of(visit, _chosen(visit))
+    labels = measure_labels(model)
+    measure = visit.choice("bifurcation.y", labels, burden_name(model))
+    log = visit.flag("bifurcation.log")
+    usual = window_for(lever, find_threshold(model, values, lever.name))
+    span = levers.read_span(visit, lever, usual)
+    found = find_bifurcation(model, values, lever.name, span)
+    mark_thresholds(visit)
+    return [
+        parts.meaning(_meaning(found, analysis)),
+        levers.period_note(visit.scenario),
+        parts.graph(
+            visit,
+            "bifurcation",
+            "Where TB settles",
+            bifurcation_figure(found, analysis, measure, log=log),
+            parts.row(
+                menu("view.bifurcation.x", "Lever", levers.lever_options(model), lever.name),
+                menu("view.bifurcation.y", "Show", labels, measure),
+                switch("view.bifurcation.log", "Log scale", log),
+            ),
+            tall=True,
+        ),
+        parts.card(
+            None,
+            parts.hint(
+                "Each curve is a steady state. Runs settle on the solid ones and move away from "
+                "the dashed ones. At a fold, a solid and a dashed curve meet and both end."
+            ),
+            parts.row(
+                levers.span_boxes(lever, span), _zoom(found), levers.span_reset(visit, [lever.name])
+            ),
+        ),
+    ]
+
+
+def _chosen(visit: Visit) -> str:
+    return visit.choice("bifurcation.x", levers.lever_options(visit.model))
+
+
+def _controls(visit: Visit) -> Node:
+    name, headline = _chosen(visit), visit.model.declaration.headline
+    return all_controls(visit, headline if name in headline else [name, *headline[:-1]])
+
+
+def _zoom(found: Bifurcation) -> Node:
+    if not found.bistable:
+        return None
+    low, high = found.bistable[0][0], found.bistable[-1][1]
+    (least, most), margin = found.lever.valid, high - low
+    if margin > (found.span[1] - found.span[0]) / 4:
+        return None
+    digits = 3 if margin > high / 20 else 7
+    low, high = (float(f"{end:.{digits}g}") for end in (low - margin, high + margin))
+    edits = levers.span_edits(found.lever.name, (max(low, least), min(high, most)))
+    return action("Zoom to the shaded range", edits)
+
+
+def _meaning(found: Bifurcation, analysis: Analysis) -> str:
+    lever, (low, high) = found.lever, found.span
+    label = f"“{lever.parameter.label}”"
+    now = f"this scenario, at {readable(lever.current, 4)}, has R0 {readable_r0(analysis.r0)}"
+    if found.bistable:
+        return f"{_two_outcomes(found, label)}; {now}."
+    if analysis.imports:
+        return f"Imported cases keep TB present: {label} can only change its level; {now}."
+    if crossings := [value for value in found.threshold.crossings if low < value < high]:
+        first = next(each for each in found.branches if each.kind == "disease-free")
+        if len(crossings) > 1:
+            side = f"changes sides each time {label} passes {listed(crossings)}"
+            return f"Whether TB can spread {side}; {now}."
+        side = "below" if first.stable else "above"
+        return f"TB dies out when {label} is {side} {listed(crossings)}, where R0 is 1; {now}."
+    clears = any(each.kind == "disease-free" and each.stable for each in found.branches)
+    outcome = "TB dies out" if clears else "TB does not die out"
+    return f"{outcome} at any value of {label} from {readable(low)} to {readable(high)}; {now}."
+
+
+def _two_outcomes(found: Bifurcation, label: str) -> str:
+    low, high = found.bistable[0]
+    stretch = f"with {label} between {readable(low, 4)} and {readable(high, 4)}"
+    if not any(
+        each.kind == "disease-free" and each.stable and each.covers((low + high) / 2)
+        for each in found.branches
+    ):
+        return f"TB can settle at either of two levels {stretch}, depending on the start"
+    ends = [
+        fold
+        for fold in found.threshold.folds
+        if min(abs(fold - low), abs(fold - high)) <= 1e-6 * abs(fold)
+    ]
+    beyond = f" until the fold at {listed(ends)}" if ends else ""
+    return (
+        f"R0 below 1 is not enough: {stretch}, a few cases die out but an established epidemic "
+        f"sustains itself{beyond}"
+    )
+
+
+PAGES = [
+    Page(
+        "bifurcation",
+        "Bifurcation",
+        "Thresholds",
+        21,
+        render,
+        controls=_controls,
+        view_keys=("bifurcation.x", "bifurcation.y", "bifurcation.log", levers.RANGE_KEYS),
+    )
+]

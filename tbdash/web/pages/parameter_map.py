@@ -1,0 +1,129 @@
+"""The map of R0 or long-run incidence over two levers. assets/widgets/map.js handles its clicks."""
+
+import numpy as np
+from htpy import Node, button
+
+from tbdash.analysis.measures import INFECTED, burden_name
+from tbdash.analysis.parameter_map import ParameterMap, find_map
+from tbdash.analysis.stability import Analysis, analyse_values
+from tbdash.figures.parameter_map import map_figure
+from tbdash.numerals import readable, readable_r0
+from tbdash.web import levers, parts
+from tbdash.web.controls import all_controls
+from tbdash.web.fields import menu
+from tbdash.web.marks import mark_thresholds
+from tbdash.web.page import Page
+from tbdash.web.visit import Visit
+
+
+def render(visit: Visit) -> Node:
+    model, values = visit.model, visit.scenario.final_values
+    options = levers.lever_options(model)
+    if len(options) < 2:
+        return parts.meaning("A map needs two parameters, and this model has only one.")
+    analysis = analyse_values(model, values)
+    across, up = (levers.lever_of(visit, name) for name in _chosen(visit))
+    burden = "infections" if burden_name(model) == INFECTED else "incidence"
+    shows = {"r0": "R0", "incidence": f"Long-run {burden}"}
+    measure = visit.choice("map.show", shows)
+    x_span, y_span = (levers.read_span(visit, each, each.window()) for each in (across, up))
+    found = find_map(
+        model, values, (across.name, up.name), measure=measure, ranges=(x_span, y_span)
+    )
+    mark_thresholds(visit)
+    visit.data["map"] = [
+        {"name": across.name, "values": found.x.tolist()},
+        {"name": up.name, "values": found.y.tolist()},
+    ]
+    others = {name: label for name, label in options.items() if name != across.name}
+    return [
+        parts.meaning(_meaning(found, analysis, burden)),
+        levers.period_note(visit.scenario),
+        parts.graph(
+            visit,
+            "map",
+            shows[measure],
+            map_figure(found),
+            parts.row(
+                menu("view.map.x", "Across", options, across.name),
+                menu("view.map.y", "Up", others, up.name),
+                menu("view.map.show", "Show", shows, measure),
+            ),
+            tall=True,
+        ),
+        parts.card(
+            None,
+            parts.row(
+                parts.hint("Click the map to set both sliders, or move the marker:"), _steps()
+            ),
+            parts.hint(_notes(found)),
+            parts.row(
+                levers.span_boxes(across, x_span),
+                levers.span_boxes(up, y_span),
+                levers.span_reset(visit, (across.name, up.name)),
+            ),
+        ),
+    ]
+
+
+def _chosen(visit: Visit) -> list[str]:
+    """Two different levers. The one going up gives way if it is chosen to go across."""
+    names = list(levers.lever_options(visit.model))
+    across = visit.choice("map.x", names)
+    others = [name for name in names if name != across]
+    up = visit.choice("map.y", names, (others or names)[0])
+    return [across, *([up] if up != across else others[:1])]
+
+
+def _controls(visit: Visit) -> Node:
+    return all_controls(visit, _chosen(visit))
+
+
+def _steps() -> Node:
+    arrows = {"left": "←", "right": "→", "down": "↓", "up": "↑"}
+    return [
+        button(type="button", data_map_step=way, aria_label=f"Move the marker {way}")[arrow]
+        for way, arrow in arrows.items()
+    ]
+
+
+def _meaning(found: ParameterMap, analysis: Analysis, burden: str) -> str:
+    known = np.isfinite(found.r0)
+    below = float((found.r0[known] < 1).mean())
+    if below in (0, 1):
+        picture = f"R0 is {'below' if below else 'above'} 1 all over this map"
+    else:
+        picture = f"R0 is below 1 on {readable(100 * below, 2)}% of this map"
+    if found.bistable.any():
+        picture += ", but in the hatched region an established epidemic lasts if it starts high"
+    elif analysis.imports:
+        picture += ", but imported cases keep TB present"
+    if found.burden is not None and np.isfinite(found.burden).any():
+        least, most = readable(np.nanmin(found.burden)), readable(np.nanmax(found.burden))
+        picture += f", and long-run {burden} can be from {least} to {most} per 100,000"
+    inside = " and is bistable" if analysis.verdict == "bistable" else ""
+    return f"{picture}; this scenario has R0 {readable_r0(analysis.r0)}{inside}."
+
+
+def _notes(found: ParameterMap) -> str:
+    notes = [f"The map has {len(found.x)} by {len(found.y)} points."]
+    if found.burden is not None and found.bistable.any():
+        notes.append("Where two states are stable, the colour shows the worse one.")
+    if np.isnan(found.r0).any():
+        notes.append("It is blank where the values are not allowed or R0 is undefined.")
+    if found.burden is not None and (np.isnan(found.burden) & np.isfinite(found.r0)).any():
+        notes.append("It is blank where no steady state is stable.")
+    return " ".join(notes)
+
+
+PAGES = [
+    Page(
+        "map",
+        "Map",
+        "Thresholds",
+        22,
+        render,
+        controls=_controls,
+        view_keys=("map.x", "map.y", "map.show", levers.RANGE_KEYS),
+    )
+]

@@ -1,0 +1,102 @@
+"""The phase plane: two compartments against each other, from several starts."""
+
+import numpy as np
+from htpy import Node
+
+from tbdash.analysis.phase_plane import (
+    DEFAULT_STARTS,
+    MAX_STARTS,
+    PhasePlane,
+    default_plane,
+    find_phase_plane,
+)
+from tbdash.figures.phase_plane import phase_figure
+from tbdash.figures.style import compartment_label
+from tbdash.numerals import readable
+from tbdash.web import parts
+from tbdash.web.fields import menu, switch, text_box
+from tbdash.web.levers import period_note
+from tbdash.web.marks import mark_thresholds
+from tbdash.web.page import Page
+from tbdash.web.visit import Visit
+
+
+def render(visit: Visit) -> Node:
+    model, usual = visit.model, default_plane(visit.model)
+    labels = {name: compartment_label(model, name) for name in model.compartments}
+    across, up = (
+        visit.choice("phase.x", labels, usual[0]),
+        visit.choice("phase.y", labels, usual[1]),
+    )
+    if up == across:
+        up = next(name for name in usual if name != across)
+    starts = visit.whole("phase.starts", DEFAULT_STARTS, 1, MAX_STARTS, "starts")
+    log = visit.flag("phase.log")
+    found = find_phase_plane(visit.scenario, (across, up), starts)
+    mark_thresholds(visit)
+    others = {name: label for name, label in labels.items() if name != across}
+    return [
+        parts.meaning(_meaning(found)),
+        period_note(visit.scenario),
+        parts.graph(
+            visit,
+            "phase-plane",
+            "Paths",
+            phase_figure(found, log=log),
+            parts.row(
+                menu("view.phase.x", "Across", labels, across),
+                menu("view.phase.y", "Up", others, up),
+                switch("view.phase.log", "Log scale", log),
+            ),
+            tall=True,
+        ),
+        parts.card(
+            None,
+            parts.hint(_notes(found)),
+            parts.row(text_box("view.phase.starts", "Other starts", starts)),
+        ),
+    ]
+
+
+def _meaning(found: PhasePlane) -> str:
+    stable = [each for each in found.analysis.equilibria if each.stable]
+    if not stable:
+        return "No steady state is stable, so these paths have no single point to settle on."
+    places = [
+        f"the {each.kind} state ("
+        + " and ".join(f"{name} = {readable(each.state[name])}" for name in found.names)
+        + ")"
+        for each in stable
+    ]
+    if len(stable) > 1:
+        return f"The start decides the outcome: a path can settle at {' or at '.join(places)}."
+    if found.analysis.verdict == "bistable":
+        return f"The start decides the outcome: only paths from few cases settle at {places[0]}."
+    slowest = stable[0].eigenvalues[0]
+    if abs(slowest.imag) > abs(slowest.real) > 0:
+        period = readable(2 * np.pi / abs(slowest.imag), 2)
+        return f"Paths spiral in to {places[0]}, with a turn about every {period} years."
+    return f"Paths lead to {places[0]}, the only one that is stable."
+
+
+def _notes(found: PhasePlane) -> str:
+    notes = [
+        "Each path begins at a square and follows its arrow. This scenario's ends at its horizon."
+    ]
+    if found.others:
+        notes.append(f"The others run for {readable(found.others[0].time[-1])} years.")
+    if len(found.own.states) > 2:
+        notes.append("Paths can cross, because the other compartments are not shown.")
+    return " ".join(notes)
+
+
+PAGES = [
+    Page(
+        "phase-plane",
+        "Phase plane",
+        "Thresholds",
+        23,
+        render,
+        view_keys=("phase.x", "phase.y", "phase.starts", "phase.log"),
+    )
+]
