@@ -14,7 +14,11 @@ from tbdash.errors import InputError, quoted, unknown
 from tbdash.lessons.measures import MEASURES, Subject, series_of
 from tbdash.models.formula import MAX_DEPTH, syntax_tree
 from tbdash.numerals import readable, readable_r0
+from tbdash.scenario import Scenario
 from tbdash.solver.trajectory import Trajectory
+
+# What formulas call the scenario with a step's task done, and the one on the student's sliders.
+AFTER, YOURS = "after", "yours"
 
 _OPERATORS: dict[type, Callable[..., Any]] = {
     ast.Add: np.add,
@@ -54,6 +58,9 @@ class Scope:
 
     def including(self, name: str, subject: Subject) -> "Scope":
         return replace(self, others={**self.others, name: subject})
+
+    def with_yours(self, scenario: Scenario) -> "Scope":
+        return self.including(YOURS, self.own.with_scenario(scenario))
 
     def number(self, formula: str) -> float:
         return self._finite(syntax_tree(formula), formula)

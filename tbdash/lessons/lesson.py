@@ -8,9 +8,12 @@ from pathlib import Path
 from tbdash import tomlfile
 from tbdash.errors import InputError, within
 from tbdash.lessons.glossary import Vocabulary, shipped_terms
+from tbdash.lessons.measures import Subject
 from tbdash.lessons.schema import Declaration
 from tbdash.lessons.step import SolvedStep, set_up, solve_step
+from tbdash.models.catalog import default_model
 from tbdash.numerals import whole_within
+from tbdash.scenario import Scenario
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,15 +31,19 @@ class Lesson:
     def step(self, number: int | str) -> SolvedStep:
         number = whole_within(number, 1, len(self.numbers), "the step")
         if number not in self._solved:
-            with within(f"{self.id}.toml"):
-                with within("scenario"):
-                    base = set_up(self.declaration.scenario, None)
-                with within(f"steps.{number}"):
-                    self._solved[number] = solve_step(self.declaration.steps[number - 1], base)
+            base = self._base
+            with within(f"{self.id}.toml: steps.{number}"):
+                self._solved[number] = solve_step(self.declaration.steps[number - 1], base)
         return self._solved[number]
 
     def solve(self) -> dict[int, SolvedStep]:
         return {number: self.step(number) for number in self.numbers}
+
+    @cached_property
+    def _base(self) -> Subject:
+        defaults = Subject(Scenario.of(default_model()), self.declaration.data)
+        with within(f"{self.id}.toml: scenario"):
+            return set_up(self.declaration.scenario, defaults)
 
     @cached_property
     def vocabulary(self) -> Vocabulary:

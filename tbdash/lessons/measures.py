@@ -1,18 +1,20 @@
 """What a lesson can ask the solver about a scenario."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
+from tbdash.analysis.fitting import Observation, fit_scenario
 from tbdash.analysis.reproduction import disease_free_state, effective_reproduction
 from tbdash.analysis.simulation import simulate, simulate_at
 from tbdash.analysis.stability import Analysis, analyse_values
 from tbdash.analysis.thresholds import find_threshold, reaches
 from tbdash.errors import InputError, unknown
-from tbdash.numerals import Array, number_within, readable, whole_within
+from tbdash.lessons.schema import Data
+from tbdash.numerals import Array, exact, number_within, readable, whole_within
 from tbdash.scenario import Period, Scenario
 from tbdash.solver.trajectory import Trajectory
 
@@ -44,6 +46,11 @@ class Subject:
     """A scenario that formulas ask about. `MEASURES` lists the methods that they may call."""
 
     scenario: Scenario
+    data: Data | None = None
+    _fits: dict[tuple[str, float], float] = field(default_factory=dict, repr=False)
+
+    def with_scenario(self, scenario: Scenario) -> "Subject":
+        return Subject(scenario, self.data)
 
     @cached_property
     def analysis(self) -> Analysis:
@@ -148,6 +155,43 @@ class Subject:
             raise InputError(f"there is no fold along {parameter}")
         return min(found.folds, key=lambda value: abs(value - found.current))
 
+    def observed(self, year: float) -> float:
+        points = dict(self.require_data().points)
+        if year not in points:
+            raise InputError(f"the data have no value for the year {exact(year)}")
+        return points[year]
+
+    def misfit(self, until: float) -> float:
+        """How far the run is from the data up to a year, on average, as a share of each value."""
+        data = self.require_data()
+        years, values = self._data_until(until)
+        run = simulate_at(self.scenario, years)
+        return float(np.abs(series_of(run, data.series) / values - 1).mean())
+
+    def fitted(self, parameter: str, until: float) -> float:
+        """The value of the parameter that best fits the data up to a year."""
+        if (parameter, until) not in self._fits:
+            series = self.require_data().series
+            rate = series not in self.scenario.model.compartments and series.endswith("_rate")
+            measure = series.removesuffix("_rate") if rate else series
+            data = Observation(measure, *self._data_until(until), rate=rate, yearly=False)
+            fit = fit_scenario(self.scenario, [data], [parameter], starts=1)
+            self._fits[parameter, until] = fit.estimates[parameter].estimate
+        return self._fits[parameter, until]
+
+    def require_data(self) -> Data:
+        if self.data is None:
+            raise InputError("the lesson has no [data] table")
+        return self.data
+
+    def _data_until(self, until: float) -> tuple[Array, Array]:
+        years, values = self.require_data().until(until)
+        if not years:
+            raise InputError(f"the data begin after the year {exact(until)}")
+        for year in (years[0], years[-1]):
+            number_within(year, self.scenario.begin, self.scenario.end, "a year of the data")
+        return np.array(years), np.array(values)
+
     def _in_state(self, series: Series, state: Array) -> float:
         values = self.scenario.final_values
         still = [Period(0, 1, values, values)]
@@ -170,4 +214,7 @@ MEASURES: dict[str, tuple[Callable[..., float], tuple[str, ...]]] = {
     "tipping_point": (Subject.tipping_point, ("series",)),
     "threshold": (Subject.threshold, ("name",)),
     "fold": (Subject.fold, ("name",)),
+    "observed": (Subject.observed, ("number",)),
+    "misfit": (Subject.misfit, ("number",)),
+    "fitted": (Subject.fitted, ("name", "number")),
 }

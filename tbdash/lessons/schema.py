@@ -64,6 +64,7 @@ class Graph(Table):
     title: Line
     series: list[Name] = Field(min_length=1, max_length=9)
     log: bool = False
+    data_until: float | None = None
 
 
 class Step(Table):
@@ -92,6 +93,19 @@ class Step(Table):
         return self
 
 
+class Data(Table):
+    """Measurements of one series, as pairs of a year and a value."""
+
+    source: Line
+    series: Name
+    points: list[tuple[float, Annotated[float, Field(gt=0)]]] = Field(min_length=2, max_length=200)
+
+    def until(self, year: float) -> tuple[list[float], list[float]]:
+        """The years and values up to a year, so that later ones can test a forecast."""
+        kept = sorted(point for point in self.points if point[0] <= year)
+        return [when for when, _ in kept], [value for _, value in kept]
+
+
 class Term(Table):
     meaning: Line
     also: list[Line] = []
@@ -110,4 +124,5 @@ class Declaration(Glossary):
     core: bool = False
     takeaways: list[Line] = Field([], max_length=8)
     scenario: Setup = Setup()
+    data: Data | None = None
     steps: list[Step] = Field(min_length=1, max_length=MAX_STEPS)

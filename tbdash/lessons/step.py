@@ -7,14 +7,10 @@ from string import ascii_uppercase
 from tbdash.errors import InputError, TbdashError, quoted, unknown, within
 from tbdash.figures.series import series_kind
 from tbdash.lessons import schema
-from tbdash.lessons.formulas import Scope
+from tbdash.lessons.formulas import AFTER, YOURS, Scope
 from tbdash.lessons.measures import Subject
-from tbdash.models.catalog import default_model
 from tbdash.numerals import exact, parse_number, readable
 from tbdash.scenario import ENDEMIC, Scenario
-
-# What formulas call the scenario with the step's task done, and the one on the student's sliders.
-AFTER, YOURS = "after", "yours"
 
 
 @dataclass(frozen=True)
@@ -88,10 +84,10 @@ class SolvedStep:
         return f"{self.in_words(self.answer)} (accept {readable(low)} to {self.in_words(high)})"
 
     def goal_met(self, yours: Scenario) -> bool:
-        return _meets(self.declared.goal, self.scope, Subject(yours))
+        return _meets(self.declared.goal, self.scope.with_yours(yours))
 
     def readings(self, yours: Scenario) -> Iterator[tuple[str, str]]:
-        scope = self.scope.including(YOURS, Subject(yours))
+        scope = self.scope.with_yours(yours)
         for reading in self.declared.readings:
             try:
                 value = scope.fill(reading.value)
@@ -100,9 +96,9 @@ class SolvedStep:
             yield self.scope.fill(reading.label), value
 
 
-def _meets(goal: str, scope: Scope, yours: Subject) -> bool:
+def _meets(goal: str, scope: Scope) -> bool:
     try:
-        return scope.including(YOURS, yours).holds(goal)
+        return scope.holds(goal)
     except TbdashError:  # such as a second peak, in a run that has none
         return False
 
@@ -111,18 +107,18 @@ def _as_printed(value: float) -> float:
     return float(readable(value).replace(",", ""))
 
 
-def set_up(setup: schema.Setup, base: Scenario | None) -> Scenario:
+def set_up(setup: schema.Setup, base: Subject) -> Subject:
     """`base` with the setup applied. Naming a model or a preset starts afresh from that."""
-    if base is None or setup.model or setup.preset:
-        base = Scenario.of(setup.model or (base.model if base else default_model()), setup.preset)
-    scenario = base.but(
-        _values("set", setup.set, Scope(Subject(base), {})),
+    if setup.model or setup.preset:
+        base = base.with_scenario(Scenario.of(setup.model or base.scenario.model, setup.preset))
+    scenario = base.scenario.but(
+        _values("set", setup.set, Scope(base, {})),
         years=setup.years,
-        calendar=base.calendar if setup.calendar is None else setup.calendar,
+        calendar=base.scenario.calendar if setup.calendar is None else setup.calendar,
         changes=setup.changes,
     )
-    start = _values("start", setup.start, Scope(Subject(scenario), {}))
-    return scenario.but(start=ENDEMIC if setup.endemic else start or None)
+    start = _values("start", setup.start, Scope(base.with_scenario(scenario), {}))
+    return base.with_scenario(scenario.but(start=ENDEMIC if setup.endemic else start or None))
 
 
 def _values(key: str, formulas: Mapping[str, str], scope: Scope) -> dict[str, float]:
@@ -137,7 +133,7 @@ def _values(key: str, formulas: Mapping[str, str], scope: Scope) -> dict[str, fl
     return values
 
 
-def solve_step(step: schema.Step, base: Scenario) -> SolvedStep:
+def solve_step(step: schema.Step, base: Subject) -> SolvedStep:
     """Work out every formula, so that a step that solves cannot fail in front of a class."""
     scope = _scenarios(step, base)
     _check_display(step, scope)
@@ -167,18 +163,18 @@ def solve_step(step: schema.Step, base: Scenario) -> SolvedStep:
     )
 
 
-def _scenarios(step: schema.Step, base: Scenario) -> Scope:
+def _scenarios(step: schema.Step, base: Subject) -> Scope:
     with within("scenario"):
-        scenario = set_up(step.scenario, base)
-    scope = Scope(Subject(scenario), {})
+        own = set_up(step.scenario, base)
+    scope = Scope(own, {})
     for name, setup in step.others.items():
         with within(f"others.{name}"):
             if name in (AFTER, YOURS):
                 raise InputError("this name is taken; choose another")
-            scope = scope.including(name, Subject(set_up(setup, scenario)))
+            scope = scope.including(name, set_up(setup, own))
     values = _values(AFTER, step.after, scope)
     with within(AFTER):
-        return scope.including(AFTER, Subject(scenario.but(values)))
+        return scope.including(AFTER, own.with_scenario(own.scenario.but(values)))
 
 
 def _answer(step: schema.Step, scope: Scope) -> str | float:
@@ -204,6 +200,9 @@ def _check_display(step: schema.Step, scope: Scope) -> None:
     for number, graph in enumerate(step.graphs, start=1):
         with within(f"graphs.{number}.series"):
             series_kind(model, graph.series)
+        with within(f"graphs.{number}.data_until"):
+            if graph.data_until is not None and scope.own.require_data().series not in graph.series:
+                raise InputError("the data are not of a series in this graph")
     for name, subject in (("scenario", scope.own), (AFTER, scope.others[AFTER])):
         with within(name):
             subject.final(lambda run: run.population)
@@ -230,5 +229,5 @@ def _check_task(step: schema.Step, scope: Scope) -> None:
     with within("goal"):
         if not scope.including(YOURS, after).holds(step.goal):
             raise InputError("the values in `after` do not meet it")
-    if _meets(step.goal, scope, scope.own):
+    if _meets(step.goal, scope.including(YOURS, scope.own)):
         raise InputError("goal: it is met before a slider is moved; ask about `yours`")

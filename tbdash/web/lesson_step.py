@@ -10,7 +10,7 @@ from htpy import Node, b, button, div, form, h2, input, label, p, section, span
 from tbdash.analysis.simulation import simulate
 from tbdash.analysis.stability import analyse_values
 from tbdash.errors import InputError
-from tbdash.figures.series import series_figure
+from tbdash.figures.series import data_points, series_figure
 from tbdash.lessons.handout import paragraphs, slider_settings
 from tbdash.lessons.lesson import Lesson
 from tbdash.lessons.step import SolvedStep
@@ -127,16 +127,17 @@ def _results(visit: Visit, step: SolvedStep) -> Node:
         if analysis and "verdict" in declared.show
         else None,
     ]
-    graphs = [
-        parts.graph(
-            visit,
-            f"lesson-graph-{number}",
-            graph.title,
-            series_figure(scenario, run, before, graph.series, log=graph.log),
-            parts.hint("Dashed: before you moved a slider." if before else "As the step begins."),
+    graphs = []
+    for number, graph in enumerate(declared.graphs, start=1):
+        figure = series_figure(scenario, run, before, graph.series, log=graph.log)
+        note = "Dashed: before you moved a slider." if before else "As the step begins."
+        if graph.data_until is not None:
+            data = step.scope.own.require_data()
+            figure["data"].append(data_points(*data.until(graph.data_until), "Data"))
+            note += f" Circles: {data.source}."
+        graphs.append(
+            parts.graph(visit, f"lesson-graph-{number}", graph.title, figure, parts.hint(note))
         )
-        for number, graph in enumerate(declared.graphs, start=1)
-    ]
     return [
         div(".card.readings")[readouts] if any(readouts) else None,
         div(".columns.lesson-graphs")[graphs],
