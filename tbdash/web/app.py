@@ -8,6 +8,7 @@ from flask import Flask
 from tbdash.analysis.simulation import simulate
 from tbdash.analysis.stability import analyse_values
 from tbdash.errors import TbdashError
+from tbdash.lessons.catalog import check_own_lessons
 from tbdash.models.catalog import all_models
 from tbdash.scenario import Scenario
 from tbdash.solver.logarithms import log_derivative
@@ -56,3 +57,4 @@ def warm_up() -> None:
             analyse_values(model, scenario.values)
         log_derivative(model)
         preview.model_script(model)
+    check_own_lessons()
