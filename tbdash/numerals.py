@@ -48,6 +48,9 @@ def _from_text(typed: str, what: str) -> float:
 
 
 def number_within(given: object, low: float, high: float, what: str) -> float:
+    # A float within bounds needs no parsing, and a scenario checks dozens on every request.
+    if type(given) is float and low <= given <= high:
+        return given + 0.0
     value = parse_number(given, what)
     if not low <= value <= high:
         raise InputError(f"{what} must be from {exact(low)} to {exact(high)}, not {exact(value)}")

@@ -71,7 +71,7 @@ def endemic_states(model: Model, values: Sequence[float], disease_free: Array) -
 def classify(model: Model, values: Sequence[float], state: Array) -> Equilibrium:
     size = len(state)
     jacobian = model.jacobian(state, values).reshape(size, size)
-    eigenvalues = np.linalg.eigvals(np.nan_to_num(jacobian))
+    eigenvalues = np.linalg.eigvals(np.where(np.isfinite(jacobian), jacobian, 0.0))
     margin = _NEUTRAL * np.abs(eigenvalues).max()
     return Equilibrium(
         kind="endemic" if state[model.infected].any() else "disease-free",

@@ -1,6 +1,7 @@
 """Reproduction numbers from the next-generation matrix. Any value may be an array."""
 
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from tbdash.analysis.search import settle_without_infection
 from tbdash.models.linear_form import linear_form
 from tbdash.models.model import Model
 from tbdash.numerals import Array
+from tbdash.solver.trajectory import Trajectory
 
 
 def effective_reproduction(model: Model, state: Iterable[Any], values: Sequence[Any]) -> Array:
@@ -32,6 +34,12 @@ def effective_reproduction(model: Model, state: Iterable[Any], values: Sequence[
         axis=-1
     )
     return np.where(defined, radius, np.nan)
+
+
+@lru_cache(maxsize=4)
+def effective_over_time(run: Trajectory) -> Array:
+    """Kept for the last few runs, as a baseline is drawn again with every move of a slider."""
+    return effective_reproduction(run.model, run.states, run.values)
 
 
 def entry_states(model: Model) -> list[int]:

@@ -35,8 +35,13 @@ def all_roots(function: Callable[[float], float], grid: Array, sampled: Array) -
         )
         if bottom.fun < 0:
             brackets += [(low, bottom.x), (bottom.x, high)]
+    known = dict(zip(grid.tolist(), sampled.tolist(), strict=True))
+
+    def recalled(place: float) -> float:
+        return known[place] if place in known else function(place)
+
     on_grid = np.flatnonzero((sign[1:-1] == 0) & (sign[:-2] * sign[2:] < 0)) + 1
-    return sorted([*map(float, grid[on_grid]), *(_refine(function, *each) for each in brackets)])
+    return sorted([*map(float, grid[on_grid]), *(_refine(recalled, *each) for each in brackets)])
 
 
 def roots_in_rows(function: RowFunction, grid: Array, sampled: Array) -> tuple[Indices, Array]:
@@ -91,6 +96,6 @@ def _dips(sampled: Array) -> NDArray[np.bool_]:
 
 def _refine(function: Callable[[float], float], low: float, high: float) -> float:
     try:
-        return float(brentq(function, low, high, xtol=1e-14 * (high - low), rtol=1e-14))
+        return float(brentq(function, low, high, xtol=1e-11 * (high - low), rtol=1e-14))
     except ValueError:  # the root is within rounding of one end
         return float(min(low, high, key=lambda end: abs(function(end))))

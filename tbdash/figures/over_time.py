@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from tbdash.analysis.reproduction import effective_reproduction
+from tbdash.analysis.reproduction import effective_over_time
 from tbdash.figures import style
 from tbdash.figures.style import Figure, Trace
 from tbdash.scenario import Scenario
@@ -87,10 +87,10 @@ def reproduction_figure(
 ) -> Figure:
     """The effective reproduction number, with a mark at 1."""
     label = "Effective reproduction number"
-    now = effective_reproduction(run.model, run.states, run.values)
+    now = effective_over_time(run)
     traces = [style.curve(run.time, now, label, style.INK, meta={"live": {"reproduction": True}})]
     if baseline is not None:
-        before = effective_reproduction(baseline.model, baseline.states, baseline.values)
+        before = effective_over_time(baseline)
         traces.append(style.ghost(baseline.time, before, label, style.INK))
     layout = _layout(scenario)
     layout["shapes"].append(style.guide(y=1))

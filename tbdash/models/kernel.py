@@ -22,7 +22,7 @@ _FOR_FLOATS = {
     "pow": math.pow,
     "exp": math.exp,
     "log": math.log,
-    "Larger": max,
+    "Larger": lambda first, second: second if second > first else first,  # faster than `max`
     "Step": lambda value: float(value > 0),
 }
 _FOR_ARRAYS = {
@@ -78,13 +78,13 @@ class Kernel:
 
     def __call__(self, state: Iterable[Any], values: Iterable[Any]) -> Array:
         """One row for each expression, broadcast over any arrays in the state or the values."""
-        state, values = (
-            [np.asarray(each, float)[()] for each in group] for group in (state, values)
-        )
-        shape = np.broadcast_shapes(*{each.shape for each in (*state, *values)})
+        state, values = (_as_numpy(group) for group in (state, values))
+        shapes = {each.shape for each in (*state, *values)}
         with np.errstate(all="ignore"):
             rows = self.bind_arrays(values)(state)
-        result = np.empty((len(rows), *shape))
+        if shapes == {()}:
+            return np.array(rows, float)
+        result = np.empty((len(rows), *np.broadcast_shapes(*shapes)))
         for index, row in enumerate(rows):
             result[index] = row
         return result
@@ -124,12 +124,27 @@ class Kernel:
             return expression
         if expression.free_symbols.isdisjoint(self._variables):
             return constants.setdefault(expression, sympy.Symbol(f"c{len(constants)}"))
+        if expression.is_Add:
+            expression = self._gathered(expression)
         parts = expression.args
         if expression.is_Add or expression.is_Mul:
             fixed = [part for part in parts if part.free_symbols.isdisjoint(self._variables)]
             parts = [expression.func(*fixed), *(part for part in parts if part not in fixed)]
         return expression.func(*(self._hoist(part, constants) for part in parts))
 
+    def _gathered(self, total: Expr) -> Expr:
+        """`a y + b y` as `(a + b) y`, so that the sum is hoisted."""
+        coefficients: dict[Expr, Expr] = {}
+        for term in total.args:
+            coefficient, factor = term.as_independent(*self._variables, as_Add=False)
+            coefficients[factor] = coefficients.get(factor, 0) + coefficient
+        return sympy.Add(*(coefficient * factor for factor, coefficient in coefficients.items()))
+
 
 def _listed(symbols: Iterable[Expr]) -> str:
     return f"[{', '.join(map(str, symbols))}]"
+
+
+def _as_numpy(numbers: Iterable[Any]) -> list[Any]:
+    """Python's own floats would raise on a division by zero, where NumPy's give infinity."""
+    return [np.float64(each) for each in numbers]

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tbdash.errors import SolveError
+from tbdash.models.kernel import Bound
 from tbdash.models.model import Model
 from tbdash.numerals import Array
 from tbdash.scenario import Period
@@ -20,11 +21,11 @@ from tbdash.solver.lsoda import ADVICE, BreakdownError, Budget, bound_over, lsod
 # Part of every cache key: raise it whenever a change here or in the analysis alters results.
 VERSION = 1
 
-_TOLERANCE = 1e-9
+_TOLERANCE = 2e-8
 _LOG_TOLERANCE = 3e-10
 _ABSOLUTE_SHARE = 1e-24
 _SMALLEST_TRUSTED_SHARE = 1e-15
-_TOTALS_SHARE = 1e-14
+_TOTALS_SHARE = 1e-12
 _TROUGH_CHECKS = 200
 # LSODA refuses two times that differ only by rounding.
 _INSTANT = 1e-11
@@ -80,26 +81,18 @@ def _solve_period(
 
 
 def _in_counts(model: Model, counts: Array, period: Period, grid: Array, budget: Budget) -> Array:
-    size, outputs, derivative = (
-        len(counts),
-        len(model.outputs),
-        bound_over(model.derivative, period),
-    )
-    lost = -1e3 * _ABSOLUTE_SHARE * float(counts.sum())
-
-    def slope(state: Array, time: float) -> list[float]:
-        people = state.tolist()[:size]
-        if min(people) < lost:
-            raise BreakdownError("a compartment is too small to follow in plain counts")
-        return derivative(time)(people)
-
+    size, outputs, population = len(counts), len(model.outputs), float(counts.sum())
     return lsoda(
-        slope,
+        bound_over(model.derivative, period),
+        size,
         np.append(counts, np.zeros(outputs)),
         grid,
         _TOLERANCE,
-        np.repeat([_ABSOLUTE_SHARE, _TOTALS_SHARE], [size, outputs]) * counts.sum(),
+        np.repeat([_ABSOLUTE_SHARE, _TOTALS_SHARE], [size, outputs]) * population,
         budget,
+        lowest=-1e3 * _ABSOLUTE_SHARE * population,
+        # An empty compartment would make LSODA's own first step far too short.
+        first_step=0.0 if counts.all() else 1e-12,
     )
 
 
@@ -111,24 +104,25 @@ def _in_logarithms(
     grid: Array,
     budget: Budget,
 ) -> Array:
-    size, outputs, derivative = (
-        len(logs),
-        len(model.outputs),
-        bound_over(log_derivative(model), period),
-    )
+    size, outputs = len(logs), len(model.outputs)
+    derivative = bound_over(log_derivative(model), period)
     empty = np.flatnonzero(~occupied).tolist()
 
-    def slope(state: Array, time: float) -> list[float]:
-        slopes = derivative(time)(state.tolist()[:size])
-        for index in empty:
-            slopes[index] = 0.0
-        return slopes
+    def holding_the_empty(time: float) -> Bound:
+        def slope(variables: Sequence[float]) -> list[float]:
+            slopes = derivative(time)(variables)
+            for index in empty:
+                slopes[index] = 0.0
+            return slopes
+
+        return slope
 
     # A ramp from zero is opened with the inflow that it is about to have.
-    ahead = derivative(0.0 if period.first == period.last else 1e-9 * grid[-1])
+    opened = opening(derivative(1e-9 * grid[-1]), logs, occupied)
     return lsoda(
-        slope,
-        np.append(opening(ahead, logs, occupied), np.zeros(outputs)),
+        holding_the_empty if empty else derivative,
+        size,
+        np.append(opened, np.zeros(outputs)),
         grid,
         np.repeat([1e-13, _LOG_TOLERANCE], [size, outputs]),
         np.repeat([_LOG_TOLERANCE, _TOTALS_SHARE * np.exp(logs).sum()], [size, outputs]),

@@ -1,5 +1,6 @@
 """One call of LSODA, with a bound on its work."""
 
+import math
 import warnings
 from collections.abc import Callable
 
@@ -13,8 +14,6 @@ from tbdash.scenario import Period
 
 MAX_EVALUATIONS = 600_000
 ADVICE = "try a shorter horizon, or rates nearer their slider ranges"
-
-Slope = Callable[[Array, float], list[float]]
 
 
 class Budget:
@@ -38,29 +37,45 @@ def bound_over(kernel: Kernel, period: Period) -> Callable[[float], Bound]:
 
 
 def lsoda(
-    slope: Slope, start: Array, times: Array, rtol: Array | float, atol: Array, budget: Budget
+    equations: Callable[[float], Bound],
+    size: int,
+    start: Array,
+    times: Array,
+    rtol: Array | float,
+    atol: Array,
+    budget: Budget,
+    *,
+    lowest: float = -math.inf,
+    first_step: float = 1e-12,
 ) -> Array:
-    """The solution at `times`, which begin at 0, one row a variable."""
+    """The solution at `times`, which begin at 0, one row a variable.
 
-    def counted(state: Array, time: float) -> list[float]:
+    The equations read the first `size` variables, and break down if one falls below `lowest`.
+    A `first_step` of 0 lets LSODA choose.
+    """
+
+    def slope(state: Array, time: float) -> list[float]:
         budget.left -= 1
         if budget.left < 0:
             raise SolveError(
                 f"the run needs more than the limit of {MAX_EVALUATIONS:,} solver evaluations; "
                 f"{ADVICE}"
             )
-        return slope(state, time)
+        variables = state.tolist()[:size]
+        if min(variables) < lowest:
+            raise BreakdownError("a compartment is too small to follow in plain counts")
+        return equations(time)(variables)
 
     try:
         with warnings.catch_warnings(action="ignore", category=ODEintWarning):
             path, report = odeint(
-                counted,
+                slope,
                 start,
                 times,
                 rtol=rtol,
                 atol=atol,
                 mxstep=MAX_EVALUATIONS,
-                h0=min(1e-12, times[-1]),
+                h0=min(first_step, times[-1]),
                 full_output=True,
             )
     except (ArithmeticError, ValueError):

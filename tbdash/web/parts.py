@@ -2,8 +2,18 @@
 
 from collections.abc import Iterable, Sequence
 
-import htpy
-from htpy import Node, button, div, h2, p, progress, section, span, tbody, td, th, thead, tr
+from htpy import (
+    Node,
+    button,
+    div,
+    fragment,
+    h2,
+    p,
+    progress,
+    section,
+    span,
+)
+from markupsafe import Markup, escape
 
 from tbdash.figures.style import Figure
 from tbdash.web.visit import Visit
@@ -44,10 +54,19 @@ def statistic(caption: Node, value: Node, detail: Node = None) -> Node:
 
 def table(caption: str, header: Sequence[Node], rows: Iterable[Sequence[Node]]) -> Node:
     """The first cell of each row is its heading. A wide table scrolls within its card."""
-    body = [tr[th(scope="row")[first], [td[cell] for cell in others]] for first, *others in rows]
-    return div(".table", tabindex="0", role="region", aria_label=caption)[
-        htpy.table[thead[tr[[th(scope="col")[cell] for cell in header]]], tbody[body]]
-    ]
+    body = "".join(
+        f"<tr>{_cells('th', ' scope=row', [first])}{_cells('td', '', others)}</tr>"
+        for first, *others in rows
+    )
+    head = _cells("th", " scope=col", header)
+    content = Markup(f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>")
+    return div(".table", tabindex="0", role="region", aria_label=caption)[content]
+
+
+def _cells(tag: str, attributes: str, cells: Iterable[Node]) -> str:
+    """Joined as text, since an element for each cell would cost more than solving the model."""
+    escaped = (escape(cell) if isinstance(cell, str) else str(fragment[cell]) for cell in cells)
+    return "".join(f"<{tag}{attributes}>{cell}</{tag}>" for cell in escaped)
 
 
 def graph(

@@ -1,6 +1,7 @@
 """The first screen: R0, the verdict and the trajectories."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 
 from htpy import Node, button, div, h3, input, li, output, p, ul
 from markupsafe import Markup
@@ -16,6 +17,7 @@ from tbdash.figures.over_time import compartments_figure, outputs_figure, reprod
 from tbdash.figures.style import OUTPUTS, compartment_label
 from tbdash.models.model import Model
 from tbdash.numerals import exact, readable
+from tbdash.scenario import Scenario
 from tbdash.solver.trajectory import Trajectory
 from tbdash.web import parts
 from tbdash.web.fields import fold, switch
@@ -27,7 +29,8 @@ from tbdash.web.visit import Visit
 def render(visit: Visit) -> Node:
     scenario, model = visit.scenario, visit.model
     run, analysis = simulate(scenario), analyse_values(model, scenario.final_values)
-    baseline, baseline_r0 = _baseline(visit)
+    compared = visit.link.baseline
+    baseline, baseline_r0 = (None, None) if compared == scenario else _solved_baseline(compared)
     log, shares = visit.flag("log"), visit.flag("shares")
     switches = div(".row.switches")[
         switch("view.log", "Log scale", log),
@@ -79,11 +82,9 @@ def render(visit: Visit) -> Node:
     ]
 
 
-def _baseline(visit: Visit) -> tuple[Trajectory | None, float | None]:
-    """Nothing where it is the scenario itself, or cannot be solved from this start."""
-    baseline = visit.link.baseline
-    if baseline == visit.scenario:
-        return None, None
+@lru_cache(maxsize=16)
+def _solved_baseline(baseline: Scenario) -> tuple[Trajectory | None, float | None]:
+    """Its run and R0, or nothing if it cannot be solved from this start."""
     try:
         return simulate(baseline), analyse_values(baseline.model, baseline.final_values).r0
     except TbdashError:
