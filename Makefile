@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: run test lint bench programs pin freeze
+.PHONY: run test lint bench mutate programs pin freeze
 
 run: $(VENV)/.installed
 	$(BIN)/python -m tbdash serve $(ARGS)
@@ -19,6 +19,9 @@ lint: $(VENV)/.installed-dev
 
 bench: $(VENV)/.installed-dev programs
 	$(BIN)/python -m benchmarks $(ARGS)
+
+mutate: $(VENV)/.installed-dev programs
+	$(BIN)/python tests/mutations.py
 
 programs:
 	bash .ci/install-programs
