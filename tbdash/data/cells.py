@@ -23,13 +23,14 @@ _WITH_BOUNDS = re.compile(
     re.IGNORECASE,
 )
 _EXPONENT = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)[eE][+-]?\d+")
+_MARKS: dict[Decimal, tuple[str, str]] = {"point": (".", ","), "comma": (",", ".")}
 # Thousands may be grouped in threes, or in the Indian way: 12,34,567.
 _SPELLINGS: dict[Decimal, re.Pattern[str]] = {
     name: re.compile(
         rf"[+-]?((\d+|[1-9]\d{{0,2}}([{group} ']\d{{3}})+|[1-9]\d?([{group}]\d\d)+[{group}]\d{{3}})"
         rf"([{mark}]\d*)?|[{mark}]\d+)"
     )
-    for name, mark, group in (("point", ".", ","), ("comma", ",", "."))
+    for name, (mark, group) in _MARKS.items()
 }
 _PLAINLY = {
     "point": str.maketrans("", "", ", '"),

@@ -148,8 +148,8 @@ class Dataset:
 
     def _read(self, column: Column, row: int) -> tuple[float, ...]:
         value, *bounds = self._numbers.read(column.values, row)
-        if column.low is not None and column.high is not None:
-            bounds = [self._numbers.read(at, row)[0] for at in (column.low, column.high)]
+        if column.bounds:
+            bounds = [self._numbers.read(at, row)[0] for at in column.bounds]
         return value, *(bounds or (np.nan, np.nan))
 
     def _one(self, year: float, found: list[tuple[int, tuple[float, ...]]]) -> tuple[float, ...]:

@@ -40,7 +40,8 @@ def read_dataset(
     if sheet is not None:
         wanted = Names("sheet", {each.name: () for each in sheets}).find(sheet)
         sheets = [each for each in sheets if each.name == wanted][:1]
-    found, failures = [], []
+    found: list[Dataset] = []
+    failures = []
     for each in sorted(sheets, key=lambda each: "metadata" in each.name.lower()):
         if found and "metadata" in each.name.lower():
             break

@@ -109,7 +109,7 @@ class SheetReader:
             with closing(book):
                 for sheet in book.worksheets:
                     if sheet.sheet_state == "visible":
-                        sheet.reset_dimensions()  # type: ignore[attr-defined]
+                        sheet.reset_dimensions()
                         rows = (list(map(_spelled, row)) for row in sheet.values)
                         yield Sheet(sheet.title, *self._collect(rows))
 

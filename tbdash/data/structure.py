@@ -26,8 +26,7 @@ class Column:
     """
 
     values: int
-    low: int | None = None
-    high: int | None = None
+    bounds: tuple[int, int] | None = None
     group: str = ""
     codes: tuple[str, ...] = ()
     is_auxiliary: bool = False
@@ -152,7 +151,7 @@ def _with_bounds(table: Table, numeric: Sequence[int]) -> list[Column]:
                 sides.setdefault(owner, {})[side] = at
     pairs = {owner: (own["low"], own["high"]) for owner, own in sides.items() if len(own) == 2}
     used = {at for pair in pairs.values() for at in pair}
-    return [Column(at, *pairs.get(at, (None, None)), is_auxiliary=at in used) for at in numeric]
+    return [Column(at, pairs.get(at), is_auxiliary=at in used) for at in numeric]
 
 
 def _named(table: Table, columns: Sequence[Column], groups: Mapping[str, int]) -> dict[str, Column]:

@@ -21,7 +21,7 @@ def series_figure(series: Series, *, calendar: bool) -> Figure:
     """The line breaks where years are missing, so that it never suggests a value for them."""
     colour = style.COLOURS["blue"]
     steps = np.diff(series.year)
-    gaps = np.flatnonzero(steps > 1.5 * np.median(steps)) + 1 if len(steps) else []
+    gaps = np.flatnonzero(steps > 1.5 * (np.median(steps) if len(steps) else 0)) + 1
     year, value = (np.insert(each, gaps, np.nan) for each in (series.year, series.value))
     line = style.curve(year, value, "Trend", colour, **_DECORATION)
     title = series.column if len(series.column) <= _LONGEST_TITLE else "Value"
@@ -76,7 +76,7 @@ def residuals_figure(scenario: Scenario, curves: Sequence[Curve]) -> Figure:
     return style.figure(
         traces,
         xaxis=_time_axis(every, _time_title(scenario)),
-        yaxis=style.axis("Data less model, in standard deviations"),
+        yaxis=style.axis("Standard deviations"),
         shapes=[style.guide(y=-2), style.guide(y=2)],
         showlegend=True,
     )
@@ -127,5 +127,5 @@ def _time_title(scenario: Scenario) -> str:
 
 def _time_axis(times: Array, title: str) -> dict[str, Any]:
     few_whole_years = np.ptp(times) < 6 and not (times % 1).any()
-    ticks = {"dtick": 1} if few_whole_years else {}
+    ticks: dict[str, Any] = {"dtick": 1} if few_whole_years else {}
     return style.axis(title, hoverformat=".6~g", tickformat=".6~g", **ticks)

@@ -129,7 +129,7 @@ class Upload:
         )
         return (
             "A link holds the choices made about a file, but not the file. Choose the same file "
-            f"here{f', with {choices[:200]},' if choices else ''} to carry on."
+            f"here to carry on{f' with {choices[:200]}' if choices else ''}."
         )
 
     def _settings(self, visit: Visit) -> Node:

@@ -1,0 +1,83 @@
+"""The card in which a visitor gives a file and picks a place and a column in it."""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+
+import numpy as np
+from htpy import Node
+
+from tbdash.analysis.fitting import Observation, predict
+from tbdash.analysis.matching import Measure
+from tbdash.data import AmbiguityError, Dataset
+from tbdash.data.names import fold
+from tbdash.errors import InputError, TbdashError
+from tbdash.scenario import Scenario
+from tbdash.web import fields, parts
+from tbdash.web.upload import DATA, sentence
+from tbdash.web.visit import Visit
+
+_MOST_OPTIONS = 5_000
+_EXAMPLE_YEARS = np.arange(2000, 2025)
+_EXAMPLE_NOISE = 0.03
+
+
+def file_card(visit: Visit, menus: Sequence[Node] = (), error: InputError | None = None) -> Node:
+    example = None if DATA.file_name(visit) else _example(visit.scenario)
+    trouble = None if error is None else DATA.ask(error)
+    if isinstance(error, AmbiguityError) and error.key in ("place", "column"):
+        trouble = parts.meaning(f"{sentence(error.cause)} Choose one above.")
+    return parts.card(None, DATA.box(visit, example), any(menus) and parts.row(menus), trouble)
+
+
+def chosen_place(visit: Visit, dataset: Dataset) -> str | None:
+    """A link made for another file may name a place where this one has none."""
+    return dataset.find_place(DATA.chosen(visit, "place") if dataset.places else None)
+
+
+def chosen_column(visit: Visit, dataset: Dataset) -> str:
+    return dataset.find_column(DATA.chosen(visit, "column"))
+
+
+def place_menu(visit: Visit, dataset: Dataset) -> Node:
+    return _menu(visit, "place", sorted(dataset.places, key=fold), dataset.find_place)
+
+
+def column_menu(visit: Visit, dataset: Dataset) -> Node:
+    return _menu(visit, "column", dataset.columns, dataset.find_column)
+
+
+def _menu(
+    visit: Visit, what: str, names: Sequence[str], find: Callable[[str | None], str | None]
+) -> Node:
+    typed, chosen = DATA.chosen(visit, what), ""
+    with suppress(InputError):
+        chosen = find(typed) or ""
+    if not names or (len(names) == 1 and chosen):
+        return None
+    if len(names) > _MOST_OPTIONS:
+        return fields.text_box(DATA.key(what), what.capitalize(), typed or "", numeric=False)
+    options = {name: name for name in names} | {chosen: chosen}
+    listed = options if chosen else {"": ""} | options | {"": "Choose…"}
+    return fields.menu(DATA.key(what), what.capitalize(), listed, chosen)
+
+
+def _example(scenario: Scenario) -> str | None:
+    """A table made up from the scenario, with noise, for a visitor who has no file at hand."""
+    model = scenario.model
+    made_up = [Measure(name, rate=True) for name in model.outputs[:2]] or [
+        Measure(next(name for name, each in model.compartments.items() if each.infected), rate=True)
+    ]
+    times = scenario.begin + np.arange(len(_EXAMPLE_YEARS), dtype=float)
+    try:
+        rates = np.array(
+            predict(scenario, [Observation(each.name, times, times, rate=True) for each in made_up])
+        )
+    except TbdashError:
+        return None
+    rates *= np.random.default_rng(1).lognormal(0, _EXAMPLE_NOISE, rates.shape)
+    years = _EXAMPLE_YEARS if scenario.calendar is None else times
+    rows = (
+        f"{year:g}," + ",".join(f"{rate:.4g}" for rate in row)
+        for year, *row in zip(years, *rates, strict=True)
+    )
+    return "\n".join([",".join(["year", *map(str, made_up)]), *rows])

@@ -1,0 +1,171 @@
+"""What a fit is to do, read from the address, and the controls that edit it."""
+
+from dataclasses import dataclass
+from typing import cast
+
+from htpy import Node, div
+
+from tbdash.analysis.fitting import MAX_FREE, Start
+from tbdash.analysis.matching import (
+    UNUSED,
+    Flows,
+    Matched,
+    all_measures,
+    match,
+    recognised,
+    usual_flows,
+    usual_start,
+)
+from tbdash.data import Dataset
+from tbdash.errors import InputError
+from tbdash.figures.observed import measure_label
+from tbdash.models.catalog import all_models
+from tbdash.models.model import Model
+from tbdash.web import fields, parts
+from tbdash.web.choosing import chosen_place
+from tbdash.web.upload import DATA
+from tbdash.web.visit import Visit
+
+_FEW_COLUMNS = 8
+_MOST_COLUMNS = 100
+_STARTS = {
+    "given": "As set on the Explore page",
+    "fitted": "Estimate it too",
+    "endemic": "The endemic (steady) state",
+}
+_FLOWS = {"yearly": "The sum over its year", "instant": "The rate at that instant"}
+
+
+@dataclass(frozen=True)
+class Setup:
+    """`measures` has an entry for each column on offer, and `usual` names those shown first."""
+
+    visit: Visit
+    dataset: Dataset
+    measures: dict[str, str]
+    usual: list[str]
+    suggested: list[str]
+    free: list[str]
+    flows: Flows
+
+    @classmethod
+    def of(cls, visit: Visit, dataset: Dataset) -> "Setup":
+        model, viewed = visit.model, DATA.chosen(visit, "column")
+        known = {column: str(each) for column, each in recognised(dataset, model).items()}
+        usual = [column for column in dataset.columns if column in known or column == viewed]
+        if len(dataset.columns) <= _FEW_COLUMNS or not usual:
+            usual = list(dataset.columns[:_FEW_COLUMNS])
+        options = [UNUSED, *all_measures(model)]
+        measures = {
+            column: visit.choice(f"{DATA.name}.is.{column}", options, known.get(column, UNUSED))
+            for column in dict.fromkeys([*usual, *dataset.columns[:_MOST_COLUMNS]])
+        }
+        suggested = _suggested(model, len(known))
+        free = [
+            name for name in model.parameters if visit.flag(f"fit.free.{name}", name in suggested)
+        ]
+        flows = visit.choice("fit.flows", _FLOWS, usual_flows(dataset, model))
+        return cls(visit, dataset, measures, usual, suggested, free, cast(Flows, flows))
+
+    def matched(self) -> Matched | None:
+        """`None` until some column is said to measure something."""
+        every = all_measures(self.visit.model)
+        columns = {column: every[key] for column, key in self.measures.items() if key != UNUSED}
+        place = chosen_place(self.visit, self.dataset)
+        return (
+            match(self.dataset, self.visit.scenario, columns, place, self.flows)
+            if columns
+            else None
+        )
+
+    def start(self, matched: Matched) -> Start:
+        # A real place seldom begins where the model's illustrative start does.
+        usual = "fitted" if self.dataset.has_calendar else usual_start(matched)
+        return cast(Start, self.visit.choice("fit.start", _STARTS, usual))
+
+    def columns_card(self) -> Node:
+        options = {UNUSED: "Not used"} | measure_labels(self.visit.model)
+        menus = {
+            column: fields.menu(DATA.key(f"is.{column}"), column, options, chosen)
+            for column, chosen in self.measures.items()
+        }
+        others = [column for column in menus if column not in self.usual]
+        used = sum(self.measures[column] != UNUSED for column in others)
+        return parts.card(
+            "1. What does each column measure?",
+            div(".choices")[[menus[column] for column in self.usual]],
+            bool(others)
+            and fields.fold(
+                f"Other columns ({used} of {len(others)} used)",
+                div(".choices")[[menus[column] for column in others]],
+            ),
+        )
+
+    def parameters_card(self, matched: Matched) -> Node:
+        model, values = self.visit.model, self.visit.scenario.parameters
+        guesses = [
+            fields.text_box(
+                name,
+                f"{_label(model, name)}, {model.parameters[name].unit}: first guess",
+                values[name],
+            )
+            for name in self.free
+        ]
+        return parts.card(
+            "2. Which parameters should be estimated?",
+            parts.hint("The rest keep their values from the Explore page. Begin with one or two."),
+            div(".choices")[[self._switch(name) for name in model.parameters]],
+            div(".choices")[guesses],
+            div(".choices")[
+                fields.menu(
+                    "view.fit.start",
+                    "The population at the first row",
+                    _STARTS,
+                    self.start(matched),
+                ),
+                fields.menu("view.fit.flows", "A row of cases or deaths holds", _FLOWS, self.flows),
+            ],
+            len(self.free) > MAX_FREE and parts.warning(f"Choose at most {MAX_FREE} parameters."),
+        )
+
+    def _switch(self, name: str) -> Node:
+        values = ("0", "") if name in self.suggested else ("", "1")
+        label = _label(self.visit.model, name)
+        return fields.switch(f"view.fit.free.{name}", label, name in self.free, values=values)
+
+
+def read_setup(visit: Visit) -> tuple[Setup, Matched]:
+    """Everything that the job needs."""
+    if (dataset := DATA.read(visit)) is None:
+        raise InputError("there is no file: choose one first")
+    setup = Setup.of(visit, dataset)
+    if (matched := setup.matched()) is None:
+        raise InputError("no column is used: say what at least one measures")
+    return setup, matched
+
+
+def model_menu(visit: Visit) -> Node:
+    titles = {each.id: each.declaration.title for each in all_models()}
+    return fields.menu("model", "Model", titles, visit.model.id, clears="scenario")
+
+
+def measure_labels(model: Model) -> dict[str, str]:
+    count = "number" if model.declaration.unit == "people" else "share"
+    return {
+        key: f"{measure_label(model, each.name)}: {'per 100,000' if each.rate else count}"
+        for key, each in all_measures(model).items()
+    }
+
+
+def _label(model: Model, name: str) -> str:
+    return f"{model.parameters[name].label} ({name})"
+
+
+def _suggested(model: Model, series: int) -> list[str]:
+    """Transmission is never measured directly. A second series can tell treatment too."""
+    firsts: dict[str, str] = {}
+    for name, each in model.parameters.items():
+        if name not in model.declaration.headline:
+            firsts.setdefault(each.group, name)
+    groups = ("Transmission", "Treatment")[: max(series, 1)]
+    return [firsts[group] for group in groups if group in firsts]

@@ -1,0 +1,154 @@
+"""The Fit page: estimate parameters from the visitor's file, and send them to the sliders."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from htpy import Node, div
+
+from tbdash.analysis.fitting import Estimate, Fit, fit_scenario, predict
+from tbdash.analysis.matching import Matched
+from tbdash.analysis.stability import analyse_values
+from tbdash.errors import InputError, TbdashError
+from tbdash.figures import observed
+from tbdash.numerals import Array, readable, readable_r0
+from tbdash.web import fields, parts
+from tbdash.web.choosing import file_card, place_menu
+from tbdash.web.fit_setup import Setup, model_menu, read_setup
+from tbdash.web.page import Page, Progress
+from tbdash.web.upload import DATA
+from tbdash.web.visit import Visit
+
+_MOST_GRAPHS = 12
+
+
+def _render(visit: Visit) -> Node:
+    menus: list[Node] = []
+    setup = None
+    try:
+        if (dataset := DATA.read(visit)) is None:
+            return [file_card(visit), parts.meaning(_INTRODUCTION)]
+        menus = [place_menu(visit, dataset), model_menu(visit)]
+        setup = Setup.of(visit, dataset)
+        matched = setup.matched()
+    except InputError as error:
+        return [file_card(visit, menus, error), setup.columns_card() if setup else None]
+    if matched is None:
+        ask = "Say what at least one column measures, and whether it holds numbers or rates."
+        return [file_card(visit, menus), setup.columns_card(), parts.meaning(ask)]
+    return [
+        file_card(visit, menus),
+        setup.columns_card(),
+        [parts.hint(note) for note in (*dataset.notes, *matched.notes)],
+        parts.columns(list(_first_guesses(visit, matched))),
+        setup.parameters_card(matched),
+        parts.card("3. Fit", parts.job_panel("fit", "Run the fit")),
+    ]
+
+
+_INTRODUCTION = (
+    "Fitting finds the parameter values with which a model comes closest to real figures, and says "
+    "how sure they are. Give a table of years and cases, or try the example."
+)
+
+
+def _first_guesses(visit: Visit, matched: Matched) -> Iterator[Node]:
+    shown = list(matched.observations.values())[:_MOST_GRAPHS]
+    guesses: Sequence[Array | None]
+    try:
+        guesses = predict(matched.scenario, shown)
+    except TbdashError:
+        guesses = [None] * len(shown)  # the fit may still find values that can be run
+    for number, (each, guess) in enumerate(zip(shown, guesses, strict=True)):
+        figure = observed.guess_figure(matched.scenario, each, guess)
+        title = f"{observed.measure_label(visit.model, each.measure)}, before the fit"
+        yield parts.graph(visit, f"guess-{number}", title, figure)
+
+
+def _fit(visit: Visit, progress: Progress) -> Node:
+    setup, matched = read_setup(visit)
+    observations, start = matched.observations.values(), setup.start(matched)
+    fit = fit_scenario(matched.scenario, observations, setup.free, start, progress=progress)
+    graphs = [
+        parts.graph(
+            visit,
+            f"fit-{number}",
+            f"{observed.measure_label(visit.model, curve.observation.measure)}, fitted",
+            observed.fit_figure(fit.scenario, curve),
+        )
+        for number, curve in enumerate(fit.curves[:_MOST_GRAPHS])
+    ]
+    residuals = parts.graph(
+        visit,
+        "fit-residuals",
+        "Residuals",
+        observed.residuals_figure(fit.scenario, fit.curves),
+        parts.hint("The data less the model. In a good fit they show no pattern."),
+    )
+    return [
+        parts.meaning(_meaning(fit)),
+        map(parts.warning, fit.warnings),
+        div(data_testid="estimates")[_estimates(fit)],
+        parts.row(
+            fields.go("Apply to the sliders", visit.href("", fit.scenario), as_button=True),
+            parts.hint("The link will hold the fitted values and start, but not your file."),
+        ),
+        parts.columns(graphs, residuals),
+    ]
+
+
+def _meaning(fit: Fit) -> str:
+    data = np.concatenate([curve.observation.values for curve in fit.curves])
+    misses = np.concatenate([curve.residuals for curve in fit.curves])
+    sentences = []
+    if data.any():
+        typical = 100 * float(np.median(np.abs(misses[data != 0] / data[data != 0])))
+        share = f"{readable(typical, 2)}%" if typical >= 0.1 else "under 0.1%"
+        sentences.append(f"The fitted model typically misses the data by {share}.")
+    r0 = analyse_values(fit.scenario.model, fit.scenario.final_values).r0
+    sentences.append(f"With these values R0 is {readable_r0(r0)}.")
+    sentences.append(
+        "Read the warnings before you rely on them."
+        if fit.warnings
+        else "The intervals hold only if the model and its other values are right."
+    )
+    return " ".join(sentences)
+
+
+def _estimates(fit: Fit) -> Node:
+    parameters = fit.scenario.model.parameters
+    rows = (
+        [
+            f"{fit.labels[name]}, {parameters[name].unit}"
+            if name in parameters
+            else fit.labels[name],
+            *_spelled(each),
+        ]
+        for name, each in fit.estimates.items()
+    )
+    return parts.table("Estimates", ["Parameter", "Estimate", "95% interval"], rows)
+
+
+def _spelled(each: Estimate) -> tuple[str, str]:
+    """With enough digits to tell the interval's ends apart."""
+    apart = (
+        count for count in range(3, 6) if readable(each.low, count) != readable(each.high, count)
+    )
+    digits = next(apart, 5)
+    return readable(
+        each.estimate, digits
+    ), f"{readable(each.low, digits)} to {readable(each.high, digits)}"
+
+
+PAGES = [
+    Page(
+        "fit",
+        "Fit a model",
+        "Data",
+        41,
+        _render,
+        controls=None,
+        view_keys=(DATA.view_key, "fit."),
+        attachments=(DATA.name,),
+        jobs={"fit": _fit},
+    )
+]
