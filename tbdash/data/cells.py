@@ -36,7 +36,12 @@ _PLAINLY = {
     "point": str.maketrans("", "", ", '"),
     "comma": str.maketrans(",", ".", ". '"),
 }
-_TYPESET = str.maketrans("\N{MINUS SIGN}’", "-'", "\N{ZERO WIDTH SPACE}\u200e\u200f")
+# The zeros are those of full-width, Arabic, Persian, Devanagari and Bengali digits.
+_TYPESET = str.maketrans("\N{MINUS SIGN}’．，", "-'.,", "\N{ZERO WIDTH SPACE}\u200e\u200f") | {
+    zero + digit: ord("0") + digit
+    for zero in (0xFF10, 0x660, 0x6F0, 0x966, 0x9E6)
+    for digit in range(10)
+}
 
 _YEAR = r"(?P<year>1[6-9]\d\d|2[01]\d\d)"
 _CLOCK = r"([T ]\d\d?:\d\d[\d:. ]*([ap]m|z|utc|[+-][\d:]+)?)?"

@@ -28,30 +28,48 @@ _MARKS = (
 _SAMPLE = 2**18
 _WORD = re.compile(rb"[A-Za-z0-9\x80-\xff]+")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
+_MOST_CONTROL = 0.02
+_STRAY = re.compile("[\udc80-\udcff]")
+_STRAYS_AS_WESTERN = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(0x80, 0x100)
+}
 _PUNCTUATION = "\N{NO-BREAK SPACE}–—’‘“”…"
 
 
 def decode(content: bytes, encoding: str | None = None) -> tuple[str, str | None]:
     """The text, and the code page if one had to be guessed."""
+    marked = _marked(content)
     guessed = None
-    encoding = _marked(content) or encoding
-    if encoding is None:
-        try:
-            text = content.decode()
-        except UnicodeDecodeError:
-            guessed = _likeliest_code_page(content)
-            text = content.decode(guessed, "replace")
+    if marked == "utf-8" or not (marked or encoding):
+        text = content.decode("utf-8", "surrogateescape")
+        if _STRAY.search(text):
+            if marked or _is_mostly_utf8(text[:_SAMPLE]):
+                text = text.translate(_STRAYS_AS_WESTERN)
+            else:
+                guessed = _likeliest_code_page(content)
+                text = content.decode(guessed, "replace")
     else:
-        try:
-            text = content.decode(encoding)
-        except UnicodeError:
-            raise InputError(f"is not valid {quoted(encoding)} text") from None
-        except (LookupError, ValueError):
-            raise InputError(f"the encoding {quoted(encoding)} is not known; try cp1252") from None
+        text = _decoded(content, str(marked or encoding))
     text = text.replace("\N{BYTE ORDER MARK}", "").rstrip("\x1a\0")
-    if _CONTROL.search(text, 0, _SAMPLE):
+    if len(_CONTROL.findall(text, 0, _SAMPLE)) > _MOST_CONTROL * min(len(text), _SAMPLE):
         raise InputError("is not a table: use CSV, TSV, xlsx or xls, or a zip of one")
-    return text, guessed
+    return text.replace("\0", ""), guessed
+
+
+def _decoded(content: bytes, encoding: str) -> str:
+    try:
+        text = content.decode(encoding)
+        text.encode()  # a few codecs let through halves of characters, which cannot be printed
+    except UnicodeError:
+        raise InputError(f"is not valid {quoted(encoding)} text") from None
+    except (LookupError, ValueError):
+        raise InputError(f"the encoding {quoted(encoding)} is not known; try cp1252") from None
+    return text
+
+
+def _is_mostly_utf8(text: str) -> bool:
+    """As a file is when a few letters were pasted in from an older program."""
+    return sum(not each.isascii() for each in text) > 2 * len(_STRAY.findall(text))
 
 
 def _marked(content: bytes) -> str | None:

@@ -15,6 +15,7 @@ WIDE_VALUES = "value"
 
 _HEADER_WITHIN = 100
 _LOOK_AHEAD = 4
+_LATEST = 1e6
 _LONGEST_STEP = 10
 _SUMMARY = re.compile(
     r"\W*(grand |sub-?)?(total|sum|mean|average|median|all|overall|change|source|note)", re.I
@@ -51,7 +52,7 @@ def find_table(sheet: Sheet, limits: Limits) -> Table:
             if has_header and len(top[at - 1]) > 1:
                 return _long(sheet, at, top[at - 1], unnamed)
             return _long(sheet, at, ("",) * max(map(len, [row, *below])), unnamed)
-    if any(headings.find(row, headings.TIME) for row in top[-1:]):
+    if len(top) == 1:
         raise InputError("has headings but no rows of data")
     raise InputError(
         "has no years: it needs a column headed 'year' or 'time', or years as its headings"
@@ -65,7 +66,7 @@ def _cell(row: Row, column: int) -> str:
 def _time(text: str, heading: str) -> float | None:
     """A calendar year, or under a heading that names the time, any number."""
     name = fold(heading)
-    numbers = cells.readings(text)
+    numbers = {mark: each for mark, each in cells.readings(text).items() if abs(each) < _LATEST}
     if numbers and name in headings.CLOCK:
         return min(numbers.values(), key=abs)
     if (year := cells.calendar_year(text)) is not None:
@@ -74,6 +75,22 @@ def _time(text: str, heading: str) -> float | None:
         return None
     number = min(numbers.values(), key=abs)
     return cells.year_of_day(number) if int(number) in cells.SPREADSHEET_DAYS else number
+
+
+def _times(spelled: set[str], heading: str) -> dict[str, float | None]:
+    """Among calendar years, a number like 201 or 12081 is a slip or a total, and not a time."""
+    years = sum(cells.calendar_year(cells.tidy(text)) is not None for text in spelled)
+    times = {text: _time(cells.tidy(text), heading) for text in spelled}
+    if fold(heading) in headings.CLOCK or 2 * years <= sum(
+        each is not None for each in times.values()
+    ):
+        return times
+    return {text: _time(cells.tidy(text), "") or _between_years(text) for text in spelled}
+
+
+def _between_years(text: str) -> float | None:
+    numbers = cells.readings(cells.tidy(text)).values()
+    return next((each for each in numbers if cells.calendar_year(f"{each:.0f}")), None)
 
 
 def _joined(header: Row, below: Row, time: int) -> Row:
@@ -121,8 +138,10 @@ def _long(sheet: Sheet, first: int, header: Row, column: int) -> Table:
     width = max(len(header), column + 1)
     body = list(zip(sheet.numbers[first:], sheet.rows[first:], strict=True))
     spelled = {_cell(row, column) for _, row in body}
-    times = {text: _time(cells.tidy(text), heading) for text in spelled}
+    times = _times(spelled, heading)
     kept = [(number, row) for number, row in body if times[_cell(row, column)] is not None]
+    if not kept:
+        raise InputError(f"has no years under {quoted(heading)}")
     notes = []
     for number, row in body:
         if times[_cell(row, column)] is None and _holds_data(row, column):
@@ -168,14 +187,26 @@ def _require_width(sheet: Sheet, rows: Sequence[tuple[int, Row]], width: int) ->
             )
 
 
+def _is_wide_row(row: Row, header: Row, years: dict[int, int]) -> bool:
+    """Not a repeated header, a row of units or a footnote. A place may have no values at all."""
+    filled = [text for at in years if not cells.is_missing(text := _cell(row, at))]
+    if filled:
+        return row != header and any(
+            cells.is_number(text) or cells.is_censored(text) for text in filled
+        )
+    return sum(map(bool, row)) > 1
+
+
 def _wide(sheet: Sheet, first: int, header: Row, years: dict[int, int], limits: Limits) -> Table:
     body = [
         (number, row)
         for number, row in zip(sheet.numbers[first:], sheet.rows[first:], strict=True)
-        if any(row[min(min(years), 1) :]) and tuple(map(cells.tidy, row[: len(header)])) != header
+        if _is_wide_row(tuple(map(cells.tidy, row[: len(header)])), header, years)
     ]
     _require_width(sheet, body, len(header))
-    labels = range(min(years))
+    labels = [
+        at for at in range(len(header)) if at not in years and (header[at] or at < min(years))
+    ]
     if len(body) * len(years) > 4 * limits.rows:
         raise InputError(f"has more than the limit of {4 * limits.rows:,} values under its years")
     return Table(

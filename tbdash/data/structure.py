@@ -1,9 +1,9 @@
 """Which of a table's columns name places, which hold numbers, and which bound others."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import islice
+from itertools import accumulate, islice
 
 from tbdash.data import cells, headings
 from tbdash.data.layout import WIDE_VALUES, Table
@@ -57,6 +57,8 @@ def structure_of(table: Table, limits: Limits) -> Structure:
     place_of = _place_of_each_row(table, place_columns)
     splits = _splitting_columns(table, [at for at in texts if at not in place_columns], place_of)
     group_of = _labels(table, splits)
+    if len(splits) == 1 and fold(table.headings[splits[0]]) in headings.INDICATOR:
+        group_of = _run_on(group_of)
     rows: dict[tuple[str, str], list[int]] = {}
     for row, key in enumerate(zip(place_of, group_of, strict=True)):
         rows.setdefault(key, []).append(row)
@@ -96,15 +98,16 @@ def _place_columns(table: Table, texts: Sequence[int]) -> list[int]:
 
 
 def _place_of_each_row(table: Table, place_columns: Sequence[int]) -> list[str]:
-    """Spellings that differ only in case or accents are one place. A merged cell runs on down."""
+    """Spellings that differ only in case or accents are one place."""
     spellings: dict[str, str] = {}
     labels = _labels(table, place_columns[:1])
     names = {text: spellings.setdefault(fold(text), text) for text in dict.fromkeys(labels)}
-    places, current = [], ""
-    for text in labels:
-        current = names[text] or current
-        places.append(current)
-    return places
+    return _run_on(names[text] for text in labels)
+
+
+def _run_on(labels: Iterable[str]) -> list[str]:
+    """A merged cell, or a label that is given once, holds for the blank cells below it."""
+    return list(accumulate(labels, lambda above, label: label or above))
 
 
 def _labels(table: Table, columns: Sequence[int]) -> list[str]:

@@ -34,9 +34,7 @@ class NumberReader:
         found = cells.readings(text)
         if self._given is None and len(values := set(found.values())) == 1:
             return values.pop()
-        where = (
-            f"row {self._table.row_numbers[row]:,}, column {quoted(self._table.headings[column])}"
-        )
+        where = self._where(column, row)
         if not found:
             raise InputError(
                 f"{where}: {quoted(text)} is not a number; correct it or leave it empty"
@@ -53,6 +51,11 @@ class NumberReader:
         if mark not in found:
             raise InputError(f"{where}: {quoted(text)} is not a number with a decimal {mark}")
         return found[mark]
+
+    def _where(self, column: int, row: int) -> str:
+        table = self._table
+        heading = exact(table.times[row]) if table.was_wide else table.headings[column]
+        return f"row {table.row_numbers[row]:,}, column {quoted(heading)}"
 
     def _mark(self, column: int) -> Decimal | None:
         if column not in self._marks:
