@@ -1,0 +1,1 @@
+"""Calibrating a model to a country, and projecting it against the End TB milestones."""

@@ -1,0 +1,113 @@
+"""What a calibration or a plan means, in plain words."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from tbdash.analysis.simulation import simulate_at
+from tbdash.countries.goal import Plan
+from tbdash.countries.milestones import BASE_YEAR, WORDS, Standing
+from tbdash.countries.schema import recipe
+from tbdash.models.model import Model
+from tbdash.numerals import exact, readable
+from tbdash.scenario import Scenario
+
+# Reactivation is given as the reason once it is this share of the cases that are left.
+_MOSTLY = 0.5
+
+
+def has_recipe(model: Model) -> bool:
+    return model.id == recipe().model
+
+
+def movement(standing: Standing) -> str:
+    """Such as "down 45%". A milestone that is missed is never rounded up to look met."""
+    percent = 100 * standing.cut
+    close = abs(percent - 100 * standing.needed) < 1 and not standing.met
+    if close or 99.5 <= percent < 100:
+        return f"down {np.floor(10 * percent) / 10:.1f}%"
+    return f"{'down' if percent >= 0 else 'up'} {abs(percent):,.0f}%"
+
+
+def outlook(standing: Standing) -> str:
+    return (
+        f"{WORDS[standing.measure]} in {standing.year} is {movement(standing)} on {BASE_YEAR}, "
+        f"where the milestone asks for {standing.needed:.0%}"
+    )
+
+
+def verdict(plan: Plan) -> str:
+    if plan.before.met:
+        return f"No change is needed: {outlook(plan.before)}."
+    if not plan.values:
+        these = "This lever does" if len(plan.levers) == 1 else "These levers do"
+        return f"It cannot be reached. {these} not help, and {outlook(plan.before)}."
+    parameters, goal = plan.scenario.model.parameters, plan.goal
+    moves = " and ".join(
+        f"{_lowered(parameters[each.name].label)} from {readable(each.present)} to "
+        f"{readable(plan.values[each.name])}"
+        for each in plan.levers
+        if each.name in plan.values
+    )
+    when = f"in {exact(goal.start)}" + (f", over {exact(goal.ramp)} years" if goal.ramp else "")
+    if plan.reached:
+        return (
+            f"It can be reached: move {moves} {when}. Then {WORDS[goal.measure]} in {goal.year} is "
+            f"{movement(plan.after)} on {BASE_YEAR}, instead of {movement(plan.before)}."
+        )
+    return f"It cannot be reached. At best, moving {moves} {when}, {outlook(plan.after)}."
+
+
+def reasons(plan: Plan) -> Iterator[str]:
+    model = plan.scenario.model
+    if plan.reached:
+        for name in plan.beyond_sliders:
+            yield f"{model.parameters[name].label} is past the end of its slider: hardly realistic."
+    if plan.values:
+        for lever in (each for each in plan.levers if each.name not in plan.values):
+            yield f"{model.parameters[lever.name].label} does not help, so it stays as it is."
+    if plan.reached or not has_recipe(model):
+        return
+    prevention, share = recipe().roles.prevention, reactivated_share(plan.scenario, plan.goal.year)
+    if share > _MOSTLY and prevention not in plan.values:
+        yield (
+            f"Why not: {share:.0%} of the cases left in {plan.goal.year} are in people who were "
+            "infected long before. Finding cases and stopping transmission does nothing for an "
+            f"infection that is already there; {_lowered(model.parameters[prevention].label)} "
+            f"clears it. Add that lever ({prevention})."
+        )
+
+
+def reactivated_share(scenario: Scenario, year: int) -> float:
+    """The share of new cases, in the middle of a year, that come from latent infection."""
+    run = simulate_at(scenario, np.array([year + 0.5]))
+    rates = scenario.model.flow_rates(run.states, run.values)[:, 0]
+    late = [flow.name in recipe().goal.reactivation_flows for flow in scenario.model.flows]
+    cases = float(run.outputs["incidence"][0])
+    return float(rates[late].sum()) / cases if cases else 0.0
+
+
+def idle_sliders(scenario: Scenario) -> Iterator[str]:
+    """Why some sliders do less in a country's scenario than a visitor expects."""
+    if not has_recipe(scenario.model):
+        return
+    roles, parameters = recipe().roles, scenario.model.parameters
+    moved = {change.parameter for change in scenario.changes}
+    if scenario.parameters[roles.crowding] == 0 and roles.crowding not in moved:
+        yield (
+            f"{parameters[roles.area].label} has no effect here, because the "
+            f"{_lowered(parameters[roles.crowding].label)} is 0, as it is for a country: people "
+            "meet about as many others however much land the country has."
+        )
+    if scenario.calendar is not None and roles.trend in moved:
+        labels = [
+            parameters[name].label for name in (roles.detection, roles.trend) if name in moved
+        ]
+        yield (
+            f"Timed changes steer {' and '.join(map(_lowered, labels))}, so a slider sets only "
+            "the first value. To change one for good, add an intervention."
+        )
+
+
+def _lowered(label: str) -> str:
+    return label if label[:2].isupper() else label[0].lower() + label[1:]
