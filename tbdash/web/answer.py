@@ -66,13 +66,14 @@ def clear() -> None:
 def open_visit(request: Request) -> tuple[Page, Visit]:
     """The page and the visit for a request, with whatever cannot be used left out and noted."""
     try:
-        link, problems = read_link(request.query)
+        (page, rest), lost = site.find_page(request.path), {}
     except InputError as error:
-        link, problems = read_link("")[0], {"the link": str(error)}
+        (page, rest), lost = site.find_page(""), {"the page": str(error)}
     try:
-        page, rest = site.find_page(request.path)
+        link, problems = read_link(page.adapt_query(rest, request.query))
     except InputError as error:
-        (page, rest), problems["the page"] = site.find_page(""), str(error)
+        link, problems = read_link(page.adapt_query(rest, ""))[0], {"the link": str(error)}
+    problems |= lost
     attachments = {
         name: text for name, text in request.attachments.items() if name in page.attachments
     }

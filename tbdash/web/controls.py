@@ -18,8 +18,10 @@ from tbdash.web.sliders import slider
 from tbdash.web.visit import Visit
 
 
-def all_controls(visit: Visit, headline: Iterable[str] | None = None) -> Node:
-    """`headline` puts other sliders than the model's own at the top."""
+def all_controls(
+    visit: Visit, headline: Iterable[str] | None = None, *, one_model: bool = False
+) -> Node:
+    """`headline` puts other sliders than the model's own at the top. `one_model` offers no other."""
     scenario = visit.scenario
     return _all_controls(
         scenario.model,
@@ -29,6 +31,7 @@ def all_controls(visit: Visit, headline: Iterable[str] | None = None) -> Node:
         scenario.years,
         scenario.calendar,
         scenario.changes,
+        one_model,
     )
 
 
@@ -47,6 +50,7 @@ def _all_controls(
     years: float,
     calendar: float | None,
     changes: tuple[Change, ...],
+    one_model: bool,
 ) -> Markup:
     more = div(".more", id="more")[
         _groups(model, headline),
@@ -60,20 +64,20 @@ def _all_controls(
     return Markup().join(
         Markup(part)
         for part in (
-            _menus(model, preset),
+            _menus(model, preset, [model] if one_model else all_models()),
             headline_sliders(model, headline),
             more,
         )
     )
 
 
-def _menus(model: Model, preset: str | None) -> Node:
+def _menus(model: Model, preset: str | None, models: Iterable[Model]) -> Node:
     presets = model.declaration.presets
     return div(".menus", id="menus")[
         menu(
             "model",
             "Model",
-            {each.id: each.declaration.title for each in all_models()},
+            {each.id: each.declaration.title for each in models},
             model.id,
             clears="model",
         ),

@@ -34,4 +34,6 @@ class Page:
     has_subpages: bool = False
     # What the browser holds for the visitor and sends along: see `attach` in assets/session.js.
     attachments: tuple[str, ...] = ()
+    # For a subpage tied to one model: from `rest` and the query, the query to read instead.
+    adapt_query: Callable[[str, str], str] = lambda _rest, query: query
     jobs: Mapping[str, Job] = field(default_factory=dict)
