@@ -21,7 +21,7 @@ from tbdash.web.visit import Visit
 def all_controls(
     visit: Visit, headline: Iterable[str] | None = None, *, one_model: bool = False
 ) -> Node:
-    """`headline` puts other sliders than the model's own at the top. `one_model` offers no other."""
+    """`headline` puts other sliders than the model's own on top. `one_model` offers no other."""
     scenario = visit.scenario
     return _all_controls(
         scenario.model,

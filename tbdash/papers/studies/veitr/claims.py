@@ -51,10 +51,11 @@ def _endemic_formulas(scenario: Scenario) -> Finding:
     if endemic is None:
         return _NO_ENDEMIC
     printed = printed_formulas(scenario.model, scenario.values, endemic.state)
+    theirs = {name: printed[f"endemic_{name}"] for name in endemic.state}
     wrong = {
-        name: f"{name}* comes out as {readable(printed[f'endemic_{name}'])}, for {readable(count)}. "
+        name: f"{name}* comes out as {readable(theirs[name])}, for {readable(count)}. "
         for name, count in endemic.state.items()
-        if not same(printed[f"endemic_{name}"], count)
+        if not same(theirs[name], count)
     }
     right = ", ".join(f"{name}*" for name in endemic.state if name not in wrong)
     return Finding(not wrong, f"{''.join(wrong.values())}The formulas for {right} agree.")

@@ -1,0 +1,154 @@
+"""The papers: a list of them, and a page for each on which its claims are checked live."""
+
+from urllib.parse import parse_qsl, urlencode
+
+from htpy import Node, a, cite, div, h2, nav, p, strong
+
+from tbdash.analysis.simulation import simulate
+from tbdash.analysis.stability import analyse_values
+from tbdash.errors import unknown
+from tbdash.papers.catalog import PATH, all_papers, paper_of
+from tbdash.papers.claims import check_claims, held_constant
+from tbdash.papers.schema import Paper
+from tbdash.papers.studies import study_of
+from tbdash.scenario import Scenario
+from tbdash.web import parts
+from tbdash.web.controls import all_controls
+from tbdash.web.marks import mark_thresholds
+from tbdash.web.page import Page, Progress
+from tbdash.web.papers.claims import claims_card, tally
+from tbdash.web.papers.exhibits import drawing_card, exhibit_rows
+from tbdash.web.papers.printed import trajectories
+from tbdash.web.readouts import r0_readout, verdict_readout
+from tbdash.web.visit import Visit
+
+
+def render(visit: Visit) -> Node:
+    return [_tabs(visit.rest), _paper(visit) if visit.rest in all_papers() else _index(visit)]
+
+
+def _tabs(current: str) -> Node:
+    labels = {"": "All papers"} | {name: paper.label for name, paper in all_papers().items()}
+    return nav(".tabs.paper-tabs", aria_label="Papers")[
+        [
+            _link(name, label, aria_current="page" if name == current else None)
+            for name, label in labels.items()
+        ]
+    ]
+
+
+def _link(name: str, text: str, **attributes: str | None) -> Node:
+    path = f"{PATH}/{name}".rstrip("/")
+    return a(href=f"./{path}", data_page=path, **attributes)[text]
+
+
+def _index(visit: Visit) -> Node:
+    cards = []
+    for name, paper in all_papers().items():
+        defaults = Scenario.of(name)
+        cards.append(
+            parts.card(
+                _link(name, paper.label),
+                p[paper.question],
+                _citation(paper),
+                tally(check_claims(study_of(defaults.model).claims, defaults)),
+            )
+        )
+    return [
+        parts.warning(f"There is no such page: {unknown('paper', visit.rest, all_papers())}")
+        if visit.rest
+        else None,
+        parts.card(
+            "The papers, checked live",
+            p[
+                "Each model here but the combined one comes from a paper. These pages put every "
+                "claim to the solver, at values that you can change. They are lessons in checking "
+                "a model: slips like these are easy to make and to find, and we owe the models to "
+                "these authors. We have only transcribed copies, so a slip may be the copy's."
+            ],
+        ),
+        parts.columns(*cards),
+    ]
+
+
+def _citation(paper: Paper) -> Node:
+    return parts.hint([cite[paper.title], ". ", paper.citation])
+
+
+def _paper(visit: Visit) -> Node:
+    scenario, paper, study = visit.scenario, paper_of(visit.model), study_of(visit.model)
+    run, analysis = simulate(scenario), analyse_values(visit.model, scenario.final_values)
+    checks = check_claims(study.claims, scenario)
+    mark_thresholds(visit)
+    return [
+        div(".card.paper-about")[
+            h2[paper.question],
+            _citation(paper),
+            p[strong["The model. "], paper.model],
+            p[strong["The values. "], paper.values],
+            tally(checks),
+        ],
+        div(".card.summary", id="summary")[
+            r0_readout(analysis), verdict_readout(scenario, analysis, run)
+        ],
+        trajectories(visit, paper, run),
+        parts.hint(
+            "The papers' parameters never change, so everything below holds them at the values "
+            "in force when your run ends."
+        )
+        if scenario.changes
+        else None,
+        claims_card(visit, checks),
+        exhibit_rows(visit, study.rows),
+        parts.card(
+            study.search.title,
+            parts.hint(study.search.note),
+            parts.job_panel("search", "Run the search"),
+        )
+        if study.search
+        else None,
+    ]
+
+
+def _search(visit: Visit, progress: Progress) -> Node:
+    search = study_of(visit.model).search
+    if search is None:
+        return parts.hint("This paper leaves nothing to search for.")
+    drawing = search.draw(held_constant(visit.scenario), progress)
+    return drawing_card(visit, "search", "What the search found", drawing)
+
+
+def _controls(visit: Visit) -> Node:
+    return all_controls(visit, one_model=True) if visit.rest in all_papers() else None
+
+
+def _in_the_papers_model(name: str, query: str) -> str:
+    """Values without a model are the paper's. Those of another model mean nothing here."""
+    pairs = parse_qsl(query.removeprefix("?"), keep_blank_values=True)
+    given = next((text for key, text in pairs if key == "model"), None)
+    if name not in all_papers() or given == name:
+        return query
+    if given is None:
+        return f"model={name}&{query.removeprefix('?')}"
+    kept = [
+        (key, text)
+        for key, text in pairs
+        if key in ("v", "baseline") or key.startswith(("pin.", "view.paper."))
+    ]
+    return urlencode([("model", name), *kept], safe=":,=")
+
+
+PAGES = [
+    Page(
+        PATH,
+        "Papers",
+        "Papers",
+        50,
+        render,
+        controls=_controls,
+        view_keys=("paper.",),
+        has_subpages=True,
+        adapt_query=_in_the_papers_model,
+        jobs={"search": _search},
+    )
+]
