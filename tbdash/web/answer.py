@@ -12,6 +12,7 @@ from pydantic import BaseModel, Field, ValidationError
 from tbdash.analysis.simulation import start_state
 from tbdash.errors import InputError, TbdashError, unknown
 from tbdash.links.link import read_link, write_link
+from tbdash.solver import cache
 from tbdash.web import parts, site
 from tbdash.web.packing import pack
 from tbdash.web.page import Page
@@ -88,7 +89,8 @@ def open_visit(request: Request) -> tuple[Page, Visit]:
 def _cached(request: Request) -> _Rendered:
     # A visitor's own data is never kept.
     if request.attachments:
-        return _render(request)
+        with cache.private():
+            return _render(request)
     key = (request.path, request.query)
     with _lock:
         rendered = _rendered.get(key)
