@@ -2,11 +2,10 @@
 
 import os
 
-from tbdash.web.serve import LONGEST_REQUEST_LINE, THREADS
+from tbdash.web.serve import GUNICORN_SETTINGS
 
+globals().update(GUNICORN_SETTINGS)
 # gunicorn's own default listens on every interface as soon as PORT is set.
 bind = f"127.0.0.1:{os.environ.get('PORT', '8050')}"
 workers = int(os.environ.get("WEB_CONCURRENCY", "2"))
-threads = THREADS
-limit_request_line = LONGEST_REQUEST_LINE
 preload_app = True

@@ -74,6 +74,12 @@ def private() -> Iterator[None]:
         _private.reset(token)
 
 
+def check_settings() -> None:
+    """Refuse a faulty URL at the start, rather than on every page. It does not connect."""
+    if url := os.environ.get(REDIS_VARIABLE):
+        _shared(url)
+
+
 def clear() -> None:
     """Empty this process's cache."""
     with _lock:
@@ -106,9 +112,9 @@ class _Shared:
             return None
         stream = io.BytesIO(stored)
         try:
-            count = int(np.lib.format.read_array(stream))
+            count = int(np.lib.format.read_array(stream, allow_pickle=False))
             return tuple(np.lib.format.read_array(stream, allow_pickle=False) for _ in range(count))
-        except (ValueError, EOFError, TypeError):
+        except (ValueError, EOFError, TypeError, MemoryError):
             return None
 
     def put(self, key: str, arrays: Arrays) -> None:

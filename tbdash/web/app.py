@@ -16,6 +16,7 @@ from tbdash.web import hosting, preview, site, static
 from tbdash.web.answer import answer
 from tbdash.web.frame import NAME, index_template
 from tbdash.web.jobs import callbacks as jobs
+from tbdash.web.refusals import callback_failed
 
 
 def create_app() -> Dash:
@@ -31,6 +32,7 @@ def create_app() -> Dash:
         index_string=index_template(prefix),
         include_assets_files=False,
         add_log_handler=False,
+        on_error=callback_failed,
     )
     app.layout = html.Div([dcc.Store(id="request"), dcc.Store(id="reply"), *jobs.install(app)])
     app.callback(Output("reply", "data"), Input("request", "data"), prevent_initial_call=True)(

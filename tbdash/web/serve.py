@@ -8,9 +8,18 @@ from flask import Flask
 from tbdash.errors import InputError
 from tbdash.web.app import create_app, warm_up
 from tbdash.web.hosting import path_prefix
+from tbdash.web.refusals import MAX_REQUEST_BYTES
 
 THREADS = 4
-LONGEST_REQUEST_LINE = 8190
+# A class holds more open than the default of 100, and `select` on Windows takes at most 512.
+_WAITRESS_CONNECTIONS = 480
+GUNICORN_SETTINGS = {
+    "threads": THREADS,
+    "limit_request_line": 8190,  # the most that it allows; a link may take 7,500
+    "graceful_timeout": 5,
+    # It would be one socket in the home folder, whichever server came last.
+    "control_socket_disable": True,
+}
 
 
 def serve(host: str, port: int, workers: int) -> None:
@@ -24,7 +33,15 @@ def serve(host: str, port: int, workers: int) -> None:
     except ImportError:
         import waitress
 
-        waitress.serve(server, listen=place, threads=THREADS * workers)
+        waitress.serve(
+            server,
+            listen=place,
+            threads=THREADS * workers,
+            max_request_body_size=MAX_REQUEST_BYTES,
+            connection_limit=_WAITRESS_CONNECTIONS,
+            channel_timeout=10,
+            cleanup_interval=2,
+        )
     else:
         _serve_with_gunicorn(server, place, workers)
 
@@ -46,16 +63,10 @@ def _serve_with_gunicorn(server: Flask, place: str, workers: int) -> None:
 
     class Application(BaseApplication):  # type: ignore[misc]
         def load_config(self) -> None:
-            settings = {
-                "bind": place,
-                "workers": workers,
-                "threads": THREADS,
-                "limit_request_line": LONGEST_REQUEST_LINE,
-                "loglevel": "warning",
-                "graceful_timeout": 5,
-            }
-            for name, value in settings.items():
-                self.cfg.set(name, value)
+            own = {"bind": place, "workers": workers, "loglevel": "warning"}
+            for name, value in (GUNICORN_SETTINGS | own).items():
+                if name in self.cfg.settings:  # older releases have no control socket
+                    self.cfg.set(name, value)
 
         def load(self) -> Any:
             return server

@@ -23,3 +23,15 @@ def job_result(dashboard, name, seconds=300):
 def run_job(dashboard, name, seconds=300):
     start_job(dashboard, name)
     return job_result(dashboard, name, seconds)
+
+
+def attach(dashboard, name, text):
+    """Give the tab an attachment, as an upload would."""
+    dashboard.page.evaluate(
+        """async ([name, text]) => {
+            const module = document.querySelector("link[href$='/session.js']").href;
+            (await import(module)).attach(name, text);
+        }""",
+        [name, text],
+    )
+    return dashboard

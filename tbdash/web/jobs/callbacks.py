@@ -13,6 +13,7 @@ _PASS_ON = "(news) => { window.dispatchEvent(new CustomEvent('dash-job', { detai
 def install(app: Dash) -> list[dcc.Store]:
     """Register the callbacks, and give the stores that they need in the layout."""
     manager = JobManager()
+    app.server.before_request(manager.resume)
     names = sorted({name for page in site.all_pages() for name in page.jobs})
     for name in names:
         app.callback(

@@ -29,26 +29,35 @@ def chosen_folder() -> Path | None:
     return folder
 
 
-def private_folder() -> Path:
+def default_folder() -> Path:
     """Named after gunicorn's master, so that its workers share it and other servers do not."""
     in_gunicorn = os.environ.get("SERVER_SOFTWARE", "").startswith("gunicorn")
-    folder = _folder_of(os.getppid() if in_gunicorn else os.getpid())
+    return _folder_of(os.getppid() if in_gunicorn else os.getpid())
+
+
+def made_private(folder: Path) -> Path:
     folder.mkdir(mode=0o700, exist_ok=True)
     if not _is_private(folder):
         raise PermissionError(f"{folder} is open to other users; set {FOLDER_VARIABLE}")
     return folder
 
 
-def remove_unused_folders() -> None:
-    """This process's own folder, and those of servers that were killed."""
+def remove_own_folder() -> None:
+    _remove(_folder_of(os.getpid()))
+
+
+def remove_orphaned_folders() -> None:
+    """Those of servers that were killed."""
     for folder in Path(tempfile.gettempdir()).glob("tbdash-jobs-*"):
-        named = re.fullmatch(r"tbdash-jobs-(\d+)", folder.name)
-        with suppress(OSError):
-            unused = named and (
-                int(named[1]) == os.getpid() or not psutil.pid_exists(int(named[1]))
-            )
-            if unused and _is_private(folder):
-                shutil.rmtree(folder)
+        named = re.fullmatch(r"tbdash-jobs-(\d{1,9})", folder.name)
+        if named and not psutil.pid_exists(int(named[1])):
+            _remove(folder)
+
+
+def _remove(folder: Path) -> None:
+    with suppress(OSError):
+        if _is_private(folder):
+            shutil.rmtree(folder)
 
 
 def _folder_of(process_id: int) -> Path:

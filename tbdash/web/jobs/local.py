@@ -77,11 +77,14 @@ def _sweep(store: DiskStore) -> None:
 
 def _serve(folder: Path, post: str, employer: psutil.Process) -> None:
     give_way()
+    os.umask(0o077)
     store = DiskStore(folder)
 
     def hold_post() -> None:
         while True:
             time.sleep(1)
+            if not DiskStore.exists_in(folder):  # the server has stopped
+                os._exit(0)
             with suppress(*store.failures):
                 store.renew(post, PULSE_LAPSES_SECONDS)
 

@@ -15,11 +15,10 @@ from typing import Any, Protocol
 from dash.background_callback.managers import BaseBackgroundCallbackManager
 from pydantic import ValidationError
 
-from tbdash.web.jobs import limits
-from tbdash.web.jobs.folder import chosen_folder, private_folder, remove_unused_folders
+from tbdash.web.jobs import folder, limits
 from tbdash.web.jobs.ledger import Record
 from tbdash.web.jobs.local import LocalCrew
-from tbdash.web.jobs.store import RedisStore, Store
+from tbdash.web.jobs.store import DiskStore, RedisStore, Store
 from tbdash.web.jobs.work import Order, failure
 from tbdash.web.logs import log_failure
 
@@ -54,10 +53,21 @@ class JobManager(BaseBackgroundCallbackManager):
         self._url = os.environ.get(limits.BROKER_VARIABLE)
         if self._url:
             RedisStore(self._url)  # refuses a faulty URL now; it connects only when used
-        self._folder = chosen_folder()
+        self._folder = folder.chosen_folder()
         self._crew: Crew | None = None
         self._lock = threading.Lock()
-        atexit.register(remove_unused_folders)
+        self._resumed = False
+        folder.remove_orphaned_folders()
+        atexit.register(folder.remove_own_folder)
+
+    def resume(self) -> None:
+        """After a restart, sweep what earlier jobs left, without waiting for a new one."""
+        if self._resumed or self._url:
+            return
+        self._resumed = True
+        if DiskStore.exists_in(self._folder or folder.default_folder()):
+            with suppress(Exception):  # the next job reports it
+                _ = self.crew
 
     @property
     def crew(self) -> Crew:
@@ -68,7 +78,7 @@ class JobManager(BaseBackgroundCallbackManager):
 
                 self._crew = CeleryCrew(self._url)
             elif self._crew is None:
-                self._crew = LocalCrew(self._folder or private_folder())
+                self._crew = LocalCrew(self._folder or folder.made_private(folder.default_folder()))
             return self._crew
 
     def build_cache_key(self, fn: object, args: Any, *_: object, **__: object) -> str:

@@ -29,6 +29,10 @@ class Store(Protocol):
 
 
 class DiskStore:
+    @staticmethod
+    def exists_in(folder: Path) -> bool:
+        return (folder / "cache.db").exists()
+
     def __init__(self, folder: Path) -> None:
         import sqlite3
 
@@ -70,6 +74,8 @@ class DiskStore:
     def sweep(self) -> None:
         """diskcache hides what has expired, but leaves it on the disk until this is called."""
         self._cache.expire()
+        # A write, so that the system's cleaner of old temporary files leaves the folder alone.
+        self._cache.set("swept", b"")
 
 
 class RedisStore:
@@ -79,6 +85,9 @@ class RedisStore:
         from redis.retry import Retry
 
         self.failures: tuple[type[Exception], ...] = (redis.RedisError, OSError)
+        faulty = InputError(f"{BROKER_VARIABLE} must look like redis://host:6379/0")
+        if not url.startswith(("redis://", "rediss://")):
+            raise faulty
         try:
             self._client = redis.Redis.from_url(
                 url,
@@ -87,7 +96,7 @@ class RedisStore:
                 retry=Retry(NoBackoff(), 1),
             )
         except ValueError:
-            raise InputError(f"{BROKER_VARIABLE} must look like redis://host:6379/0") from None
+            raise faulty from None
 
     def get(self, key: str) -> bytes | None:
         value = self._client.get(key)

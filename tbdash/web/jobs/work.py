@@ -6,7 +6,6 @@ import sys
 import threading
 import time
 from contextlib import nullcontext, suppress
-from typing import Any
 
 import psutil
 from htpy import fragment
@@ -58,8 +57,7 @@ def perform(progress: Progress, sent: object) -> str:
 
 
 def failure(sentence: str) -> str:
-    content: dict[str, Any] = {"figures": {}, "data": {}, "failure": sentence}
-    return pack({"markup": str(parts.warning(sentence)), **content})
+    return pack({"markup": str(parts.warning(sentence)), "figures": {}, "failure": sentence})
 
 
 def work(record: Record) -> None:
@@ -118,9 +116,11 @@ class _Watch(threading.Thread):
 
     def _may_go_on(self) -> bool:
         try:
-            if limit := self._limit_passed():
-                sentence = f"This was stopped at the server's limit of {limit}. Ask for less."
-                self._record.finish(failure(sentence).encode())
+            if psutil.Process().memory_info().rss > limits.max_megabytes() * 2**20:
+                self._stop_at(f"{limits.max_megabytes():,} MB of memory")
+                os._exit(1)  # only this gives the memory back for certain
+            if time.monotonic() > self._deadline:
+                self._stop_at(f"{limits.max_seconds()} seconds")
                 return False
             if not self._record.is_wanted():
                 return False
@@ -129,9 +129,6 @@ class _Watch(threading.Thread):
             return False
         return True
 
-    def _limit_passed(self) -> str | None:
-        if time.monotonic() > self._deadline:
-            return f"{limits.max_seconds()} seconds"
-        if psutil.Process().memory_info().rss > limits.max_megabytes() * 2**20:
-            return f"{limits.max_megabytes()} MB of memory"
-        return None
+    def _stop_at(self, limit: str) -> None:
+        sentence = f"This was stopped at the server's limit of {limit}. Ask for less."
+        self._record.finish(failure(sentence).encode())

@@ -1,0 +1,165 @@
+"""Every way to start the dashboard: installed, from the checkout, and by the Dockerfile's steps."""
+
+import json
+import os
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+import sysconfig
+import tempfile
+import venv
+from pathlib import Path
+
+import psutil
+import pytest
+
+from tests.support.caller import Caller
+from tests.support.servers import ROOT, fetch, free_port, listening
+from tests.support.services import TRIAL_PAGES
+
+CLEAN = {"PYTHONPATH": ""}
+
+
+def run(*command, **options):
+    done = subprocess.run(list(map(str, command)), capture_output=True, text=True, **options)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+@pytest.fixture(scope="module")
+def clone(tmp_path_factory):
+    """A repository of the project as it is now, committed or not."""
+    folder = tmp_path_factory.mktemp("clone")
+    for name in run("git", "ls-files", "-co", "--exclude-standard", cwd=ROOT).splitlines():
+        if (ROOT / name).is_file():
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy(ROOT / name, folder / name)
+    git = ["git", "-C", folder, "-c", "user.name=test", "-c", "user.email=test@example.invalid"]
+    for step in (["init"], ["add", "."], ["commit", "--no-gpg-sign", "-m", "Copy"]):
+        run(*git, *step)
+    return folder
+
+
+def check_styled_dashboard(dashboard):
+    dashboard.open("?model=svitr")
+    before = dashboard.r0
+    assert dashboard.drag("area", 0.9).r0 < before
+    assert len(dashboard.traces()) > 1
+    card = dashboard.page.locator(".card").first
+    assert card.evaluate("(card) => getComputedStyle(card).borderTopStyle") == "solid"
+
+
+def hosts_listened_on(server):
+    connections = psutil.Process(server.process.pid).net_connections()
+    return {each.laddr.ip for each in connections if each.status == psutil.CONN_LISTEN}
+
+
+@pytest.mark.parametrize("source", ["wheel", "git URL"])
+def test_installed_outside_the_checkout(source, clone, tmp_path, visitor):
+    wanted = f"git+{clone.as_uri()}"
+    if source == "wheel":
+        run(sys.executable, "-m", "build", "--outdir", tmp_path / "dist", clone)
+        [wanted] = (tmp_path / "dist").glob("*.whl")
+    venv.create(tmp_path / "env")
+    python = tmp_path / "env/bin/python"
+    run(sys.executable, "-m", "pip", "--python", python, "install", "--no-deps", wanted)
+    # The libraries are borrowed. The Dockerfile's test installs them afresh.
+    [packages] = (tmp_path / "env").glob("lib/*/site-packages")
+    (packages / "libraries.pth").write_text(sysconfig.get_path("purelib"))
+    place = run(python, "-Ic", "from tbdash.web.static import ASSETS; print(ASSETS)")
+    assert Path(place.strip()).is_relative_to(packages)
+
+    port = free_port()
+    command = [tmp_path / "env/bin/tbdash", "--port", port]
+    with listening(command, port, CLEAN, cwd=tmp_path) as server:
+        check_styled_dashboard(visitor(server.url))
+
+
+@pytest.mark.parametrize("command", ["app.py", "-m gunicorn app:server"])
+def test_the_default_is_loopback_with_debug_off(command):
+    port = free_port()
+    env = {"PORT": str(port), "FLASK_DEBUG": "1", "DASH_DEBUG": "true"} | TRIAL_PAGES
+    with listening([sys.executable, *command.split()], port, env) as server:
+        assert hosts_listened_on(server) == {"127.0.0.1"}
+        page = fetch(server.url).body.decode()
+        assert json.loads(re.search(r'id="_dash-config"[^>]*>(.*?)</', page)[1])["ui"] is False
+        assert ".dev.js" not in page
+        caller = Caller(server.url)
+        assert "trajectories" in caller.show("")["content"]["figures"]
+        fault = caller.ask("view.trial.act=1", "trial-fault")
+        assert (fault.status, fault.body.count(b"\n")) == (500, 1)
+
+
+def test_without_gunicorn_waitress_serves_and_runs_jobs(tmp_path, visitor):
+    # As on Windows, where the package may be there but needs a module that is not.
+    (tmp_path / "gunicorn.py").write_text("raise ModuleNotFoundError('No module named fcntl')")
+    env = {"PYTHONPATH": f"{tmp_path}{os.pathsep}{TRIAL_PAGES['PYTHONPATH']}"}
+    port = free_port()
+    with listening([sys.executable, "-m", "tbdash", "serve", "--port", port], port, env) as server:
+        assert fetch(server.url + "healthz").headers["Server"] == "waitress"
+        assert hosts_listened_on(server) == {"127.0.0.1"}
+        assert server.url in server.log.read_text()
+        check_styled_dashboard(visitor(server.url))
+        caller = Caller(server.url)
+        assert "combined mine" in caller.result(caller.start(note="mine"))
+
+
+def test_a_port_in_use_is_refused_in_one_line(server, cli):
+    assert "try another --host or --port" in cli("serve", "--port", server.port).refusal
+
+
+def dockerfile_steps():
+    lines = (ROOT / "Dockerfile").read_text().replace("\\\n", " ").splitlines()
+    return [line.split(None, 1) for line in lines if line and not line.startswith("#")]
+
+
+def build_like_docker(context, image):
+    """Follow the steps, with a new virtual environment for the base image. Gives the settings."""
+    sent = re.findall(r"^!(.+)$", (context / ".dockerignore").read_text(), re.M)
+    venv.create(image / "python", with_pip=True)
+    env = CLEAN | {"PATH": f"{image}/python/bin:/usr/bin:/bin"}
+    settings = {}
+    for instruction, rest in dockerfile_steps():
+        if instruction == "ENV":
+            env |= dict(pair.split("=") for pair in shlex.split(rest))
+        elif instruction == "WORKDIR":
+            folder = image / rest.lstrip("/")
+            folder.mkdir()
+        elif instruction == "COPY":
+            *sources, target = rest.split()
+            assert set(sources) <= set(sent)
+            for source in (context / name for name in sources):
+                (shutil.copytree if source.is_dir() else shutil.copy)(source, folder / target)
+        elif instruction == "RUN":
+            run("sh", "-c", rest, cwd=folder, env=os.environ | env)
+        else:
+            assert instruction in ("FROM", "USER", "EXPOSE", "HEALTHCHECK", "CMD")
+            settings[instruction] = rest
+    return settings, env, folder
+
+
+@pytest.mark.timeout(1800)
+def test_the_dockerfiles_steps_in_a_clean_environment(clone, visitor):
+    with tempfile.TemporaryDirectory() as image:
+        Path(image).chmod(0o755)
+        settings, env, folder = build_like_docker(clone, Path(image))
+        user, group = map(int, settings["USER"].split(":"))
+        assert user != 0
+        assert (env["HOST"], env["PORT"]) == ("0.0.0.0", settings["EXPOSE"])
+
+        port = free_port()
+        env |= {"HOST": "127.0.0.1", "PORT": str(port), "HOME": "/"}
+        inside = ["env", "-i", *(f"{name}={value}" for name, value in env.items())]
+        if os.getuid() == 0:
+            inside = ["setpriv", f"--reuid={user}", f"--regid={group}", "--clear-groups", *inside]
+        health_check = [*inside, "sh", "-c", settings["HEALTHCHECK"].partition("CMD ")[2]]
+
+        assert subprocess.run(health_check, capture_output=True).returncode == 1
+        with listening([*inside, *json.loads(settings["CMD"])], port, cwd=folder) as server:
+            assert psutil.Process(server.process.pid).uids().effective != 0
+            check_styled_dashboard(visitor(server.url))
+            run(*health_check)
+            assert "ERROR" not in server.log.read_text()
+        assert "--processes" in run(*inside, "tbdash", "worker", "--help", cwd=folder)

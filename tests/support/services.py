@@ -1,0 +1,52 @@
+"""Redis, Celery workers and the trial pages, for the tests of hosting."""
+
+import os
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+
+import redis
+
+from tests.support.servers import ROOT, free_port, listening, stop
+
+# Adds tests/support/trial_site/trial_pages to a server's pages.
+TRIAL_PAGES = {"PYTHONPATH": os.pathsep.join([str(ROOT / "tests/support/trial_site"), str(ROOT)])}
+
+
+def eventually(condition, seconds=120):
+    """The first true value that `condition` gives."""
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.1)
+    return value
+
+
+@contextmanager
+def redis_server(port=None):
+    port = port or free_port()
+    command = ["redis-server", "--bind", "127.0.0.1", "--port", port, "--save", ""]
+    with listening(command, port) as server, redis.Redis("127.0.0.1", port) as client:
+        server.url, server.client = f"redis://127.0.0.1:{port}/0", client
+        yield server
+
+
+@contextmanager
+def job_worker(env, broker, log):
+    broker.client.delete("tbdash:workers")
+    with log.open("a") as output:
+        process = subprocess.Popen(
+            [sys.executable, "-m", "tbdash", "worker", "--processes", "2"],
+            cwd=ROOT,
+            env=os.environ | env,
+            stdin=subprocess.DEVNULL,
+            stdout=output,
+            stderr=output,
+        )
+    try:
+        eventually(lambda: broker.client.exists("tbdash:workers") or process.poll() is not None)
+        assert process.poll() is None, log.read_text()
+        yield process
+    finally:
+        stop(process)
