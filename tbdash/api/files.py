@@ -8,7 +8,7 @@ from tbdash import tomlfile
 from tbdash.analysis.simulation import DEFAULT_POINTS
 from tbdash.api.basics import Parameters, as_scenario
 from tbdash.api.links import whole_link
-from tbdash.errors import InputError, quoted, unknown
+from tbdash.errors import InputError, quoted, unknown, within
 from tbdash.export import sbml
 from tbdash.export.formats import FORMATS, LOCAL_SITE, Export
 from tbdash.export.scenario_file import read_scenario_file
@@ -91,7 +91,5 @@ def write_file(export: Export, path: Path, suffix: str | None = None) -> None:
 
 
 def _read(path: Path) -> Link:
-    try:
+    with within(str(path)):
         return read_scenario_file(tomlfile.read_bytes(path))
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, Field, StrictFloat, StrictInt, model_validator
 
 from tbdash import tomlfile
-from tbdash.errors import InputError
+from tbdash.errors import InputError, within
 from tbdash.links.defaults import linked_defaults
 from tbdash.links.link import MAX_NAME, MAX_PINS, Link, Pin, tidy_name
 from tbdash.links.spelling import NONE
@@ -76,10 +76,8 @@ def read_scenario_file(content: bytes) -> Link:
     saved = tomlfile.parse(content, _File)
     pins = []
     for number, pin in enumerate(saved.pins, start=1):
-        try:
+        with within(f"pins.{number}"):
             pins.append(Pin(tidy_name(pin.name) or f"Scenario {number}", pin.scenario()))
-        except InputError as error:
-            raise InputError(f"pins.{number}: {error}") from None
     if saved.baseline is not None and not 1 <= saved.baseline <= len(pins):
         raise InputError(f"baseline: give the number of one of the file's {len(pins)} pins")
     return Link(saved.scenario(), tidy_name(saved.name), tuple(pins), saved.baseline, saved.view)

@@ -65,7 +65,7 @@ def sentence(comparison: Comparison) -> str:
     first, last = best.window or (0, 0)
     gap = f"{figures}{unit} from year {first:g} to {last:g}"
     if len(ranked) == 1:
-        return f"Against “{baseline.name}”, the scenario “{best.name}” has {gap}."
+        return f"Against “{baseline.name}”, “{best.name}” has {gap}."
     return f"Of {len(ranked)} set against “{baseline.name}”, “{best.name}” does best, with {gap}."
 
 
