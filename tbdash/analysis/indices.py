@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tbdash.analysis.ranges import even_points
+from tbdash.analysis.ranges import even_samples
 from tbdash.numerals import Array
 
 _RESAMPLES = 400
@@ -23,7 +23,7 @@ class Estimate(NamedTuple):
 
 
 class Indices(NamedTuple):
-    """`outcomes` are the function's values at the independent points."""
+    """`outcomes` are the function's values on the first sample."""
 
     outcomes: Array
     prcc: Estimate
@@ -36,21 +36,21 @@ def indices(function: Callable[[Array], Array], inputs: int, samples: int, seed:
 
     If it is constant, every index is 0.
     """
-    first, second = np.split(even_points(2 * inputs, samples, seed), 2)
+    first, second = even_samples(inputs, samples, seed)
     mixed = [np.where(swapped[:, None], second, first) for swapped in np.eye(inputs, dtype=bool)]
     results = function(np.hstack([first, second, *mixed])).reshape(inputs + 2, samples)
     outcomes = results[:2].ravel()
     if np.ptp(outcomes) <= _FLAT * np.abs(outcomes).max():
         nothing = Estimate(*np.zeros((3, inputs)))
-        return Indices(outcomes, nothing, nothing, nothing)
-    results = results / np.abs(outcomes).max()
+        return Indices(results[0], nothing, nothing, nothing)
+    scaled = results / np.abs(outcomes).max()
     random = np.random.default_rng([seed, 1])
     resampled = [
-        _sobol(results[:, random.integers(samples, size=samples)]) for _ in range(_RESAMPLES)
+        _sobol(scaled[:, random.integers(samples, size=samples)]) for _ in range(_RESAMPLES)
     ]
     low, high = np.percentile(resampled, [2.5, 97.5], axis=0)
-    first_order, total = (Estimate(*each) for each in zip(_sobol(results), low, high, strict=True))
-    return Indices(outcomes, prcc(np.hstack([first, second]), outcomes), first_order, total)
+    first_order, total = (Estimate(*each) for each in zip(_sobol(scaled), low, high, strict=True))
+    return Indices(results[0], prcc(np.hstack([first, second]), outcomes), first_order, total)
 
 
 def _sobol(results: Array) -> Array:

@@ -88,12 +88,13 @@ def _checked_range(scenario: Scenario, name: str, ends: object) -> Range:
     return low, high
 
 
-def even_points(dimensions: int, count: int, seed: int) -> Array:
-    """Points of a scrambled Sobol sequence in the unit cube, a column each."""
+def even_samples(dimensions: int, count: int, seed: int) -> tuple[Array, Array]:
+    """Two independent samples of the unit cube by a scrambled Sobol sequence, a point a column."""
     from scipy.stats import qmc
 
-    sequence = qmc.Sobol(dimensions, rng=np.random.default_rng(seed))
-    return np.asarray(sequence.random_base2((count - 1).bit_length())[:count].T)
+    sequence = qmc.Sobol(2 * dimensions, rng=np.random.default_rng(seed))
+    points = sequence.random_base2((count - 1).bit_length())[:count].T
+    return points[:dimensions], points[dimensions:]
 
 
 def values_within(ranges: Ranges, points: Array) -> dict[str, Array]:

@@ -15,7 +15,7 @@ from tbdash.analysis.ranges import (
     Ranges,
     Vary,
     checked_ranges,
-    even_points,
+    even_samples,
     values_within,
 )
 from tbdash.analysis.simulation import DEFAULT_POINTS
@@ -126,7 +126,7 @@ def uncertainty_bands(
     """Percentiles of every compartment and output, taken at each time separately."""
     ranges, count = checked_ranges(scenario, vary), whole_within(samples, *SAMPLES, "samples")
     times = whole_within(points, 2, MAX_BAND_POINTS, "points")
-    drawn = even_points(len(ranges), count, whole_within(seed, 0, MAX_SEED, "the seed"))
+    drawn, _ = even_samples(len(ranges), count, whole_within(seed, 0, MAX_SEED, "the seed"))
     members = values_within(ranges, drawn)
     with _naming_the_sample(members):
         runs = simulate_members(scenario, members, times, progress)

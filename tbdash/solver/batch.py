@@ -129,7 +129,6 @@ class _Group:
     def _cross(self, stage: Stage) -> None:
         terms, slope = self._terms, self._slope_over(stage)
         time, step, earlier_error, rejections = stage.begin, 0.01, 1e-4, 0
-        terms[2:] = 0
         slope(time, terms[0], terms[1])
         while time < stage.end:
             if self._steps % _STEPS_BETWEEN_REVIEWS == 0:

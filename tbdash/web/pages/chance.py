@@ -1,0 +1,213 @@
+"""The scenario in a school, a prison or a camp, where chance decides."""
+
+from typing import NamedTuple
+
+from htpy import Node
+
+from tbdash.analysis import chance
+from tbdash.analysis.chance import Chance, Community
+from tbdash.analysis.outlook import year_label
+from tbdash.analysis.ranges import DEFAULT_SEED, MAX_SEED
+from tbdash.analysis.sensitivity import percentiles
+from tbdash.errors import InputError
+from tbdash.figures.fans import compartment_bands_figure, extinction_figure, runs_figure
+from tbdash.numerals import readable, whole_within
+from tbdash.web import parts
+from tbdash.web.fields import action, fold, menu, text_box
+from tbdash.web.page import Page, Progress
+from tbdash.web.visit import Visit
+
+_PLACES = {"A school of 500": 500, "A prison of 3,000": 3000, "A camp of 20,000": 20_000}
+_METHODS = {"auto": "Whichever suits the size", "exact": "Exact", "tau": "Tau-leaping"}
+_HOW = {
+    "exact": "The runs are exact: one event at a time.",
+    "tau": "The runs take many events at a time (tau-leaping).",
+}
+_MOST_RUNS, _MOST_WORK = 2000, 2 * 10**8
+
+
+class _Settings(NamedTuple):
+    population: int | None
+    cases: int | None
+    runs: int
+    method: str
+    seed: int
+
+
+def _settings(visit: Visit) -> _Settings:
+    def optional(key: str, low: int, high: int, what: str) -> int | None:
+        return visit.read(key, lambda text: whole_within(text, low, high, what), None)
+
+    population = optional("chance.population", *chance.POPULATION, "the population")
+    return _Settings(
+        population,
+        optional(
+            "chance.cases", 1, (population or chance.POPULATION[1]) - 1, "the number of cases"
+        ),
+        visit.whole("chance.runs", chance.DEFAULT_RUNS, 1, _MOST_RUNS, "runs"),
+        visit.choice("chance.method", chance.METHODS),
+        visit.whole("chance.seed", DEFAULT_SEED, 0, MAX_SEED, "the seed"),
+    )
+
+
+def render(visit: Visit) -> Node:
+    settings, people = _settings(visit), None
+    if settings.population is None and visit.model.declaration.unit == "shares":
+        words = parts.meaning(
+            "This model is in shares, but chance acts on whole people: choose a population."
+        )
+        return _community_card(visit, settings, None, words)
+    try:
+        people = chance.community(visit.scenario, settings.population, settings.cases)
+        method, _ = chance.choose_method(people, settings.method, settings.runs, _MOST_WORK)
+    except InputError as error:
+        # Not raised, so that the boxes which can put it right stay on the page.
+        return _community_card(visit, settings, people, parts.warning(f"This cannot run: {error}."))
+    return [
+        _community_card(visit, settings, people, parts.meaning(_who(people)), _scaling(people)),
+        parts.card(
+            "Does TB die out?",
+            parts.hint(f"Each run is one way that the years could go. {_HOW[method]}"),
+            parts.job_panel("chance", "Start the runs"),
+        ),
+    ]
+
+
+def _community_card(
+    visit: Visit, settings: _Settings, people: Community | None, *words: Node
+) -> Node:
+    key, cases = "view.chance.population", str(settings.cases or "")
+    starts = {"": "As the scenario does", cases or "1": "With cases brought in"}
+    has_own = visit.model.declaration.unit == "people" and settings.population is not None
+    return parts.card(
+        "The community",
+        parts.row(
+            *(action(place, {key: str(size)}) for place, size in _PLACES.items()),
+            action("The scenario's own size", {key: None}) if has_own else None,
+        ),
+        parts.row(
+            text_box(key, "Population", people.population if people else settings.population or ""),
+            menu("view.chance.cases", "How it starts", starts, cases),
+            text_box("view.chance.cases", "Infectious cases", cases) if cases else None,
+        ),
+        *words,
+        fold(
+            "Runs, method and seed",
+            parts.row(
+                text_box("view.chance.runs", "Runs", settings.runs),
+                menu("view.chance.method", "Method", _METHODS, settings.method),
+                text_box(
+                    "view.chance.seed", "Seed: the same one gives the same runs", settings.seed
+                ),
+            ),
+        ),
+    )
+
+
+def _who(people: Community) -> str:
+    if people.cases is None:
+        infected = f"{people.infected:,} of them infected"
+        return f"Each run starts with {people.population:,} people, {infected}."
+    start = (
+        f"Each run starts with {people.cases:,} infectious among {people.population:,} people "
+        f"who are otherwise free of TB"
+    )
+    if people.branching_chance is None:
+        return f"{start}."
+    return (
+        f"{start}; with no end of people or time, the chance that TB dies out would be "
+        f"{_percent(people.branching_chance)}."
+    )
+
+
+def _scaling(people: Community) -> Node:
+    model = people.scenario.model
+    counts = zip(model.compartments.values(), people.start, strict=True)
+    start = "; ".join(f"{each.label}: {count:,.0f}" for each, count in counts if count)
+    copy = None
+    if people.scale != 1 and model.declaration.unit == "people":
+        copy = (
+            f"This is a scale copy, {readable(people.scale)} times the scenario's size. Whatever "
+            f"goes with size, such as births, arrivals, capacity or area, is scaled with it, so "
+            f"crowding and R0 stay as the sliders set them. "
+        )
+    return parts.hint([copy, f"At the start: {start}."])
+
+
+def run_many(visit: Visit, progress: Progress) -> Node:
+    population, cases, runs, method, seed = _settings(visit)
+    people = chance.community(visit.scenario, population, cases)
+    found = chance.run_by_chance(
+        people, runs, method, seed, progress=progress, most_work=_MOST_WORK
+    )
+    spread = {name: percentiles(counts) for name, counts in found.series.items()}
+    states = compartment_bands_figure(
+        visit.scenario, found.time, spread, found.deterministic, "People"
+    )
+    fan = parts.hint("The shades hold the middle 50% and 95% of the runs, around their median.")
+    gone = parts.hint(
+        "TB is extinct once nobody is infected, even latently. The shade is a 95% interval; more "
+        "runs narrow it."
+    )
+    return [
+        parts.meaning(_verdict(found)),
+        parts.row(*_totals(found)),
+        parts.graph(visit, "runs", "The fan of runs", runs_figure(found), fan, tall=True),
+        parts.graph(visit, "extinction", "Chance of extinction", extinction_figure(found), gone),
+        parts.graph(
+            visit,
+            "states",
+            "People in each state",
+            states,
+            parts.hint("Choose states in the legend. Dashed: without chance."),
+            tall=True,
+        ),
+    ]
+
+
+def _verdict(found: Chance) -> str:
+    share, low, high = (float(each[-1]) for each in found.extinct)
+    quiet, year = float(found.none_infectious.value[-1]), year_label(found.time[-1])
+    count = f"{round(share * found.runs):,} of {found.runs:,} runs"
+    odds = f"a chance of {_percent(share)} (95% interval {_percent(low)} to {_percent(high)})"
+    if found.community.imports:
+        return f"In {year} nobody is infected in {count}, {odds}, but imports can bring TB back."
+    lingering = (
+        f"; in another {_percent(quiet - share)} nobody is infectious then, but infection lingers"
+        if quiet > share
+        else ""
+    )
+    return f"By {year} TB has died out in {count}, {odds}{lingering}."
+
+
+def _totals(found: Chance) -> list[Node]:
+    captions = {"total_incidence": "Cases in a run", "total_deaths": "TB deaths in a run"}
+    spreads = {
+        name: percentiles(found.series[name][-1]) for name in captions if name in found.series
+    }
+    return [
+        parts.statistic(
+            f"{captions[name]}, median",
+            f"{each['median']:,.0f}",
+            f"95% of runs: {each['low95']:,.0f} to {each['high95']:,.0f}",
+        )
+        for name, each in spreads.items()
+    ]
+
+
+def _percent(share: float) -> str:
+    """With a decimal where rounding would make a chance look like a certainty."""
+    return f"{share:.1%}" if 0.0005 < min(share, 1 - share) < 0.01 else f"{share:.0%}"
+
+
+PAGES = [
+    Page(
+        "chance",
+        "Chance",
+        "Uncertainty",
+        31,
+        render,
+        view_keys=tuple(f"chance.{key}" for key in _Settings._fields),
+        jobs={"chance": run_many},
+    )
+]

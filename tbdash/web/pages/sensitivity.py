@@ -1,0 +1,254 @@
+"""Which lever matters, and how sure the curves are."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from htpy import Node, div
+
+from tbdash.analysis.elasticity import r0_elasticities
+from tbdash.analysis.outcomes import outcomes_of
+from tbdash.analysis.outlook import year_label
+from tbdash.analysis.ranges import DEFAULT_SEED, MAX_SEED, Ranges
+from tbdash.analysis.sensitivity import (
+    DEFAULT_SAMPLES,
+    SAMPLES,
+    Bands,
+    Sensitivity,
+    global_sensitivity,
+    uncertainty_bands,
+)
+from tbdash.analysis.simulation import simulate
+from tbdash.errors import SolveError
+from tbdash.figures import style
+from tbdash.figures.fans import compartment_bands_figure, output_bands_figure
+from tbdash.figures.rankings import elasticities_figure, prcc_figure, sobol_figure
+from tbdash.models.model import Model
+from tbdash.numerals import readable
+from tbdash.web import parts
+from tbdash.web.fields import fold, menu, switch, text_box
+from tbdash.web.page import Page, Progress
+from tbdash.web.range_editor import VIEW_KEYS, range_editor, read_ranges
+from tbdash.web.visit import Visit
+
+_MOST_SAMPLES, _MOST_RUNS = 4096, 60_000
+_BAND_POINTS = 301
+_STRONGEST = 10
+# Elasticities closer than this are equal, and an index below `_SLIGHT` is not worth a mention.
+_TIE, _SLIGHT = 1e-4, 0.05
+
+
+class _Settings(NamedTuple):
+    ranges: Ranges
+    outcome: str
+    samples: int
+    seed: int
+
+
+def _settings(visit: Visit) -> _Settings:
+    return _Settings(
+        read_ranges(visit),
+        visit.choice("sens.outcome", outcomes_of(visit.model)),
+        visit.whole("sens.samples", DEFAULT_SAMPLES, SAMPLES[0], _MOST_SAMPLES, "samples"),
+        visit.whole("sens.seed", DEFAULT_SEED, 0, MAX_SEED, "the seed"),
+    )
+
+
+def render(visit: Visit) -> Node:
+    settings = _settings(visit)
+    outcomes = {name: _capital(each.label) for name, each in outcomes_of(visit.model).items()}
+    editor = [
+        parts.hint(
+            "Each is drawn evenly from its range, independently of the others. A range that you "
+            "have not edited is a quarter either side of the slider's value, or from 0 a tenth of "
+            "the slider: an illustration, not evidence."
+        ),
+        range_editor(visit, settings.ranges),
+        parts.row(
+            text_box("view.sens.samples", "Samples", settings.samples),
+            text_box("view.sens.seed", "Seed: the same one gives the same result", settings.seed),
+        ),
+    ]
+    return [
+        _elasticities(visit),
+        parts.card(
+            "What if the parameters are uncertain?",
+            parts.hint(f"Varied together: {_listed(visit.model, list(settings.ranges))}."),
+            fold("Edit the ranges", editor),
+        ),
+        parts.card(
+            "Which uncertainty matters most?",
+            parts.row(menu("view.sens.outcome", "Outcome", outcomes, settings.outcome)),
+            parts.job_panel("indices", "Rank the parameters"),
+        ),
+        parts.card("How far do the curves spread?", parts.job_panel("bands", "Draw the bands")),
+    ]
+
+
+def _elasticities(visit: Visit) -> Node:
+    title, model, scenario = "What R0 depends on", visit.model, visit.scenario
+    try:
+        found = r0_elasticities(scenario)
+    except SolveError as error:
+        return parts.card(title, parts.meaning(f"{error}."))
+    strong = {name: value for name, value in found.items() if value}
+    if not strong:
+        return parts.card(title, parts.meaning("No small change in a parameter moves R0 here."))
+    values = dict(zip(model.parameters, scenario.final_values, strict=True))
+    idle = [name for name in found if name not in strong and values[name]]
+    zero = [name for name in found if not values[name]]
+    everything = visit.flag("sens.all")
+    shown = dict(list(strong.items())[: None if everything else _STRONGEST])
+    notes = [
+        "Each bar is an elasticity: the % change in R0 when that parameter alone rises by 1%.",
+        " They are for the values in force at the horizon."
+        if scenario.final_values != scenario.values
+        else None,
+        f" No effect at these values: {_listed(model, idle)}." if idle else None,
+        f" At 0, where a percentage says nothing: {_listed(model, zero)}." if zero else None,
+    ]
+    graph = parts.graph(
+        visit,
+        "elasticities",
+        title,
+        elasticities_figure(model, shown),
+        parts.meaning(_strongest_lever(model, strong)),
+        parts.hint(notes),
+        switch("view.sens.all", f"Show all {len(strong)}", everything)
+        if len(strong) > _STRONGEST
+        else None,
+    )
+    return _sized_for(len(shown), graph)
+
+
+def _strongest_lever(model: Model, found: Mapping[str, float]) -> str:
+    (first, value), *others = found.items()
+    tied = [name for name, each in others if abs(value) - abs(each) < _TIE * abs(value)]
+    effect = f"{'raises' if value > 0 else 'lowers'} it by {readable(abs(value), 2)}%"
+    equally = f", and it is just as sensitive to {_listed(model, tied)}" if tied else ""
+    return f"R0 is most sensitive to {_listed(model, [first])}: 1% more {effect}{equally}."
+
+
+def rank(visit: Visit, progress: Progress) -> Node:
+    ranges, outcome, samples, seed = _settings(visit)
+    found = global_sensitivity(visit.scenario, outcome, ranges, samples, seed, progress, _MOST_RUNS)
+    model, label, spread = visit.model, found.outcome.label, found.spread
+    if not found.indices.total.value.any():
+        level = f"{readable(spread['median'])} {found.outcome.unit}".strip()
+        return parts.meaning(f"None of these parameters moves {label}: it stays at {level}.")
+    sobol = parts.hint(
+        "The share of the outcome's variance that each parameter causes. Whiskers are 95% "
+        "intervals; more samples shorten them."
+    )
+    prcc = parts.hint(
+        "Near +1 or −1, the outcome rises or falls steadily with the parameter. It can miss an "
+        "effect that turns round; Sobol's indices do not."
+    )
+    return [
+        parts.meaning(_what_matters(model, found)),
+        _sized_for(
+            1.2 * len(ranges) + 1,
+            parts.columns(
+                parts.graph(visit, "sobol", "Sobol indices", sobol_figure(model, found), sobol),
+                parts.graph(visit, "prcc", "Correlation (PRCC)", prcc_figure(model, found), prcc),
+            ),
+        ),
+        fold(f"Indices and intervals, from {found.runs:,} runs", _table(model, found)),
+    ]
+
+
+def _what_matters(model: Model, found: Sensitivity) -> str:
+    columns, spread = found.columns, found.spread
+    names, totals = columns["parameter"].tolist(), columns["total"]
+    close = (columns["total_high"] >= columns["total_low"][0]) & (totals > _SLIGHT)
+    rivals = [name for name, is_close in zip(names[1:], close[1:], strict=True) if is_close]
+    between = f"{readable(spread['low95'])} and {readable(spread['high95'])} {found.outcome.unit}"
+    return (
+        f"Over these ranges {found.outcome.label} lies between {between.strip()} in 95% of runs, "
+        f"and {_listed(model, names[:1])} matters most, with a part in "
+        f"{min(totals[0], 1):.0%} of the variance"
+        + (f", though {_listed(model, rivals, 'or')} may matter as much." if rivals else ".")
+    )
+
+
+def _table(model: Model, found: Sensitivity) -> Node:
+    columns = found.columns
+
+    def estimate(key: str, row: int) -> str:
+        value, low, high = (columns[key + end][row] for end in ("", "_low", "_high"))
+        return f"{value:z.3f} ({low:z.3f} to {high:z.3f})"
+
+    rows = (
+        [
+            style.parameter_label(model, name),
+            " to ".join(readable(end, 4) for end in found.ranges[name]),
+            *(estimate(key, row) for key in ("total", "first_order", "prcc")),
+        ]
+        for row, name in enumerate(columns["parameter"].tolist())
+    )
+    header = ("Parameter", "Range", "Sobol, total", "Sobol, first order", "PRCC")
+    return parts.table("Sensitivity indices with 95% intervals", header, rows)
+
+
+def draw_bands(visit: Visit, progress: Progress) -> Node:
+    scenario, (ranges, _, samples, seed) = visit.scenario, _settings(visit)
+    found = uncertainty_bands(scenario, ranges, samples, seed, _BAND_POINTS, progress)
+    own, time, amount = (
+        simulate(scenario, _BAND_POINTS),
+        found.time,
+        style.amount_label(visit.model),
+    )
+    outputs = output_bands_figure(scenario, time, found.series, own.outputs)
+    people = compartment_bands_figure(scenario, time, found.series, own.compartments, amount)
+    return [
+        parts.meaning(_how_wide(visit.model, found)),
+        parts.hint(
+            f"The shades hold the middle 50% and 95% of {samples:,} runs at each time. The solid "
+            f"line is their median, and the dashed one the scenario as set. Choose others in a "
+            f"legend."
+        ),
+        parts.graph(visit, "output-bands", "Rates", outputs) if visit.model.outputs else None,
+        parts.graph(visit, "compartment-bands", "People in each state", people, tall=True),
+    ]
+
+
+def _how_wide(model: Model, found: Bands) -> str:
+    if model.outputs:
+        key, unit = f"{model.outputs[0]}_rate", "per 100,000"
+        label = style.OUTPUTS[model.outputs[0]][0].lower()
+    else:
+        key = list(model.compartments)[model.infected[0]]
+        label, unit = style.compartment_label(model, key), f"({style.amount_label(model).lower()})"
+    low, median, high = (
+        readable(found.series[key][each][-1]) for each in ("low95", "median", "high95")
+    )
+    return (
+        f"In {year_label(found.time[-1])}, 95% of runs put {label} between {low} and {high} "
+        f"{unit}, with a median of {median}."
+    )
+
+
+def _sized_for(bars: float, content: Node) -> Node:
+    return div(".ranking", style=f"--bars: {bars:g}")[content]
+
+
+def _listed(model: Model, names: list[str], joint: str = "and") -> str:
+    *first, last = (f"“{model.parameters[name].label}”" for name in names)
+    return f"{', '.join(first)} {joint} {last}" if first else last
+
+
+def _capital(text: str) -> str:
+    short = text.removeprefix("the ")
+    return short[0].upper() + short[1:]
+
+
+PAGES = [
+    Page(
+        "sensitivity",
+        "Sensitivity",
+        "Uncertainty",
+        30,
+        render,
+        view_keys=(*VIEW_KEYS, "sens.outcome", "sens.samples", "sens.seed", "sens.all"),
+        jobs={"indices": rank, "bands": draw_bands},
+    )
+]
