@@ -43,7 +43,7 @@ def differing_settings(scenarios: Sequence[Scenario]) -> list[Setting]:
 
 def short_name(scenario: Scenario, longest: int) -> str:
     """The model's preset and what was moved away from it, in as many words as fit."""
-    parts = list(_departures(scenario))
+    parts = list(departures(scenario))
     if scenario.preset or not parts:
         parts.insert(0, preset_label(scenario))
     for count in range(len(parts), 0, -1):
@@ -89,7 +89,8 @@ def _numbers(scenario: Scenario) -> dict[tuple[str, str], float]:
     return numbers
 
 
-def _departures(scenario: Scenario) -> Iterator[str]:
+def departures(scenario: Scenario) -> Iterator[str]:
+    """A few words on each thing that was moved away from the preset."""
     usual, parameters = Scenario.of(scenario.model, scenario.preset), scenario.model.parameters
     for each, value, before in zip(parameters.values(), scenario.values, usual.values, strict=True):
         if value != before:
@@ -97,7 +98,9 @@ def _departures(scenario: Scenario) -> Iterator[str]:
     for change in scenario.changes:
         if change not in usual.changes:
             label = parameters[change.parameter].label
-            yield f"{label} {readable(change.value, 4)} from year {change.year:g}"
+            ramp = f" over {change.ramp:g} years" if change.ramp else ""
+            until = "" if change.until is None else f" until {change.until:g}"
+            yield f"{label} {readable(change.value, 4)} from year {change.year:g}{ramp}{until}"
     if not set(usual.changes) <= set(scenario.changes):
         yield "fewer interventions"
     if scenario.start != usual.start:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import htpy as h
@@ -9,7 +10,7 @@ from htpy import Node
 from markupsafe import Markup
 
 from tbdash.analysis.comparison import compare_scenarios
-from tbdash.analysis.differences import describe_change, describe_start, preset_label
+from tbdash.analysis.differences import departures, describe_change, describe_start, preset_label
 from tbdash.analysis.outlook import outlook
 from tbdash.analysis.simulation import simulate, start_state
 from tbdash.analysis.stability import analyse_values
@@ -20,14 +21,14 @@ from tbdash.figures.overlay import measures, overlay_figure
 from tbdash.figures.style import amount_label, compartment_label
 from tbdash.links.lineup import Lineup, automatic_name, lineup
 from tbdash.links.link import Link
-from tbdash.numerals import exact, readable, readable_r0
+from tbdash.numerals import readable, readable_r0
 from tbdash.scenario import Scenario
 
 # A longer address makes a code too fine to scan at the size it is printed.
 _LONGEST_QR = 400
 _LARGEST_POINTS, _SMALLEST_POINTS = 9.5, 5.0
-# The printable area that A4 and US Letter share, in points, and a generous letter's width in em.
-_PAGE_WIDTH, _PAGE_HEIGHT, _LETTER = 527, 720, 0.5
+# The printable area of A4 in points, and a generous letter's width in em.
+_PAGE_WIDTH, _PAGE_HEIGHT, _LETTER = 527, 780, 0.5
 
 
 def report(link: Link, address: str, script: str | None = None) -> str:
@@ -37,12 +38,12 @@ def report(link: Link, address: str, script: str | None = None) -> str:
     comparison = compare_scenarios(shown.scenarios, shown.baseline)
     title = link.name or automatic_name(scenario)
     outcomes = [["Outcome", *summary.header(comparison)], *summary.outcome_rows(comparison)]
-    differences = list(summary.difference_rows(comparison)) if link.pins else []
+    pins = [_describe_pin(name, shown.scenarios[name]) for name in shown.pins]
     notes = [summary.sentence(comparison)] if comparison.others else []
     notes += summary.cautions(comparison)
     settings = list(_settings(scenario))
-    prose = [declared.summary, declared.source, *notes, *settings, *declared.limits, address]
-    size = _type_size(prose, [*outcomes, outcomes[0], *differences], scenario)
+    prose = [declared.summary, declared.source, *notes, *pins, *settings, *declared.limits, address]
+    size = _type_size(prose, outcomes, scenario)
     content = [
         h.header[
             h.button(type="button")["Print"] if script else None,
@@ -52,12 +53,7 @@ def report(link: Link, address: str, script: str | None = None) -> str:
         _verdict(scenario),
         h.div(".charts")[_charts(shown)],
         h.section[h.h2["Outcomes"], _table("Outcomes", outcomes), _list(notes)],
-        h.section[
-            h.h2["What differs"],
-            _table("What differs", [["Setting", *outcomes[0][1:]], *differences]),
-        ]
-        if differences
-        else None,
+        h.section[h.h2["Pinned scenarios"], _list(pins)] if pins else None,
         h.section[h.h2["Assumptions"], [h.p[each] for each in settings], _values(scenario)],
         h.section[h.h2["What this model leaves out"], _list(declared.limits)]
         if declared.limits
@@ -97,11 +93,20 @@ def _charts(shown: Lineup) -> Iterator[Node]:
     amount = amount_label(scenario.model).lower()
     offered = measures(shown)
     if "incidence" in offered:
-        overlay, _ = overlay_figure(shown, offered["incidence"], live=False)
+        # The first line is drawn solid, and the second dashed.
+        order = dict.fromkeys([shown.current, shown.baseline, *shown.scenarios])
+        ordered = replace(shown, scenarios={name: shown.scenarios[name] for name in order})
+        overlay, _ = overlay_figure(ordered, offered["incidence"], live=False)
         if overlay["data"]:
             yield chart("Incidence, per 100,000 people a year", overlay, overlay["data"])
     title = "Active and recent TB" if active else "Each state"
     yield chart(f"{title}, {amount}", states, active or states["data"])
+
+
+def _describe_pin(name: str, scenario: Scenario) -> str:
+    moved = "; ".join(departures(scenario))
+    origin = f"{scenario.model.declaration.title} at “{preset_label(scenario)}”"
+    return f"“{name}” is {origin}, with {moved}." if moved else f"“{name}” is {origin}."
 
 
 def _settings(scenario: Scenario) -> Iterator[str]:
@@ -117,13 +122,13 @@ def _settings(scenario: Scenario) -> Iterator[str]:
 def _values(scenario: Scenario) -> Node:
     model, usual = scenario.model, scenario.baseline.values
     rows = [
-        (f"{each.label} ({each.unit})", exact(value), value != before)
+        (f"{each.label} ({each.unit})", readable(value, 6), value != before)
         for each, value, before in zip(
             model.parameters.values(), scenario.values, usual, strict=True
         )
     ]
     rows += [
-        (f"Start: {compartment_label(model, name)}", readable(count, 6), False)
+        (f"Start: {compartment_label(model, name)}", readable(count, 4), False)
         for name, count in zip(model.compartments, start_state(scenario), strict=True)
     ]
     return h.dl(".values")[
@@ -178,9 +183,9 @@ def _type_size(prose: Sequence[str], rows: Sequence[summary.Row], scenario: Scen
         in_tables = sum(max(lines(cell, 1 / len(row)) for cell in row) for row in rows)
         columns = _PAGE_WIDTH // (points * 19)
         # The headings, the verdict, the charts and the gaps between them.
-        frame = 34
+        frame = 33
         counted = sum(map(lines, prose)) + lines(legend, 0.4) + 1.25 * values / columns
-        return 1.25 * points * (frame + counted + 1.15 * in_tables) + 50
+        return 1.25 * points * (frame + counted + 1.1 * in_tables) + 45
 
     sizes = (
         _LARGEST_POINTS - step / 4 for step in range(int(4 * (_LARGEST_POINTS - _SMALLEST_POINTS)))

@@ -1,0 +1,154 @@
+import re
+import shlex
+
+import numpy as np
+import pytest
+from scipy.integrate import solve_ivp
+
+import tbdash
+from tbdash.export.snippet import python_snippet
+from tbdash.links.link import Link
+from tbdash.models import schema
+from tests.support.own_model import GUIDE, STRAINS, models_folder, strains_r0
+from tests.support.sbml import errors_in, largest_gap
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    return models_folder(tmp_path)
+
+
+def test_the_guides_commands_and_program_run(cli, folder, capsys):
+    commands = re.findall(r"^tbdash (?!serve)(\w+ strains .*)$", GUIDE, re.MULTILINE)
+    assert len(commands) == 5
+    for command in commands:
+        result = cli(*shlex.split(command))
+        assert (result.status, result.err) == (0, ""), command
+    exec(re.search(r"```text\n(import tbdash.*?)```", GUIDE, re.DOTALL)[1], {})  # noqa: S102
+    assert float(capsys.readouterr().out) == pytest.approx(strains_r0(treatment=0.5))
+
+
+def test_the_guide_names_every_key():
+    tables = (
+        "Declaration",
+        "Compartment",
+        "Parameter",
+        "Flow",
+        "Indicator",
+        "Preset",
+        "Requirement",
+    )
+    reference = GUIDE.partition("## Reference")[2]
+    fields = (each for table in tables for each in getattr(schema, table).model_fields.items())
+    assert [name for name, field in fields if f"`{field.alias or name}`" not in reference] == []
+
+
+def test_its_trajectory_matches_the_equations_written_by_hand(cli, folder):
+    def slopes(_, state):
+        U, DS, DR = state
+        contact = 1.5 * U / sum(state)
+        return [
+            10000 - contact * (DS + 0.3 * DR) + 1.15 * DS + 0.2 * DR - U / 50,
+            (contact - 1.42) * DS,
+            (0.3 * contact - 0.42) * DR + 0.05 * DS,
+        ]
+
+    run = cli("run", "strains", "--models", folder, "--format", "json").json
+    expected = solve_ivp(slopes, (0, 100), [499500, 500, 0], t_eval=run["time"], rtol=1e-11).y
+    np.testing.assert_allclose(list(run["compartments"].values()), expected, rtol=1e-5, atol=1e-4)
+
+
+@pytest.mark.parametrize(("fitness", "sensitive_stays"), [(0.1, True), (0.3, False)])
+def test_the_fitter_strain_sets_r0_and_the_endemic_state(cli, folder, fitness, sensitive_stays):
+    found = cli("analyse", "strains", "--models", folder, "--set", f"fitness={fitness}").json
+    assert found["r0"] == pytest.approx(strains_r0(fitness=fitness))
+    assert found["verdict"] == "persists"
+    (state,) = (each["state"] for each in found["equilibria"] if each["stable"])
+    assert state["U"] / sum(state.values()) == pytest.approx(1 / found["r0"])
+    assert (state["DS"] > 0) == sensitive_stays
+
+
+def test_it_can_be_taken_away_in_every_form(folder, monkeypatch):
+    tbdash.add_models(folder)
+    scenario = tbdash.Scenario.of("strains", "unfit")
+    text = tbdash.to_sbml(scenario)
+    assert errors_in(text) == []
+    assert largest_gap(text, scenario) < 1e-5
+    for suffix in ("csv", "xlsx", "html", "toml"):
+        tbdash.save(scenario, f"saved.{suffix}")
+    assert tbdash.load_scenario("saved.toml") == scenario
+    program, names = python_snippet(Link(scenario)), {}
+    monkeypatch.setenv("TBDASH_MODELS", "")
+    exec(program, names)  # noqa: S102
+    assert names["scenario"] == scenario
+
+
+RATE = 'rate = "contact * DS"'
+AT_RATE = "flows.2 ('sensitive infection'): rate"
+DOUBLING = "".join(f'd{n + 1} = "exp(d{n}) + log(d{n})"\n' for n in range(60))
+MISTAKES = [
+    ("years = 100", "", "years", "missing"),
+    ("years = 100", "yeers = 100", "yeers", "not known"),
+    ("years = 100", "years = -1", "years", "greater than"),
+    ("years = 100", "years = 100 years", "line 3", "not valid TOML"),
+    ("years = 100", "years = 100\nversion = 2", "version", "1"),
+    ('"failure", "fitness"]', '"failur"]', "headline", "did you mean 'failure'"),
+    ('"1 / lifespan"\n', '"1 / life"\n', "death_rate", "unknown name 'life'"),
+    ('"blue"', '"pink"', "compartments.U.colour", "'green'"),
+    ("start = 500,", "start = -5,", "compartments.DS.start", "greater than"),
+    ("infected = true, ", "", "compartments", "infected = true"),
+    ("new_infection = true", "", "flows", "new_infection = true"),
+    ("default = 0.05", "default = 5", "parameters.failure", "within the valid range"),
+    ("default = 0.05", 'default = "few"', "parameters.failure.default", "number"),
+    ("default = 0.05", "default = nan", "parameters.failure.default", "finite"),
+    ("slider = [0, 4]", "slider = [4, 0]", "parameters.treatment", "low to high"),
+    ("slider = [0.5, 8]", "slider = [0, 8]", "parameters.beta", "above 0"),
+    ("[parameters.cure]", "[parameters.model]", "parameters.model", "taken"),
+    ("[parameters.cure]", "[parameters.DS]", "parameters.DS", "taken"),
+    ("[parameters.cure]", '[parameters."a b"]', "parameters.a b", "pattern"),
+    ('"beta * U / N"', '"beta * contact"', "definitions.contact", "unknown name 'contact'"),
+    ('to = "DS"', 'to = "DZ"', "flows.2", "unknown compartment 'DZ'"),
+    ('name = "treated"', 'name = "births"', "flows.4", "another flow has this name"),
+    (RATE, 'rate = "contact *"', AT_RATE, "not a formula"),
+    (RATE, 'rate = "beta * DS"', AT_RATE, "must be 0 when U is empty"),
+    (RATE, 'rate = "-contact * DS"', AT_RATE, "negative"),
+    (RATE, 'rate = "sin(DS) * U"', AT_RATE, "unknown function 'sin'"),
+    (RATE, 'rate = "9 ** 9 ** 9 ** 9 * U"', AT_RATE, "too large"),
+    (RATE, 'rate = "(U + DS) ** 100000"', AT_RATE, "exponent"),
+    (RATE, f'rate = "{"-" * 500}U"', AT_RATE, "nested"),
+    (RATE, "rate = \"open('touched', 'w')\"", AT_RATE, "unknown function"),
+    (RATE, "rate = \"__import__('os').mkdir('touched')\"", AT_RATE, "may hold only"),
+    ("[definitions]\n", f'[definitions]\nd0 = "U"\n{DOUBLING}', "definitions.d", "400 terms"),
+    ('= ["sensitive infection"', '= ["infection"', "outputs.incidence", "unknown flow"),
+    ("deaths = [", "cures = [", "outputs.cures", "'notifications'"),
+    ('formula = "fitness', 'formula = "fit', "indicators.resistant_r0.formula", "'fit'"),
+    ("{ fitness = 0.1 }", "{ fitness = 7 }", "presets.unfit.set", "from 0 to 2"),
+    ("20:treatment=2", "20:treat=2", "presets.unfit", "did you mean 'treatment'"),
+]
+
+
+@pytest.mark.parametrize(
+    ("right", "wrong", "key", "cause"), MISTAKES, ids=[f"{m[2]} {m[3]}" for m in MISTAKES]
+)
+def test_a_mistake_names_the_file_the_key_and_the_cause(cli, folder, right, wrong, key, cause):
+    assert right in STRAINS
+    models_folder(folder.parent, STRAINS.replace(right, wrong))
+    refusal = cli("models", "--models", folder).refusal
+    assert refusal.startswith("tbdash: strains.toml: ")
+    assert key in refusal
+    assert cause in refusal
+    assert not (folder.parent / "touched").exists()
+
+
+def test_the_guides_mistake_is_reported_in_the_guides_words(cli, folder):
+    models_folder(folder.parent, STRAINS.replace(RATE, 'rate = "contcat * DS"'))
+    assert cli("run", "strains", "--models", folder).refusal in GUIDE
+
+
+def test_the_wrong_folder_or_file_is_explained(cli, folder):
+    assert "does not exist" in cli("models", "--models", "elsewhere").refusal
+    assert "no .toml file" in cli("models", "--models", folder.parent).refusal
+    assert "--models DIR" in cli("run", folder / "strains.toml").refusal
+    (folder / "strains.toml").rename(folder / "svitr.toml")
+    assert "svitr.toml: a model of this name exists" in cli("models", "--models", folder).refusal
