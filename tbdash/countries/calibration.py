@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import count
+from typing import Any
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from tbdash.analysis.fitting.noise import Z95
 from tbdash.analysis.fitting.shooting import descend, or_nan
 from tbdash.countries.country import Country, find_preset, preset_country
 from tbdash.countries.history import YEARS_BETWEEN_BENDS, History
-from tbdash.countries.milestones import BASE_YEAR
+from tbdash.countries.milestones import BASE_YEAR, Standing, covers_base_year, standings
 from tbdash.countries.population import fit_logistic
 from tbdash.countries.schema import recipe
 from tbdash.countries.trend import Trend, trend
@@ -62,6 +63,24 @@ class Calibration:
     def warnings(self) -> tuple[str, ...]:
         return (*self.country.notes, *_warnings(self))
 
+    @property
+    def standings(self) -> list[Standing]:
+        """Empty for a place whose data begin after 2015."""
+        return standings(self.scenario) if covers_base_year(self.scenario) else []
+
+    def to_dict(self) -> dict[str, Any]:
+        series = ("incidence", "low", "high", "deaths", "population")
+        return {
+            "place": self.country.name,
+            "parameters": self.scenario.parameters,
+            "changes": [str(each) for each in self.scenario.changes],
+            "year": self.years.astype(int).tolist(),
+            **{name: getattr(self, name).tolist() for name in series},
+            "misses": {name: self.miss(name) for name in ("incidence", "deaths", "population")},
+            "milestones": [each.to_dict() for each in self.standings],
+            "warnings": list(self.warnings),
+        }
+
 
 def calibrate_country(
     country: Country, progress: Callable[[float], None] = lambda _: None
@@ -93,7 +112,7 @@ def calibrate_country(
         return np.concatenate([*misses, *moves])
 
     def at_bends(rates: Array) -> Array:
-        return np.interp(history.bends, years + 0.5, rates)
+        return np.asarray(np.interp(history.bends, years + 0.5, rates))
 
     guess = history.guess(at_bends(incidence), None if deaths is None else at_bends(deaths))
     failures: list[TbdashError] = []

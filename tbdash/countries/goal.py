@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from scipy.optimize import brentq
@@ -25,6 +26,7 @@ from tbdash.numerals import exact, number_within
 from tbdash.scenario import Scenario
 
 MAX_LEVERS = 8
+MAX_RAMP = 50
 USUAL_START = 2026
 _DIGITS = 3
 # An effort of 1 takes each lever to the end of its slider, and 2 to the end of its valid range.
@@ -62,7 +64,7 @@ class Goal:
             int(milestone),
             # An earlier start would move the very figure that the cut is measured against.
             number_within(start, BASE_YEAR + 1, milestone, "the year in which action starts"),
-            number_within(ramp, 0, 50, "the years to phase in"),
+            number_within(ramp, 0, MAX_RAMP, "the years to phase in"),
         )
 
 
@@ -108,6 +110,24 @@ class Plan:
     @property
     def reached(self) -> bool:
         return self.after.met
+
+    def to_dict(self) -> dict[str, Any]:
+        levers = {
+            each.name: {
+                "present": each.present,
+                "value": self.values.get(each.name, each.present),
+                "limit": each.limit,
+            }
+            for each in self.levers
+        }
+        return {
+            "reached": self.reached,
+            "levers": levers,
+            "from": self.goal.start,
+            "ramp": self.goal.ramp,
+            "before": self.before.to_dict(),
+            "after": self.after.to_dict(),
+        }
 
     @property
     def beyond_sliders(self) -> list[str]:

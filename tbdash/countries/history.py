@@ -60,7 +60,7 @@ class History:
         own, unfitted = [0, len(self.bends)][: len(rates)], [_USUAL_FORCE, usual[roles.detection]]
 
         def misses(point: Array) -> Array:
-            force, detection = *np.exp(point), *unfitted[len(rates) :]
+            force, detection = np.append(np.exp(point), unfitted[len(rates) :])
             return np.asarray(self._steady_rates(force, detection)[: len(rates)] - rates[:, 0])
 
         box = Box(self.box.lower[own], self.box.upper[own])
@@ -69,7 +69,7 @@ class History:
         parts = [first[:1], np.log(usual[roles.trend]) + rises[0, 1:]]
         if deaths is not None:
             parts.append(first[1] + (rises[0] - rises[1])[:-1])
-        return np.clip(np.concatenate(parts), self.box.lower, self.box.upper)
+        return np.asarray(np.clip(np.concatenate(parts), self.box.lower, self.box.upper))
 
     def scenario(self, point: Array, *, rounded: bool = False) -> Scenario:
         def tidy(value: float) -> float:

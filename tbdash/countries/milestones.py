@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Final, Literal
+from typing import Any, Final, Literal
 
 import numpy as np
 
@@ -56,6 +56,10 @@ class Standing:
     @property
     def met(self) -> bool:
         return self.value <= self.target
+
+    def to_dict(self) -> dict[str, Any]:
+        names = ("measure", "year", "base", "target", "value", "needed", "cut", "met")
+        return {name: getattr(self, name) for name in names}
 
 
 def measures_of(scenario: Scenario) -> list[Measure]:

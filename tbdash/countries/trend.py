@@ -68,7 +68,7 @@ def _covariances(times: Array, *, noisy: bool) -> Array:
     shared = np.minimum(row, column)
 
     def faded(years: Array) -> Array:
-        return np.exp(-years / _SLOPE_MEMORY)
+        return np.asarray(np.exp(-years / _SLOPE_MEMORY))
 
     # The integral of an Ornstein-Uhlenbeck process of variance 1.
     forgotten = 1 - faded(row) - faded(column) + faded(np.abs(row - column))

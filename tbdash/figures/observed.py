@@ -26,7 +26,7 @@ def series_figure(series: Series, *, calendar: bool) -> Figure:
     line = style.curve(year, value, "Trend", colour, **_DECORATION)
     title = series.column if len(series.column) <= _LONGEST_TITLE else "Value"
     return style.figure(
-        [line, _points(series.year, series.value, series.low, series.high, colour)],
+        [line, data_points(series.year, series.value, series.low, series.high, colour)],
         xaxis=_time_axis(series.year, "Year" if calendar else "Time, in years"),
         yaxis=style.axis(title, rangemode="tozero"),
         showlegend=False,
@@ -88,7 +88,7 @@ _DECORATION: dict[str, Any] = {"showlegend": False, "hoverinfo": "skip", "meta":
 def _against_data(scenario: Scenario, observation: Observation, traces: list[Trace]) -> Figure:
     model = scenario.model
     unit = "Per 100,000 people" if observation.rate else style.amount_label(model)
-    data = _points(
+    data = data_points(
         observation.times, observation.values, observation.low, observation.high, style.INK
     )
     return style.figure(
@@ -102,7 +102,7 @@ def _against_data(scenario: Scenario, observation: Observation, traces: list[Tra
     )
 
 
-def _points(x: Array, y: Array, low: Array | None, high: Array | None, colour: str) -> Trace:
+def data_points(x: Array, y: Array, low: Array | None, high: Array | None, colour: str) -> Trace:
     marker = {"color": colour, "size": _marker_size(x)}
     trace = style.curve(x, y, "Data", colour, mode="markers", marker=marker)
     if low is not None and high is not None:

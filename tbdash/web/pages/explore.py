@@ -9,10 +9,12 @@ from markupsafe import Markup
 from tbdash.analysis.outlook import year_label
 from tbdash.analysis.simulation import simulate
 from tbdash.analysis.stability import Analysis, analyse_values
+from tbdash.countries.wording import idle_sliders
 from tbdash.errors import TbdashError
 from tbdash.figures.diagram import flow_diagram
 from tbdash.figures.eigenvalues import eigenvalues_figure
 from tbdash.figures.equations import equations, symbol
+from tbdash.figures.milestones import with_milestones
 from tbdash.figures.over_time import compartments_figure, outputs_figure, reproduction_figure
 from tbdash.figures.style import OUTPUTS, compartment_label
 from tbdash.models.model import Model
@@ -52,6 +54,7 @@ def render(visit: Visit) -> Node:
             switches,
             tall=True,
         ),
+        [parts.hint(note) for note in idle_sliders(scenario)],
         parts.columns(
             _outputs(visit, run, baseline, log),
             parts.graph(
@@ -130,7 +133,7 @@ def _outputs(visit: Visit, run: Trajectory, baseline: Trajectory | None, log: bo
         visit,
         "outputs",
         title,
-        outputs_figure(visit.scenario, run, baseline, log=log),
+        with_milestones(outputs_figure(visit.scenario, run, baseline, log=log), visit.scenario),
         parts.hint(note),
     )
 

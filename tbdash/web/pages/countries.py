@@ -1,0 +1,201 @@
+"""The model calibrated to a country: a preset, or any place in WHO's file."""
+
+import hashlib
+from dataclasses import replace
+
+from htpy import Node, div, li, p, ul
+
+from tbdash.countries.calibration import Calibration, calibrate_country, preset_calibration
+from tbdash.countries.country import check_burden, read_country
+from tbdash.countries.milestones import BASE_YEAR, YEARS, Standing
+from tbdash.countries.schema import recipe
+from tbdash.countries.wording import idle_sliders, outlook
+from tbdash.data import AmbiguityError, Dataset
+from tbdash.errors import InputError
+from tbdash.figures.milestones import country_figure
+from tbdash.links.link import MAX_NAME, MAX_PINS, Link, Pin, write_link
+from tbdash.numerals import exact, readable
+from tbdash.web import fields, parts
+from tbdash.web.choosing import chosen_place, place_menu
+from tbdash.web.milestone_parts import milestones_card
+from tbdash.web.page import Page, Progress
+from tbdash.web.upload import DATA, Upload
+from tbdash.web.visit import Visit
+
+OUTCOMES = Upload("outcomes", "WHO's treatment outcomes")
+BCG = Upload("bcg", "BCG coverage")
+_UPLOADS = (DATA, OUTCOMES, BCG)
+_PRESET = "country"
+
+
+def _render(visit: Visit) -> Node:
+    burden, place, trouble = None, None, None
+    try:
+        if (dataset := DATA.read(visit)) is not None:
+            check_burden(dataset)
+            burden = dataset
+            place = chosen_place(visit, burden) or burden.name
+    except InputError as error:
+        is_open = isinstance(error, AmbiguityError) and error.key == "place"
+        trouble = parts.meaning("Choose a place from the file.") if is_open else DATA.ask(error)
+    card = _choices(visit, burden, trouble)
+    if burden is None:
+        return [card, _results(visit, preset_calibration(_preset(visit)))]
+    if place is None:
+        return card
+    # A panel starts by itself only when it is new, so other inputs get another.
+    inputs = [place, *visit.attachments.values(), *map(str, _answers(visit))]
+    digest = hashlib.blake2b("\n".join(inputs).encode(), digest_size=6).hexdigest()
+    panel = parts.job_panel("calibrate", "Calibrate", autostart=True)
+    return [card, div(id=f"calibration-{digest}")[panel]]
+
+
+def _answers(visit: Visit) -> list[tuple[str, str]]:
+    prefixes = tuple(each.view_key for each in _UPLOADS)
+    return sorted(pair for pair in visit.link.view.items() if pair[0].startswith(prefixes))
+
+
+def _preset(visit: Visit) -> str:
+    presets, own = recipe().presets, visit.scenario.preset
+    return visit.choice(_PRESET, presets, own if own in presets else None)
+
+
+def _choices(visit: Visit, burden: Dataset | None, trouble: Node) -> Node:
+    names = {preset: each.name for preset, each in recipe().presets.items()}
+    box = [
+        parts.hint(
+            "For any other place, give WHO's “TB burden estimates”, a CSV file from its "
+            "tuberculosis data page."
+        ),
+        DATA.box(visit),
+    ]
+    if burden is None:
+        menu = fields.menu(f"view.{_PRESET}", "Country", names, _preset(visit))
+        return parts.card(None, parts.row(menu), box, trouble)
+    others = [[each.box(visit), _trouble_with(visit, each)] for each in (OUTCOMES, BCG)]
+    return parts.card(
+        None,
+        parts.row(place_menu(visit, burden)),
+        DATA.box(visit),
+        fields.fold("Add treatment success and BCG coverage (optional)", div(".stack")[others]),
+        trouble,
+    )
+
+
+def _trouble_with(visit: Visit, upload: Upload) -> Node:
+    try:
+        upload.read(visit)
+    except InputError as error:
+        return upload.ask(error)
+    return None
+
+
+def _calibrate(visit: Visit, progress: Progress) -> Node:
+    if (burden := DATA.read(visit)) is None:
+        raise InputError("there is no file: choose WHO's burden estimates first")
+    country = read_country(
+        burden, chosen_place(visit, burden), OUTCOMES.read(visit), BCG.read(visit)
+    )
+    return _results(visit, calibrate_country(country, progress))
+
+
+def _results(visit: Visit, calibration: Calibration) -> Node:
+    name, found = calibration.country.name, calibration.standings
+    query = write_link(_link(visit, calibration))
+    return [
+        parts.meaning(_meaning(calibration, found)),
+        [parts.warning(each) for each in calibration.warnings],
+        parts.row(
+            bool(found) and fields.go("What would it take?", f"./targets?{query}", as_button=True),
+            fields.go("Apply to the sliders", f"./?{query}", as_button=True),
+        ),
+        parts.columns(
+            parts.graph(
+                visit,
+                "country-incidence",
+                f"Incidence, {name}",
+                country_figure(calibration, "incidence", found),
+            ),
+            parts.graph(
+                visit,
+                "country-deaths",
+                f"Deaths, {name}",
+                country_figure(calibration, "deaths", found),
+            ),
+        ),
+        parts.columns(bool(found) and milestones_card(found), _method(calibration)),
+    ]
+
+
+def _link(visit: Visit, calibration: Calibration) -> Link:
+    """A preset is its own baseline. Any other country is pinned, to serve as one."""
+    name, scenario = calibration.country.name[:MAX_NAME], calibration.scenario
+    link = replace(visit.link, scenario=scenario, name="", baseline_pin=None)
+    if scenario.preset is not None:
+        return link
+    pin = Pin(name, scenario)
+    others = [each for each in link.pins if each.name != name][: MAX_PINS - 1]
+    pinned = replace(link, pins=(*others, pin), baseline_pin=len(others) + 1)
+    try:
+        write_link(pinned)
+    except InputError:
+        return replace(link, pins=(pin,), baseline_pin=1)
+    return pinned
+
+
+def _meaning(calibration: Calibration, found: list[Standing]) -> str:
+    country = calibration.country
+    match = (
+        f"The model follows incidence in {country.name} to within about "
+        f"{max(calibration.miss('incidence') or 0, 0.01):.0%}."
+    )
+    finals = [each for each in found if each.year == YEARS[-1]]
+    if not finals:
+        return f"{match} Its data begin after {BASE_YEAR}, so the milestones cannot be placed."
+    return f"{match} With no new action, {outlook(finals[0])}."
+
+
+def _method(calibration: Calibration) -> Node:
+    country, scenario, roles = calibration.country, calibration.scenario, recipe().roles
+    end, parameters = country.incidence.year[-1] + 1, scenario.model.parameters
+    first, last = scenario.parameters, dict(zip(parameters, scenario.values_at(end), strict=True))
+    sources = {
+        roles.transmission: "the first year's incidence",
+        roles.trend: "the course of incidence",
+        roles.detection: "deaths per case" if calibration.miss("deaths") else "default",
+        roles.success: "default" if country.success is None else "reported",
+        roles.coverage: "default" if country.coverage is None else "reported",
+    }
+    rows = (
+        [parameters[name].label, readable(first[name]), readable(last[name]), source]
+        for name, source in sources.items()
+    )
+    header = ("Parameter", exact(scenario.begin), exact(end), "From")
+    notes = [
+        f"{parameters[roles.trend].label} stands for all that the model lacks, such as HIV, "
+        "nutrition and age. After the data it carries their trend on for five years, then stays.",
+        "Deaths leave out people with HIV, as the model does.",
+        *idle_sliders(scenario),
+    ]
+    source = p(".hint")["Figures: WHO, Global Tuberculosis Report 2025; BCG: WHO/UNICEF."]
+    return parts.card(
+        "How the model was set",
+        parts.table("Calibrated values", header, rows),
+        ul(".hint")[[li[note] for note in notes]],
+        source if scenario.preset else None,
+    )
+
+
+PAGES = [
+    Page(
+        "countries",
+        "Countries",
+        "Data",
+        42,
+        _render,
+        controls=None,
+        view_keys=(_PRESET, *(each.view_key for each in _UPLOADS)),
+        attachments=tuple(each.name for each in _UPLOADS),
+        jobs={"calibrate": _calibrate},
+    )
+]

@@ -1,0 +1,171 @@
+"""The End TB milestones, and how far levers must move to reach one."""
+
+from dataclasses import replace
+
+from htpy import Node, div, fieldset, legend
+
+from tbdash.countries.goal import MAX_LEVERS, MAX_RAMP, Goal, Plan, seek
+from tbdash.countries.milestones import BASE_YEAR, WORDS, YEARS, measures_of, standings
+from tbdash.countries.schema import recipe
+from tbdash.countries.wording import has_recipe, movement, outlook, reasons, verdict
+from tbdash.figures.milestones import plan_figure
+from tbdash.links.link import write_link
+from tbdash.numerals import exact, readable
+from tbdash.scenario import Scenario
+from tbdash.web import fields, parts
+from tbdash.web.milestone_parts import milestones_card
+from tbdash.web.page import Page, Progress
+from tbdash.web.visit import Visit
+
+_LEVER = "goal.lever."
+
+
+def _render(visit: Visit) -> Node:
+    scenario = visit.scenario
+    if not measures_of(scenario) or scenario.calendar is None or scenario.begin > BASE_YEAR:
+        return _invitation(visit)
+    found = standings(scenario)
+    goal, levers = _goal(visit), _levers(visit)
+    chosen = [name for name, on in levers.items() if on]
+    form = _form(visit, goal, levers)
+    own = [each for each in found if (each.measure, each.year) == (goal.measure, goal.year)]
+    if not own:
+        return [form, parts.meaning(f"In {BASE_YEAR} {WORDS[goal.measure]} is 0: nothing to cut.")]
+    plan = seek(scenario, goal, chosen) if 0 < len(chosen) <= MAX_LEVERS else None
+    unasked = f"As it stands, {outlook(own[0])}. Tick from 1 to {MAX_LEVERS} levers to move."
+    after = plan.scenario if plan and plan.values else None
+    figure = plan_figure(scenario, after, goal.measure, found)
+    return [
+        form,
+        div(".stack", data_testid="plan")[_answer(plan) if plan else parts.meaning(unasked)],
+        parts.columns(
+            parts.graph(visit, "targets", f"{goal.measure.capitalize()} by year", figure),
+            milestones_card(found),
+        ),
+        parts.card("Each lever alone", parts.job_panel("levers", "Try each lever")),
+    ]
+
+
+def _invitation(visit: Visit) -> Node:
+    countries = []
+    for preset, figures in recipe().presets.items():
+        link = replace(
+            visit.link, scenario=Scenario.of(recipe().model, preset), name="", baseline_pin=None
+        )
+        countries.append(fields.go(figures.name, f"./targets?{write_link(link)}", as_button=True))
+    scenario = visit.scenario
+    shift = BASE_YEAR - scenario.begin
+    changes = [
+        replace(each, year=each.year + shift, until=each.until and each.until + shift)
+        for each in scenario.changes
+    ]
+    dated = visit.href("targets", scenario.but(calendar=BASE_YEAR, changes=changes))
+    return parts.card(
+        "The End TB milestones",
+        parts.meaning(
+            f"WHO's End TB Strategy asks for 90% less incidence and 95% fewer deaths in 2035 than "
+            f"in {BASE_YEAR}. To see what that takes, choose a country."
+        ),
+        parts.row(countries, fields.go("Another place", visit.href("countries"))),
+        bool(measures_of(scenario))
+        and parts.row(fields.go(f"Or keep this scenario, and start it in {BASE_YEAR}", dated)),
+    )
+
+
+def _goal(visit: Visit) -> Goal:
+    measure = visit.choice("goal.measure", measures_of(visit.scenario))
+    year = visit.choice("goal.year", map(str, YEARS), str(YEARS[-1]))
+    usual = Goal.of(measure, year)
+    start = visit.read(
+        "goal.from", lambda text: Goal.of(measure, YEARS[-1], text).start, usual.start
+    )
+    ramp = visit.number("goal.ramp", 0, 0, MAX_RAMP, "the years to phase in")
+    # Choosing an earlier milestone must not be refused over a year typed for a later one.
+    return Goal.of(measure, year, min(start, usual.year), ramp)
+
+
+def _levers(visit: Visit) -> dict[str, bool]:
+    """The levers on offer, and whether each is ticked."""
+    model = visit.model
+    if has_recipe(model):
+        offered, ticked = recipe().goal.levers, recipe().goal.bundle
+    else:
+        offered, ticked = model.declaration.headline, model.declaration.headline[:1]
+    levers = {name: visit.flag(_LEVER + name, name in ticked) for name in offered}
+    if other := visit.choice("goal.other", ["", *model.parameters]):
+        levers.setdefault(other, True)
+    return levers
+
+
+def _form(visit: Visit, goal: Goal, levers: dict[str, bool]) -> Node:
+    parameters, other = visit.model.parameters, visit.link.view.get("goal.other", "")
+    measures = {str(each): WORDS[each].capitalize() for each in measures_of(visit.scenario)}
+    switches = [
+        fields.switch(f"view.{_LEVER}{name}", parameters[name].label, on, values=("0", "1"))
+        for name, on in levers.items()
+        if name != other
+    ]
+    others = {"": "None"} | {
+        name: each.label for name, each in parameters.items() if name not in levers or name == other
+    }
+    return parts.card(
+        None,
+        parts.row(
+            fields.menu("view.goal.measure", "Cut", measures, goal.measure),
+            fields.menu(
+                "view.goal.year", "Milestone", {str(y): str(y) for y in YEARS}, str(goal.year)
+            ),
+            fields.text_box("view.goal.from", "Act from year", goal.start),
+            fields.text_box("view.goal.ramp", "Years to phase in", goal.ramp),
+        ),
+        fieldset(".bundle")[
+            legend["Levers to move together"],
+            parts.row(switches, fields.menu("view.goal.other", "Another lever", others, other)),
+        ],
+    )
+
+
+def _answer(plan: Plan) -> Node:
+    edits = {
+        "change": [str(each) for each in plan.scenario.changes],
+        "years": exact(plan.scenario.years),
+    }
+    return [
+        parts.meaning(verdict(plan)),
+        [parts.warning(each) for each in reasons(plan)],
+        plan.reached
+        and bool(plan.values)
+        and parts.row(fields.action("Apply as an intervention", edits, primary=True)),
+    ]
+
+
+def _each_lever(visit: Visit, progress: Progress) -> Node:
+    goal, names, rows = _goal(visit), list(_levers(visit)), []
+    for done, name in enumerate(names):
+        progress(done / len(names))
+        plan, parameter = seek(visit.scenario, goal, [name]), visit.model.parameters[name]
+        present = plan.levers[0].present
+        rows.append(
+            [
+                f"{parameter.label} ({parameter.unit})",
+                "Yes" if plan.reached else "No",
+                readable(present),
+                readable(plan.values.get(name, present)),
+                movement(plan.after),
+            ]
+        )
+    header = ("Lever", "Reaches it", "Now", "Needed, or best", f"{goal.year} against {BASE_YEAR}")
+    return parts.table("Each lever alone", header, rows)
+
+
+PAGES = [
+    Page(
+        "targets",
+        "Targets",
+        "Data",
+        43,
+        _render,
+        view_keys=("goal.measure", "goal.year", "goal.from", "goal.ramp", "goal.other", _LEVER),
+        jobs={"levers": _each_lever},
+    )
+]
