@@ -1,6 +1,6 @@
 """Every steady state along one lever, in branches that are stable or unstable throughout."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -11,6 +11,7 @@ import numpy as np
 from tbdash.analysis.curve import Curve, stretches
 from tbdash.analysis.levers import Lever, Range, Span, distinct
 from tbdash.analysis.measures import measures
+from tbdash.analysis.roots import Indices, roots_between
 from tbdash.analysis.stability import analyse_values
 from tbdash.analysis.sweep import Sweep
 from tbdash.analysis.thresholds import Threshold, endemic_curves, find_threshold
@@ -150,14 +151,15 @@ def _disease_free_curves(sweep: Sweep, lever: Lever, grid: Array) -> Iterator[Cu
 def _branches(sweep: Sweep, lever: Lever, curve: Curve, kind: Kind) -> Iterator[Branch]:
     if len(curve.values) < 2:
         return
-    values = lever.set_to(curve.values)
-    instability = (
-        sweep.instability(curve.states, values) if kind == "endemic" else sweep.r0(values) - 1
-    )
-    rows = np.vstack([curve.values, curve.states, np.where(curve.is_fold, 0.0, instability)])
-    at, *states, instability = _with_changes_of_sign(np.nan_to_num(rows))
+
+    def instability_at(points: Array) -> Array:
+        values = lever.set_to(points[0])
+        return sweep.instability(points[1:], values) if kind == "endemic" else sweep.r0(values) - 1
+
+    points, instability = _with_changes_of_sign(curve, instability_at)
+    at, states = points[0], points[1:]
     values = lever.set_to(at)
-    r0, measured = sweep.r0(values), measures(sweep.model, np.array(states), values)
+    r0, measured = sweep.r0(values), measures(sweep.model, states, values)
     # Each step goes by its clearer end, and one with no clear end by the steps beside it.
     steps = instability[:-1] + instability[1:]
     clear = np.flatnonzero(np.abs(steps) > _UNDECIDED)
@@ -174,11 +176,22 @@ def _branches(sweep: Sweep, lever: Lever, curve: Curve, kind: Kind) -> Iterator[
         )
 
 
-def _with_changes_of_sign(rows: Array) -> Array:
-    """Add a column where the last row passes zero, as it does where a state begins to cycle."""
-    before, after = rows[-1, :-1], rows[-1, 1:]
-    steps = np.flatnonzero(
-        (before * after < 0) & (np.minimum(abs(before), abs(after)) > _UNDECIDED)
-    )
-    share = before[steps] / (before[steps] - after[steps])
-    return np.insert(rows, steps + 1, rows[:, steps] + share * np.diff(rows)[:, steps], axis=1)
+def _with_changes_of_sign(
+    curve: Curve, instability_at: Callable[[Array], Array]
+) -> tuple[Array, Array]:
+    """The values over the states, and their instability, with a point added where it passes zero.
+
+    Away from folds, that is where a state gives way to cycles or to a rival strain.
+    """
+    points = np.vstack([curve.values, curve.states])
+    instability = np.nan_to_num(np.where(curve.is_fold, 0.0, instability_at(points)))
+    signs = np.sign(instability) * (np.abs(instability) > _UNDECIDED)
+    steps = np.flatnonzero(signs[:-1] * signs[1:] < 0)
+
+    def between(share: Array, step: Indices) -> Array:
+        return np.asarray(points[:, step] + share * np.diff(points)[:, step])
+
+    ends = np.zeros(len(steps)), np.ones(len(steps))
+    shares = roots_between(lambda *where: instability_at(between(*where)), *ends, steps)
+    added = between(np.nan_to_num(shares), steps)
+    return np.insert(points, steps + 1, added, axis=1), np.insert(instability, steps + 1, 0.0)

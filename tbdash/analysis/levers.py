@@ -95,7 +95,7 @@ class Lever:
     def checked(self, span: Range | None, default: Span) -> Span:
         if span is None:
             return default
-        if isinstance(span, str) or len(span) != 2:
+        if np.shape(np.array(span, object)) != (2,):
             raise InputError(f"the range of {self.name} must be two numbers, low and high")
         low, high = (
             usual if end is None else number_within(end, *self.parameter.valid, self.name)

@@ -17,6 +17,8 @@ from tbdash.numerals import Array, whole_within
 MEASURES = ("r0", "incidence")
 # Points along each side, usual and most. Searching for equilibria costs far more than scanning.
 _SCANNED_POINTS, _SEARCHED_POINTS = (100, 300), (30, 100)
+# A larger model is searched at fewer points: this many, over its compartments.
+_SEARCHED_WORK = 270
 # A map of R0 looks for equilibria at every fourth point, and between those that disagree.
 _STRIDE = 4
 _NEUTRAL = 1e-14
@@ -69,6 +71,8 @@ def find_map(
         raise unknown("measure", measure, MEASURES)
     sweep = Sweep(model, values)
     usual, most = _SCANNED_POINTS if sweep.scans else _SEARCHED_POINTS
+    if not sweep.scans:
+        usual = min(usual, _SEARCHED_WORK // len(model.compartments))
     count = usual if points is None else whole_within(points, 2, most, "points")
     x, y = (
         lever.across(lever.checked(wanted, lever.window()), count)

@@ -135,6 +135,7 @@ def _guesses(model: Model, disease_free: Array, starts: int) -> Array:
     for present in _strains(model):
         for prevalence in 1 / (1 + np.geomspace(1e3, 0.05, starts)):
             mix = random.uniform(0.1, 1, (len(present), 1)) ** 2 * present[:, None]
+            mix[model.uninfected] *= (1 - prevalence) * mix[model.infected].sum()
             guesses.append((1 - prevalence) * disease_free + prevalence * total * mix / mix.sum())
     return np.stack(guesses, axis=1)
 

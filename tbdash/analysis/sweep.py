@@ -19,8 +19,9 @@ from tbdash.analysis.search import (
 from tbdash.models.model import Model
 from tbdash.numerals import Array
 
-# Sets of values in one pass: few enough for the arrays to stay in the processor's cache.
-_BATCH = 400
+# Matrix entries in one pass, which bounds the memory whatever the model and the number of values.
+_BATCH_ENTRIES = 400_000
+_STARTS = 8
 
 
 class Sweep:
@@ -36,7 +37,13 @@ class Sweep:
 
     def r0(self, values: Sequence[Any]) -> Array:
         with np.errstate(all="ignore"):
-            return effective_reproduction(self.model, self.disease_free(values), values)
+            batches = (some(values, batch) for batch in self._batches(_count(values)))
+            return np.concatenate(
+                [
+                    effective_reproduction(self.model, self.disease_free(each), each)
+                    for each in batches
+                ]
+            )
 
     def has_imports(self, disease_free: Array, values: Sequence[Any]) -> NDArray[np.bool_]:
         arriving = self.model.flow_rates(disease_free, values)[self.model.imports]
@@ -44,30 +51,51 @@ class Sweep:
 
     def endemic(self, values: Sequence[Any]) -> tuple[Indices, Array]:
         """Each endemic state and the set of values that it belongs to, the mildest first."""
-        if not self.scans:
-            return search_columns(self.model, as_columns(values), self.disease_free(values), 8)
+        if self.scans:
+            return self._scan(values)
+        owners, states = [], []
+        for batch in self._batches(_count(values), copies=4 * _STARTS):
+            part = some(values, batch)
+            found = search_columns(self.model, as_columns(part), self.disease_free(part), _STARTS)
+            owners.append(batch[found[0]])
+            states.append(found[1])
+        return np.concatenate(owners), np.hstack(states)
 
+    def instability(self, states: Array, values: Sequence[Any]) -> Array:
+        """The largest real part of an eigenvalue, as a share of the largest eigenvalue."""
+        shares = np.empty(states.shape[1])
+        for batch in self._batches(len(shares)) if len(shares) else []:
+            part = some(values, batch)
+            matrices = jacobians(self.model, states[:, batch], part)
+            if not self.scans:
+                # A conserved total has an eigenvalue of zero, which rounding could tip either way.
+                conserved = conserved_directions(self.model, as_columns(part))
+                matrices = matrices - conserved * np.abs(matrices).max(axis=(1, 2), keepdims=True)
+            eigenvalues = np.linalg.eigvals(matrices)
+            largest = np.maximum(np.abs(eigenvalues).max(axis=-1), 1e-300)
+            shares[batch] = eigenvalues.real.max(axis=-1) / largest
+        return shares
+
+    def _scan(self, values: Sequence[Any]) -> tuple[Indices, Array]:
         def excess(log_risk: Array, members: Indices) -> Array:
             return RiskBalance(self.model, some(values, members)).excess(log_risk)
 
-        grid, every = log_risks(self.model, 3), np.arange(max(map(np.size, values)))
-        batches = np.array_split(every, len(every) // _BATCH + 1)
+        grid = log_risks(self.model, 3)
+        batches = self._batches(_count(values), copies=len(grid) // 4)
         sampled = np.concatenate([excess(grid[:, None], batch).T for batch in batches])
         owners, roots = roots_in_rows(excess, grid, sampled)
         states = RiskBalance(self.model, some(values, owners)).state(roots)
         alive = np.isfinite(states).all(axis=0)
         return owners[alive], states[:, alive]
 
-    def instability(self, states: Array, values: Sequence[Any]) -> Array:
-        """The largest real part of an eigenvalue, as a share of the largest eigenvalue."""
-        matrices = jacobians(self.model, states, values)
-        if not self.scans and len(matrices):
-            # A conserved total has an eigenvalue of zero, which rounding could tip either way.
-            conserved = conserved_directions(self.model, as_columns(values))
-            matrices = matrices - conserved * np.abs(matrices).max(axis=(1, 2), keepdims=True)
-        eigenvalues = np.linalg.eigvals(matrices)
-        largest = np.maximum(np.abs(eigenvalues).max(axis=-1), 1e-300)
-        return np.asarray(eigenvalues.real.max(axis=-1) / largest)
+    def _batches(self, count: int, copies: int = 1) -> list[Indices]:
+        """Groups of the sets of values, where each set needs about this many matrices."""
+        size = max(_BATCH_ENTRIES // (copies * len(self.model.compartments) ** 2), 1)
+        return np.array_split(np.arange(count), max(-(-count // size), 1))
+
+
+def _count(values: Sequence[Any]) -> int:
+    return int(np.broadcast_shapes(*map(np.shape, values))[0])
 
 
 def some(values: Sequence[Any], members: Any) -> list[Any]:
