@@ -36,6 +36,13 @@ def family_figure(
     )
 
 
+def flag(x: float, label: str, axis: str = "") -> dict[str, Any]:
+    """An upright guide with a level label at its top."""
+    mark = style.guide(x=x, label=f" {label}", axis=axis)
+    mark["label"] |= {"textangle": 0, "xanchor": "left", "yanchor": "top"}
+    return mark
+
+
 def overlay_figure(
     scenario: Scenario,
     consistent: Trajectory,
@@ -59,9 +66,7 @@ def overlay_figure(
         figure["data"].append(trace | {"showlegend": not twin})
     if stop is not None:
         for axis in ("", "2") if "xaxis2" in figure["layout"] else ("",):
-            mark = style.guide(x=stop, label=" stops", axis=axis)
-            mark["label"] |= {"textangle": 0, "xanchor": "left", "yanchor": "top"}
-            figure["layout"]["shapes"].append(mark)
+            figure["layout"]["shapes"].append(flag(stop, "stops", axis))
     return figure
 
 

@@ -61,10 +61,12 @@ def _index(visit: Visit) -> Node:
         parts.card(
             "The papers, checked live",
             p[
-                "Each model here but the combined one comes from a paper. These pages put every "
+                "These papers gave the dashboard its models. Their pages put every "
                 "claim to the solver, at values that you can change. They are lessons in checking "
-                "a model: slips like these are easy to make and to find, and we owe the models to "
-                "these authors. We have only transcribed copies, so a slip may be the copy's."
+                "a model: slips like these are easy to make and to find, and they take nothing "
+                "from "
+                "our debt to the authors. We have only transcribed copies, so a slip may be "
+                "the copy's."
             ],
         ),
         parts.columns(*cards),

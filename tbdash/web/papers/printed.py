@@ -14,7 +14,7 @@ from tbdash.figures.over_time import compartments_figure
 from tbdash.figures.style import Figure
 from tbdash.models.schema import MIN_YEARS
 from tbdash.numerals import readable
-from tbdash.papers.as_printed import PrintedRun, provenance, simulate_as_printed
+from tbdash.papers.as_printed import PrintedRun, simulate_as_printed
 from tbdash.papers.differences import Line, side_by_side
 from tbdash.papers.forms import Form
 from tbdash.papers.schema import Paper
@@ -45,7 +45,7 @@ def trajectories(visit: Visit, paper: Paper, run: Trajectory) -> Node:
         except TbdashError as error:
             words = parts.warning(f"Only the consistent form can be drawn: {error}.")
         else:
-            figure, words = _overlay(scenario, printed), _ending(scenario, printed, run)
+            figure, words = _overlay(scenario, printed), _ending(printed, run)
             below = [_close_up(visit, printed), [_compared(each, paper) for each in printed.forms]]
     toggle = parts.row(switch("view.paper.printed", "As printed", shown))
     graph = parts.graph(
@@ -59,8 +59,8 @@ def _overlay(scenario: Scenario, printed: PrintedRun) -> Figure:
     return overlay_figure(scenario, simulate(scenario), printed.time, printed.compartments, stop)
 
 
-def _ending(scenario: Scenario, printed: PrintedRun, consistent: Trajectory) -> Node:
-    opening = f"Dotted: {provenance(scenario, printed)}. "
+def _ending(printed: PrintedRun, consistent: Trajectory) -> Node:
+    opening = f"Dotted: {', then '.join(form.name for form in printed.forms)}. "
     if printed.stopped:
         return parts.meaning(
             [opening, span(data_testid="stopped")[f"As printed, {printed.stopped}."]]
@@ -73,7 +73,8 @@ def _ending(scenario: Scenario, printed: PrintedRun, consistent: Trajectory) -> 
     furthest = max(ends, key=lambda name: abs(ends[name][0] - ends[name][1]))
     theirs, ours = map(readable, ends[furthest])
     return parts.meaning(
-        f"{opening}It reaches the horizon, where the forms differ most in {furthest}: {theirs} "
+        f"{opening}As printed, the run reaches the horizon, where the forms differ most in "
+        f"{furthest}: {theirs} "
         f"as printed, and {ours} in the consistent form."
     )
 

@@ -6,7 +6,7 @@ from markupsafe import Markup
 from tbdash.analysis.simulation import simulate
 from tbdash.figures import style
 from tbdash.figures.equations import equation, formula, symbol
-from tbdash.figures.families import family_figure
+from tbdash.figures.families import family_figure, flag
 from tbdash.numerals import readable, readable_r0
 from tbdash.papers.as_printed import simulate_as_printed
 from tbdash.papers.claims import analysis_of
@@ -40,7 +40,7 @@ def _leading_eigenvalue(scenario: Scenario, _: Settings) -> Drawing:
             curves,
             style.axis(style.parameter_label(model, "contacts")),
             style.axis("Real part, per year"),
-            [style.guide(y=0), style.guide(x=current, label="your value")],
+            [style.guide(y=0), flag(current, "your value")],
         ),
     )
 

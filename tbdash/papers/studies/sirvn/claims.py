@@ -132,6 +132,8 @@ def _upright(model: Model) -> Form:
 
 
 def _states_add_up(scenario: Scenario) -> Finding:
+    # Over a short horizon any two would seem to agree.
+    scenario = scenario.but(years=scenario.model.declaration.years)
     ends = np.array([scenario.begin, scenario.end])
     run = run_forms([_upright(scenario.model)], start_state(scenario), scenario.periods, ends)
     *states, population = (float(series[-1]) for series in run.compartments.values())
@@ -163,7 +165,7 @@ CLAIMS = [
         "Vaccination stretches the time between outbreaks from about 30 years to about 60.",
         "Concluding remarks and figure 5.2",
         _stretches_the_cycle,
-        DEFAULTS | {"The protection that it would take": _protection_that_would},
+        DEFAULTS | {"With protection long enough to do it": _protection_that_would},
         "Protection that lasts five years covers a small part of a long life, so it barely slows "
         "the build-up of susceptible people that sets off the next outbreak. The paper's own "
         "values are not printed; the search below tries others.",

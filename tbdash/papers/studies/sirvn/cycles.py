@@ -3,12 +3,13 @@
 import numpy as np
 
 from tbdash.analysis.reproduction import effective_reproduction
-from tbdash.analysis.simulation import simulate
+from tbdash.analysis.simulation import simulate_at
 from tbdash.numerals import Array
 from tbdash.scenario import Scenario
 
 WATCHED_YEARS = 400
-_POINTS = 4001
+# Closest at the start, where the first outbreak can be over within weeks.
+_TIMES = WATCHED_YEARS * np.linspace(0, 1, 4001) ** 2
 # Growth smaller than this is the solver's noise at an equilibrium, not an outbreak.
 _NOISE = 1e-6
 
@@ -21,7 +22,7 @@ def without_and_with(scenario: Scenario) -> tuple[Scenario, Scenario]:
 
 def peak_years(scenario: Scenario) -> Array:
     """I peaks as the effective reproduction number falls through 1, however brief the peak."""
-    run = simulate(scenario.but(years=WATCHED_YEARS), _POINTS)
+    run = simulate_at(scenario.but(years=WATCHED_YEARS), scenario.begin + _TIMES)
     if not run.compartments["I"][0]:
         return np.empty(0)
     growth = effective_reproduction(run.model, run.states, run.values) - 1

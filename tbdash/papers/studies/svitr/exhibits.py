@@ -4,7 +4,7 @@ import numpy as np
 
 from tbdash.analysis.simulation import simulate
 from tbdash.figures import style
-from tbdash.figures.families import family_figure
+from tbdash.figures.families import family_figure, flag
 from tbdash.numerals import readable, readable_r0
 from tbdash.papers.claims import analysis_of
 from tbdash.papers.exhibits import Drawing, Exhibit, Settings
@@ -40,10 +40,12 @@ def _critical_area(scenario: Scenario, _: Settings) -> Drawing:
         "The paper's R0": theirs["r0"] * area,
         "Condition 2.2, as a ratio": theirs["critical_area"],
     }
+    if not all(each > 0 for each in crossings.values()):
+        return Drawing("The paper's formulas need both recruitment and deaths to be above 0.")
     areas = np.linspace(0.5 * min(crossings.values()), 1.5 * max(crossings.values()), 101)
     guides = [style.guide(y=1)]
     if areas[0] <= area <= areas[-1]:
-        guides.append(style.guide(x=area, label="your area"))
+        guides.append(flag(area, "your area"))
     true, by_r0, by_trace = (readable(each, 4) for each in crossings.values())
     return Drawing(
         f"TB cannot invade beyond {true} km². The paper's R0 puts that at {by_r0} km², and its "

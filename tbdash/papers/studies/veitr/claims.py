@@ -76,23 +76,17 @@ def _coefficients(scenario: Scenario) -> Finding:
     )
 
 
-def _vaccination_helps(scenario: Scenario, name: str, raised: float) -> Finding:
-    before, after = (analysis_of(each).r0 for each in (scenario, scenario.but({name: raised})))
-    if not before:
-        return Finding(None, "Nobody can be infected at these values.")
-    return Finding(
-        after < before,
-        f"Going from {readable(scenario.parameters[name])} to {readable(raised)} takes R0 from "
-        f"{readable_r0(before)} to {readable_r0(after)}.",
-    )
-
-
 def _better_vaccine(scenario: Scenario) -> Finding:
-    return _vaccination_helps(scenario, "efficacy", (1 + scenario.parameters["efficacy"]) / 2)
-
-
-def _more_vaccinated(scenario: Scenario) -> Finding:
-    return _vaccination_helps(scenario, "recruitment", 2 * scenario.parameters["recruitment"])
+    now, values = analysis_of(scenario).r0, scenario.parameters
+    if not now:
+        return Finding(None, "Nobody can be infected at these values.")
+    better = analysis_of(scenario.but({"efficacy": (1 + values["efficacy"]) / 2})).r0
+    fewer = analysis_of(scenario.but({"recruitment": values["recruitment"] / 2})).r0
+    return Finding(
+        better < now,
+        f"Halving the vaccine's failures takes R0 from {readable_r0(now)} to "
+        f"{readable_r0(better)}. Vaccinating half as many people takes it to {readable_r0(fewer)}.",
+    )
 
 
 CLAIMS = [
@@ -149,18 +143,9 @@ CLAIMS = [
         "Implied by the formula for R0",
         _better_vaccine,
         DEFAULTS,
-        "R0 is proportional to the share of infections that the vaccine lets through.",
-        graph="recruitment",
-    ),
-    Claim(
-        "more-vaccinated",
-        "Vaccinating more people each year lowers R0.",
-        "Not stated in the paper, but what a reader would expect",
-        _more_vaccinated,
-        DEFAULTS,
-        "The model has no unvaccinated people, so everyone who can be infected is in V. "
-        "Vaccinating more only adds people at risk. That is a limit of the model, not an effect "
-        "of vaccines.",
+        "But take care: vaccinating more people raises it. The model has no unvaccinated people, "
+        "so everyone who can be infected is in V. That is a limit of the model, not an effect of "
+        "vaccines.",
         graph="recruitment",
     ),
 ]

@@ -6,7 +6,7 @@ from tbdash.analysis.reproduction import basic_reproduction
 from tbdash.figures import style
 from tbdash.figures.diagram import flow_diagram
 from tbdash.figures.eigenvalues import eigenvalues_figure
-from tbdash.figures.families import family_figure
+from tbdash.figures.families import family_figure, flag
 from tbdash.numerals import readable, readable_r0
 from tbdash.papers.claims import analysis_of
 from tbdash.papers.exhibits import Drawing, Exhibit, Settings
@@ -73,7 +73,7 @@ def _recruitment(scenario: Scenario, _: Settings) -> Drawing:
             curves,
             style.axis(style.parameter_label(model, "recruitment")),
             style.axis("R0", rangemode="tozero"),
-            [style.guide(y=1), style.guide(x=current["recruitment"], label="your value")],
+            [style.guide(y=1), flag(current["recruitment"], "your value")],
         ),
     )
 
