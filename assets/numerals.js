@@ -1,12 +1,16 @@
 // The browser's side of tbdash/numerals.py, so that previews and replies read alike.
-export const exact = (value) => String(value).replace("e+", "e");
+export function exact(value) {
+  const [plain, short] = [String(value), value.toExponential()].map((text) => text.replace("e+", "e"));
+  // A box has room for eight digits.
+  return plain.length > 8 && short.length < plain.length ? short : plain;
+}
 
 export function readable(value, digits = 3) {
   if (!Number.isFinite(value)) return "n/a";
   const rounded = Number(value.toPrecision(digits));
   const size = Math.abs(rounded);
   if (size >= 10 ** (digits - 1) && size < 1e15) return Math.round(value).toLocaleString("en-US");
-  return exact(size && size < 1e-4 ? rounded.toExponential() : rounded);
+  return (size && size < 1e-4 ? rounded.toExponential() : String(rounded)).replace("e+", "e");
 }
 
 export function readableR0(r0) {

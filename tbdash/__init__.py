@@ -2,11 +2,36 @@
 
 from tbdash.analysis.equilibria import Equilibrium
 from tbdash.analysis.stability import Analysis
+from tbdash.analysis.thresholds import Threshold
 from tbdash.api.basics import add_models, analyse, list_models, list_parameters, run
 from tbdash.api.comparing import compare, differences
+from tbdash.api.countries import calibrate, goal, milestones
+from tbdash.api.data import fetch_data, read_data
 from tbdash.api.files import load_scenario, save, to_sbml
+from tbdash.api.fit import FitResult, fit
+from tbdash.api.lessons import (
+    add_lessons,
+    answer_key,
+    check_prediction,
+    glossary,
+    list_lessons,
+    solve_lesson,
+    worksheet,
+)
 from tbdash.api.links import from_link, to_link
+from tbdash.api.papers import check_paper, run_as_printed
+from tbdash.api.thresholds import bifurcation, parameter_map, phase_plane, threshold
+from tbdash.api.uncertainty import (
+    StochasticRuns,
+    bands,
+    elasticities,
+    run_batch,
+    sensitivity,
+    stochastic,
+)
 from tbdash.changes import Change
+from tbdash.countries.calibration import Calibration
+from tbdash.countries.goal import Plan
 from tbdash.errors import InputError, ModelError, SolveError, TbdashError
 from tbdash.scenario import Scenario
 
@@ -14,23 +39,52 @@ __version__ = "1.0.0"
 
 __all__ = [
     "Analysis",
+    "Calibration",
     "Change",
     "Equilibrium",
+    "FitResult",
     "InputError",
     "ModelError",
+    "Plan",
     "Scenario",
     "SolveError",
+    "StochasticRuns",
     "TbdashError",
+    "Threshold",
+    "add_lessons",
     "add_models",
     "analyse",
+    "answer_key",
+    "bands",
+    "bifurcation",
+    "calibrate",
+    "check_paper",
+    "check_prediction",
     "compare",
     "differences",
+    "elasticities",
+    "fetch_data",
+    "fit",
     "from_link",
+    "glossary",
+    "goal",
+    "list_lessons",
     "list_models",
     "list_parameters",
     "load_scenario",
+    "milestones",
+    "parameter_map",
+    "phase_plane",
+    "read_data",
     "run",
+    "run_as_printed",
+    "run_batch",
     "save",
+    "sensitivity",
+    "solve_lesson",
+    "stochastic",
+    "threshold",
     "to_link",
     "to_sbml",
+    "worksheet",
 ]

@@ -6,7 +6,7 @@ import { solve } from "../preview/solve.js";
 import * as session from "../session.js";
 
 const INSTANT = { transition: { duration: 0 }, frame: { duration: 0, redraw: false }, mode: "immediate" };
-const HEADROOM = 1.5;
+const HEADROOM = 1.8;
 
 const models = new Map();
 let held = {};
@@ -84,7 +84,7 @@ function outgrownRanges(plot, traces, y) {
     const peak = Math.max(...plot.data.map((trace, index) => (isOn(trace) ? Math.max(...(y[traces.indexOf(index)] ?? trace.y)) : 0)));
     if (!(peak > 0)) continue;
     if (type === "log" && Math.log10(peak) > range[1]) ranges[`${name}.range`] = [range[0], Math.log10(peak) + 0.5];
-    if (type !== "log" && (peak > range[1] || peak < range[1] / 5)) ranges[`${name}.range`] = [0, peak * HEADROOM];
+    if (type !== "log" && (peak > range[1] || peak < range[1] / 6)) ranges[`${name}.range`] = [0, peak * HEADROOM];
   }
   return ranges;
 }

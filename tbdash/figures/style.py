@@ -145,15 +145,18 @@ def time_axis(scenario: Scenario, **extra: Any) -> dict[str, Any]:
 
 def change_marks(scenario: Scenario, axis: str = "") -> list[dict[str, Any]]:
     """A numbered line where each intervention starts, and a plain one where it is undone."""
-    marks = []
+    starting: dict[float, list[str]] = {}
     for number, change in enumerate(scenario.changes, start=1):
-        if change.year <= scenario.end:
-            mark = guide(x=change.year, label=f" {number}", axis=axis)
-            mark["label"] |= {"textangle": 0, "xanchor": "left", "yanchor": "top"}
-            marks.append(mark)
-        if change.until is not None and change.until <= scenario.end:
-            marks.append(guide(x=change.until, axis=axis))
-    return marks
+        starting.setdefault(change.year, []).append(str(number))
+    undone = {change.until for change in scenario.changes if change.until is not None}
+    marks = [
+        guide(x=year, label=f" {','.join(numbers)}", axis=axis)
+        for year, numbers in starting.items()
+    ]
+    for mark in marks:
+        mark["label"] |= {"textangle": 0, "xanchor": "left", "yanchor": "top"}
+    marks += [guide(x=year, axis=axis) for year in sorted(undone)]
+    return [mark for mark in marks if mark["x0"] <= scenario.end]
 
 
 def figure(traces: Iterable[Trace], **layout: Any) -> Figure:

@@ -1,9 +1,9 @@
 """The first screen: R0, the verdict and the trajectories."""
 
 from collections.abc import Iterator
-from functools import lru_cache
+from functools import cache, lru_cache
 
-from htpy import Node, button, div, h3, input, li, output, p, ul
+from htpy import Node, div, fragment
 from markupsafe import Markup
 
 from tbdash.analysis.outlook import year_label
@@ -11,21 +11,42 @@ from tbdash.analysis.simulation import simulate
 from tbdash.analysis.stability import Analysis, analyse_values
 from tbdash.countries.wording import idle_sliders
 from tbdash.errors import TbdashError
-from tbdash.figures.diagram import flow_diagram
 from tbdash.figures.eigenvalues import eigenvalues_figure
-from tbdash.figures.equations import equations, symbol
 from tbdash.figures.milestones import with_milestones
 from tbdash.figures.over_time import compartments_figure, outputs_figure, reproduction_figure
 from tbdash.figures.style import OUTPUTS, compartment_label
+from tbdash.lessons.glossary import shipped_vocabulary
 from tbdash.models.model import Model
-from tbdash.numerals import exact, readable
+from tbdash.numerals import readable
 from tbdash.scenario import Scenario
 from tbdash.solver.trajectory import Trajectory
 from tbdash.web import parts
-from tbdash.web.fields import fold, switch
+from tbdash.web.fields import switch
+from tbdash.web.how_it_works import how_it_works
+from tbdash.web.marks import mark_thresholds
 from tbdash.web.page import Page
+from tbdash.web.pins import pin_button
 from tbdash.web.readouts import r0_readout, verdict_readout
+from tbdash.web.terms import with_terms
 from tbdash.web.visit import Visit
+
+
+def _hint(text: str) -> Markup:
+    """Rendered once, with its terms explained."""
+    return Markup(parts.hint(with_terms(text, shipped_vocabulary(), {"TB"})))
+
+
+_OUTPUTS_HINT = _hint(
+    "Incidence counts people who fall ill; notifications count those who are found."
+)
+_REPRODUCTION_HINT = _hint(
+    "R0 is for a population without TB. This is for the population as it stands: above 1, TB "
+    "is spreading."
+)
+_EIGENVALUES_HINT = _hint(
+    "A steady state, disease-free or endemic, is stable when all its eigenvalues lie left of "
+    "zero. Those off the axis mean oscillation. The scale is stretched near zero."
+)
 
 
 def render(visit: Visit) -> Node:
@@ -33,12 +54,13 @@ def render(visit: Visit) -> Node:
     run, analysis = simulate(scenario), analyse_values(model, scenario.final_values)
     compared = visit.link.baseline
     baseline, baseline_r0 = (None, None) if compared == scenario else _solved_baseline(compared)
-    log, shares = visit.flag("log"), visit.flag("shares")
+    log, shares, lock, marks = map(visit.flag, ("log", "shares", "lock", "marks"))
+    if marks:
+        mark_thresholds(visit)
     switches = div(".row.switches")[
-        switch("view.log", "Log scale", log),
-        switch("view.shares", "Shares", shares) if model.declaration.unit == "people" else None,
-        switch("view.lock", "Lock y-axes", visit.flag("lock")),
+        _switches(log, shares if model.declaration.unit == "people" else None, lock, marks),
         parts.hint("Dashed: baseline") if baseline else None,
+        pin_button(visit),
     ]
     return [
         div(".card.summary", id="summary")[
@@ -62,10 +84,7 @@ def render(visit: Visit) -> Node:
                 "reproduction",
                 "Effective reproduction number",
                 reproduction_figure(scenario, run, baseline),
-                parts.hint(
-                    "R0 is for a population without TB. This is for the population as it "
-                    "stands: above 1, TB is spreading."
-                ),
+                _REPRODUCTION_HINT,
             ),
         ),
         parts.columns(
@@ -74,15 +93,24 @@ def render(visit: Visit) -> Node:
                 "eigenvalues",
                 "Stability: the eigenvalues",
                 eigenvalues_figure(analysis),
-                parts.hint(
-                    "A steady state is stable when all its eigenvalues lie left of zero. Those "
-                    "off the axis mean oscillation. The scale is stretched near zero."
-                ),
+                _EIGENVALUES_HINT,
             ),
             parts.card("Steady states", div(".settled")[_steady_states(model, analysis)]),
         ),
-        _how_it_works(visit, run),
+        how_it_works(visit, run),
     ]
+
+
+@cache
+def _switches(log: bool, shares: bool | None, lock: bool, marks: bool) -> Markup:
+    return Markup(
+        fragment[
+            switch("view.log", "Log scale", log),
+            None if shares is None else switch("view.shares", "Shares", shares),
+            switch("view.lock", "Lock y-axes", lock),
+            switch("view.marks", "Mark R0 = 1", marks),
+        ]
+    )
 
 
 @lru_cache(maxsize=16)
@@ -123,18 +151,18 @@ def _outputs(visit: Visit, run: Trajectory, baseline: Trajectory | None, log: bo
         if name not in visit.model.outputs
     ]
     note = (
-        f"This model has no flow for {' or '.join(missing)}."
+        parts.hint(f"This model has no flow for {' or '.join(missing)}.")
         if missing
-        else "Incidence counts people who fall ill; notifications count those who are found."
+        else _OUTPUTS_HINT
     )
     if not visit.model.outputs:
-        return parts.card(title, parts.hint(note))
+        return parts.card(title, note)
     return parts.graph(
         visit,
         "outputs",
         title,
         with_milestones(outputs_figure(visit.scenario, run, baseline, log=log), visit.scenario),
-        parts.hint(note),
+        note,
     )
 
 
@@ -153,66 +181,6 @@ def _steady_states(model: Model, analysis: Analysis) -> Node:
     return parts.table("Steady states", [model.declaration.unit.capitalize(), *header], rows)
 
 
-def _how_it_works(visit: Visit, run: Trajectory) -> Node:
-    shown = visit.flag("model")
-    if shown:
-        visit.data["run"] = {
-            "time": run.time,
-            "states": list(run.states),
-            "flows": list(visit.model.flow_rates(run.states, run.values)),
-        }
-    content = _model_in_full(visit.model, len(run.time)) if shown else None
-    return div(".card", id="how-it-works")[
-        fold("Flow diagram and equations", content, key="view.model", is_open=shown)
-    ]
-
-
-def _model_in_full(model: Model, points: int) -> Node:
-    declaration = model.declaration
-    player = div(".row", id="player", data_own=True)[
-        button(".primary", type="button")["Play"],
-        input(
-            type="range",
-            min="0",
-            max=str(points - 1),
-            value="0",
-            aria_label="Year shown in the diagram",
-        ),
-        output(aria_live="off"),
-    ]
-    rows = (
-        [
-            each.label,
-            Markup("<math>{}</math>").format(symbol(each.symbol or name)),
-            exact(each.default),
-            each.unit,
-            each.source,
-        ]
-        for name, each in model.parameters.items()
-    )
-    return [
-        p[declaration.summary, f" Source: {declaration.source}."],
-        parts.columns(
-            div[
-                player,
-                div(id="diagram", data_own=model.digest)[flow_diagram(model)],
-                parts.hint(
-                    "Dashed arrows are infections; wider ones carry more people. Natural "
-                    "deaths leave every box and are not drawn."
-                ),
-            ],
-            div(tabindex="0", role="region", aria_label="Equations", class_="table")[
-                equations(model)
-            ],
-        ),
-        [h3["What this model leaves out"], ul[[li[limit] for limit in declaration.limits]]]
-        if declaration.limits
-        else None,
-        h3["Parameters"],
-        div(".wordy")[
-            parts.table("Parameters", ("Parameter", "Symbol", "Default", "Unit", "Source"), rows)
-        ],
-    ]
-
-
-PAGES = [Page("", "Explore", "Explore", 0, render, view_keys=("log", "shares", "lock", "model"))]
+PAGES = [
+    Page("", "Explore", "Explore", 0, render, view_keys=("log", "shares", "lock", "marks", "model"))
+]
