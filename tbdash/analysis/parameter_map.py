@@ -127,9 +127,10 @@ class _Survey:
         # Eigenvalues are the dearest part, and only tell in the burden or among several states.
         telling = self._with_burden | ((endemic > 1) & ~clears)[owners]
         owners, states = owners[telling], states[:, telling]
-        stable = sweep.instability(states, some(values, owners)) <= _NEUTRAL
-        owners, states = owners[stable], states[:, stable]
-        several = np.bincount(owners, minlength=count) > 1
+        instability = sweep.instability(states, some(values, owners))
+        # Equally fit strains share a line of neutral states, which are not rival outcomes.
+        several = np.bincount(owners[instability < -_NEUTRAL], minlength=count) > 1
+        owners, states = owners[instability <= _NEUTRAL], states[:, instability <= _NEUTRAL]
         self.bistable[wanted] = several | (clears & (endemic > 0))
         levels = measures(sweep.model, states, some(values, owners))[burden_name(sweep.model)]
         burden = np.where(clears, 0.0, np.nan)

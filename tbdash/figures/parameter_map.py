@@ -47,7 +47,7 @@ def _colours(found: ParameterMap) -> Trace:
     # A corner of extreme values must not wash out the rest.
     known = grid[grid > 0]
     top = float(f"{np.percentile(known, 90):.2g}") if len(known) else 1.0
-    scale = [(0, _BELOW), (1e-9, _LEVEL), (0.1, _ABOVE[0]), (1, _ABOVE[1])]
+    scale = [(0, _BELOW), (1e-9, _LEVEL), (0.3, _ABOVE[0]), (1, _ABOVE[1])]
     if found.burden is None:
         top = float(np.clip(np.ceil(top), 2, 20))
         scale = [(0, _BELOW), (1 / top, _LEVEL), (0.4 + 0.6 / top, _ABOVE[0]), (1, _ABOVE[1])]
@@ -65,7 +65,7 @@ def _colours(found: ParameterMap) -> Trace:
             "title": {"text": label, "side": "top", "font": {"size": 12}},
             "orientation": "h",
             "len": 0.9,
-            "y": 1,
+            "y": 1.03,
             "ypad": 2,
             "thickness": 10,
             "outlinewidth": 0,

@@ -88,8 +88,9 @@ def _meaning(found: Bifurcation, analysis: Analysis) -> str:
     if crossings := [value for value in found.threshold.crossings if low < value < high]:
         first = next(each for each in found.branches if each.kind == "disease-free")
         if len(crossings) > 1:
-            side = f"changes sides each time {label} passes {listed(crossings)}"
-            return f"Whether TB can spread {side}; {now}."
+            side = "outside" if first.stable else "between"
+            where = f"{side} {listed(crossings)}" if len(crossings) == 2 else "in some ranges"
+            return f"R0 rises and falls: TB dies out when {label} is {where}; {now}."
         side = "below" if first.stable else "above"
         return f"TB dies out when {label} is {side} {listed(crossings)}, where R0 is 1; {now}."
     clears = any(each.kind == "disease-free" and each.stable for each in found.branches)

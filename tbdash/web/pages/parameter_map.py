@@ -98,7 +98,7 @@ def _meaning(found: ParameterMap, analysis: Analysis, burden: str) -> str:
         picture += ", but in the hatched region an established epidemic lasts if it starts high"
     elif analysis.imports:
         picture += ", but imported cases keep TB present"
-    if found.burden is not None and np.isfinite(found.burden).any():
+    if found.burden is not None and (found.burden > 0).any():
         least, most = readable(np.nanmin(found.burden)), readable(np.nanmax(found.burden))
         picture += f", and long-run {burden} can be from {least} to {most} per 100,000"
     inside = " and is bistable" if analysis.verdict == "bistable" else ""
@@ -107,6 +107,8 @@ def _meaning(found: ParameterMap, analysis: Analysis, burden: str) -> str:
 
 def _notes(found: ParameterMap) -> str:
     notes = [f"The map has {len(found.x)} by {len(found.y)} points."]
+    if found.burden is not None and (found.burden == 0).any():
+        notes.append("Blue is zero: TB dies out.")
     if found.burden is not None and found.bistable.any():
         notes.append("Where two states are stable, the colour shows the worse one.")
     if np.isnan(found.r0).any():

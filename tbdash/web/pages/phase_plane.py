@@ -72,9 +72,8 @@ def _meaning(found: PhasePlane) -> str:
         return f"The start decides the outcome: a path can settle at {' or at '.join(places)}."
     if found.analysis.verdict == "bistable":
         return f"The start decides the outcome: only paths from few cases settle at {places[0]}."
-    slowest = stable[0].eigenvalues[0]
-    if abs(slowest.imag) > abs(slowest.real) > 0:
-        period = readable(2 * np.pi / abs(slowest.imag), 2)
+    if turning := [each.imag for each in stable[0].eigenvalues if each.imag > -each.real > 0]:
+        period = readable(2 * np.pi / turning[0], 2)
         return f"Paths spiral in to {places[0]}, with a turn about every {period} years."
     return f"Paths lead to {places[0]}, the only one that is stable."
 

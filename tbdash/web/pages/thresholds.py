@@ -57,7 +57,7 @@ def _meaning(visit: Visit, analysis: Analysis, found: dict[str, Reach]) -> str:
         sentence = f"{opening}, and no lever alone can bring it to 1"
     else:
         first = found[able[0]]
-        way = "down" if analysis.r0 > 1 else "back up"
+        way = "down" if analysis.r0 > 1 else "up"
         sentence = (
             f"{opening}, and {len(able)} of the {len(options)} levers can bring it {way} to 1 "
             f"alone, such as “{options[able[0]]}” at {readable(first.r0_is_one or 0, 4)} instead "
