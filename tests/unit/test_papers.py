@@ -186,6 +186,13 @@ def test_each_sub_model_is_drawn_and_given_its_critical_area():
         assert areas[name] == pytest.approx(10 * by_hand.r0("svitr", alone.parameters), rel=1e-3)
 
 
+def test_the_sub_models_still_differ_when_the_scenario_is_one_of_them():
+    tables = [
+        exhibit(Scenario.of("svitr", each), "sub-model-areas").table for each in (None, "sir")
+    ]
+    assert tables[0] == tables[1]
+
+
 @pytest.mark.parametrize("model", OUTCOMES)
 def test_every_claim_points_at_an_exhibit_and_all_are_drawn_without_tb(model):
     study = study_of(get_model(model))

@@ -20,7 +20,7 @@ from tbdash.scenario import Scenario
 def printed_eigenvalues(scenario: Scenario) -> NDArray[np.complex128]:
     """Of the five printed equations at the paper's equilibrium, the largest real part first."""
     jacobian = printed_forms(scenario.model)[-1].jacobian(_equilibrium(scenario), scenario.values)
-    return np.sort_complex(np.linalg.eigvals(jacobian.reshape(5, 5)))[::-1]
+    return np.sort(np.linalg.eigvals(jacobian.reshape(5, 5)).astype(np.complex128))[::-1]
 
 
 def _equilibrium(scenario: Scenario) -> list[float]:

@@ -166,9 +166,9 @@ CLAIMS = [
         "Concluding remarks and figure 5.2",
         _stretches_the_cycle,
         DEFAULTS | {"With protection long enough to do it": _protection_that_would},
-        "Protection that lasts five years covers a small part of a long life, so it barely slows "
-        "the build-up of susceptible people that sets off the next outbreak. The paper's own "
-        "values are not printed; the search below tries others.",
+        "The next outbreak waits for susceptible people to build up, and five years of protection "
+        "hold them back by years, not decades. The paper's own values are not printed; the search "
+        "below tries others.",
         graph="cycles",
     ),
     Claim(

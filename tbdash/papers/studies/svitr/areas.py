@@ -14,12 +14,18 @@ _LEFT_OUT = {
 
 
 def sub_models(scenario: Scenario) -> dict[str, Scenario]:
-    """The scenario, then without treatment, vaccination or both. Without V, its people are in S."""
+    """The scenario, then without treatment, vaccination or both. Without V, its people are in S.
+
+    A measure that the scenario lacks is given its default, or the four would not differ.
+    """
+    values, declared = scenario.parameters, scenario.model.parameters
+    both = {name: values[name] or declared[name].default for name in _LEFT_OUT["S-I-R"]}
     start = dict(zip(scenario.model.compartments, start_state(scenario), strict=True))
     unvaccinated = start | {"S": start["S"] + start["V"], "V": 0}
     return {
         name: scenario.but(
-            dict.fromkeys(zero, 0), start=unvaccinated if "vaccination_rate" in zero else start
+            both | dict.fromkeys(zero, 0),
+            start=unvaccinated if "vaccination_rate" in zero else start,
         )
         for name, zero in _LEFT_OUT.items()
     }

@@ -60,7 +60,7 @@ def _measures_help(scenario: Scenario) -> Finding:
     r0 = {name: analysis_of(each).r0 for name, each in sub_models(scenario).items()}
     both, vaccination, treatment, neither = r0.values()
     if same(vaccination, neither) or same(treatment, neither):
-        return Finding(None, "Vaccination or treatment is absent here, or has nothing to act on.")
+        return Finding(None, "The vaccine does nothing here, or nobody can be infected.")
     return Finding(
         both < min(vaccination, treatment) and max(vaccination, treatment) < neither,
         f"R0 is {readable_r0(neither)} with neither, {readable_r0(vaccination)} with vaccination, "

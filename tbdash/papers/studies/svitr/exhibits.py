@@ -12,6 +12,7 @@ from tbdash.papers.studies.svitr.areas import by_the_paper, critical_area, sub_m
 from tbdash.scenario import Scenario
 
 _OURS = "The paper has no graph and no values for this; ours stand in."
+_DEFAULTED = "If you set vaccination or treatment to 0, the models that have it use its default."
 
 
 def _sub_models(scenario: Scenario, _: Settings) -> Drawing:
@@ -77,7 +78,7 @@ def _sub_model_areas(scenario: Scenario, _: Settings) -> Drawing:
 
 ROWS = [
     [
-        Exhibit("sub-models", "The sub-models", _OURS, _sub_models),
+        Exhibit("sub-models", "The sub-models", f"{_OURS} {_DEFAULTED}", _sub_models),
         Exhibit("critical-area", "The critical area", _OURS, _critical_area),
     ],
     [
