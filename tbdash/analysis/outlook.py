@@ -54,7 +54,11 @@ def _unsteady(analysis: Analysis, run: Trajectory) -> tuple[str, str]:
             "No steady state: the population dies out",
             "TB kills people faster than births replace them.",
         )
-    return "No steady state", "No equilibrium is stable, so the population does not settle."
+    # What is left is a closed population, in which TB can invade but has nothing to live on.
+    return (
+        "No steady state: an outbreak burns out",
+        "TB can take off, but there is no endemic level to settle at.",
+    )
 
 
 def _progress(analysis: Analysis, run: Trajectory) -> str:
