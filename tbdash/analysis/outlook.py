@@ -48,6 +48,8 @@ def _unsteady(analysis: Analysis, run: Trajectory) -> tuple[str, str]:
             "No steady state: TB cycles",
             "No equilibrium is stable, so TB and the population keep rising and falling.",
         )
+    if not analysis.equilibria:
+        return "No steady state: the population dies out", "Nobody is born or arrives."
     form = linear_form(run.model)
     if form is not None and Balance(run.model, form, run.periods[-1].last).at(1e9)[1] <= VANISHING:
         return (

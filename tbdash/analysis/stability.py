@@ -42,7 +42,7 @@ def analyse_values(model: Model, values: Sequence[float]) -> Analysis:
     r0, disease_free, endemic = remember(model, inputs, lambda: _steady_states(model, values))
     imports = has_imports(model, values, disease_free)
     states = list(endemic) if imports else [disease_free, *endemic]
-    equilibria = tuple(classify(model, values, state) for state in states)
+    equilibria = tuple(classify(model, values, state) for state in states if state.any())
     names = model.declaration.indicators
     indicators = model.indicators([*disease_free, r0], values).tolist() if names else []
     return Analysis(

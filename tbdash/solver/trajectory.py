@@ -45,9 +45,10 @@ class Trajectory:
         flows = dict(
             zip(self.model.outputs, self.model.output_rates(self.states, self.values), strict=True)
         )
-        return flows | {
-            f"{name}_rate": PER * flow / self.population for name, flow in flows.items()
-        }
+        with np.errstate(invalid="ignore"):  # a population that has vanished has no rates
+            return flows | {
+                f"{name}_rate": PER * flow / self.population for name, flow in flows.items()
+            }
 
     @property
     def totals(self) -> dict[str, Array]:

@@ -72,6 +72,7 @@ def test_a_long_run_ends_at_an_equilibrium_that_was_found_stable(model):
             "depends on the start",
         ),
         ("combined", COLLAPSE, "no-steady-state", "the population dies out"),
+        ("veitr", {"recruitment": 0}, "no-steady-state", "the population dies out"),
         ("svitr", BISTABLE, "bistable", "depends on the start"),
         ("svitr", BISTABLE | {"rho": 1}, "bistable", "depends on the start"),
         ("svitr", {"rho": 1, "area": 30}, "imported", "imported cases"),
