@@ -1,0 +1,28 @@
+"""The lesson that docs/writing-lessons.md walks through, and the page's markup for an address."""
+
+import re
+
+from htpy import fragment
+
+from tbdash.web.answer import Request, open_visit
+from tests.support.servers import ROOT
+
+GUIDE = (ROOT / "docs" / "writing-lessons.md").read_text(encoding="utf-8")
+EXAMPLE = re.search(r"```toml\n(.*?)```", GUIDE, re.DOTALL)[1]
+
+
+def write_lesson(folder, *replacements, extra=""):
+    """Save the example as `clinics.toml`, with each (old, new) pair replaced."""
+    text = EXAMPLE + extra
+    for old, new in replacements:
+        assert old in text
+        text = text.replace(old, new)
+    folder.mkdir(exist_ok=True)
+    (folder / "clinics.toml").write_text(text, encoding="utf-8")
+    return folder
+
+
+def rendered(path, query=""):
+    """The visit, and the markup of the page and its sidebar."""
+    page, visit = open_visit(Request(serial=0, path=path, query=query))
+    return visit, str(fragment[page.render(visit), page.controls and page.controls(visit)])
