@@ -9,6 +9,7 @@ import numpy as np
 
 from tbdash.analysis.fitting import Observation, fit_scenario
 from tbdash.analysis.reproduction import disease_free_state, effective_reproduction
+from tbdash.analysis.roots import all_roots
 from tbdash.analysis.simulation import simulate, simulate_at
 from tbdash.analysis.stability import Analysis, analyse_values
 from tbdash.analysis.thresholds import find_threshold, reaches
@@ -23,6 +24,7 @@ Series = Callable[[Trajectory], Array]
 
 _SCAN_POINTS = 4001
 _ZOOM_POINTS = 201
+_SLIDER_POINTS = 9
 # A rise smaller than this share of the value is the solver's rounding, not a peak.
 _SMALLEST_RISE = 1e-6
 
@@ -161,6 +163,21 @@ class Subject:
             raise InputError(f"the data have no value for the year {exact(year)}")
         return points[year]
 
+    def matching(self, parameter: str, year: float) -> float:
+        """The lowest value on a parameter's slider at which the long run is at a year's data."""
+        series, level = self.require_data().series, self.observed(year)
+        self.scenario.model.parameter_index(parameter)
+
+        def excess(value: float) -> float:
+            moved = self.with_scenario(self.scenario.but({parameter: value}))
+            return moved.long_run(lambda run: np.atleast_1d(series_of(run, series))) - level
+
+        grid = np.linspace(*self.scenario.model.parameters[parameter].slider, _SLIDER_POINTS)
+        roots = all_roots(excess, grid, np.array([excess(value) for value in grid]))
+        if not roots:
+            raise InputError(f"no value on the slider of {parameter} gives {readable(level)}")
+        return roots[0]
+
     def misfit(self, until: float) -> float:
         """How far the run is from the data up to a year, on average, as a share of each value."""
         data = self.require_data()
@@ -215,6 +232,7 @@ MEASURES: dict[str, tuple[Callable[..., float], tuple[str, ...]]] = {
     "threshold": (Subject.threshold, ("name",)),
     "fold": (Subject.fold, ("name",)),
     "observed": (Subject.observed, ("number",)),
+    "matching": (Subject.matching, ("name", "number")),
     "misfit": (Subject.misfit, ("number",)),
     "fitted": (Subject.fitted, ("name", "number")),
 }

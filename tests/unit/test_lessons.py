@@ -3,6 +3,7 @@
 import re
 
 import numpy as np
+import pandas as pd
 import pytest
 from markupsafe import escape
 from scipy.signal import find_peaks
@@ -25,6 +26,7 @@ ANSWERS = {
     "cycles": ["B", "C", 32.1, "A"],
     "latency": [36.7, "B", 47.4, "A"],
     "bistability": ["C", 0.686, "B", "A"],
+    "country": [58.2, "B", "A", "C"],
 }
 STEPS = [(name, number) for name, lesson in all_lessons().items() for number in lesson.numbers]
 
@@ -113,8 +115,14 @@ def test_thresholds_agree_with_r0_derived_by_hand():
 def test_the_epidemic_collapses_just_past_the_fold_by_hand():
     step = step_of("bistability", 2)
     area = step.scenario.parameters["area"] * hand_r0(step.scenario) / step.answer
+    # The area widens slowly, since a sudden move can tip the epidemic over early.
+    def widening(to):
+        values = step.scenario.parameters
+        return lambda year: values | {"area": np.interp(year, [0, 1000], [values["area"], to])}
+
+    start = start_state(step.scenario)
     short, past = (
-        hand_run(step.scenario.but({"area": share * area}), [0, 1500])["I"][-1]
+        by_hand.trajectory("svitr", widening(share * area), start, [0, 2000], rtol=1e-6)[2, -1]
         for share in (0.995, 1.005)
     )
     assert short > 5000
@@ -151,6 +159,22 @@ def test_the_tipping_point_is_an_unstable_steady_state_by_hand():
     assert below < 1 < state[2] < above
 
 
+def test_the_country_starts_steady_at_its_first_figure():
+    step = step_of("country", 1)
+    assert tbdash.run(step.scenario).incidence_rate.to_numpy() == pytest.approx(148, rel=2e-3)
+    visit, _ = rendered("lessons/country/1", "view.lesson.guess=50")
+    assert visit.figures["lesson-graph-1"]["data"][-1]["x"] == [2000, 2005, 2010, 2015]
+
+
+def test_the_country_s_figures_are_who_s(public_data):
+    table = pd.read_csv(public_data / "TB_burden_countries_2025-11-27.csv")
+    who = table[table.country == "Sri Lanka"].set_index("year")
+    for year, value in get_lesson("country").declaration.data.points:
+        assert who.e_inc_100k[year] == value
+    bounds = f"from {who.e_inc_100k_lo[2000]:.0f} to {who.e_inc_100k_hi[2000]:.0f}"
+    assert bounds in step_of("country", 1).setting
+
+
 @pytest.mark.parametrize("typed", ["35", "35%", " 35,5 % ", 27])
 def test_an_estimate_is_read_as_people_type_it(typed):
     assert lessons.check_prediction("r0", 1, typed)
@@ -171,13 +195,13 @@ def test_the_worksheet_asks_and_only_the_key_answers(lesson, cli):
         assert explanation in key
         assert explanation not in sheet
     assert "Answer:" not in sheet
-    assert sheet.count("R0: Said") == 1
+    assert sheet.count("TB: Tuberculosis") == 1
 
 
 def test_the_command_lists_and_gives_json(cli):
     assert re.search(r"crowding +4 +10 +Crowding", cli("lessons").out)
     steps = cli("lessons", "crowding", "--format", "json").json["crowding"]["steps"]
-    assert (steps[1]["answer"], steps[1]["unit"]) == (pytest.approx(18.6335), "km²")
+    assert (steps[1]["answer"], steps[1]["unit"]) == (pytest.approx(18.63354), "km²")
     assert "did you mean 'crowding'" in cli("lessons", "croding").refusal
     assert "needs a lesson" in cli("lessons", "--key").refusal
 

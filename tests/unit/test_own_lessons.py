@@ -33,7 +33,7 @@ def test_the_guide_s_commands_work_as_it_says(cli, tmp_path, monkeypatch):
     assert r0 > 1
     assert "Answer: B. No" in key
     assert f"R0 falls to {r0:.3f}" in key
-    write_lesson(tmp_path / "my-lessons", ("{r0}", "{ro}"))
+    write_lesson(tmp_path / "my-lessons", ("{threshold", "{treshold"))
     assert cli("serve", "--lessons", "my-lessons").refusal in GUIDE
 
 
