@@ -179,11 +179,11 @@ class Subject:
         return roots[0]
 
     def misfit(self, until: float) -> float:
-        """How far the run is from the data up to a year, on average, as a share of each value."""
+        """The root mean square of the misses up to a year, each as a share of its value."""
         data = self.require_data()
         years, values = self._data_until(until)
         run = simulate_at(self.scenario, years)
-        return float(np.abs(series_of(run, data.series) / values - 1).mean())
+        return float(np.sqrt(np.mean((series_of(run, data.series) / values - 1) ** 2)))
 
     def fitted(self, parameter: str, until: float) -> float:
         """The value of the parameter that best fits the data up to a year."""

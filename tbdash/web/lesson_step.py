@@ -153,7 +153,7 @@ def _check(visit: Visit, step: SolvedStep) -> Node:
     met = step.goal_met(visit.scenario)
     return div(".card.lesson.check")[
         p(".goal.settled", role="status", data_testid="goal", data_met=met)[
-            "✓ You are there." if met else "Not there yet: move the slider as the task says."
+            "✓ You are there." if met else "Not there yet: move a slider, or type beside it."
         ],
         div(".row")[
             action("Check my prediction", {f"view.{CHECKED}": "1"}, primary=met), _show_me(step)

@@ -65,7 +65,7 @@ def test_a_fit_recovers_the_value_that_made_the_data(tmp_path):
     scope = get_lesson("clinics").step(1).scope
     assert scope.number("after.r") == 1.3
     assert scope.number("after.misfit(40)") < 1e-6
-    assert scope.number("after.misfit(60)") == pytest.approx(1 / 5, rel=1e-3)
+    assert scope.number("after.misfit(60)") == pytest.approx(5**-0.5, rel=1e-3)
 
 
 def test_a_lecturer_s_words_stay_text_and_her_terms_are_explained(tmp_path):
