@@ -66,4 +66,6 @@ def data_points(years: Sequence[float], values: Sequence[float], name: str) -> T
         "y": list(values),
         "name": style.plain(name),
         "marker": marker,
+        "cliponaxis": False,
+        "showlegend": False,
     }

@@ -102,8 +102,8 @@ class Subject:
         wanted = whole_within(count, 1, _SCAN_POINTS, "the number of the peak")
         if wanted > len(peaks):
             raise InputError(f"the run has {len(peaks)} peak(s), so none is number {wanted}")
-        around = run.time[[peaks[wanted - 1] - 1, peaks[wanted - 1] + 1]]
-        close = simulate_at(self.scenario, np.linspace(*around, _ZOOM_POINTS))
+        before, after = (run.time[peaks[wanted - 1] + side] for side in (-1, 1))
+        close = simulate_at(self.scenario, np.linspace(before, after, _ZOOM_POINTS))
         return float(close.time[np.argmax(series(close))])
 
     def peak(self, series: Series, count: float) -> float:

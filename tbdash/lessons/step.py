@@ -1,6 +1,7 @@
 """Solving a step: its scenarios, its answer and its words with the numbers filled in."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from string import ascii_uppercase
 
@@ -108,28 +109,37 @@ def _as_printed(value: float) -> float:
 
 
 def set_up(setup: schema.Setup, base: Subject) -> Subject:
-    """`base` with the setup applied. Naming a model or a preset starts afresh from that."""
+    """`base` with the setup applied. Naming a model or a preset starts afresh from that.
+
+    Plain numbers go in first, so that the formulas beside them see them.
+    """
     if setup.model or setup.preset:
         base = base.with_scenario(Scenario.of(setup.model or base.scenario.model, setup.preset))
     scenario = base.scenario.but(
-        _values("set", setup.set, Scope(base, {})),
+        _plain_numbers(setup.set),
         years=setup.years,
         calendar=base.scenario.calendar if setup.calendar is None else setup.calendar,
         changes=setup.changes,
     )
+    scenario = scenario.but(_values("set", setup.set, Scope(base.with_scenario(scenario), {})))
     start = _values("start", setup.start, Scope(base.with_scenario(scenario), {}))
     return base.with_scenario(scenario.but(start=ENDEMIC if setup.endemic else start or None))
 
 
-def _values(key: str, formulas: Mapping[str, str], scope: Scope) -> dict[str, float]:
-    values = {}
+def _plain_numbers(formulas: Mapping[str, str]) -> dict[str, float]:
+    numbers = {}
     for name, formula in formulas.items():
+        with suppress(ValueError):
+            numbers[name] = float(formula)
+    return numbers
+
+
+def _values(key: str, formulas: Mapping[str, str], scope: Scope) -> dict[str, float]:
+    """A computed value is rounded, to read well beside a slider and in a link."""
+    values = _plain_numbers(formulas)
+    for name in [name for name in formulas if name not in values]:
         with within(f"{key}.{name}"):
-            try:
-                values[name] = float(formula)
-            except ValueError:
-                # A computed value is rounded, to read well beside a slider and in a link.
-                values[name] = float(f"{scope.number(formula):.4g}")
+            values[name] = float(f"{scope.number(formulas[name]):.4g}")
     return values
 
 

@@ -85,7 +85,7 @@ def _differs_only_in(names: list[str], given: Scenario, usual: Scenario) -> bool
 def _predict(step: SolvedStep, explain: Explain) -> Node:
     key = f"view.{GUESS}"
     story = [p[explain(each)] for each in paragraphs(step.setting)]
-    question = p(".question", id="question")[b["Predict: "], explain(step.question)]
+    question = p(".asked", id="question")[b["Predict: "], explain(step.question)]
     if estimate := step.declared.estimate:
         box = input(type="text", inputmode="decimal", autocomplete="off", name=key)
         answer = form(".estimate", data_prediction=True, aria_labelledby="question")[
@@ -99,7 +99,7 @@ def _predict(step: SolvedStep, explain: Explain) -> Node:
             message(key),
         ]
     else:
-        answer = div(".choices", role="group", aria_labelledby="question")[
+        answer = div(".predictions", role="group", aria_labelledby="question")[
             [action(step.in_words(letter), {key: letter}) for letter in step.choices]
         ]
     return [story, question, answer, parts.hint("Press a dotted word to see what it means.")]
@@ -107,9 +107,9 @@ def _predict(step: SolvedStep, explain: Explain) -> Node:
 
 def _task(visit: Visit, step: SolvedStep, guess: str | float, explain: Explain) -> Node:
     task = p[b["Try it: "], explain(step.task)]
-    recap = [
+    recap: Node = [
         [p[each] for each in paragraphs(step.setting)],
-        p(".question")[step.question],
+        p(".asked")[step.question],
         p[go("Predict again", f"./{visit.path}")],
     ]
     return [fold(f"You predicted: {step.in_words(guess)}", recap), task]
@@ -135,8 +135,9 @@ def _results(visit: Visit, step: SolvedStep) -> Node:
             data = step.scope.own.require_data()
             figure["data"].append(data_points(*data.until(graph.data_until), "Data"))
             note += f" Circles: {data.source}."
+        name, has_legend = f"lesson-graph-{number}", len(graph.series) > 1
         graphs.append(
-            parts.graph(visit, f"lesson-graph-{number}", graph.title, figure, parts.hint(note))
+            parts.graph(visit, name, graph.title, figure, parts.hint(note), tall=has_legend)
         )
     return [
         div(".card.readings")[readouts] if any(readouts) else None,

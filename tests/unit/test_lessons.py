@@ -1,6 +1,9 @@
 """The shipped lessons: every one solves, agrees with hand-written equations, and is a fair page."""
 
+import os
 import re
+import subprocess
+import sys
 
 import numpy as np
 import pandas as pd
@@ -18,6 +21,7 @@ from tbdash.numerals import readable
 from tbdash.web.terms import term
 from tests.support import by_hand
 from tests.support.lessons import rendered
+from tests.support.servers import ROOT
 
 ANSWERS = {
     "r0": [35.0, "C", "B", "A"],
@@ -26,7 +30,7 @@ ANSWERS = {
     "cycles": ["B", "C", 32.1, "A"],
     "latency": [36.7, "B", 47.4, "A"],
     "bistability": ["C", 0.686, "B", "A"],
-    "country": [pytest.approx(60, abs=3), "B", "A", "C"],
+    "country": [58.2, "B", "A", "C"],
 }
 STEPS = [(name, number) for name, lesson in all_lessons().items() for number in lesson.numbers]
 
@@ -235,3 +239,10 @@ def test_other_pages_can_explain_a_term():
     assert lessons.glossary()["steady state"] in term("Equilibria")
     with pytest.raises(tbdash.InputError, match="did you mean 'incidence'"):
         term("incidense")
+
+
+def test_a_key_is_written_as_utf_8_whatever_the_locale():
+    command = [sys.executable, "-m", "tbdash", "lessons", "r0", "--key"]
+    windows = os.environ | {"PYTHONIOENCODING": "cp1252"}
+    printed = subprocess.run(command, env=windows, cwd=ROOT, capture_output=True, check=True)
+    assert "1 − 1/R0" in printed.stdout.decode()
