@@ -1,6 +1,7 @@
 """The `tbdash` command. Each module in `commands` registers its own."""
 
 import argparse
+import io
 import os
 import sys
 from collections.abc import Sequence
@@ -17,6 +18,8 @@ INTERRUPTED = 130
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")  # Windows would redirect in a legacy code page
     try:
         options = _parse(list(sys.argv[1:] if arguments is None else arguments))
         for folder in options.models:
