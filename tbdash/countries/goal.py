@@ -148,6 +148,7 @@ def seek(
         raise InputError(f"choose from 1 to {MAX_LEVERS} levers, not {len(limits)}")
     before = standing_with(scenario, goal, {})
     paths = tuple(lever_for(scenario, goal, before, name, limit) for name, limit in limits.items())
+    with_action(scenario, goal, {each.name: each.present for each in paths})  # is there room?
     moving = [] if before.met else [each for each in paths if each.limit != each.present]
 
     def excess(effort: float) -> float:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from tbdash.analysis.fitting.cautions import listed
 from tbdash.analysis.simulation import simulate_at
 from tbdash.countries.goal import Plan
 from tbdash.countries.milestones import BASE_YEAR, WORDS, Standing
@@ -43,19 +44,22 @@ def verdict(plan: Plan) -> str:
         these = "This lever does" if len(plan.levers) == 1 else "These levers do"
         return f"It cannot be reached. {these} not help, and {outlook(plan.before)}."
     parameters, goal = plan.scenario.model.parameters, plan.goal
-    moves = " and ".join(
+    moves = listed(
         f"{_lowered(parameters[each.name].label)} from {readable(each.present)} to "
-        f"{readable(plan.values[each.name])}"
+        f"{readable(plan.values[each.name])}{_unit(parameters[each.name].unit)}"
         for each in plan.levers
         if each.name in plan.values
     )
-    when = f"in {exact(goal.start)}" + (f", over {exact(goal.ramp)} years" if goal.ramp else "")
+    when = f"starting in {exact(goal.start)}" + (
+        f", over {exact(goal.ramp)} years" if goal.ramp else ""
+    )
     if plan.reached:
         return (
-            f"It can be reached: move {moves} {when}. Then {WORDS[goal.measure]} in {goal.year} is "
+            f"It can be reached: move {moves}, {when}. Then {WORDS[goal.measure]} in "
+            f"{goal.year} is "
             f"{movement(plan.after)} on {BASE_YEAR}, instead of {movement(plan.before)}."
         )
-    return f"It cannot be reached. At best, moving {moves} {when}, {outlook(plan.after)}."
+    return f"It cannot be reached. At best, moving {moves}, {when}, {outlook(plan.after)}."
 
 
 def reasons(plan: Plan) -> Iterator[str]:
@@ -99,6 +103,9 @@ def idle_sliders(scenario: Scenario) -> Iterator[str]:
             f"{_lowered(parameters[roles.crowding].label)} is 0, as it is for a country: people "
             "meet about as many others however much land the country has."
         )
+    capacity = parameters[roles.capacity]
+    if scenario.calendar is not None and scenario.parameters[roles.capacity] > capacity.slider[1]:
+        yield f"{capacity.label} is past the end of its slider: type a number to change it."
     if scenario.calendar is not None and roles.trend in moved:
         labels = [
             parameters[name].label for name in (roles.detection, roles.trend) if name in moved
@@ -107,6 +114,11 @@ def idle_sliders(scenario: Scenario) -> Iterator[str]:
             f"Timed changes steer {' and '.join(map(_lowered, labels))}, so a slider sets only "
             "the first value. To change one for good, add an intervention."
         )
+
+
+def _unit(unit: str) -> str:
+    """Rates read badly without theirs, and shares read badly with it."""
+    return f" {unit}" if "per " in unit else ""
 
 
 def _lowered(label: str) -> str:

@@ -2,22 +2,28 @@
 
 from collections.abc import Sequence
 
-from htpy import Node
+from htpy import Node, b
 
-from tbdash.countries.milestones import BASE_YEAR, WORDS, Standing
+from tbdash.countries.milestones import BASE_YEAR, Standing
 from tbdash.countries.wording import movement
 from tbdash.web import parts
 
 
-def milestones_card(found: Sequence[Standing]) -> Node:
+def milestones_card(found: Sequence[Standing], moved: Sequence[Standing] = ()) -> Node:
+    """`moved` holds the same milestones with the levers moved."""
     title = f"End TB milestones, against {BASE_YEAR}"
+    header = ["Milestone", "Asks for", "As it stands", *(["With the move"] if moved else [])]
     rows = (
         [
-            f"{WORDS[each.measure].removeprefix('the ').capitalize()}, {each.year}",
+            f"{each.measure.capitalize()}, {each.year}",
             f"down {each.needed:.0%}",
-            movement(each),
-            "Met" if each.met else "Missed",
+            *map(_result, (each, *moved[index : index + 1])),
         ]
-        for each in found
+        for index, each in enumerate(found)
     )
-    return parts.card(title, parts.table(title, ("Milestone", "Asks for", "Model", "Result"), rows))
+    note = parts.hint("Those that are met say so. Incidence is a rate, and deaths are a number.")
+    return parts.card(title, parts.table(title, header, rows), note)
+
+
+def _result(standing: Standing) -> Node:
+    return b[f"{movement(standing)}: met"] if standing.met else movement(standing)

@@ -29,8 +29,8 @@ def cautions(
     )
     if (rival := next(rivals, None)) is not None:
         values = zip(problem.unknowns.each, problem.unknowns.values(rival.point), strict=True)
-        listed = _listed(f"{each.name} {readable(value)}" for each, value in values)
-        yield f"Quite different values fit about as well: {listed}."
+        named = listed(f"{each.name} {readable(value)}" for each, value in values)
+        yield f"Quite different values fit about as well: {named}."
     yield from _about_the_misses(problem, found[0], spread)
 
 
@@ -43,7 +43,7 @@ def _about_the_estimates(
         yield f"{label} has no effect on these series, so the data say nothing about it."
     if spread.tied.any():
         yield (
-            f"The data cannot tell {_listed(labels[spread.tied])} apart: a change in one is "
+            f"The data cannot tell {listed(labels[spread.tied])} apart: a change in one is "
             "undone by the rest, so these values are one choice among many. Fix one of them."
         )
     explained = spread.idle | spread.tied
@@ -92,6 +92,6 @@ def _runs_together(misses: Array) -> bool:
     return bool(likeness > max(0.5, 2.3 / np.sqrt(len(misses))))
 
 
-def _listed(items: Iterable[str]) -> str:
+def listed(items: Iterable[str]) -> str:
     *others, last = items
     return f"{', '.join(others)} and {last}" if others else str(last)

@@ -146,7 +146,7 @@ def _link(visit: Visit, calibration: Calibration) -> Link:
 def _meaning(calibration: Calibration, found: list[Standing]) -> str:
     country = calibration.country
     match = (
-        f"The model follows incidence in {country.name} to within about "
+        f"In a typical year the model follows incidence in {country.name} to within "
         f"{max(calibration.miss('incidence') or 0, 0.01):.0%}."
     )
     finals = [each for each in found if each.year == YEARS[-1]]

@@ -40,7 +40,7 @@ def _render(visit: Visit) -> Node:
         div(".stack", data_testid="plan")[_answer(plan) if plan else parts.meaning(unasked)],
         parts.columns(
             parts.graph(visit, "targets", f"{goal.measure.capitalize()} by year", figure),
-            milestones_card(found),
+            milestones_card(found, standings(after) if after else ()),
         ),
         parts.card("Each lever alone", parts.job_panel("levers", "Try each lever")),
     ]
@@ -93,7 +93,7 @@ def _levers(visit: Visit) -> dict[str, bool]:
         offered, ticked = model.declaration.headline, model.declaration.headline[:1]
     levers = {name: visit.flag(_LEVER + name, name in ticked) for name in offered}
     if other := visit.choice("goal.other", ["", *model.parameters]):
-        levers.setdefault(other, True)
+        levers[other] = True
     return levers
 
 
