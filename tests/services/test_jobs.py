@@ -3,7 +3,7 @@
 import json
 import os
 import time
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from uuid import uuid4
@@ -12,6 +12,7 @@ import psutil
 import pytest
 from playwright.sync_api import expect
 
+from tbdash.solver.integrate import VERSION
 from tbdash.web.jobs import ledger
 from tbdash.web.jobs.store import DiskStore
 from tests.support.caller import Caller
@@ -21,6 +22,7 @@ from tests.support.servers import fetch, gunicorn
 from tests.support.services import TRIAL_PAGES, eventually, job_worker, redis_server
 
 SECRET = "ward 7 had 4242 cases"
+SOLVED = f"tbdash:{VERSION}:*"
 PATIENCE = 120_000
 
 
@@ -60,7 +62,8 @@ class Site:
             strings = (client.get(key) or b"" for key in client.scan_iter(_type="string"))
             stored = b"".join([*strings, *client.lrange("tbdash", 0, -1)])
         else:
-            stored = b"".join(map(content, (self.folder / "jobs").rglob("*")))
+            walk = os.walk(self.folder / "jobs")
+            stored = b"".join(content(Path(top, name)) for top, _, names in walk for name in names)
         return text.encode() in stored
 
     def logs(self):
@@ -70,7 +73,7 @@ class Site:
 def content(file):
     try:
         return file.read_bytes()
-    except OSError:  # a folder, or just deleted
+    except OSError:  # just deleted
         return b""
 
 
@@ -202,7 +205,7 @@ def test_jobs_queue_up_to_the_limit_and_data_is_held_only_meanwhile(site, caller
     assert not site.holds(SECRET)
 
     waiting = caller.start("years=33.25", note=SECRET)
-    solved = site.broker and set(site.broker.client.keys("tbdash:*:*:????????????????????*"))
+    solved = site.broker and set(site.broker.client.keys(SOLVED))
     for gate in gates:
         gate.open()
     eventually(lambda: site.holds(f"combined {SECRET}"))
@@ -211,7 +214,7 @@ def test_jobs_queue_up_to_the_limit_and_data_is_held_only_meanwhile(site, caller
         assert all(client.ttl(key) != -1 for key in client.keys("tbdash:*"))
         assert max(map(client.ttl, client.keys("tbdash:job:*"))) <= 3600
         # What was solved for a visitor's data is not in the shared cache.
-        assert set(client.keys("tbdash:*:*:????????????????????*")) == solved != set()
+        assert set(client.keys(SOLVED)) == solved != set()
     assert SECRET in caller.result(waiting)
     assert not site.holds(SECRET)
     assert all("combined" in caller.result(each) for each in running)
@@ -232,6 +235,20 @@ def test_two_visitors_never_get_or_cancel_each_others_job(site, caller):
     assert "combined mine" in caller.result(mine)
 
 
+def test_a_job_runs_even_if_its_message_is_lost(site, caller):
+    gates = [site.gate(), site.gate()]
+    running = [caller.start(gate.query) for gate in gates]
+    eventually(lambda: all(map(caller.poll, running)) and all(g.file.exists() for g in gates))
+    waiting = caller.start(note="late")
+    if site.broker:
+        assert site.broker.client.delete("tbdash")
+    else:
+        assert list(iter(DiskStore(site.folder / "jobs").dequeue, None))
+    for handles in running:
+        caller.cancel(handles)
+    assert "combined late" in caller.result(waiting)
+
+
 def test_a_job_that_never_reports_is_cancelled_too(site, caller):
     gate = site.gate()
     handles = caller.start(f"view.trial.act=deaf&{gate.query}")
@@ -248,7 +265,9 @@ def test_celery_with_its_worker_killed_absent_and_back_then_redis_killed(tmp_pat
         gate.process()
         worker = psutil.Process(site.worker.pid)
         for process in [worker, *worker.children()]:
-            process.send_signal(9) if process.is_running() else None
+            with suppress(psutil.NoSuchProcess):
+                process.kill()
+        eventually(lambda: site.broker.client.info("clients")["blocked_clients"] == 0)
         stranded = caller.start(note=SECRET)
 
         [message] = map(json.loads, site.broker.client.lrange("tbdash", 0, -1))

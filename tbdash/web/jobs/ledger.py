@@ -2,6 +2,8 @@
 
 wanted   renewed by the browser's polls; without it the job stops
 order    the address and attachments, until a process takes them
+called   while the crew's last call to it is recent
+patience while it may still wait
 running  the share done, renewed by that process
 result   until it is delivered
 """
@@ -15,6 +17,7 @@ from tbdash.web.jobs.store import Store
 # Browsers let a hidden tab poll only once a minute.
 WANTED_SECONDS = 90
 PULSE_LAPSES_SECONDS = 15
+CALL_SECONDS = 20
 RESULT_SECONDS = 120
 
 
@@ -51,6 +54,10 @@ class Record:
     def has_waited_too_long(self) -> bool:
         return not self.store.has(self._key("patience"))
 
+    def needs_calling(self) -> bool:
+        """True now and then. A process that dies may take a call with it; a repeat is harmless."""
+        return self.store.add(self._key("called"), b"", CALL_SECONDS)
+
     def take_order(self) -> bytes | None:
         order = self.store.get(self._key("order"))
         # `running` comes before `order` goes, so that a poll never finds neither.
@@ -83,7 +90,8 @@ class Record:
 
     def erase(self) -> None:
         self._leave_seat()
-        self.store.delete(*map(self._key, ("wanted", "order", "patience", "running", "result")))
+        entries = ("wanted", "order", "called", "patience", "running", "result")
+        self.store.delete(*map(self._key, entries))
 
     def _seat(self) -> str | None:
         seat = (self.store.get(self._key("wanted")) or b"").decode()

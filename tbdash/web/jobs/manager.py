@@ -91,7 +91,7 @@ class JobManager(BaseBackgroundCallbackManager):
             record = Record(self.crew.store, secrets.token_hex(16))
             if not record.admit(order.model_dump_json().encode()):
                 return f"{order.serial}-busy"
-            self.crew.send(record.job)
+            self._call_crew(record)
         except Exception as error:
             log_failure("Starting a job", error)
             return f"{order.serial}-unreachable"
@@ -127,6 +127,7 @@ class JobManager(BaseBackgroundCallbackManager):
             elif record.has_waited_too_long():
                 packed = failure(_REFUSALS["busy"])
             else:
+                self._call_crew(record)
                 return None
         elif record.share_done() is not None:
             return None
@@ -135,6 +136,10 @@ class JobManager(BaseBackgroundCallbackManager):
             packed = failure(_REFUSALS["lost"]) if result is None else result.decode()
         record.erase()
         return packed
+
+    def _call_crew(self, record: Record) -> None:
+        if record.needs_calling():
+            self.crew.send(record.job)
 
     def terminate_job(self, job: str) -> None:
         self.cancel(job.partition("-")[2])
