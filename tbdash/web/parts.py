@@ -80,7 +80,9 @@ def graph(
 
 def job_panel(name: str, caption: str, *, autostart: bool = False) -> Node:
     """Runs the page's job of this name on the current address, and shows what it returns."""
-    return div(".job", id=f"job-{name}", data_job=name, data_autostart=autostart, data_own=True)[
+    # The browser keeps a panel, with its button and its result, while this stays the same.
+    own = f"{caption} {autostart}"
+    return div(".job", id=f"job-{name}", data_job=name, data_autostart=autostart, data_own=own)[
         div(".row")[
             button(".primary", type="button", data_run=True)[caption],
             progress(max="1", value="0", hidden=True, aria_label="Progress"),
