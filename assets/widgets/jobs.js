@@ -1,5 +1,5 @@
 // Job panels: see `job_panel` in tbdash/web/parts.py, and tbdash/web/jobs/callbacks.py.
-// A panel's `data-state` is "running", "done", "failed" or "cancelled".
+// A panel's `data-state` is "running", "done", "failed", "cancelled" or "silent".
 import { delegate, emit, on } from "../events.js";
 import { morph } from "../morph.js";
 import { drawFigures } from "../plot.js";
@@ -33,6 +33,7 @@ const same = (these, those) => these.length === those.length && these.every((eac
 class Panel {
   run = null;
   shownFor = null;
+  words = "";
 
   constructor(element) {
     Object.assign(this, { element, name: element.dataset.job, path: session.reply().path });
@@ -66,7 +67,7 @@ class Panel {
 
   /** Dash does not say when a poll fails. Should news come after all, it is still shown. */
   expectNews(milliseconds) {
-    this.silence = setTimeout(() => this.enter("failed", SILENT), milliseconds);
+    this.silence = setTimeout(() => this.enter("silent", SILENT), milliseconds);
   }
 
   finish({ markup, figures, data, failure }) {
@@ -93,7 +94,8 @@ class Panel {
   markAge() {
     const old = Boolean(this.shownFor) && !same(this.shownFor, inputs());
     this.element.toggleAttribute("data-outdated", old);
-    const words = old && !this.run && !this.isDue ? `${this.element.dataset.state === "cancelled" ? "Cancelled. " : ""}${OUT_OF_DATE}` : (this.words ?? "");
+    const instead = { done: OUT_OF_DATE, failed: OUT_OF_DATE, cancelled: `Cancelled. ${OUT_OF_DATE}` };
+    const words = (old && instead[this.element.dataset.state]) || this.words;
     if (this.part("status").textContent !== words) this.part("status").textContent = words;
   }
 

@@ -160,6 +160,7 @@ def test_a_shared_link_starts_its_job_and_leaving_stops_it(site, visitor):
         expect(bar).to_have_attribute("value", "0.5", timeout=PATIENCE)
         leave()
         eventually(gate.has_ended, ledger.WANTED_SECONDS / 2)
+        assert job_panel(dashboard, "echo").get_attribute("data-state") is None
 
 
 def test_a_killed_process_is_reported_and_the_next_run_works(site, visitor):
@@ -305,8 +306,7 @@ def test_the_default_folder_the_time_limit_and_a_server_that_goes(tmp_path, visi
         process = gate.process()
         site.server.process.terminate()
         site.server.process.wait(60)
-        job_result(dashboard, "echo")
-        assert "stopped answering" in job_panel(dashboard, "echo").inner_text()
+        expect(job_panel(dashboard, "echo")).to_contain_text("stopped answering", timeout=PATIENCE)
         assert not folder.exists()
         eventually(lambda: not process.is_running() or process.status() == "zombie", 30)
         dashboard.errors.clear()  # the failed poll
