@@ -177,7 +177,7 @@ class Dataset:
         self, column: Column, rows: Sequence[int], kept: int, years: int
     ) -> tuple[str, ...]:
         texts = (cells.tidy(self._table.columns[column.values][row]) for row in rows)
-        notes = []
+        notes = [note] if (note := self._numbers.notes.get(column.values)) else []
         if censored := next(filter(cells.is_censored, texts), None):
             notes.append(f"Values such as {censored} give no number, so they count as missing.")
         if missing := len(rows) - kept:

@@ -102,6 +102,7 @@ def _oddity(word: str) -> int:
             "\N{REPLACEMENT CHARACTER}" in word,
             len(letters) > 2 and not all(map(str.isalpha, foreign)),
             len(scripts) > 1,
+            any(mark in word[1:-1] for mark in "‘“”…"),
             scripts == {"LATIN"} and len(foreign) == len(letters) > 2,
             any(each.isupper() for each in foreign[word[0] in foreign :]) and not word.isupper(),
             any(map(str.isalpha, foreign)) and word[0].isdigit() and word[-1].isdigit(),

@@ -38,6 +38,10 @@ class Table:
 def find_table(sheet: Sheet, limits: Limits) -> Table:
     if not sheet.rows:
         raise InputError("is empty")
+    # Short rows are padded, so it is the whole rectangle that takes room.
+    _require_room(
+        len(sheet.rows) * max(map(len, sheet.rows[: _HEADER_WITHIN + _LOOK_AHEAD])), limits
+    )
     top = [tuple(map(cells.tidy, row)) for row in sheet.rows[: _HEADER_WITHIN + _LOOK_AHEAD]]
     candidates = [(at, row, top[at + 1 : at + 1 + _LOOK_AHEAD]) for at, row in enumerate(top)]
     for at, row, below in candidates:
@@ -57,6 +61,11 @@ def find_table(sheet: Sheet, limits: Limits) -> Table:
     raise InputError(
         "has no years: it needs a column headed 'year' or 'time', or years as its headings"
     )
+
+
+def _require_room(size: int, limits: Limits) -> None:
+    if size > limits.cells:
+        raise InputError(f"has more than the limit of {limits.cells:,} cells")
 
 
 def _cell(row: Row, column: int) -> str:
@@ -194,7 +203,7 @@ def _is_wide_row(row: Row, header: Row, years: dict[int, int]) -> bool:
         return row != header and any(
             cells.is_number(text) or cells.is_censored(text) for text in filled
         )
-    return sum(map(bool, row)) > 1
+    return sum(bool(text) for at, text in enumerate(row) if at not in years) > 1
 
 
 def _wide(sheet: Sheet, first: int, header: Row, years: dict[int, int], limits: Limits) -> Table:
@@ -207,8 +216,7 @@ def _wide(sheet: Sheet, first: int, header: Row, years: dict[int, int], limits: 
     labels = [
         at for at in range(len(header)) if at not in years and (header[at] or at < min(years))
     ]
-    if len(body) * len(years) > 4 * limits.rows:
-        raise InputError(f"has more than the limit of {4 * limits.rows:,} values under its years")
+    _require_room(len(body) * len(years) * (len(labels) + 3), limits)
     return Table(
         "year",
         [*years.values()] * len(body),

@@ -95,10 +95,12 @@ class SheetReader:
         for mark, kind in _OTHER_KINDS.items():
             if content[:200].removeprefix(b"\xef\xbb\xbf").lstrip().startswith(mark):
                 raise InputError(f"is {kind}, not a table: save it as CSV or xlsx")
-        if max(content.count(b"\n"), content.count(b"\r")) > 4 * self._limits.rows:
+        if max(content.count(b"\n"), content.count(b"\r")) > 2 * self._limits.rows:
             raise self._too_many("rows", self._limits.rows)
         text, guessed = decode(content, self._encoding)
         delimiter = delimited.delimiter_of(text)
+        if delimiter != " " and text.count(delimiter) > self._limits.cells:
+            raise self._too_many("cells", self._limits.cells)
         return Sheet(name, *self._collect(delimited.split(text, delimiter)), delimiter, guessed)
 
     def _xlsx(self, content: bytes) -> Iterator[Sheet]:

@@ -6,13 +6,14 @@ from collections.abc import Iterable, Sequence
 from tbdash.data import cells
 from tbdash.data.cells import Decimal
 from tbdash.data.layout import Table
-from tbdash.data.questions import AmbiguityError
+from tbdash.data.questions import DECIMALS, AmbiguityError
 from tbdash.errors import InputError, quoted
 from tbdash.numerals import exact
 
 _MOST_EVIDENCE = 20_000
 # 987 beside 1,234 is a step of a quarter, or one of 800 times. This much difference decides it.
 _DECISIVE = 100
+_MANY = 30
 
 
 class NumberReader:
@@ -21,6 +22,8 @@ class NumberReader:
     ) -> None:
         self._table, self._numeric, self._delimiter = table, sorted(set(numeric)), delimiter
         self._given = decimal
+        # By column, where the mark is a judgement that the reader should hear of.
+        self.notes: dict[int, str] = {}
         self._marks: dict[int, Decimal | None] = {}
 
     def read(self, column: int, row: int) -> tuple[float, ...]:
@@ -72,7 +75,14 @@ class NumberReader:
         # Nobody groups thousands with points in a file that is separated by commas.
         if self._delimiter == "," and all(each["point"] <= each["comma"] for each in own):
             return "point"
-        return _mark_by_size(own)
+        # Nor do decimal commas fill such a file, with exactly three places every time.
+        doubtful = sum(
+            each["point"] > each["comma"] for at in self._numeric for each in self._readings(at)
+        )
+        mark = "point" if self._delimiter == "," and doubtful >= _MANY else _mark_by_size(own)
+        if mark is not None:
+            self.notes[column] = f"The decimal mark was taken to be {DECIMALS[mark].lower()}."
+        return mark
 
     def _readings(self, column: int) -> list[dict[Decimal, float]]:
         distinct = list(dict.fromkeys(self._table.columns[column]))

@@ -68,7 +68,10 @@ class Upload:
             )
         except ValueError:
             raise InputError("the file did not arrive whole: choose it again") from None
-        answers = {key: self.chosen(visit, key) for key in ("sheet", *_SETTINGS)}
+        answers = {"sheet": self.chosen(visit, "sheet")} | {
+            key: visit.choice(f"{self.name}.{key}", ["", *options]) or None
+            for key, (_, options) in _SETTINGS.items()
+        }
         dataset = read_dataset(content, name, limits=PAGE_LIMITS, **answers)
         if (
             dataset.sheet.delimiter is None
