@@ -3,7 +3,6 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping
-from contextlib import suppress
 from difflib import get_close_matches
 
 from tbdash.data.decoding import CODE_PAGES
@@ -61,11 +60,11 @@ class Names:
     def __init__(
         self, kind: str, codes: Mapping[str, Iterable[str]], code_page: str | None = None
     ) -> None:
-        self._kind, self._names, self._code_page = kind, dict.fromkeys(codes), code_page
+        self._kind, self._names = kind, dict.fromkeys(codes)
         # In order of precedence: the name, a code, and the Iran of "Iran (Islamic Republic of)".
         self._indexes: list[dict[str, list[str]]] = [{}, {}, {}]
         for name, own in codes.items():
-            spellings = ([name], own, re.split(r"[(,]", name)[:1])
+            spellings = ([name], own, [re.split(r"[(,]", name)[0], *_redecoded(name, code_page)])
             for index, texts in zip(self._indexes, spellings, strict=True):
                 for key in set(map(fold, texts)) - {""}:
                     index.setdefault(key, []).append(name)
@@ -97,11 +96,15 @@ class Names:
         keys = [fold(typed)]
         if self._kind == "place":
             keys += next((group for group in _FOLDED_SYNONYMS if keys[0] in group), [])
-        # If the code page was guessed wrongly, the file's name is garbled in a known way.
-        for page in CODE_PAGES if self._code_page else ():
-            with suppress(UnicodeError):
-                keys.append(fold(typed.encode(page).decode(self._code_page or page, "replace")))
         return keys
+
+
+def _redecoded(name: str, code_page: str | None) -> list[str]:
+    """What the name would be if the guess at its code page were wrong."""
+    if code_page is None or name.isascii():
+        return []
+    content = name[:_LONGEST_NAME].encode(code_page, "replace")
+    return [content.decode(other, "replace") for other in CODE_PAGES]
 
 
 _FOLDED_SYNONYMS = [list(map(fold, group.split("|"))) for group in _SYNONYMS]

@@ -120,7 +120,7 @@ def test_a_large_workbook_travels_once_and_then_as_text(dashboard):
         *([f"P{n}", 2000 + k, n + 0.125] for n in range(200) for k in range(20)),
     ]
     choose(dashboard.open("data"), xlsx({"Data": table}), "book.xlsx")
-    with dashboard.page.expect_request("**/_dash-update-component") as sent:
+    with dashboard.page.expect_request(lambda request: "P7" in (request.post_data or "")) as sent:
         pick(dashboard, "view.data.place", "P7")
     attachment = json.loads(sent.value.post_data)["inputs"][0]["value"]["attachments"]["data"]
     assert gzip.decompress(base64.b64decode(attachment.partition(":")[2])).startswith(
