@@ -120,7 +120,7 @@ def test_the_epidemic_collapses_just_past_the_fold_by_hand():
     step = step_of("bistability", 2)
     area = step.scenario.parameters["area"] * hand_r0(step.scenario) / step.answer
 
-    # The area widens slowly, since a sudden move can tip the epidemic over early.
+    # Slowly, and not to the very edge: near the fold the smallest jolt tips the epidemic over.
     def widening(to):
         values = step.scenario.parameters
         return lambda year: values | {"area": np.interp(year, [0, 1000], [values["area"], to])}
@@ -128,8 +128,9 @@ def test_the_epidemic_collapses_just_past_the_fold_by_hand():
     start = start_state(step.scenario)
     short, past = (
         by_hand.trajectory("svitr", widening(share * area), start, [0, 2000], rtol=1e-6)[2, -1]
-        for share in (0.995, 1.005)
+        for share in (0.99, 1.001)
     )
+    assert area == pytest.approx(3.90, abs=0.005)
     assert short > 5000
     assert past < 1
 
