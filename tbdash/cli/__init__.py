@@ -37,7 +37,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     return 0
 
 
-def _parse(arguments: list[str]) -> argparse.Namespace:
+def build_parser() -> tuple[Parser, list[str]]:
+    """The parser, and the names of its commands."""
     parser = Parser(
         prog="tbdash",
         description="Explore tuberculosis scenarios. With no command, serve the dashboard.",
@@ -46,6 +47,11 @@ def _parse(arguments: list[str]) -> argparse.Namespace:
     subcommands = parser.add_subparsers(metavar="COMMAND", required=True)
     for module in modules_in(commands):
         module.register(subcommands)
+    return parser, list(subcommands.choices)
+
+
+def _parse(arguments: list[str]) -> argparse.Namespace:
+    parser, names = build_parser()
     # `--models DIR` may come before the command as well as after it.
     leading: list[str] = []
     while arguments[:1] == ["--models"] and len(arguments) > 1:
@@ -54,8 +60,8 @@ def _parse(arguments: list[str]) -> argparse.Namespace:
         arguments[0].startswith("-") and arguments[0] not in ("-h", "--help", "--version")
     ):
         arguments = ["serve", *arguments]
-    if not arguments[0].startswith("-") and arguments[0] not in subcommands.choices:
-        raise unknown("command", arguments[0], subcommands.choices)
+    if not arguments[0].startswith("-") and arguments[0] not in names:
+        raise unknown("command", arguments[0], names)
     options, extra = parser.parse_known_args(arguments + leading)
     if extra:
         raise unknown("argument", extra[0], options.parser.flags)

@@ -1,0 +1,75 @@
+"""What has been released keeps working. Add to `released/`; never edit what is there."""
+
+import pytest
+
+import tbdash
+from tbdash.lessons.catalog import FOLDERS_VARIABLE
+from tbdash.links.link import read_link
+from tbdash.api.files import open_source
+from tests.compatibility import surface
+from tests.compatibility.surface import RELEASED, released
+from tests.support import by_hand
+
+LINK = (
+    "v=1&model=svitr&preset=bistable&area=3.5&years=40&calendar=2000&start.I=250"
+    "&change=2010:k1=3,ramp=5,until=2030&name=Clinic+plan"
+    "&pin.1.name=As+now&pin.1.model=svitr&pin.1.efficacy=0.7&baseline=1&view.log=1"
+)
+
+
+def test_functions_take_the_same_arguments():
+    today = surface.functions()
+    for name, arguments in released("functions").items():
+        positional = [each for each in arguments if not each.startswith("*")]
+        assert today[name][: len(positional)] == positional, name
+        assert set(arguments) <= set(today[name]), name
+        assert all("=" in each for each in set(today[name]) - set(arguments)), name
+
+
+@pytest.mark.parametrize("kind", ["classes", "flags", "pages"])
+def test_no_attribute_flag_page_or_view_key_is_gone(kind):
+    today = surface.surface()[kind]
+    for name, members in released(kind).items():
+        assert set(members) <= set(today[name]), name
+
+
+def test_the_defaults_that_links_rely_on_are_pinned():
+    today = surface.surface()["defaults"]
+    for key, defaults in released("defaults").items():
+        model, preset = key.split("/")
+        scenario = tbdash.from_link(f"?v=1&model={model}&preset={preset}")
+        assert today[key] == defaults
+        assert defaults["parameters"].items() <= scenario.parameters.items()
+        assert scenario.years == defaults["years"]
+
+
+def test_commands_print_the_same_json_keys(cli, monkeypatch):
+    monkeypatch.chdir(RELEASED)
+    for command, keys in released("json").items():
+        assert set(keys) <= surface.key_paths(cli(*command.split()).json), command
+
+
+def test_a_link_means_the_same():
+    link, problems = read_link(LINK)
+    scenario, (pin,) = link.scenario, link.pins
+    assert (problems, link.name, pin.name, link.baseline, link.view) == ({}, "Clinic plan", "As now", pin.scenario, {"log": "1"})
+    assert (scenario.begin, scenario.end, scenario.start) == (2000, 2040, (20000, 45000, 250, 5000, 0))
+    assert scenario.changes == (tbdash.Change(2010, "k1", 3, ramp=5, until=2030),)
+    assert tbdash.analyse(scenario).r0 == pytest.approx(0.89126559714795 * 3 / 3.5)
+    assert tbdash.analyse(pin.scenario).r0 == pytest.approx(by_hand.r0("svitr", released("defaults")["svitr/"]["parameters"] | {"efficacy": 0.7}))
+
+
+def test_a_scenario_file_opens_whole():
+    assert open_source(RELEASED / "scenario.toml") == read_link(LINK)[0]
+
+
+def test_a_model_file_opens():
+    assert tbdash.add_models(RELEASED / "models") == ["strains"]
+    assert tbdash.analyse("strains").r0 == pytest.approx(0.3 * 1.5 / 0.42)
+
+
+def test_a_lesson_file_opens(monkeypatch):
+    monkeypatch.setenv(FOLDERS_VARIABLE, "")
+    tbdash.add_lessons(RELEASED / "lessons")
+    assert by_hand.r0("veitr", released("defaults")["veitr/"]["parameters"] | {"r": 1.6}) > 1
+    assert list(tbdash.solve_lesson("clinics").answer) == ["No"]
