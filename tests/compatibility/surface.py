@@ -1,5 +1,6 @@
 """The public surface as data. `python -m tests.compatibility.surface` records what is new."""
 
+import argparse
 import dataclasses
 import inspect
 import io
@@ -37,7 +38,9 @@ JSON_COMMANDS = [
 def arguments(function):
     """Each argument as `name`, `name=default`, `*name` (keyword only) or `*name=default`."""
     return [
-        "*" * (each.kind is each.KEYWORD_ONLY) + name + ("" if each.default is each.empty else f"={_shown(each.default)}")
+        "*" * (each.kind is each.KEYWORD_ONLY)
+        + name
+        + ("" if each.default is each.empty else f"={_shown(each.default)}")
         for name, each in inspect.signature(function).parameters.items()
     ]
 
@@ -48,8 +51,16 @@ def _shown(default):
 
 def functions():
     found = {name: getattr(tbdash, name) for name in tbdash.__all__}
-    found |= {"Scenario.of": tbdash.Scenario.of, "Scenario.but": tbdash.Scenario.but, "Change.parse": tbdash.Change.parse}
-    return {name: arguments(each) for name, each in found.items() if inspect.isroutine(each) or each is tbdash.Change}
+    found |= {
+        "Scenario.of": tbdash.Scenario.of,
+        "Scenario.but": tbdash.Scenario.but,
+        "Change.parse": tbdash.Change.parse,
+    }
+    return {
+        name: arguments(each)
+        for name, each in found.items()
+        if inspect.isroutine(each) or each is tbdash.Change
+    }
 
 
 def classes():
@@ -58,7 +69,9 @@ def classes():
 
 
 def _attributes(kind):
-    fields = [each.name for each in dataclasses.fields(kind)] if dataclasses.is_dataclass(kind) else []
+    fields = (
+        [each.name for each in dataclasses.fields(kind)] if dataclasses.is_dataclass(kind) else []
+    )
     return sorted({*fields, *(name for name in vars(kind) if not name.startswith("_"))})
 
 
@@ -66,7 +79,7 @@ def flags(parser=None):
     parser = parser or build_parser()[0]
     found = {parser.prog: sorted(parser.flags)}
     for action in parser._actions:
-        if isinstance(action.choices, dict):
+        if isinstance(action, argparse._SubParsersAction):
             for command in action.choices.values():
                 found |= flags(command)
     return found
@@ -78,7 +91,9 @@ def key_paths(document, prefix=""):
         return set().union(*(key_paths(each, prefix) for each in document[:3]))
     if not isinstance(document, dict):
         return set()
-    return set().union(*({prefix + key} | key_paths(value, f"{prefix}{key}.") for key, value in document.items()))
+    return set().union(
+        *({prefix + key} | key_paths(value, f"{prefix}{key}.") for key, value in document.items())
+    )
 
 
 def json_keys(command):
@@ -102,7 +117,9 @@ def released(name):
 
 
 def record():
-    for name, entries in (surface() | {"json": {each: json_keys(each) for each in JSON_COMMANDS}}).items():
+    for name, entries in (
+        surface() | {"json": {each: json_keys(each) for each in JSON_COMMANDS}}
+    ).items():
         file = RELEASED / f"{name}.json"
         kept = entries | (released(name) if file.exists() else {})
         lines = (f" {json.dumps(key)}: {json.dumps(value)}" for key, value in kept.items())

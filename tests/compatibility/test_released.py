@@ -3,9 +3,9 @@
 import pytest
 
 import tbdash
+from tbdash.api.files import open_source
 from tbdash.lessons.catalog import FOLDERS_VARIABLE
 from tbdash.links.link import read_link
-from tbdash.api.files import open_source
 from tests.compatibility import surface
 from tests.compatibility.surface import RELEASED, released
 from tests.support import by_hand
@@ -52,11 +52,23 @@ def test_commands_print_the_same_json_keys(cli, monkeypatch):
 def test_a_link_means_the_same():
     link, problems = read_link(LINK)
     scenario, (pin,) = link.scenario, link.pins
-    assert (problems, link.name, pin.name, link.baseline, link.view) == ({}, "Clinic plan", "As now", pin.scenario, {"log": "1"})
-    assert (scenario.begin, scenario.end, scenario.start) == (2000, 2040, (20000, 45000, 250, 5000, 0))
+    assert (problems, link.name, pin.name, link.baseline, link.view) == (
+        {},
+        "Clinic plan",
+        "As now",
+        pin.scenario,
+        {"log": "1"},
+    )
+    assert (scenario.begin, scenario.end, scenario.start) == (
+        2000,
+        2040,
+        (20000, 45000, 250, 5000, 0),
+    )
     assert scenario.changes == (tbdash.Change(2010, "k1", 3, ramp=5, until=2030),)
     assert tbdash.analyse(scenario).r0 == pytest.approx(0.89126559714795 * 3 / 3.5)
-    assert tbdash.analyse(pin.scenario).r0 == pytest.approx(by_hand.r0("svitr", released("defaults")["svitr/"]["parameters"] | {"efficacy": 0.7}))
+    assert tbdash.analyse(pin.scenario).r0 == pytest.approx(
+        by_hand.r0("svitr", released("defaults")["svitr/"]["parameters"] | {"efficacy": 0.7})
+    )
 
 
 def test_a_scenario_file_opens_whole():
@@ -72,4 +84,4 @@ def test_a_lesson_file_opens(monkeypatch):
     monkeypatch.setenv(FOLDERS_VARIABLE, "")
     tbdash.add_lessons(RELEASED / "lessons")
     assert by_hand.r0("veitr", released("defaults")["veitr/"]["parameters"] | {"r": 1.6}) > 1
-    assert list(tbdash.solve_lesson("clinics").answer) == ["No"]
+    assert list(tbdash.solve_lesson("clinics").answer) == ["B"]  # the second choice: no

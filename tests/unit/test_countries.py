@@ -122,7 +122,9 @@ def test_awkward_places_calibrate_with_a_warning(files):
 def test_awkward_places_in_whos_file(public_data, place):
     result = calibrate_country(read_country(_burden(public_data), place))
     assert np.isfinite([result.incidence, result.deaths]).all()
-    assert result.miss("incidence") < 0.15 or "follows incidence poorly" in " ".join(result.warnings)
+    assert result.miss("incidence") < 0.15 or "follows incidence poorly" in " ".join(
+        result.warnings
+    )
     assert len(result.standings) == 8
 
 
