@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise, zip_longest
+from itertools import chain, pairwise, zip_longest
 
 from tbdash.data import cells, headings
 from tbdash.data.limits import Limits
@@ -17,6 +17,7 @@ _HEADER_WITHIN = 100
 _LOOK_AHEAD = 4
 _LATEST = 1e6
 _LONGEST_STEP = 10
+_FOOTNOTE = re.compile(r"\W{0,3}(data )?(source|note)s? ?:", re.I)
 _SUMMARY = re.compile(
     r"\W*(grand |sub-?)?(total|sum|mean|average|median|all|overall|change|source|note)", re.I
 )
@@ -146,18 +147,25 @@ def _long(sheet: Sheet, first: int, header: Row, column: int) -> Table:
     heading = _cell(header, column)
     width = max(len(header), column + 1)
     body = list(zip(sheet.numbers[first:], sheet.rows[first:], strict=True))
+    notes = []
+    if (second := _second_table(body, sheet.rows[first - 1], column, heading)) is not None:
+        notes.append(f"Another table begins at row {body[second][0]:,}, and is left out.")
+        del body[second:]
+    body = [(number, row) for number, row in body if not _FOOTNOTE.match(row[0])]
     spelled = {_cell(row, column) for _, row in body}
     times = _times(spelled, heading)
     kept = [(number, row) for number, row in body if times[_cell(row, column)] is not None]
     if not kept:
         raise InputError(f"has no years under {quoted(heading)}")
-    notes = []
     for number, row in body:
         if times[_cell(row, column)] is None and _holds_data(row, column):
             _require_summary(number, row, column, is_last=number > kept[-1][0])
             notes.append(f"Row {number:,} is left out: it has no single year.")
     _require_width(sheet, kept, width)
-    columns = list(zip(*((row + ("",) * width)[:width] for _, row in kept), strict=True))
+    # Slicing one flat tuple scales better than zip(*rows), which makes an iterator per row.
+    padding = ("",) * width
+    flat = tuple(chain.from_iterable((row + padding)[:width] for _, row in kept))
+    columns = [flat[at::width] for at in range(width)]
     others = [at for at in range(width) if at != column]
     return Table(
         heading,
@@ -167,6 +175,19 @@ def _long(sheet: Sheet, first: int, header: Row, column: int) -> Table:
         [columns[at] for at in others],
         tuple(notes[:3]),
     )
+
+
+def _second_table(
+    body: Sequence[tuple[int, Row]], header: Row, time: int, heading: str
+) -> int | None:
+    """Where the time's heading comes again beside other headings. A page break repeats them all."""
+    spellings = {
+        text for text in {_cell(row, time) for _, row in body} if fold(text) == fold(heading)
+    }
+    for at, (_, row) in enumerate(body if fold(heading) else ()):
+        if _cell(row, time) in spellings and fold("".join(row)) != fold("".join(header)):
+            return at
+    return None
 
 
 def _holds_data(row: Row, time: int) -> bool:

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import accumulate, islice
+from itertools import islice
 
 from tbdash.data import cells, headings
 from tbdash.data.layout import WIDE_VALUES, Table
@@ -107,7 +107,8 @@ def _place_of_each_row(table: Table, place_columns: Sequence[int]) -> list[str]:
 
 def _run_on(labels: Iterable[str]) -> list[str]:
     """A merged cell, or a label that is given once, holds for the blank cells below it."""
-    return list(accumulate(labels, lambda above, label: label or above))
+    above = ""
+    return [above := label or above for label in labels]
 
 
 def _labels(table: Table, columns: Sequence[int]) -> list[str]:

@@ -24,7 +24,7 @@ PAGE_LIMITS = Limits(size=10 * MEGABYTE, unpacked=25 * MEGABYTE, rows=200_000, c
 
 _KINDS = ".csv,.tsv,.tab,.txt,.xlsx,.xls,.zip,.gz,text/csv,text/plain"
 _MOST_BUTTONS = 4
-_SLOW_WORKBOOK = 2**15
+_MANY_CELLS = 5_000
 _LONGEST_NAME = 100
 _SETTINGS = {
     "decimal": ("Decimal mark", DECIMALS),
@@ -73,12 +73,11 @@ class Upload:
             for key, (_, options) in _SETTINGS.items()
         }
         dataset = read_dataset(content, name, limits=PAGE_LIMITS, **answers)
-        if (
-            dataset.sheet.delimiter is None
-            and len(content) > _SLOW_WORKBOOK
-            and not answers["sheet"]
-        ):
-            # Text is read thirty times as fast as a workbook, so the tab keeps that in its place.
+        is_slow = (
+            dataset.sheet.delimiter is None and sum(map(len, dataset.sheet.rows)) > _MANY_CELLS
+        )
+        if is_slow and not answers["sheet"]:
+            # Text is read far faster than a workbook, so the tab keeps that in its place.
             packed = base64.b64encode(gzip.compress(dataset.sheet.as_text().encode(), 3)).decode()
             visit.data.setdefault("uploads", {})[self.name] = f"{quote(name)}:{packed}"
         return dataset

@@ -46,6 +46,8 @@ SAVED = {
     "units row": CLEAN.replace("cases\n", "cases\n,(people)\n"),
     "total": CLEAN + "Total,4938\n",
     "summed years": table("A,{},{}".format, "site,year,cases") + "\nTotal,8046,4938",
+    "a second table": CLEAN + "\nyear,deaths\n2014,90\n",
+    "a dated source": table("A,{},{}".format, "country,year,cases") + "\nSource: WHO,2024,",
     "span of years": CLEAN + "2010-2013,4938\n",
     "repeated header": CLEAN.replace("2012", "year,cases\n2012"),
     "descending": "\n".join(["year,cases", *reversed(CLEAN.split()[1:])]),
