@@ -164,7 +164,7 @@ def choose_method(
     leaving = (scenario.model.stoichiometry < 0) @ rates / np.maximum(run.states, 1 / people.scale)
     leaps = np.trapezoid(leaving.max(axis=0), times) / LEAVING
     allowed = most_work // (runs + _OVERHEAD_RUNS)
-    small = events <= max(min(_EXACT_EVENTS, allowed), _LEAP_COST * leaps)
+    small = events <= min(max(_EXACT_EVENTS, _LEAP_COST * leaps), allowed)
     if method == "exact" or (method == "auto" and small):
         if events <= allowed:
             return "exact", _MARGIN * allowed

@@ -28,8 +28,19 @@ Progress = Callable[[float], None]
 # A group's arrays should fit the processor's cache.
 GROUP = 1024
 _TOLERANCE = 2e-6
-# Errors are relative down to these shares of the population. Infection can regrow from a trace.
-_FLOOR, _INFECTED_FLOOR = 1e-9, 1e-30
+# Errors add up over a long run, so after this many steps each is allowed less.
+_SHORT_RUN = 400
+# Errors are relative down to this share of the population,
+_FLOOR = 1e-9
+# but infection can regrow from a trace, so there they are relative for as long as floats last.
+_TINY = 1e-280
+# A compartment's first step from empty cannot be accurate relative to itself.
+_EMPTY_FLOOR = 1e-30
+# Errors add up while an infected compartment is below this share of its peak, and shift the next
+# outbreak.
+_TROUGH = 0.01
+# Their estimates are of the fourth order, several times the true errors of the fifth.
+_MOST_DOUBT = 5e-5
 # The longest stable step, times the fastest rate of decay.
 _STABLE = 3.3
 # A step costs as much as a single run times this, plus as much again for each `GROUP` members.
@@ -115,8 +126,11 @@ class _Group:
         self._terms[0, : len(start)] = np.array(start)[:, None]
         self._path = path
         path[:, times <= stages[0].begin] = self._terms[0, :, None]
-        self._floor = np.full((shape[0], 1), _FLOOR * sum(start))
-        self._floor[model.infected] = _INFECTED_FLOOR * sum(start)
+        self._population = sum(start)
+        self._floor = np.full((shape[0], 1), _FLOOR * self._population)
+        self._floor[model.infected] = _TINY
+        self._peak = self._terms[0, model.infected]
+        self._doubt = np.zeros_like(self._peak)
         self._kept = np.ones(shape[1], bool)
         self._steps = 0
 
@@ -137,11 +151,12 @@ class _Group:
                 return
             self._steps += 1
             reached = min(time + step, stage.end)
-            state, errors = self._attempt(slope, time, reached - time)
+            state, mistakes = self._attempt(slope, time, reached - time)
+            errors = self._worst(state, mistakes)
             error = max(float(errors.max(where=self._kept, initial=0.0)), 1e-10)
             if error <= 1:
                 self._record(time, reached)
-                self._drop_the_faint(state)
+                self._drop_the_doubtful(state, mistakes)
                 terms[0], terms[1] = state, terms[7]
                 # Remembering the last error keeps the step steady at the edge of stability.
                 growth = min(0.9 * error**-0.17 * earlier_error**0.04, 1 if rejections else 5)
@@ -168,15 +183,22 @@ class _Group:
     def _attempt(
         self, slope: Callable[[float, Array, Array], None], time: float, step: float
     ) -> tuple[Array, Array]:
-        """The state after a step, and each member's worst error as a share of that allowed."""
+        """The state after a step, and the estimate of its error."""
         weights = step * _WEIGHTS
         weights[:-1, 0] = 1
         for known, node in enumerate(_NODES, start=2):
             state = self._sum(weights[known - 2, :known])
             slope(time + node * step, state, self._terms[known])
-        error = self._sum(weights[-1] / _TOLERANCE)
-        error /= np.maximum(state, self._terms[0]) + self._floor
-        return state, np.fmin(np.abs(error, out=error).max(axis=0), np.inf)  # NaN becomes inf
+        return state, self._sum(weights[-1])
+
+    def _worst(self, state: Array, mistakes: Array) -> Array:
+        """Each member's largest error as a share of that allowed; infinite if it is undefined."""
+        scale = np.maximum(state, self._terms[0])
+        scale += self._floor
+        scale[self._terms[0] == 0] += _EMPTY_FLOOR * self._population
+        shares = np.abs(np.divide(mistakes, scale, out=scale), out=scale)
+        allowed = _TOLERANCE * _SHORT_RUN / max(self._steps, _SHORT_RUN)
+        return np.asarray(np.fmin(shares.max(axis=0) / allowed, np.inf))
 
     def _sum(self, weights: Array) -> Array:
         terms = self._terms[: len(weights)]
@@ -194,12 +216,15 @@ class _Group:
             out = np.matmul(weights, self._terms.swapaxes(0, 1), out=self._path[:, first:last])
             self._kept &= out.min(axis=(0, 1)) >= 0
 
-    def _drop_the_faint(self, state: Array) -> None:
-        """Below its floor, a falling infection needs the single solver's logarithms."""
+    def _drop_the_doubtful(self, state: Array, mistakes: Array) -> None:
+        """An infection that falls through its floor, or returns from far down, needs logarithms."""
         rows = self._model.infected
-        now, floor = state[rows], 1e3 * self._floor[rows]
-        if (faint := now < floor).any():
-            self._kept &= ~(faint & (now != 0) & (now < self._terms[0, rows])).any(axis=0)
+        now = state[rows]
+        np.maximum(self._peak, now, out=self._peak)
+        if (low := now < _TROUGH * self._peak).any():
+            self._doubt += np.where(low, np.abs(mistakes[rows]) / now, 0)
+            self._doubt[low & (now < 1e3 * _TINY)] = np.inf
+        self._kept &= (self._doubt * now <= _MOST_DOUBT * self._peak).all(axis=0)
 
     def _drop_the_stiff(self, stage: Stage, time: float) -> None:
         """Keep as many of the least stiff members as makes the rest of the run cheapest."""
