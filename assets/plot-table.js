@@ -23,6 +23,10 @@ export function tableOf({ data, layout }) {
     return table([`${up} by ${across}`, ...columns.map((column) => place(grid.x[column]))], rows);
   }
   const series = data.filter((trace) => trace.x?.length && trace.y?.length && trace.meta?.table !== false);
+  if (series[0]?.orientation === "h") {
+    const rows = series[0].y.map((label, row) => [text(label), ...series.map((trace) => cell(trace.x[row]))]);
+    return table([up || "Name", ...series.map((trace) => text(trace.name) || across)], rows);
+  }
   const xOf = (trace) => trace[trace.meta?.tableX ?? "x"];
   if (series.length && series.every((trace) => String(xOf(trace)) === String(xOf(series[0])))) {
     const x = xOf(series[0]);
