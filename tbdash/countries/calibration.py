@@ -30,6 +30,7 @@ _USUAL_RUNS = 60
 _POOR_MATCH = 0.15
 _FEW_CASES = 20
 _FEW_YEARS = 3
+_DOUBTFUL_SUCCESS = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -178,6 +179,11 @@ def _warnings(calibration: Calibration) -> Iterator[str]:
         yield (
             "The estimate of incidence is the same in every year. That reflects a lack of data, "
             "so a close match proves little."
+        )
+    if country.success is not None and country.success < _DOUBTFUL_SUCCESS:
+        yield (
+            f"Reported treatment success is only {country.success:.0%}. That often means few "
+            "patients, or outcomes that were not recorded; the model takes it as it stands."
         )
     if calibration.miss("deaths") is None:
         yield "There are no deaths to calibrate to, so case detection keeps its default."

@@ -2,6 +2,7 @@
 
 import pytest
 
+from tests.browser.test_accessibility import violations
 from tests.support.jobs import job_result, run_job
 from tests.support.who import write_files
 
@@ -76,3 +77,7 @@ def test_a_scenario_without_a_calendar_can_be_given_one(dashboard):
     assert (dashboard.query["calendar"], dashboard.query["change"]) == ("2015", "2020:r=1")
     assert "BCG efficacy" in dashboard.page.locator("fieldset.bundle").inner_text()
     assert "2035" in dashboard.text("plan")
+
+
+def test_a_plan_passes_axe(dashboard):
+    assert violations(dashboard.open("targets?model=combined&preset=india")) == []
