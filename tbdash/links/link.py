@@ -20,6 +20,8 @@ _TRACKERS = re.compile(
     r"(utm|mc|pk|mtm|hsa)_\w+|\w*clid|[gw]braid|gclsrc|_ga|_gl|_hs\w+|igsh(id)?|mibextid|mkt_tok|srsltid|si|ref",
     re.IGNORECASE,
 )
+# Invisible, but part of the spelling of Sinhala, Persian and emoji.
+_JOINERS = "\u200c\u200d"
 _PINNED = re.compile(rf"pin\.([1-{MAX_PINS}])\.(.+)")
 
 
@@ -117,7 +119,8 @@ def _read_pin(number: int, pairs: Pairs, problems: Problems) -> Pin:
 
 def tidy_name(text: str) -> str:
     """On one line, without the control characters that files and headers cannot hold."""
-    return " ".join("".join(each if each.isprintable() else " " for each in text).split())
+    kept = (each if each.isprintable() or each in _JOINERS else " " for each in text)
+    return " ".join("".join(kept).split())
 
 
 def _name(text: str, key: str, problems: Problems) -> str:

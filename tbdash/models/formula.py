@@ -17,6 +17,8 @@ Expr = Any  # SymPy ships no types
 MAX_TERMS = 400
 MAX_DEPTH = 30
 MAX_EXPONENT = 64
+# Signs as they arrive when a formula is copied from a paper.
+_AS_TYPESET = str.maketrans({"^": "**", "−": "-", "–": "-", "×": "*", "·": "*"})
 
 
 class Step(sympy.Function):  # type: ignore[misc]
@@ -53,7 +55,7 @@ FUNCTIONS: dict[str, tuple[int, Callable[..., Expr], Callable[..., float]]] = {
 
 def syntax_tree(text: str) -> ast.expr:
     """The formula's tree, not yet checked against the whitelist. `^` is a power too."""
-    source = " ".join(text.split()).replace("^", "**")
+    source = " ".join(text.split()).translate(_AS_TYPESET)
     # A trailing underscore lets words that Python reserves, such as `lambda`, be names.
     source = re.sub(r"(?<![\w.])[A-Za-z]\w*", r"\g<0>_", source)
     try:
