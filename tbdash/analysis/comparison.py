@@ -12,8 +12,9 @@ from tbdash.scenario import Scenario
 
 # What the total of each output is called.
 COUNTED = {"incidence": "cases", "deaths": "deaths"}
-# Two totals that agree to the solver's accuracy differ by nothing.
-_NOISE = 1e-8
+# Two totals that agree to the solver's accuracy differ by nothing. Solving one run in two ways
+# moves its total by up to 7e-8.
+_NOISE = 2e-7
 _SAME_POPULATION = 0.01
 
 

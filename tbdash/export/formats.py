@@ -1,8 +1,8 @@
 """The formats that a link can be saved in, for the page, the command and the library alike."""
 
-import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from unicodedata import category
 
 from tbdash.analysis.simulation import DEFAULT_POINTS
 from tbdash.export import sheets
@@ -29,7 +29,9 @@ class Export:
 
     def file_name(self, suffix: str) -> str:
         """Only the name's letters and digits, which every file system and header can hold."""
-        words = re.findall(r"[^\W_]+", self.link.name) or [self.link.scenario.model.id]
+        # Marks are the vowels of many scripts.
+        kept = (each if category(each)[0] in "LMN" else " " for each in self.link.name)
+        words = "".join(kept).split() or [self.link.scenario.model.id]
         return f"tbdash-{'-'.join(words)[:50]}.{suffix}"
 
 

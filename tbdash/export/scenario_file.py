@@ -66,7 +66,7 @@ class _File(_Saved):
         """Said first, because the other keys of such a file would all seem to be mistakes."""
         if "flows" in table:
             raise ValueError("is a model, not a scenario: give its folder with --models DIR")
-        if table.get("version", VERSION) != VERSION:
+        if isinstance(version := table.get("version"), int) and version != VERSION:
             raise ValueError(f"version: this release reads scenario files of version {VERSION}")
         return table
 

@@ -56,7 +56,7 @@ def test_a_saved_scenario_opens_again_for_another_visitor(dashboard, visitor, tm
 def test_each_download_is_of_the_scenario_that_is_showing(dashboard, tmp_path):
     dashboard.open(QUERY).type("area", "3.25").click("Export").type("name", "ක්ෂය")
     book = download(dashboard, "Excel workbook", tmp_path)
-    assert book.name.startswith("tbdash-ක")
+    assert book.name == "tbdash-ක්ෂය.xlsx"
     assert "area=3.25" in openpyxl.load_workbook(book)["About"]["B2"].value
     assert "ක්ෂය,svitr,0.0" in download(dashboard, "CSV", tmp_path).read_text("utf-8")
     assert 'value="3.25"' in download(dashboard, "SBML", tmp_path).read_text("utf-8")

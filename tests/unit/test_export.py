@@ -26,7 +26,7 @@ SCENARIO = Scenario.of("combined", "no-bcg").but(
 )
 PINS = (
     Pin("<b>x</b>", Scenario.of("combined", "bistable")),
-    Pin('@"it\'s", \\ ක්ෂය 🫁', Scenario.of("pulmonary")),
+    Pin('@"it\'s", \\ ශ්\u200dරී 🫁', Scenario.of("pulmonary")),
 )
 LINK = Link(SCENARIO, "=1+1", PINS, 1, {"log": "1", "compare.show": "deaths"})
 SAVED = write_scenario_file(LINK)
@@ -113,6 +113,7 @@ def test_a_short_file_keeps_the_presets_values():
     ("right", "wrong", "cause"),
     [
         ("version = 1", "version = 2\nnovelty = 1", "reads scenario files of version 1"),
+        ("version = 1", 'version = "1"', "version: Input should be a valid integer"),
         ("version = 1", "", "version: this key is missing"),
         ("years = 30", "yaers = 30", "yaers: this key is not known"),
         ("years = 30", "years = true", "years: Input should be a valid number"),

@@ -1,16 +1,23 @@
+import os
 import re
 import shlex
+import subprocess
+import sys
 
 import numpy as np
 import pytest
+from htpy import fragment
 from scipy.integrate import solve_ivp
 
 import tbdash
 from tbdash.export.snippet import python_snippet
 from tbdash.links.link import Link
 from tbdash.models import schema
+from tbdash.web.answer import Request, open_visit
+from tbdash.web.site import all_pages
 from tests.support.own_model import GUIDE, STRAINS, models_folder, strains_r0
 from tests.support.sbml import errors_in, largest_gap
+from tests.support.servers import ROOT
 
 
 @pytest.fixture
@@ -82,6 +89,25 @@ def test_it_can_be_taken_away_in_every_form(folder, monkeypatch):
     monkeypatch.setenv("TBDASH_MODELS", "")
     exec(program, names)  # noqa: S102
     assert names["scenario"] == scenario
+
+
+@pytest.mark.parametrize("page", [each.path for each in all_pages()])
+def test_every_page_shows_it(folder, page):
+    tbdash.add_models(folder)
+    found, visit = open_visit(Request(serial=1, path=page, query="model=strains&fitness=0.1"))
+    assert str(fragment[found.render(visit)])
+    assert (visit.model.id, visit.problems) == ("strains", {})
+
+
+def test_a_file_with_typeset_signs_works_in_a_terminal_that_knows_only_ascii(folder):
+    models_folder(
+        folder.parent, STRAINS.replace("(1 - failure) * treatment", "(1 − failure) × treatment")
+    )
+    command = [sys.executable, "-m", "tbdash", "compare", "strains", "--set", "treatment=0.5"]
+    environment = os.environ | {"PYTHONIOENCODING": "ascii", "TBDASH_MODELS": str(folder)}
+    printed = subprocess.check_output(command, cwd=ROOT, env=environment, encoding="utf-8")
+    assert f"{strains_r0(treatment=0.5):.3f}" in printed
+    assert "“Defaults”" in printed
 
 
 RATE = 'rate = "contact * DS"'
