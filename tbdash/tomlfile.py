@@ -1,6 +1,7 @@
 """Reading the TOML files that users write: models, scenarios and lessons."""
 
 import codecs
+import re
 import tomllib
 from pathlib import Path
 from typing import Any, TypeVar
@@ -10,6 +11,8 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 from tbdash.errors import InputError, quoted
 
 MAX_BYTES = 256 * 1024
+# tomllib's time and memory grow with the square of a dotted key's length.
+_DEEP_KEY = re.compile(r"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){32}""")
 
 
 class Table(BaseModel):
@@ -51,6 +54,8 @@ def _table(content: bytes) -> dict[str, Any]:
     wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     try:
         text = content.decode("utf-16" if wide else "utf-8-sig")
+        if _DEEP_KEY.search(text):
+            raise RecursionError
         return tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
     except UnicodeDecodeError:
         raise InputError("is not UTF-8 text: save it again as UTF-8") from None

@@ -125,6 +125,7 @@ def test_a_short_file_keeps_the_presets_values():
         ("baseline = 1", "baseline = 3", "baseline: give the number"),
         ('"pulmonary"', '"lungs"', "pins.2: unknown model 'lungs'"),
         ('"=1+1"', f'"{"x" * 61}"', "name: String should have at most 60"),
+        ("[view]", "a . 'b'.\"c\"." * 200 + "d = 1", "nested too deeply"),
         ("[view]", "[view", "not valid TOML"),
         ("[view]", f"#{' ' * 300_000}", "larger than the limit"),
     ],
