@@ -37,6 +37,7 @@ def _render(visit: Visit) -> Node:
         return [file_card(visit, menus), setup.columns_card(), parts.meaning(ask)]
     return [
         file_card(visit, menus),
+        "e_inc_100k" in dataset.columns and _to_countries(visit),
         setup.columns_card(),
         [parts.hint(note) for note in (*dataset.notes, *matched.notes)],
         parts.columns(list(_first_guesses(visit, matched))),
@@ -49,6 +50,12 @@ _INTRODUCTION = (
     "Fitting finds the parameter values with which a model comes closest to real figures, and says "
     "how sure they are. Give a table of years and cases, or try the example."
 )
+
+
+def _to_countries(visit: Visit) -> Node:
+    advice = "A country's trend is seldom matched by constant rates. For WHO's file, "
+    link = fields.go("the Countries page", visit.href("countries"))
+    return parts.hint([advice, link, " lets them change over time, in one step."])
 
 
 def _first_guesses(visit: Visit, matched: Matched) -> Iterator[Node]:
