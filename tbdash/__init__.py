@@ -32,12 +32,14 @@ from tbdash.api.uncertainty import (
 from tbdash.changes import Change
 from tbdash.countries.calibration import Calibration
 from tbdash.countries.goal import Plan
+from tbdash.data import AmbiguityError
 from tbdash.errors import InputError, ModelError, SolveError, TbdashError
 from tbdash.scenario import Scenario
 
 __version__ = "1.0.0"
 
 __all__ = [
+    "AmbiguityError",
     "Analysis",
     "Calibration",
     "Change",

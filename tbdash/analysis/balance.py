@@ -67,7 +67,12 @@ class Balance:
             return np.asarray(births_at(per_birth * births)[0] / births - 1)
 
         with np.errstate(all="ignore"):
-            previous, births = np.full(per_birth.shape[1:], VANISHING), 0.01 / per_birth.sum(axis=0)
+            # Well below the usual population, where births have not yet been cut off at 0.
+            guess = sum(each.start for each in self._model.compartments.values()) / 20
+            previous, births = (
+                np.full(per_birth.shape[1:], VANISHING),
+                guess / per_birth.sum(axis=0),
+            )
             before = surplus(previous)
             dying, neutral = before < -1e-13, np.abs(before) <= 1e-13
             # The faster a small population grows, the more rounding there is in the surplus.

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from cachetools import LRUCache
-from htpy import Node, fragment, h1
+from htpy import Node, fragment
 from pydantic import BaseModel, Field, ValidationError
 
 from tbdash.analysis.simulation import start_state
@@ -114,9 +114,8 @@ def _render(request: Request) -> _Rendered:
         failure = f"This cannot be shown: {error}."
         main, visit.figures = str(parts.warning(failure)), {}
     regions: dict[str, Node] = {
-        "navigation": site.navigation(page),
+        **site.regions_around(page.path),
         "controls": page.controls(visit) if page.controls else None,
-        "heading": [h1(".unseen")[page.title], site.tabs(page)],
     }
     markup = {name: str(fragment[node]) for name, node in regions.items()} | {"main": main}
     content = {

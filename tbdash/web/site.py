@@ -3,7 +3,8 @@
 from functools import cache
 
 from flask import Blueprint
-from htpy import Node, a, nav
+from htpy import Node, a, fragment, h1, nav
+from markupsafe import Markup
 
 from tbdash.discovery import modules_in
 from tbdash.errors import InputError, quoted
@@ -35,14 +36,22 @@ def known_view_keys() -> tuple[str, ...]:
     return tuple(key for page in all_pages() for key in page.view_keys)
 
 
-def navigation(current: Page) -> Node:
+@cache
+def regions_around(path: str) -> dict[str, Markup]:
+    """The navigation and the heading of the page at a path."""
+    page, _ = find_page(path)
+    heading = fragment[h1(".unseen")[page.title], _tabs(page)]
+    return {"navigation": Markup(fragment[_navigation(page)]), "heading": Markup(heading)}
+
+
+def _navigation(current: Page) -> Node:
     firsts: dict[str, Page] = {}
     for page in all_pages():
         firsts.setdefault(page.section, page)
     return [_link(page, section, section == current.section) for section, page in firsts.items()]
 
 
-def tabs(current: Page) -> Node:
+def _tabs(current: Page) -> Node:
     siblings = [page for page in all_pages() if page.section == current.section]
     if len(siblings) < 2:
         return None
