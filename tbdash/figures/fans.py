@@ -47,7 +47,8 @@ def runs_figure(chance: Chance) -> Figure:
     thin = {"line": {"color": style.MUTED, "width": 0.75}, "opacity": 0.5, "hoverinfo": "skip"}
     drawn = min(chance.runs, _RUNS_DRAWN)
     singles = [
-        style.curve(time, run, f"Run {number}", style.MUTED, legendgroup="runs", **thin)
+        style.curve(time, run, f"Run {number}", style.MUTED, legendgroup="runs")
+        | thin
         | {"showlegend": number == 1, "meta": {"table": False}}
         for number, run in enumerate(np.ascontiguousarray(counts.T[:drawn]), start=1)
     ]

@@ -60,6 +60,13 @@ def test_edited_ranges_are_held_in_the_link_and_give_the_librarys_result(phone):
     assert_accessible(phone)
 
 
+def test_indices_that_rest_on_a_few_extreme_runs_come_with_a_warning(dashboard):
+    dashboard.open("sensitivity?model=svitr&change=20:k1=2&view.sens.samples=128")
+    words = run_job(dashboard, "indices").inner_text()
+    assert "lies between almost 0 and" in words
+    assert "The Sobol intervals are wide" in words
+
+
 def test_faulty_ranges_in_a_link_are_left_out(dashboard):
     faults = "view.sens.low.b1=0.007&view.sens.high.d=0.008&view.sens.low.x=1&view.sens.vary=b1,d"
     dashboard.open(f"sensitivity?model=sirvn&{faults}")

@@ -35,6 +35,9 @@ _BAND_POINTS = 301
 _STRONGEST = 10
 # Elasticities closer than this are equal, and an index below `_SLIGHT` is not worth a mention.
 _TIE, _SLIGHT = 1e-4, 0.05
+# An index with a wider interval than this says little.
+_VAGUE = 0.4
+_TRACE = 1e-6
 
 
 class _Settings(NamedTuple):
@@ -133,7 +136,7 @@ def rank(visit: Visit, progress: Progress) -> Node:
     found = global_sensitivity(visit.scenario, outcome, ranges, samples, seed, progress, _MOST_RUNS)
     model, label, spread = visit.model, found.outcome.label, found.spread
     if not found.indices.total.value.any():
-        level = f"{readable(spread['median'])} {found.outcome.unit}".strip()
+        level = f"{_level(spread['median'])} {found.outcome.unit}".strip()
         return parts.meaning(f"None of these parameters moves {label}: it stays at {level}.")
     sobol = parts.hint(
         "The share of the outcome's variance that each parameter causes. Whiskers are 95% "
@@ -145,6 +148,12 @@ def rank(visit: Visit, progress: Progress) -> Node:
     )
     return [
         parts.meaning(_what_matters(model, found)),
+        parts.warning(
+            "The Sobol intervals are wide, as they are when a few extreme runs hold most of the "
+            "variance. Go by PRCC, or use more samples or narrower ranges."
+        )
+        if (found.indices.total.high - found.indices.total.low).max() > _VAGUE
+        else None,
         _sized_for(
             1.2 * len(ranges) + 1,
             parts.columns(
@@ -161,7 +170,7 @@ def _what_matters(model: Model, found: Sensitivity) -> str:
     names, totals = columns["parameter"].tolist(), columns["total"]
     close = (columns["total_high"] >= columns["total_low"][0]) & (totals > _SLIGHT)
     rivals = [name for name, is_close in zip(names[1:], close[1:], strict=True) if is_close]
-    between = f"{readable(spread['low95'])} and {readable(spread['high95'])} {found.outcome.unit}"
+    between = f"{_level(spread['low95'])} and {_level(spread['high95'])} {found.outcome.unit}"
     return (
         f"Over these ranges {found.outcome.label} lies between {between.strip()} in 95% of runs, "
         f"and {_listed(model, names[:1])} matters most, with a part in "
@@ -219,12 +228,16 @@ def _how_wide(model: Model, found: Bands) -> str:
         key = list(model.compartments)[model.infected[0]]
         label, unit = style.compartment_label(model, key), f"({style.amount_label(model).lower()})"
     low, median, high = (
-        readable(found.series[key][each][-1]) for each in ("low95", "median", "high95")
+        _level(found.series[key][each][-1]) for each in ("low95", "median", "high95")
     )
     return (
         f"In {year_label(found.time[-1])}, 95% of runs put {label} between {low} and {high} "
         f"{unit}, with a median of {median}."
     )
+
+
+def _level(value: float) -> str:
+    return "almost 0" if 0 < value < _TRACE else readable(value)
 
 
 def _sized_for(bars: float, content: Node) -> Node:
