@@ -37,6 +37,11 @@ def test_a_value_still_being_typed_is_the_one_pinned(dashboard):
     assert "pin.2.model" not in dashboard.query
 
 
+def test_a_pin_made_under_explore_leads_to_the_comparison(dashboard):
+    dashboard.open("?area=2000").click("Pin this scenario").click("Compare (1)", role="link")
+    assert "Area 2,000" in dashboard.traces("overlay")
+
+
 def test_six_pins_is_the_most(dashboard):
     pins = "&".join(f"pin.{number}.area={number}00" for number in range(1, 6))
     dashboard.open(f"compare?{pins}").click("Pin this scenario").type("area", "900")

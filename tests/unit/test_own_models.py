@@ -28,7 +28,7 @@ def folder(tmp_path, monkeypatch):
 
 def test_the_guides_commands_and_program_run(cli, folder, capsys):
     commands = re.findall(r"^tbdash (?!serve)(\w+ strains .*)$", GUIDE, re.MULTILINE)
-    assert len(commands) == 5
+    assert len(commands) == 6
     for command in commands:
         result = cli(*shlex.split(command))
         assert (result.status, result.err) == (0, ""), command
@@ -74,6 +74,11 @@ def test_the_fitter_strain_sets_r0_and_the_endemic_state(cli, folder, fitness, s
     (state,) = (each["state"] for each in found["equilibria"] if each["stable"])
     assert state["U"] / sum(state.values()) == pytest.approx(1 / found["r0"])
     assert (state["DS"] > 0) == sensitive_stays
+
+
+def test_its_threshold_is_the_one_found_by_hand(cli, folder):
+    found = cli("threshold", "strains", "treatment", "--models", folder, "--set", "fitness=0.1")
+    assert found.json["r0_is_one"] == pytest.approx(1.5 - 0.42)
 
 
 def test_it_can_be_taken_away_in_every_form(folder, monkeypatch):
