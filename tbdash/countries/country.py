@@ -110,17 +110,18 @@ def read_country(
     notes: list[str] = []
 
     def share(
-        what: str, file: Dataset | None, pick: Callable[[Dataset], list[str]]
+        what: str, file: Dataset | None, pick: Callable[[Dataset], list[str]], least: float
     ) -> float | None:
         if file is None:
             return None
-        found = _latest_share(file, spellings, pick(file), incidence.year[-1])
+        found = _latest_share(file, spellings, pick(file), incidence.year[-1], least)
         if found is None:
             notes.append(f"{file.name} has no {what} for {name}, so the default is used.")
         return found
 
-    success = share("treatment success", outcomes, _success_columns)
-    coverage = share("BCG coverage", bcg, _coverage_columns)
+    # WHO's file has a success of 0% in years for which no outcome was recorded.
+    success = share("treatment success", outcomes, _success_columns, least=1)
+    coverage = share("BCG coverage", bcg, _coverage_columns, least=0)
     return Country(name, incidence, deaths, population, success, coverage, tuple(notes))
 
 
@@ -158,15 +159,18 @@ def _series(file: Dataset, place: str | None, column: str, until: float) -> Seri
 
 
 def _latest_share(
-    file: Dataset, spellings: Iterable[str], columns: Iterable[str], until: float
+    file: Dataset, spellings: Iterable[str], columns: Iterable[str], until: float, least: float
 ) -> float | None:
     places: list[str | None] = [] if file.places else [None]
     for spelling in spellings:
         with suppress(InputError):
             places.append(file.find_place(spelling))
     for column in columns if places else ():
-        if (series := _series(file, places[0], column, until)) is not None:
-            if not 0 <= series.value[-1] <= 100:
-                raise InputError(f"{quoted(column)} in {quoted(file.name)} must be a percentage")
-            return float(series.value[-1]) / 100
+        series = _series(file, places[0], column, until)
+        if series is None:
+            continue
+        if series.value.min() < 0 or series.value[-1] > 100:
+            raise InputError(f"{quoted(column)} in {quoted(file.name)} must be a percentage")
+        if (values := series.value[series.value >= least]).size:
+            return min(float(values[-1]) / 100, 1)
     return None

@@ -30,7 +30,7 @@ def write_files(folder, places=PLACES):
     texts = {
         "burden.csv": "\n".join(burden),
         "outcomes.csv": "country,iso3,year,c_new_sp_tsr,c_new_tsr\n"
-        "Arcadia,ARC,2010,61,\nArcadia,ARC,2023,,72\nIslet,ISL,2023,,0",
+        "Arcadia,ARC,2010,61,\nArcadia,ARC,2022,,72\nArcadia,ARC,2023,,0\nIslet,ISL,2023,,25",
         "bcg.csv": "Entity,Code,Year,Tuberculosis vaccine (BCG)\n"
         "Republic of Arcadia,ARC,2012,55\nRepublic of Arcadia,ARC,2024,64\nIslet,ISL,2024,99",
     }

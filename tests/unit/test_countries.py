@@ -110,7 +110,7 @@ def test_the_trend_sees_through_noise_and_widens_with_it():
 def test_awkward_places_calibrate_with_a_warning(files):
     islet, newland = calibrate("Islet", files[0], outcomes=files[1]), calibrate("Newland", files[0])
     assert "chance decides" in islet.warnings[0]
-    assert "success is only 0%" in islet.warnings[1]
+    assert "success is only 25%" in islet.warnings[1]
     assert islet.incidence[:25].mean() == pytest.approx(PLACES["Islet"][2].mean(), rel=0.3)
     assert ["too few years" in newland.warnings[0], "no deaths" in newland.warnings[1]] == [1, 1]
     assert newland.incidence[:2] == pytest.approx(90, rel=0.03)

@@ -60,9 +60,7 @@ def test_two_parameters_are_recovered_from_a_factor_of_three_away(model, free, m
 
 @pytest.mark.parametrize("noise", ["relative", "absolute", "bounds"])
 def test_intervals_and_bands_cover_the_truth_in_200_trials(noise):
-    scenario = SVITR.but({"area": 13})
-    times = np.linspace(0, 10, 21)
-    true = truth(scenario, times)["I"]
+    scenario, times, true = SVITR, YEARS, truth(SVITR)["I"]
     covered, banded = [], []
     for seed in range(200):
         errors = np.random.default_rng(seed).standard_normal(len(true))
