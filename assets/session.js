@@ -13,6 +13,7 @@ let serial = 0;
 let unrecorded = false;
 const edited = new Set();
 const regions = {};
+const arrays = new Map();
 const attachments = {};
 
 export const address = () => wanted;
@@ -85,7 +86,7 @@ function ask() {
   serial++;
   document.body.toggleAttribute("data-waiting", true);
   if (!window.dashIsReady) return;
-  window.dash_clientside.set_props("request", { data: { ...request(), have: { ...regions } } });
+  window.dash_clientside.set_props("request", { data: { ...request(), have: { ...regions }, arrays: [...arrays.keys()] } });
   const asked = serial;
   awaitReply(() => asked === serial && ask());
 }
@@ -94,7 +95,7 @@ function receive(message) {
   if (message.refused) return notify("link", message.refused);
   if (message.serial !== serial) return;
   replyArrived();
-  const content = unpack(message.packed);
+  const content = unpack(message.packed, arrays);
   if (shown && !shown.failure && undoRefusedEdits(content)) return;
   const lacksAttachments = content.path !== shown?.path && content.attachments.some((name) => name in attachments);
   shown = content;

@@ -9,14 +9,16 @@ from tests.support.servers import Server, free_port, listening
 
 CALLBACK = "_dash-update-component"
 HEADERS = {"Content-Type": "application/json", "Accept-Encoding": "gzip"}
-_SHOWN = {
-    name: digest
-    for name, (digest, _) in answer({"serial": 1, "path": "", "query": ""})["regions"].items()
+# What a browser holds when a slider is released: the reply to the release before.
+_BEFORE = answer({"serial": 1, "path": "", "query": "area=999"})
+_HELD = {
+    "have": {name: digest for name, (digest, _) in _BEFORE["regions"].items()},
+    "arrays": list(json.loads(_BEFORE["packed"])["arrays"]),
 }
 
 
 def tbdash_request(area: float) -> bytes:
-    request = {"serial": 1, "path": "", "query": f"v=1&model=combined&area={area}", "have": _SHOWN}
+    request = {"serial": 1, "path": "", "query": f"v=1&model=combined&area={area}", **_HELD}
     return _callback(("reply", "data"), ("request", "data"), request)
 
 

@@ -14,7 +14,7 @@ from tbdash.errors import InputError, TbdashError, unknown
 from tbdash.links.link import read_link, write_link
 from tbdash.solver import cache
 from tbdash.web import parts, site
-from tbdash.web.packing import pack
+from tbdash.web.packing import Packed
 from tbdash.web.page import Page
 from tbdash.web.preview import script_path
 from tbdash.web.visit import Visit
@@ -23,19 +23,20 @@ _CACHE_CHARACTERS = 8 * 2**20
 
 
 class Request(BaseModel, strict=True):
-    """What a browser sends. `have` gives the digest of each region that it shows already."""
+    """What a browser sends. `have` and `arrays` give the digests of what it holds already."""
 
     serial: int = Field(ge=0, lt=2**53)
     path: str
     query: str
     have: dict[str, str] = {}
+    arrays: list[str] = []
     attachments: dict[str, str] = {}
 
 
 @dataclass(frozen=True)
 class _Rendered:
     regions: dict[str, tuple[str, str]]
-    packed: str
+    packed: Packed
 
     def __len__(self) -> int:
         return len(self.packed) + sum(len(markup) for _, markup in self.regions.values())
@@ -56,7 +57,11 @@ def answer(sent: object) -> dict[str, Any]:
         for name, region in rendered.regions.items()
         if request.have.get(name) != region[0]
     }
-    return {"serial": request.serial, "regions": changed, "packed": rendered.packed}
+    return {
+        "serial": request.serial,
+        "regions": changed,
+        "packed": rendered.packed.text(set(request.arrays)),
+    }
 
 
 def clear() -> None:
@@ -133,7 +138,7 @@ def _render(request: Request) -> _Rendered:
         name: (hashlib.blake2b(text.encode(), digest_size=8).hexdigest(), text)
         for name, text in markup.items()
     }
-    return _Rendered(digested, pack(content))
+    return _Rendered(digested, Packed(content))
 
 
 def _for_the_preview(visit: Visit) -> dict[str, Any]:

@@ -1,6 +1,8 @@
 """Replies as compact JSON: each NumPy array is sent once, as bytes. See assets/unpack.js."""
 
 import base64
+import hashlib
+from collections.abc import Container
 from typing import Any
 
 import numpy as np
@@ -8,34 +10,43 @@ import orjson
 
 from tbdash.numerals import Array
 
+# Single precision is finer than any screen, but cannot hold a deep trough.
 _SINGLE_EXPONENTS = 125
 
 
-def pack(content: dict[str, Any]) -> str:
-    arrays: dict[bytes, int] = {}
-    seen: dict[int, tuple[object, int]] = {}
+class Packed:
+    """Content in which each array is replaced by the digest of its bytes."""
 
-    def reference(value: Any) -> Any:
-        if not isinstance(value, np.ndarray | np.generic):
-            raise TypeError(f"{type(value).__name__} cannot be sent to the browser")
-        if isinstance(value, np.generic) or value.ndim == 0 or value.dtype.kind != "f":
-            return value.tolist()
-        if value.ndim > 1:
-            return list(value)
+    def __init__(self, content: dict[str, Any]) -> None:
+        self._arrays: dict[str, str] = {}
         # Most traces share one array of times. Holding it keeps its id from being used again.
-        if id(value) not in seen:
-            seen[id(value)] = (value, arrays.setdefault(_as_bytes(value), len(arrays)))
-        return {"$array": seen[id(value)][1]}
+        seen: dict[int, tuple[object, str]] = {}
 
-    body = orjson.dumps(content, default=reference)
-    table = orjson.dumps([[int(raw[:1]), base64.b64encode(raw[1:]).decode()] for raw in arrays])
-    return (b'{"arrays":' + table + b',"content":' + body + b"}").decode()
+        def reference(value: Any) -> Any:
+            if not isinstance(value, np.ndarray | np.generic):
+                raise TypeError(f"{type(value).__name__} cannot be sent to the browser")
+            if isinstance(value, np.generic) or value.ndim == 0 or value.dtype.kind != "f":
+                return value.tolist()
+            if value.ndim > 1:
+                return list(value)
+            if id(value) not in seen:
+                seen[id(value)] = (value, self._add(value))
+            return {"$array": seen[id(value)][1]}
 
+        self._content = orjson.dumps(content, default=reference).decode()
 
-def _as_bytes(array: Array) -> bytes:
-    """The width of a number, then the numbers. Single precision is finer than any screen, but
-    cannot hold a deep trough.
-    """
-    exponents = np.frexp(array)[1]
-    single = not array.size or np.abs(exponents).max() < _SINGLE_EXPONENTS
-    return b"4" + array.astype("<f4").tobytes() if single else b"8" + array.astype("<f8").tobytes()
+    def __len__(self) -> int:
+        return len(self._content) + sum(map(len, self._arrays.values()))
+
+    def text(self, known: Container[str] = ()) -> str:
+        """Arrays that the browser knows, such as the baseline's, are left out."""
+        arrays = ",".join(entry for digest, entry in self._arrays.items() if digest not in known)
+        return f'{{"arrays":{{{arrays}}},"content":{self._content}}}'
+
+    def _add(self, array: Array) -> str:
+        single = not array.size or np.abs(np.frexp(array)[1]).max() < _SINGLE_EXPONENTS
+        width = 4 if single else 8
+        raw = array.astype(f"<f{width}").tobytes()
+        digest = f"{width}{hashlib.blake2s(raw, digest_size=8).hexdigest()}"
+        self._arrays[digest] = f'"{digest}":[{width},"{base64.b64encode(raw).decode()}"]'
+        return digest

@@ -1,6 +1,7 @@
 """The shared cache, against a real redis-server."""
 
 import io
+import json
 import pickle
 import signal
 from concurrent.futures import ThreadPoolExecutor
@@ -101,7 +102,7 @@ def test_servers_share_answers_and_go_on_when_redis_is_killed_under_load(redis):
         redis.client.config_resetstat()
         # This process stands for another machine.
         here = answer.answer({"serial": 1, "path": "", "query": "area=123"})
-        assert first["arrays"][0][1] in here["packed"]
+        assert first["arrays"] == json.loads(here["packed"])["arrays"]
         assert redis.client.info("stats")["keyspace_hits"] > 0
         assert redis.client.info("stats")["keyspace_misses"] == 0
         assert set(redis.client.keys()) == solved

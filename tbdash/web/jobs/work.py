@@ -17,7 +17,7 @@ from tbdash.web.answer import Request, open_visit
 from tbdash.web.jobs import limits
 from tbdash.web.jobs.ledger import Record
 from tbdash.web.logs import log_failure
-from tbdash.web.packing import pack
+from tbdash.web.packing import Packed
 from tbdash.web.page import Progress
 
 _PULSE_SECONDS = 0.25
@@ -44,7 +44,7 @@ def perform(progress: Progress, sent: object) -> str:
             shown = page.jobs[order.name](visit, progress)
             left_out = [f"Left out: {key} ({why})." for key, why in visit.problems.items()]
             markup = str(fragment[map(parts.warning, left_out), shown])
-        packed = pack({"markup": markup, "figures": visit.figures, "data": visit.data})
+        packed = Packed({"markup": markup, "figures": visit.figures, "data": visit.data})
     except TbdashError as error:
         return failure(f"This cannot be done: {error}.")
     except Exception as error:
@@ -53,11 +53,13 @@ def perform(progress: Progress, sent: object) -> str:
     if len(packed) > limits.MAX_RESULT_BYTES:
         megabytes = limits.MAX_RESULT_BYTES // 2**20
         return failure(f"The result is larger than the limit of {megabytes} MB. Ask for less.")
-    return packed
+    return packed.text()
 
 
 def failure(sentence: str) -> str:
-    return pack({"markup": str(parts.warning(sentence)), "figures": {}, "failure": sentence})
+    return Packed(
+        {"markup": str(parts.warning(sentence)), "figures": {}, "failure": sentence}
+    ).text()
 
 
 def work(record: Record) -> None:
