@@ -84,4 +84,4 @@ def _without_zeros(years: Array, rates: Array) -> Array:
         return rates
     near = np.abs(years[:, None] - years) <= _POOLED_YEARS // 2
     pooled = near @ rates / near.sum(axis=1)
-    return np.where(pooled > 0, pooled, rates.mean() / 2)
+    return np.asarray(np.where(pooled > 0, pooled, rates.mean() / 2))

@@ -16,14 +16,15 @@ def milestones_card(found: Sequence[Standing], moved: Sequence[Standing] = ()) -
     rows = (
         [
             f"{each.measure.capitalize()}, {each.year}",
-            f"down {each.needed:.0%}",
+            f"−{each.needed:.0%}",
             *map(_result, (each, *moved[index : index + 1])),
         ]
         for index, each in enumerate(found)
     )
-    note = parts.hint("Those that are met say so. Incidence is a rate, and deaths are a number.")
+    note = parts.hint("Incidence is counted as a rate, and deaths as a number.")
     return parts.card(title, parts.table(title, header, rows), note)
 
 
 def _result(standing: Standing) -> Node:
-    return b[f"{movement(standing)}: met"] if standing.met else movement(standing)
+    signed = movement(standing).replace("down ", "−").replace("up ", "+").replace("−0%", "0%")
+    return b[f"{signed}, met"] if standing.met else signed

@@ -111,4 +111,5 @@ class Spread:
         along = np.clip(others + np.clip(ridge * moved, -3, 3), box.lower, box.upper)
         first = along if np.square(residuals(along)).sum() < np.inf else others
         refitted, cost = descend(residuals, first, box, steps=10, tolerance=1e-3)
-        return refitted, float(np.sqrt(max(cost - self.misses @ self.misses, 0)) / self._quantile)
+        worse = max(cost - float(self.misses @ self.misses), 0)
+        return refitted, float(np.sqrt(worse)) / self._quantile
