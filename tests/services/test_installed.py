@@ -7,39 +7,21 @@ import shlex
 import shutil
 import subprocess
 import sys
-import sysconfig
 import tempfile
-import venv
 from pathlib import Path
 
 import psutil
 import pytest
 
 from tests.support.caller import Caller
+from tests.support.installing import CLEAN, install, repository, run, wheel
 from tests.support.servers import ROOT, fetch, free_port, listening
 from tests.support.services import TRIAL_PAGES
-
-CLEAN = {"PYTHONPATH": ""}
-
-
-def run(*command, **options):
-    done = subprocess.run(list(map(str, command)), capture_output=True, text=True, **options)
-    assert done.returncode == 0, done.stdout + done.stderr
-    return done.stdout
 
 
 @pytest.fixture(scope="module")
 def clone(tmp_path_factory):
-    """A repository of the project as it is now, committed or not."""
-    folder = tmp_path_factory.mktemp("clone")
-    for name in run("git", "ls-files", "-co", "--exclude-standard", cwd=ROOT).splitlines():
-        if (ROOT / name).is_file():
-            (folder / name).parent.mkdir(parents=True, exist_ok=True)
-            shutil.copy(ROOT / name, folder / name)
-    git = ["git", "-C", folder, "-c", "user.name=test", "-c", "user.email=test@example.invalid"]
-    for step in (["init"], ["add", "."], ["commit", "--no-gpg-sign", "-m", "Copy"]):
-        run(*git, *step)
-    return folder
+    return repository(tmp_path_factory.mktemp("clone"))
 
 
 def check_styled_dashboard(dashboard):
@@ -58,21 +40,10 @@ def hosts_listened_on(server):
 
 @pytest.mark.parametrize("source", ["wheel", "git URL"])
 def test_installed_outside_the_checkout(source, clone, tmp_path, visitor):
-    wanted = f"git+{clone.as_uri()}"
-    if source == "wheel":
-        run(sys.executable, "-m", "build", "--outdir", tmp_path / "dist", clone)
-        [wanted] = (tmp_path / "dist").glob("*.whl")
-    venv.create(tmp_path / "env")
-    python = tmp_path / "env/bin/python"
-    run(sys.executable, "-m", "pip", "--python", python, "install", "--no-deps", wanted)
-    # The libraries are borrowed. The Dockerfile's test installs them afresh.
-    [packages] = (tmp_path / "env").glob("lib/*/site-packages")
-    (packages / "libraries.pth").write_text(sysconfig.get_path("purelib"))
-    place = run(python, "-Ic", "from tbdash.web.static import ASSETS; print(ASSETS)")
-    assert Path(place.strip()).is_relative_to(packages)
-
+    wanted = wheel(clone, tmp_path) if source == "wheel" else f"git+{clone.as_uri()}"
+    programs = install(wanted, tmp_path)
     port = free_port()
-    command = [tmp_path / "env/bin/tbdash", "--port", port]
+    command = [programs / "tbdash", "--port", port]
     with listening(command, port, CLEAN, cwd=tmp_path) as server:
         check_styled_dashboard(visitor(server.url))
 

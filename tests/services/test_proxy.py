@@ -1,46 +1,23 @@
 """The dashboard under a path prefix, behind real nginx set up as docs/hosting.md says."""
 
-import os
-import re
-import shutil
 from urllib.parse import urlsplit
 
 import pytest
 
 from tests.support.caller import JSON
 from tests.support.jobs import run_job
-from tests.support.servers import ROOT, fetch, free_port, gunicorn, listening
-from tests.support.services import TRIAL_PAGES
-
-AROUND = """
-daemon off; master_process off; pid {folder}/pid; error_log stderr;
-events {{}}
-http {{
-    client_body_temp_path {folder}/body; proxy_temp_path {folder}/proxy;
-    fastcgi_temp_path {folder}/fastcgi; uwsgi_temp_path {folder}/uwsgi;
-    scgi_temp_path {folder}/scgi;
-    access_log {folder}/access.log;
-    server {{
-        listen 127.0.0.1:{port};
-        location / {{ return 404; }}
-        {documented}
-    }}
-}}
-"""
+from tests.support.servers import fetch, gunicorn
+from tests.support.services import TRIAL_PAGES, nginx
 
 
 @pytest.fixture(scope="module")
 def proxy(tmp_path_factory):
-    folder, port = tmp_path_factory.mktemp("nginx"), free_port()
-    [documented] = re.findall(r"```nginx\n(.*?)```", (ROOT / "docs/hosting.md").read_text(), re.S)
-    nginx = shutil.which("nginx", path=f"{os.environ['PATH']}:/usr/sbin")
-    with gunicorn(TRIAL_PAGES | {"TBDASH_PREFIX": "/tb"}) as behind:
-        documented = documented.replace(":8050", f":{behind.port}")
-        settings = folder / "nginx.conf"
-        settings.write_text(AROUND.format(folder=folder, port=port, documented=documented))
-        with listening([nginx, "-e", "stderr", "-c", settings], port) as server:
-            server.behind, server.access_log = behind, folder / "access.log"
-            yield server
+    with (
+        gunicorn(TRIAL_PAGES | {"TBDASH_PREFIX": "/tb"}) as behind,
+        nginx(tmp_path_factory.mktemp("nginx"), behind.port) as server,
+    ):
+        server.behind = behind
+        yield server
 
 
 def test_sliders_links_history_and_jobs_stay_under_the_prefix(proxy, visitor):
