@@ -41,10 +41,20 @@ def differing_settings(scenarios: Sequence[Scenario]) -> list[Setting]:
     return rows
 
 
-def short_name(scenario: Scenario, longest: int) -> str:
-    """The model's preset and what was moved away from it, in as many words as fit."""
+def short_name(scenario: Scenario, longest: int, origin: tuple[str, Scenario] | None = None) -> str:
+    """The preset and what was moved away from it, in as many words as fit.
+
+    A named `origin` takes the preset's place if the scenario is nearer to it.
+    """
     parts = list(departures(scenario))
-    if scenario.preset or not parts:
+    moved = (
+        list(departures(scenario, origin[1]))
+        if origin and origin[1].model == scenario.model
+        else []
+    )
+    if origin and 0 < len(moved) < len(parts):
+        parts = [origin[0], *moved]
+    elif scenario.preset or not parts:
         parts.insert(0, preset_label(scenario))
     for count in range(len(parts), 0, -1):
         more = f" and {len(parts) - count} more" if count < len(parts) else ""
@@ -89,9 +99,10 @@ def _numbers(scenario: Scenario) -> dict[tuple[str, str], float]:
     return numbers
 
 
-def departures(scenario: Scenario) -> Iterator[str]:
-    """A few words on each thing that was moved away from the preset."""
-    usual, parameters = Scenario.of(scenario.model, scenario.preset), scenario.model.parameters
+def departures(scenario: Scenario, usual: Scenario | None = None) -> Iterator[str]:
+    """A few words on each thing that was moved away from `usual`, or else from the preset."""
+    usual = usual or Scenario.of(scenario.model, scenario.preset)
+    parameters = scenario.model.parameters
     for each, value, before in zip(parameters.values(), scenario.values, usual.values, strict=True):
         if value != before:
             yield f"{each.label} {readable(value, 4)}"

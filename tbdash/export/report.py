@@ -36,7 +36,9 @@ def report(link: Link, address: str, script: str | None = None) -> str:
     scenario, declared = link.scenario, link.scenario.model.declaration
     shown = lineup(link)
     comparison = compare_scenarios(shown.scenarios, shown.baseline)
-    title = link.name or automatic_name(scenario)
+    title = link.name or (
+        shown.current if shown.current in shown.pins else automatic_name(scenario, link)
+    )
     outcomes = [["Outcome", *summary.header(comparison)], *summary.outcome_rows(comparison)]
     pins = [_describe_pin(name, shown.scenarios[name]) for name in shown.pins]
     notes = [summary.sentence(comparison)] if comparison.others else []

@@ -38,9 +38,14 @@ def lineup(link: Link) -> Lineup:
     return Lineup(scenarios, baseline, current, tuple(pinned))
 
 
-def automatic_name(scenario: Scenario, *, with_model: bool = False) -> str:
+def automatic_name(
+    scenario: Scenario, link: Link | None = None, *, with_model: bool = False
+) -> str:
+    """Where the link's baseline is a pin, such as a calibrated country, a name can start from it."""
+    pin = link.pins[link.baseline_pin - 1] if link and link.baseline_pin else None
+    origin = (pin.name, pin.scenario) if pin else None
     prefix = f"{scenario.model.id}: " if with_model else ""
-    return tidy_name(prefix + short_name(scenario, MAX_NAME - len(prefix)))
+    return tidy_name(prefix + short_name(scenario, MAX_NAME - len(prefix), origin))
 
 
 def unused_name(wanted: str, taken: Container[str]) -> str:

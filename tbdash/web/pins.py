@@ -51,7 +51,7 @@ def pin_list(link: Link, shown: Lineup) -> Node:
         if number == link.baseline_pin:
             remove["baseline"] = None
         caption = f"Pin {number}" + (", on the sliders" if pin.scenario == link.scenario else "")
-        automatic = automatic_name(pin.scenario)
+        automatic = automatic_name(pin.scenario, link)
         rows.append(
             li(style=f"--colour: {scenario_look(shown, name)['colour']}")[
                 text_box(f"{prefix}name", caption, pin.name, numeric=False, placeholder=automatic),
@@ -69,7 +69,7 @@ def _new_name(link: Link) -> str:
     if link.name and link.name not in taken:
         return link.name
     mixed = any(pin.scenario.model != link.scenario.model for pin in link.pins)
-    return unused_name(automatic_name(link.scenario, with_model=mixed), taken)
+    return unused_name(automatic_name(link.scenario, link, with_model=mixed), taken)
 
 
 def _keys(scenario: Scenario, prefix: str = "") -> dict[str, list[str]]:

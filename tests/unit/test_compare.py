@@ -157,6 +157,15 @@ def test_automatic_names_say_what_was_changed():
     assert crowded.endswith(" more")
 
 
+def test_a_name_starts_from_the_baseline_pin_when_that_is_nearer():
+    default = Scenario.of("combined")
+    place = default.but({"beta": 40, "crowding": 0}, changes=["5:detection=1"])
+    link = Link(place, pins=(Pin("Arcadia", place),), baseline_pin=1)
+    assert automatic_name(place.but({"efficacy": 0.9}), link) == "Arcadia, BCG efficacy 0.9"
+    assert automatic_name(default.but({"area": 500}), link) == "Area 500"
+    assert automatic_name(Scenario.of("svitr"), link) == "Defaults"
+
+
 def test_a_link_lines_up_each_scenario_once_under_a_name_of_its_own():
     shown = lineup(Link(FINDING, pins=(Pin("Defaults", FINDING), Pin("Defaults", FINDING))))
     assert list(shown.scenarios) == ["Defaults (3)", "Defaults", "Defaults (2)"]
