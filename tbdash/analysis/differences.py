@@ -23,7 +23,7 @@ def differing_settings(scenarios: Sequence[Scenario]) -> list[Setting]:
         Setting("Horizon (years)", [each.years for each in scenarios]),
         Setting("Calendar year of the start", [each.calendar or "none" for each in scenarios]),
         Setting("Start", [describe_start(each) for each in scenarios]),
-        Setting("Interventions", [_describe_changes(each) for each in scenarios]),
+        Setting("Interventions", _describe_changes(scenarios)),
     ]
     rows = [row for row in general if len(set(row.values)) > 1]
     models = dict.fromkeys(each.model for each in scenarios)
@@ -82,8 +82,15 @@ def describe_change(model: Model, change: Change) -> str:
     return f"From year {exact(change.year)}: {what}{ramp}{until}"
 
 
-def _describe_changes(scenario: Scenario) -> str:
-    return "; ".join(describe_change(scenario.model, each) for each in scenario.changes) or "none"
+def _describe_changes(scenarios: Sequence[Scenario]) -> list[float | str | None]:
+    """Those that all share are only counted: a calibrated country has a dozen."""
+    described = [[describe_change(each.model, one) for one in each.changes] for each in scenarios]
+    shared = {text for own in described for text in own if all(text in each for each in described)}
+    counted = [f"{len(shared)} in common"] if shared else []
+    return [
+        "; ".join([*counted, *(text for text in own if text not in shared)]) or "none"
+        for own in described
+    ]
 
 
 def _numbers(scenario: Scenario) -> dict[tuple[str, str], float]:

@@ -144,6 +144,13 @@ def test_only_what_differs_is_listed():
     assert list(across.index) == ["Model", "svitr: Area (km²)"]
 
 
+def test_interventions_that_all_share_are_counted_and_not_listed():
+    shared = ["2:detection=1", "4:detection=2"]
+    scenarios = {"a": USUAL.but(changes=shared), "b": USUAL.but(changes=[*shared, "5:area=7"])}
+    listed = tbdash.differences(scenarios).loc["Interventions"]
+    assert list(listed) == ["2 in common", "2 in common; From year 5: Area becomes 7"]
+
+
 def test_automatic_names_say_what_was_changed():
     default = Scenario.of("combined")
     assert automatic_name(default) == "Defaults"
