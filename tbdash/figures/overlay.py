@@ -104,6 +104,7 @@ def overlay_figure(
     moving = draw(UNNAMED, current, {"colour": style.INK}) if twin else traces[shown.current]
     if live and moving:
         moving |= {"uid": "current", "legendgroup": "current", "meta": {"live": measure.live}}
+        moving["showlegend"] = not twin
         moving["line"]["width"] = 1.25 if twin else 3
         drawn = [moving, *(trace for trace in drawn if trace is not moving)]
     span = [
