@@ -10,7 +10,7 @@ from tbdash.figures.steady import named_once, points
 from tbdash.figures.style import Figure, Trace
 from tbdash.numerals import Array
 
-_OWN, _OTHERS = style.COLOURS["red"], style.COLOURS["blue"]
+_OWN, _OTHERS = style.INK, style.COLOURS["blue"]
 _DECADES = 7
 
 

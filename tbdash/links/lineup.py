@@ -7,7 +7,7 @@ from tbdash.analysis.differences import preset_label, short_name
 from tbdash.links.link import MAX_NAME, Link, tidy_name
 from tbdash.scenario import Scenario
 
-UNNAMED = "Current scenario"
+UNNAMED = "This scenario"
 
 
 @dataclass(frozen=True)

@@ -85,10 +85,8 @@ def test_the_sliders_curve_moves_while_held_and_the_pins_stay(dashboard):
     dashboard.page.mouse.up()
     settled = dashboard.settle().traces("overlay")
     assert held["Room"] == before["Room"]
-    assert held["Current scenario"]["y"][-1] > 2 * before["Current scenario"]["y"][-1]
-    assert held["Current scenario"]["y"] == pytest.approx(
-        settled["Current scenario"]["y"], rel=1e-3
-    )
+    assert held["This scenario"]["y"][-1] > 2 * before["This scenario"]["y"][-1]
+    assert held["This scenario"]["y"] == pytest.approx(settled["This scenario"]["y"], rel=1e-3)
 
 
 def test_it_fits_a_phone_and_is_accessible(phone):
