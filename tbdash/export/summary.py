@@ -66,7 +66,7 @@ def sentence(comparison: Comparison) -> str:
     gap = f"{figures}{unit} from year {first:g} to {last:g}"
     if len(ranked) == 1:
         return f"Against “{baseline.name}”, “{best.name}” has {gap}."
-    return f"Of {len(ranked)} set against “{baseline.name}”, “{best.name}” does best, with {gap}."
+    return f"Against “{baseline.name}”, “{best.name}” does best of the {len(ranked)}, with {gap}."
 
 
 def cautions(comparison: Comparison) -> Iterator[str]:
