@@ -23,7 +23,7 @@ function showProgress() {
     if (!resume) continue;
     const next = steps.findIndex((step) => !(step in done));
     resume.textContent = next < 0 ? "Start again" : finished.length ? "Continue" : "Start";
-    resume.href = resume.href.replace(/\d+$/, Math.max(next, 0) + 1);
+    resume.pathname = resume.pathname.replace(/\d+$/, Math.max(next, 0) + 1);
   }
   for (const button of all("[data-forget-progress]")) button.hidden = !Object.keys(done).length;
 }

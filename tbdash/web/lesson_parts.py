@@ -2,19 +2,25 @@
 
 import hashlib
 import json
+from urllib.parse import urlencode
 
 from htpy import Node, a, article, b, button, div, h2, h3, li, nav, ol, p, section, span
 
 from tbdash.lessons.handout import Block, Handout
 from tbdash.lessons.lesson import Lesson
+from tbdash.links.link import link_pairs
 from tbdash.web.fields import go
+from tbdash.web.visit import Visit
 
 SUMMARY = "summary"
+_KEPT = ("v", "pin", "baseline")
 
 
-def href(lesson: Lesson, part: int | str) -> str:
-    """A bare address: the step sets up its own scenario."""
-    return f"./lessons/{lesson.id}/{part}"
+def href(visit: Visit, lesson: Lesson, part: int | str) -> str:
+    """The step sets up its own scenario, so only the visitor's pins go along."""
+    keys = [pair for pair in link_pairs(visit.link) if pair[0].split(".")[0] in _KEPT]
+    query = f"?{urlencode(keys, safe=':,=')}" if visit.link.pins else ""
+    return f"./lessons/{lesson.id}/{part}{query}"
 
 
 def step_mark(lesson: Lesson, number: int) -> str:
@@ -29,10 +35,10 @@ def progress(lesson: Lesson) -> Node:
     return span(data_progress=json.dumps([step_mark(lesson, each) for each in lesson.numbers]))
 
 
-def outline(lesson: Lesson, current: str) -> Node:
+def outline(visit: Visit, lesson: Lesson, current: str) -> Node:
     def link(part: int | str, text: str) -> Node:
         here = "step" if str(part) == current else None
-        return a(href=href(lesson, part), data_go=True, aria_current=here)[text]
+        return a(href=href(visit, lesson, part), data_go=True, aria_current=here)[text]
 
     steps = [
         li[link(number, step.title), " ", span(".hint", data_tick=step_mark(lesson, number))]
@@ -43,7 +49,7 @@ def outline(lesson: Lesson, current: str) -> Node:
     ]
 
 
-def printed(lesson: Lesson, sheet: Handout) -> Node:
+def printed(visit: Visit, lesson: Lesson, sheet: Handout) -> Node:
     sections = [
         section[h3[heading] if heading else None, [_block(each) for each in blocks]]
         for heading, blocks in sheet.sections.items()
@@ -51,7 +57,7 @@ def printed(lesson: Lesson, sheet: Handout) -> Node:
     return [
         div(".row.unprinted")[
             button(".primary", type="button", data_print=True)["Print"],
-            go("Open the lesson", href(lesson, 1)),
+            go("Open the lesson", href(visit, lesson, 1)),
         ],
         article(".sheet")[
             h2[sheet.title],

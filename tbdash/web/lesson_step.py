@@ -4,6 +4,7 @@ The address holds the stage. Nothing that gives the answer away is sent before t
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from htpy import Node, b, button, div, form, h2, input, label, p, section, span
 
@@ -14,7 +15,6 @@ from tbdash.figures.series import data_points, series_figure
 from tbdash.lessons.handout import paragraphs, slider_settings
 from tbdash.lessons.lesson import Lesson
 from tbdash.lessons.step import SolvedStep
-from tbdash.links.link import Link
 from tbdash.numerals import exact
 from tbdash.scenario import Scenario
 from tbdash.web import parts
@@ -65,13 +65,13 @@ def sliders(visit: Visit, lesson: Lesson, number: int) -> Node:
 def _set_up(visit: Visit, step: SolvedStep, guess: str | float | None, checked: bool) -> None:
     """Put the step's scenario in the address, keeping only what its own sliders have done."""
     if guess is None:
-        visit.link = Link(step.scenario)
+        visit.link = replace(visit.link, scenario=step.scenario, name="", view={})
         return
     view = {GUESS: guess if isinstance(guess, str) else exact(guess)}
     own = _differs_only_in(step.declared.sliders, visit.scenario, step.scenario)
-    visit.link = Link(
-        visit.scenario if own else step.scenario, view=view | ({CHECKED: "1"} if checked else {})
-    )
+    view |= {CHECKED: "1"} if checked else {}
+    scenario = visit.scenario if own else step.scenario
+    visit.link = replace(visit.link, scenario=scenario, name="", view=view)
 
 
 def _differs_only_in(names: list[str], given: Scenario, usual: Scenario) -> bool:
@@ -110,7 +110,7 @@ def _task(visit: Visit, step: SolvedStep, guess: str | float, explain: Explain) 
     recap: Node = [
         [p[each] for each in paragraphs(step.setting)],
         p(".asked")[step.question],
-        p[go("Predict again", f"./{visit.path}")],
+        p[go("Predict again", visit.href(visit.path, view={}))],
     ]
     return [fold(f"You predicted: {step.in_words(guess)}", recap), task]
 
@@ -186,7 +186,7 @@ def _why(visit: Visit, lesson: Lesson, number: int, guess: str | float, explain:
             span(".onward")[
                 go(
                     "Finish" if last else "Next step",
-                    href(lesson, SUMMARY if last else number + 1),
+                    href(visit, lesson, SUMMARY if last else number + 1),
                     as_button=True,
                 )
             ],

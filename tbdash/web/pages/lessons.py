@@ -18,11 +18,13 @@ _HANDOUTS = {"worksheet": handout.worksheet, "key": handout.answer_key}
 
 def render(visit: Visit) -> Node:
     if not (place := _place(visit)):
-        return _list()
+        return _list(visit)
     lesson, part = place
     if part in _HANDOUTS:
-        return printed(lesson, _HANDOUTS[part](lesson))
-    return _summary(lesson) if part == SUMMARY else lesson_step.render(visit, lesson, int(part))
+        return printed(visit, lesson, _HANDOUTS[part](lesson))
+    return (
+        _summary(visit, lesson) if part == SUMMARY else lesson_step.render(visit, lesson, int(part))
+    )
 
 
 def controls(visit: Visit) -> Node:
@@ -30,7 +32,7 @@ def controls(visit: Visit) -> Node:
         return None
     lesson, part = place
     sliders = None if part == SUMMARY else lesson_step.sliders(visit, lesson, int(part))
-    return [sliders, outline(lesson, part)]
+    return [sliders, outline(visit, lesson, part)]
 
 
 def _place(visit: Visit) -> tuple[Lesson, str] | None:
@@ -50,7 +52,7 @@ def _place(visit: Visit) -> tuple[Lesson, str] | None:
     return lesson, part
 
 
-def _list() -> Node:
+def _list(visit: Visit) -> Node:
     lessons = list(all_lessons().values())
     return [
         section(".card.lesson")[
@@ -60,14 +62,16 @@ def _list() -> Node:
                 "read why. You need no mathematics, and a wrong prediction teaches the most. "
                 "Your progress stays in this browser."
             ],
-            fold("For lecturers: an hour with no preparation", _hour(lessons)),
+            fold("For lecturers: an hour with no preparation", _hour(visit, lessons)),
         ],
-        parts.columns(*(_entry(number, each) for number, each in enumerate(lessons, start=1))),
+        parts.columns(
+            *(_entry(visit, number, each) for number, each in enumerate(lessons, start=1))
+        ),
         div[button(type="button", data_forget_progress=True)["Forget my progress"]],
     ]
 
 
-def _entry(number: int, lesson: Lesson) -> Node:
+def _entry(visit: Visit, number: int, lesson: Lesson) -> Node:
     declaration = lesson.declaration
     return section(".card.lesson.entry", data_lesson=lesson.id)[
         h2[f"{number}. {declaration.title}"],
@@ -76,14 +80,14 @@ def _entry(number: int, lesson: Lesson) -> Node:
             f"{len(lesson.numbers)} steps, about {declaration.minutes} minutes. ", progress(lesson)
         ],
         div(".row")[
-            span(data_resume=True)[go("Start", href(lesson, 1), as_button=True)],
-            go("Worksheet", href(lesson, "worksheet")),
-            go("Answer key", href(lesson, "key")),
+            span(data_resume=True)[go("Start", href(visit, lesson, 1), as_button=True)],
+            go("Worksheet", href(visit, lesson, "worksheet")),
+            go("Answer key", href(visit, lesson, "key")),
         ],
     ]
 
 
-def _hour(lessons: list[Lesson]) -> Node:
+def _hour(visit: Visit, lessons: list[Lesson]) -> Node:
     core = [lesson for lesson in lessons if lesson.declaration.core]
     return [
         ol[
@@ -93,7 +97,7 @@ def _hour(lessons: list[Lesson]) -> Node:
             ],
             [
                 li[
-                    go(each.declaration.title, href(each, 1)),
+                    go(each.declaration.title, href(visit, each, 1)),
                     f", {each.declaration.minutes} minutes.",
                 ]
                 for each in core
@@ -110,7 +114,7 @@ def _hour(lessons: list[Lesson]) -> Node:
     ]
 
 
-def _summary(lesson: Lesson) -> Node:
+def _summary(visit: Visit, lesson: Lesson) -> Node:
     lessons = list(all_lessons().values())
     following = lessons[lessons.index(lesson) + 1 :]
     seen: set[str] = set()
@@ -124,10 +128,10 @@ def _summary(lesson: Lesson) -> Node:
         p[progress(lesson)],
         div(".row")[
             [
-                go(f"Next: {each.declaration.title}", href(each, 1), as_button=True)
+                go(f"Next: {each.declaration.title}", href(visit, each, 1), as_button=True)
                 for each in following[:1]
             ],
-            go("All lessons", "./lessons"),
+            go("All lessons", visit.href("lessons", view={})),
         ],
     ]
 
