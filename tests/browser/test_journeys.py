@@ -25,6 +25,7 @@ from tests.support.services import job_worker, nginx, redis_server
 
 DEFAULTS = tbdash.Scenario.of("combined").parameters
 SLOW_LINE = {"offline": False, "latency": 300, "downloadThroughput": 2e5, "uploadThroughput": 9e4}
+HAS_PREVIEW = "() => performance.getEntries().some((each) => each.name.includes('/model/'))"
 both_screens = pytest.mark.parametrize("device", [DESKTOP, PHONE], ids=["laptop", "phone"])
 
 
@@ -222,7 +223,7 @@ def test_an_administrator_restarts_the_server_and_redis_in_the_middle_of_a_class
             choose(analyst, "view.data.place", "Arcadia")
             averted = outcome(lecturer, "Cases averted")
             assert redis.keys(f"tbdash:{VERSION}:*")
-            student.page.wait_for_load_state("networkidle")
+            student.wait_until(HAS_PREVIEW)
 
         student.hold("area", 0.3)
         student.page.mouse.up()
