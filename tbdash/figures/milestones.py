@@ -22,7 +22,7 @@ from tbdash.numerals import Array
 from tbdash.scenario import Scenario
 from tbdash.solver.trajectory import PER
 
-_UNITS = {"incidence": "Cases per 100,000", "deaths": "Deaths from TB"}
+_UNITS = {"incidence": "Per 100,000 people a year", "deaths": "Deaths from TB"}
 _SYMBOLS = {"incidence": "star", "deaths": "star-diamond"}
 _EARLIEST_SHOWN = 1990
 
