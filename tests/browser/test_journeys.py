@@ -145,7 +145,7 @@ def test_an_analyst_calibrates_a_country_times_an_intervention_and_exports(
 ):
     path, place = burden
     analyst = upload(visitor(server.url, device).open().click("Data", "link"), path)
-    choose(analyst, "view.data.place", place).click("Countries", "link")
+    choose(analyst, "view.data.place", place).click("Calibrate this country", "link")
     assert f"incidence in {place}" in job_result(analyst, "calibrate").inner_text()
     assert not analyst.scrolls_sideways()
     intervene(analyst.click("Apply to the sliders", "link"), "detection", 4, 2028)

@@ -3,6 +3,7 @@
 import numpy as np
 from htpy import Node, div, li, p, ul
 
+from tbdash.countries.country import check_burden
 from tbdash.data import Dataset, Series
 from tbdash.data.limits import megabytes
 from tbdash.errors import InputError
@@ -42,8 +43,19 @@ def _shown(visit: Visit, dataset: Dataset, series: Series) -> Node:
         parts.meaning(_meaning(series)),
         [parts.hint(note) for note in (*dataset.notes, *series.notes)],
         parts.columns(plot, parts.card("What was read", _table(dataset, series))),
-        parts.row(fields.go("Fit a model to these data", visit.href("fit"), as_button=True)),
+        parts.row(
+            _to_countries(visit, dataset),
+            fields.go("Fit a model to these data", visit.href("fit"), as_button=True),
+        ),
     ]
+
+
+def _to_countries(visit: Visit, dataset: Dataset) -> Node:
+    try:
+        check_burden(dataset)
+    except InputError:
+        return None
+    return fields.go("Calibrate this country", visit.href("countries"), as_button=True)
 
 
 def _meaning(series: Series) -> str:
