@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from tbdash.analysis.branching import extinction_chances
-from tbdash.analysis.ensemble import silently
 from tbdash.analysis.equilibria import has_imports
 from tbdash.analysis.outcomes import infectious_states
 from tbdash.analysis.ranges import DEFAULT_SEED, MAX_SEED
@@ -16,8 +15,8 @@ from tbdash.analysis.simulation import DEFAULT_POINTS, start_state
 from tbdash.errors import InputError, unknown
 from tbdash.models.model import Model
 from tbdash.numerals import Array, readable, whole_within
+from tbdash.progress import Progress, silently
 from tbdash.scenario import Scenario
-from tbdash.solver.batch import Progress
 from tbdash.solver.jumps import LEAVING, Method, simulate_jumps
 from tbdash.solver.trajectory import Trajectory, solve
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -11,9 +10,10 @@ from tbdash.changes import value_at
 from tbdash.errors import InputError
 from tbdash.models.model import Model
 from tbdash.numerals import Array
+from tbdash.progress import Progress, silently
 from tbdash.scenario import Scenario
-from tbdash.solver.batch import Progress, Stage, integrate_batch
-from tbdash.solver.trajectory import PER
+from tbdash.solver.batch import Stage, integrate_batch
+from tbdash.solver.trajectory import Solution
 
 # Members times points: about 600 MB of results for the largest shipped model.
 MAX_ROWS = 5_000_000
@@ -21,34 +21,13 @@ MAX_ROWS = 5_000_000
 Members = Mapping[str, Array]
 
 
-def silently(done: float) -> None:
-    """The `Progress` of a caller that is not watching."""
-
-
 @dataclass(frozen=True, eq=False)
-class Ensemble:
+class Ensemble(Solution):
     """Like a `Trajectory`, but each series has a row for each time and a column for each member."""
 
-    model: Model
     stages: Sequence[Stage]
-    time: Array
-    states: Array
-    running_totals: Array
 
-    @property
-    def compartments(self) -> dict[str, Array]:
-        return dict(zip(self.model.compartments, self.states, strict=True))
-
-    @property
-    def totals(self) -> dict[str, Array]:
-        return dict(zip(self.model.outputs, self.running_totals, strict=True))
-
-    @cached_property
-    def population(self) -> Array:
-        return np.asarray(self.states.sum(axis=0))
-
-    @cached_property
-    def outputs(self) -> dict[str, Array]:
+    def _output_flows(self) -> Array:
         rates = np.empty_like(self.running_totals)
         firsts = np.searchsorted(self.time, [stage.begin for stage in self.stages])
         for stage, first, last in zip(self.stages, firsts, [*firsts[1:], None], strict=True):
@@ -58,10 +37,7 @@ class Ensemble:
                 for before, after in zip(stage.first, stage.last, strict=True)
             ]
             rates[:, first:last] = self.model.output_rates(self.states[:, first:last], values)
-        flows = dict(zip(self.model.outputs, rates, strict=True))
-        return flows | {
-            f"{name}_rate": PER * flow / self.population for name, flow in flows.items()
-        }
+        return rates
 
 
 def simulate_members(
@@ -76,7 +52,7 @@ def simulate_members(
         )
     times, start = np.linspace(scenario.begin, scenario.end, points), start_state(scenario)
     rows = integrate_batch(scenario.model, start, stages, times, progress)
-    return Ensemble(scenario.model, stages, times, rows[: len(start)], rows[len(start) :])
+    return Ensemble(scenario.model, times, rows[: len(start)], rows[len(start) :], stages)
 
 
 def member_stages(scenario: Scenario, members: Members) -> list[Stage]:

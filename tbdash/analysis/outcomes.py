@@ -9,8 +9,8 @@ from tbdash.analysis.ensemble import Ensemble, Members, member_stages, simulate_
 from tbdash.analysis.reproduction import basic_reproduction
 from tbdash.models.model import Model
 from tbdash.numerals import Array
+from tbdash.progress import Progress
 from tbdash.scenario import Scenario
-from tbdash.solver.batch import Progress
 from tbdash.solver.trajectory import PER
 
 # A peak is looked for at this many times a year, within these counts for the whole run.

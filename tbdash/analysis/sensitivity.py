@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tbdash.analysis.ensemble import Members, silently, simulate_members
+from tbdash.analysis.ensemble import Members, simulate_members
 from tbdash.analysis.indices import Indices, indices
 from tbdash.analysis.outcomes import Outcome, outcomes_of
 from tbdash.analysis.ranges import (
@@ -21,8 +21,9 @@ from tbdash.analysis.ranges import (
 from tbdash.analysis.simulation import DEFAULT_POINTS
 from tbdash.errors import InputError, SolveError, unknown
 from tbdash.numerals import Array, whole_within
+from tbdash.progress import Progress, silently
 from tbdash.scenario import Scenario
-from tbdash.solver.batch import GROUP, MemberError, Progress
+from tbdash.solver.batch import GROUP, MemberError
 
 DEFAULT_SAMPLES = 512
 SAMPLES = (64, 16_384)

@@ -90,7 +90,7 @@ def _solve(scenario: Scenario, pieces: list[tuple[Period, Array]]) -> list[Traje
     states, totals = integrate(scenario.model, start_state(scenario), scenario.periods, times)
     places = [np.searchsorted(times, years) for _, years in pieces]
     return [
-        Trajectory(scenario.model, [period], years, states[:, place], totals[:, place])
+        Trajectory(scenario.model, years, states[:, place], totals[:, place], [period])
         for (period, years), place in zip(pieces, places, strict=True)
     ]
 

@@ -1,7 +1,7 @@
 """Calibrating to a country, and what it takes to reach the End TB milestones."""
 
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING
 
 from tbdash.api.basics import Parameters, as_scenario, data_frame
@@ -12,6 +12,7 @@ from tbdash.countries.milestones import YEARS, Measure, standings
 from tbdash.data import read_file
 from tbdash.errors import InputError
 from tbdash.numerals import whole_within
+from tbdash.progress import Progress, silently
 from tbdash.scenario import Scenario
 
 if TYPE_CHECKING:
@@ -27,7 +28,7 @@ def calibrate(
     outcomes: File | None = None,
     bcg: File | None = None,
     until: int | None = None,
-    progress: Callable[[float], None] = lambda _: None,
+    progress: Progress = silently,
 ) -> Calibration:
     """The model calibrated to a place in WHO's `burden` file, or without one, a country's preset.
 

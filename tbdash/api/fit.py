@@ -1,7 +1,7 @@
 """Fitting a model to a table."""
 
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Literal
 
@@ -9,6 +9,7 @@ from tbdash.analysis.fitting import Curve, Start, fit_scenario
 from tbdash.analysis.matching import Flows, choose_columns, match, usual_start
 from tbdash.api.basics import Parameters, as_scenario, data_frame
 from tbdash.data import read_dataset, read_file
+from tbdash.progress import Progress, silently
 from tbdash.scenario import Scenario
 
 if TYPE_CHECKING:
@@ -40,7 +41,7 @@ def fit(
     start: Start | Parameters | None = None,
     flows: Flows | None = None,
     seed: int = 0,
-    progress: Callable[[float], None] = lambda _: None,
+    progress: Progress = silently,
     sheet: str | None = None,
     encoding: str | None = None,
     decimal: Literal["point", "comma"] | None = None,

@@ -8,7 +8,7 @@ import numpy as np
 
 from tbdash.analysis import chance
 from tbdash.analysis.elasticity import r0_elasticities
-from tbdash.analysis.ensemble import Members, silently, simulate_members
+from tbdash.analysis.ensemble import Members, simulate_members
 from tbdash.analysis.ranges import DEFAULT_SEED, Vary
 from tbdash.analysis.sensitivity import (
     DEFAULT_SAMPLES,
@@ -21,8 +21,8 @@ from tbdash.analysis.simulation import DEFAULT_POINTS, MAX_POINTS
 from tbdash.api.basics import Parameters, as_scenario, data_frame
 from tbdash.errors import InputError
 from tbdash.numerals import Array, parse_number, whole_within
+from tbdash.progress import Progress, silently
 from tbdash.scenario import Scenario
-from tbdash.solver.batch import Progress
 
 if TYPE_CHECKING:
     import pandas as pd

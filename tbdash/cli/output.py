@@ -2,13 +2,14 @@
 
 import csv
 import sys
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 
 import numpy as np
 import orjson
 
 from tbdash.numerals import Array
+from tbdash.progress import Progress
 
 
 def print_json(document: object) -> None:
@@ -30,7 +31,7 @@ def print_table(header: tuple[str, ...], rows: Iterable[tuple[str, ...]]) -> Non
 
 
 @contextmanager
-def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
+def progress_bar(label: str) -> Iterator[Progress]:
     """A function to call with the share done, from 0 to 1. It draws only on a terminal."""
     from tqdm import tqdm
 

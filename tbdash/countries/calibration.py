@@ -1,6 +1,6 @@
 """Calibrating the model to a country, so that it follows the data and then their trend."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import count
 from typing import Any
@@ -19,6 +19,7 @@ from tbdash.countries.trend import Trend, trend
 from tbdash.data import Series
 from tbdash.errors import SolveError, TbdashError, quoted
 from tbdash.numerals import Array, readable
+from tbdash.progress import Progress, silently
 from tbdash.scenario import Scenario
 from tbdash.solver.trajectory import PER
 
@@ -83,9 +84,7 @@ class Calibration:
         }
 
 
-def calibrate_country(
-    country: Country, progress: Callable[[float], None] = lambda _: None
-) -> Calibration:
+def calibrate_country(country: Country, progress: Progress = silently) -> Calibration:
     base, last = _base(country), country.incidence.year[-1]
     years = np.arange(base.begin, last + YEARS_BETWEEN_BENDS + 1)
     past = years <= last

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from tbdash.analysis.fitting.cautions import listed
 from tbdash.analysis.simulation import simulate_at
 from tbdash.countries.goal import Plan
 from tbdash.countries.milestones import BASE_YEAR, WORDS, Standing
 from tbdash.countries.schema import recipe
 from tbdash.models.model import Model
 from tbdash.numerals import exact, readable
+from tbdash.prose import listed
 from tbdash.scenario import Scenario
 
 # Reactivation is given as the reason once it is this share of the cases that are left.

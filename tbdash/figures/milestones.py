@@ -18,7 +18,6 @@ from tbdash.countries.milestones import (
 from tbdash.figures import style
 from tbdash.figures.observed import data_points
 from tbdash.figures.style import Figure, Trace
-from tbdash.numerals import Array
 from tbdash.scenario import Scenario
 from tbdash.solver.trajectory import PER
 
@@ -49,7 +48,13 @@ def country_figure(calibration: Calibration, measure: Measure, found: Sequence[S
     if measure == "incidence":
         modelled, scale = calibration.incidence, np.ones(1)
         ahead = ~np.isnan(calibration.low)
-        traces += _band(years[ahead], calibration.low[ahead], calibration.high[ahead], colour)
+        traces += style.band(
+            years[ahead],
+            calibration.low[ahead],
+            calibration.high[ahead],
+            "95% of forecasts",
+            colour,
+        )
     else:
         modelled = calibration.deaths * calibration.population / PER
     traces.append(style.curve(years, modelled, "Model", colour))
@@ -113,15 +118,6 @@ def _marks(found: Sequence[Standing], x: Sequence[float], y: Sequence[float], na
         textfont={"color": style.INK, "size": 11},
         cliponaxis=False,
     )
-
-
-def _band(years: Array, low: Array, high: Array, colour: str) -> list[Trace]:
-    edge: Trace = {"line": {"width": 0, "color": colour}, "legendgroup": "band"}
-    fill: Trace = {"fill": "tonexty", "fillcolor": colour + "30"}
-    return [
-        style.curve(years, low, "95% of forecasts, low", colour, **edge, showlegend=False),
-        style.curve(years, high, "95% of forecasts", colour, **edge, **fill),
-    ]
 
 
 def _colour(measure: Measure) -> str:

@@ -52,11 +52,8 @@ def guess_figure(scenario: Scenario, observation: Observation, guessed: Array | 
 
 def fit_figure(scenario: Scenario, curve: Curve) -> Figure:
     times, colour = curve.observation.times, _look(scenario.model, curve.observation)["colour"]
-    edge: dict[str, Any] = {"line": {"width": 0, "color": colour}, "legendgroup": "band"}
-    fill: dict[str, Any] = {"fill": "tonexty", "fillcolor": colour + "40"}
     traces = [
-        style.curve(times, curve.low, "95% band, low", colour, **edge, showlegend=False),
-        style.curve(times, curve.high, "95% band", colour, **edge, **fill),
+        *style.band(times, curve.low, curve.high, "95% band", colour),
         style.curve(times, curve.fitted, "Fitted model", colour),
     ]
     return _against_data(scenario, curve.observation, traces)

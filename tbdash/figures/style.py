@@ -110,6 +110,15 @@ def ghost(x: Array, y: Array, name: str, colour: str, **extra: Any) -> Trace:
     )
 
 
+def band(x: Array, low: Array, high: Array, name: str, colour: str) -> list[Trace]:
+    """The shaded stretch between two curves, with one entry in the legend."""
+    edge: Trace = {"line": {"width": 0, "color": colour}, "legendgroup": name}
+    return [
+        curve(x, low, f"{name}, low", colour, **edge, showlegend=False),
+        curve(x, high, name, colour, **edge, fill="tonexty", fillcolor=colour + "33"),
+    ]
+
+
 def guide(
     *, x: float | None = None, y: float | None = None, label: str = "", axis: str = ""
 ) -> dict[str, Any]:

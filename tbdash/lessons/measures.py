@@ -212,7 +212,7 @@ class Subject:
     def _in_state(self, series: Series, state: Array) -> float:
         values = self.scenario.final_values
         still = [Period(0, 1, values, values)]
-        moment = Trajectory(self.scenario.model, still, np.zeros(1), state[:, None], np.zeros(0))
+        moment = Trajectory(self.scenario.model, np.zeros(1), state[:, None], np.zeros(0), still)
         return float(series(moment)[0])
 
 

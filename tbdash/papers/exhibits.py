@@ -8,6 +8,7 @@ from markupsafe import Markup
 
 from tbdash.figures.style import Figure
 from tbdash.papers.claims import Claim
+from tbdash.progress import Progress
 from tbdash.scenario import Scenario
 
 Settings = Mapping[str, float]
@@ -50,7 +51,7 @@ class Search:
 
     title: str
     note: str
-    draw: Callable[[Scenario, Callable[[float], None]], Drawing]
+    draw: Callable[[Scenario, Progress], Drawing]
 
 
 @dataclass(frozen=True)

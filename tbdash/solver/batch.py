@@ -20,10 +20,9 @@ from tbdash.models.formula import Expr
 from tbdash.models.kernel import Kernel
 from tbdash.models.model import POPULATION, Model
 from tbdash.numerals import Array
+from tbdash.progress import Progress, silently
 from tbdash.scenario import Period
 from tbdash.solver.integrate import integrate
-
-Progress = Callable[[float], None]
 
 # A group's arrays should fit the processor's cache.
 GROUP = 1024
@@ -87,7 +86,7 @@ def integrate_batch(
     start: Sequence[float],
     stages: Sequence[Stage],
     times: Array,
-    progress: Progress = lambda _: None,
+    progress: Progress = silently,
 ) -> Array:
     """The compartments, then the outputs' running totals, by row, ascending time and member."""
     size, count = len(start), stages[0].first.shape[1]

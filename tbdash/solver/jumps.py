@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 from tbdash.errors import SolveError
 from tbdash.models.model import Model
 from tbdash.numerals import Array
+from tbdash.progress import Progress
 from tbdash.scenario import Period
-from tbdash.solver.batch import Progress
 
 Method = Literal["exact", "tau"]
 Rates = Callable[[Array], Array]

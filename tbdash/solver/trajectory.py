@@ -1,6 +1,7 @@
 """A solved run, and the cached way to get one."""
 
 import hashlib
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -17,11 +18,10 @@ PER = 100_000
 
 
 @dataclass(frozen=True, eq=False)
-class Trajectory:
+class Solution(ABC):
     """`states` has a row for each compartment, and `running_totals` one for each output."""
 
     model: Model
-    periods: Sequence[Period]
     time: Array
     states: Array
     running_totals: Array
@@ -35,25 +35,35 @@ class Trajectory:
         return np.asarray(self.states.sum(axis=0))
 
     @cached_property
-    def values(self) -> Sequence[float | Array]:
-        """Each parameter's value, as an array over time where it changes."""
-        return values_in_force(self.periods, self.time)
-
-    @cached_property
     def outputs(self) -> dict[str, Array]:
         """Each output per year, and as `<name>_rate` per 100,000 people."""
-        flows = dict(
-            zip(self.model.outputs, self.model.output_rates(self.states, self.values), strict=True)
-        )
+        flows = dict(zip(self.model.outputs, self._output_flows(), strict=True))
         with np.errstate(invalid="ignore"):  # a population that has vanished has no rates
-            return flows | {
-                f"{name}_rate": PER * flow / self.population for name, flow in flows.items()
-            }
+            rates = {f"{name}_rate": PER * flow / self.population for name, flow in flows.items()}
+        return flows | rates
 
     @property
     def totals(self) -> dict[str, Array]:
         """Each output summed since the start, integrated with the model."""
         return dict(zip(self.model.outputs, self.running_totals, strict=True))
+
+    @abstractmethod
+    def _output_flows(self) -> Array: ...
+
+
+@dataclass(frozen=True, eq=False)
+class Trajectory(Solution):
+    """One run."""
+
+    periods: Sequence[Period]
+
+    @cached_property
+    def values(self) -> Sequence[float | Array]:
+        """Each parameter's value, as an array over time where it changes."""
+        return values_in_force(self.periods, self.time)
+
+    def _output_flows(self) -> Array:
+        return self.model.output_rates(self.states, self.values)
 
 
 def solve(
@@ -67,7 +77,7 @@ def solve(
         hashlib.sha256(times.tobytes()).hexdigest(),
     )
     states, totals = remember(model, inputs, lambda: integrate(model, start, periods, times))
-    return Trajectory(model, periods, times, states, totals)
+    return Trajectory(model, times, states, totals, periods)
 
 
 def values_in_force(periods: Sequence[Period], times: Array) -> Sequence[float | Array]:

@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 
 from htpy import Node
 
+from tbdash.progress import Progress
 from tbdash.web.controls import all_controls
 from tbdash.web.visit import Visit
 
 Render = Callable[[Visit], Node]
-Progress = Callable[[float], None]
 # Slow work, run away from the web workers. It reports the share done and returns what to show.
 Job = Callable[[Visit, Progress], Node]
 

@@ -5,12 +5,12 @@ import pytest
 from scipy import stats
 
 from tbdash import InputError, Scenario, SolveError, add_models, run
-from tbdash.analysis.ensemble import silently
 from tbdash.analysis.indices import indices, prcc
 from tbdash.analysis.outcomes import outcomes_of
 from tbdash.analysis.ranges import checked_ranges
 from tbdash.analysis.simulation import simulate
 from tbdash.api.uncertainty import bands, elasticities, sensitivity
+from tbdash.progress import silently
 from tests.support import by_hand
 from tests.support.own_model import models_folder, strains_r0
 from tests.support.sampling import MODELS, slider_scenario

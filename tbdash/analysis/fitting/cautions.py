@@ -1,6 +1,6 @@
 """What a reader should know before trusting a fit, in plain words."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import combinations
 
 import numpy as np
@@ -8,6 +8,7 @@ import numpy as np
 from tbdash.analysis.fitting.intervals import Spread
 from tbdash.analysis.fitting.problem import Candidate, Problem
 from tbdash.numerals import Array, readable
+from tbdash.prose import listed
 
 _CORRELATED = 0.95
 # An interval is wide when its ends are a factor of two apart, and vague at a factor of thirty.
@@ -90,8 +91,3 @@ def _runs_together(misses: Array) -> bool:
     """Whether each miss resembles the one before, by more than chance would have it."""
     likeness = misses[1:] @ misses[:-1] / (misses @ misses)
     return bool(likeness > max(0.5, 2.3 / np.sqrt(len(misses))))
-
-
-def listed(items: Iterable[str]) -> str:
-    *others, last = items
-    return f"{', '.join(others)} and {last}" if others else str(last)

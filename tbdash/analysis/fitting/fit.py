@@ -1,6 +1,6 @@
 """Fitting a scenario to data, and the result."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -11,6 +11,7 @@ from tbdash.analysis.fitting.problem import Problem
 from tbdash.analysis.fitting.unknowns import Start, Unknowns
 from tbdash.errors import InputError
 from tbdash.numerals import Array, whole_within
+from tbdash.progress import Progress, silently
 from tbdash.scenario import Scenario
 
 DEFAULT_STARTS = 6
@@ -82,7 +83,7 @@ def fit_scenario(
     *,
     seed: int = 0,
     starts: int = DEFAULT_STARTS,
-    progress: Callable[[float], None] = lambda _: None,
+    progress: Progress = silently,
 ) -> Fit:
     """Estimate the `free` parameters, with the scenario's values as the first guess.
 

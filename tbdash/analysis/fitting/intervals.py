@@ -1,6 +1,5 @@
 """How well the data pin the estimates down."""
 
-from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -10,6 +9,7 @@ from tbdash.analysis.fitting.noise import Z95
 from tbdash.analysis.fitting.problem import Candidate, Problem
 from tbdash.analysis.fitting.shooting import Box, descend, slopes
 from tbdash.numerals import Array
+from tbdash.progress import Progress
 
 # Slopes are right to about 1e-6, so effects and differences below these are rounding.
 _NO_EFFECT = 2e-5
@@ -46,7 +46,7 @@ class Spread:
         stated = all(each.bounded and each.spread == 1 for each in best.noises)
         self._quantile = Z95 if stated else float(stdtrit(max(self.freedom, 1), 0.975))
 
-    def intervals(self, progress: Callable[[float], None]) -> tuple[Array, Array]:
+    def intervals(self, progress: Progress) -> tuple[Array, Array]:
         """The 95% limits, as points of the search."""
         point, box = self._best.point, self._problem.box
         reach = self._quantile * np.sqrt(np.diag(self.covariance))

@@ -93,7 +93,7 @@ def predict(scenario: Scenario, observations: Sequence[Observation]) -> list[Arr
     times = np.unique(np.concatenate(moments, axis=None))
     periods = scenario.but(years=times[-1] - scenario.begin).periods
     run = Trajectory(
-        model, periods, times, *integrate(model, start_state(scenario), periods, times)
+        model, times, *integrate(model, start_state(scenario), periods, times), periods=periods
     )
     return [
         _read(run, each, np.searchsorted(times, own))

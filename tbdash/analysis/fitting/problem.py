@@ -1,6 +1,6 @@
 """One fit's data and unknowns, and the search for its best point."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -12,6 +12,7 @@ from tbdash.analysis.fitting.shooting import Box, descend, or_nan, scatter
 from tbdash.analysis.fitting.unknowns import Unknowns
 from tbdash.errors import SolveError, TbdashError
 from tbdash.numerals import Array
+from tbdash.progress import Progress
 
 _SCREENED_PER_UNKNOWN = 12
 _REACH = np.log(5)
@@ -51,7 +52,7 @@ class Problem:
     def residuals(self, noises: Sequence[Noise], point: Array) -> Array:
         return self.misses(noises, self.fitted(point))
 
-    def search(self, starts: int, seed: int, progress: Callable[[float], None]) -> list[Candidate]:
+    def search(self, starts: int, seed: int, progress: Progress) -> list[Candidate]:
         """The minimum reached from each start, the best first and polished."""
         found = []
         for number, (first, noises) in enumerate(self._starts(starts, seed)):

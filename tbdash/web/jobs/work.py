@@ -11,6 +11,7 @@ import psutil
 from htpy import fragment
 
 from tbdash.errors import TbdashError, unknown
+from tbdash.progress import Progress
 from tbdash.solver import cache
 from tbdash.web import parts
 from tbdash.web.answer import Request, open_visit
@@ -18,7 +19,6 @@ from tbdash.web.jobs import limits
 from tbdash.web.jobs.ledger import Record
 from tbdash.web.logs import log_failure
 from tbdash.web.packing import Packed
-from tbdash.web.page import Progress
 
 _PULSE_SECONDS = 0.25
 _GRACE_SECONDS = 3

@@ -12,9 +12,10 @@ from tbdash.analysis.sensitivity import percentiles
 from tbdash.errors import InputError
 from tbdash.figures.fans import compartment_bands_figure, extinction_figure, runs_figure
 from tbdash.numerals import readable, whole_within
+from tbdash.progress import Progress
 from tbdash.web import parts
 from tbdash.web.fields import action, fold, menu, text_box
-from tbdash.web.page import Page, Progress
+from tbdash.web.page import Page
 from tbdash.web.visit import Visit
 
 _PLACES = {"A school of 500": 500, "A prison of 3,000": 3000, "A camp of 20,000": 20_000}

@@ -15,10 +15,11 @@ from tbdash.errors import InputError
 from tbdash.figures.milestones import country_figure
 from tbdash.links.link import MAX_NAME, MAX_PINS, Link, Pin, write_link
 from tbdash.numerals import exact, readable
+from tbdash.progress import Progress
 from tbdash.web import fields, parts
 from tbdash.web.choosing import chosen_place, place_menu
 from tbdash.web.milestone_parts import milestones_card
-from tbdash.web.page import Page, Progress
+from tbdash.web.page import Page
 from tbdash.web.upload import DATA, Upload
 from tbdash.web.visit import Visit
 

@@ -11,10 +11,11 @@ from tbdash.analysis.stability import analyse_values
 from tbdash.errors import InputError, TbdashError
 from tbdash.figures import observed
 from tbdash.numerals import Array, readable, readable_r0
+from tbdash.progress import Progress
 from tbdash.web import fields, parts
 from tbdash.web.choosing import file_card, place_menu
 from tbdash.web.fit_setup import Setup, model_menu, read_setup
-from tbdash.web.page import Page, Progress
+from tbdash.web.page import Page
 from tbdash.web.upload import DATA
 from tbdash.web.visit import Visit
 

@@ -11,11 +11,12 @@ from tbdash.papers.catalog import PATH, all_papers, paper_of
 from tbdash.papers.claims import check_claims, held_constant
 from tbdash.papers.schema import Paper
 from tbdash.papers.studies import study_of
+from tbdash.progress import Progress
 from tbdash.scenario import Scenario
 from tbdash.web import parts
 from tbdash.web.controls import all_controls
 from tbdash.web.marks import mark_thresholds
-from tbdash.web.page import Page, Progress
+from tbdash.web.page import Page
 from tbdash.web.papers.claims import claims_card, tally
 from tbdash.web.papers.exhibits import drawing_card, exhibit_rows
 from tbdash.web.papers.printed import trajectories

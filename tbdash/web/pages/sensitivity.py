@@ -24,9 +24,11 @@ from tbdash.figures.fans import compartment_bands_figure, output_bands_figure
 from tbdash.figures.rankings import elasticities_figure, prcc_figure, sobol_figure
 from tbdash.models.model import Model
 from tbdash.numerals import readable
+from tbdash.progress import Progress
+from tbdash.prose import listed
 from tbdash.web import parts
 from tbdash.web.fields import fold, menu, switch, text_box
-from tbdash.web.page import Page, Progress
+from tbdash.web.page import Page
 from tbdash.web.range_editor import VIEW_KEYS, range_editor, read_ranges
 from tbdash.web.visit import Visit
 
@@ -245,8 +247,7 @@ def _sized_for(bars: float, content: Node) -> Node:
 
 
 def _listed(model: Model, names: list[str], joint: str = "and") -> str:
-    *first, last = (f"“{model.parameters[name].label}”" for name in names)
-    return f"{', '.join(first)} {joint} {last}" if first else last
+    return listed((f"“{model.parameters[name].label}”" for name in names), joint)
 
 
 def _capital(text: str) -> str:

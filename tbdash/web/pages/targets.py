@@ -11,10 +11,11 @@ from tbdash.countries.wording import has_recipe, movement, outlook, reasons, ver
 from tbdash.figures.milestones import plan_figure
 from tbdash.links.link import write_link
 from tbdash.numerals import exact, readable
+from tbdash.progress import Progress
 from tbdash.scenario import Scenario
 from tbdash.web import fields, parts
 from tbdash.web.milestone_parts import milestones_card
-from tbdash.web.page import Page, Progress
+from tbdash.web.page import Page
 from tbdash.web.visit import Visit
 
 _LEVER = "goal.lever."

@@ -1,7 +1,6 @@
 """The figures and tables on the paper's page."""
 
 import itertools
-from collections.abc import Callable
 
 import numpy as np
 
@@ -17,6 +16,7 @@ from tbdash.papers.studies.sirvn.cycles import (
     peak_years,
     without_and_with,
 )
+from tbdash.progress import Progress
 from tbdash.scenario import Scenario
 
 RECOVERY_RATES = np.geomspace(0.1, 4, 9)
@@ -75,7 +75,7 @@ def _capacities(scenario: Scenario, _: Settings) -> Drawing:
     )
 
 
-def _search(scenario: Scenario, progress: Callable[[float], None]) -> Drawing:
+def _search(scenario: Scenario, progress: Progress) -> Drawing:
     gaps, cases = [], list(itertools.product(RECOVERY_RATES, REPRODUCTION_NUMBERS))
     for done, (gamma, r0) in enumerate(cases, start=1):
         tried = scenario.but({"gamma": gamma, "beta": r0 * (gamma + scenario.parameters["d"])})
