@@ -22,8 +22,8 @@ export function dressed(figure, element) {
     for (const [key, overrides] of Object.entries(layout.meta?.narrow ?? {})) layout[key] = { ...layout[key], ...overrides };
   }
   // Millions read best as 4M, but a millionth as a power of ten.
-  for (const name of Object.keys(layout).filter((key) => key.startsWith("yaxis") && layout[key].type !== "log")) {
-    const isLarge = (trace) => `yaxis${trace.yaxis?.slice(1) ?? ""}` === name && trace.y?.some((value) => value >= 1e5);
+  for (const name of Object.keys(layout).filter((key) => /^[xy]axis/.test(key) && layout[key].type !== "log")) {
+    const isLarge = (trace) => `${name[0]}axis${trace[name.slice(0, 5)]?.slice(1) ?? ""}` === name && trace[name[0]]?.some((value) => value >= 1e5);
     if (data.some(isLarge)) layout[name] = { exponentformat: "B", minexponent: 3, ...layout[name] };
   }
   // On a touch screen a drag across a graph should scroll the page.

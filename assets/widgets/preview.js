@@ -2,10 +2,10 @@
 import { on } from "../events.js";
 import { readableR0 } from "../numerals.js";
 import { allGraphs } from "../plot.js";
+import { moveLines } from "../preview/lines.js";
 import { solve } from "../preview/solve.js";
 import * as session from "../session.js";
 
-const INSTANT = { transition: { duration: 0 }, frame: { duration: 0, redraw: false }, mode: "immediate" };
 const HEADROOM = 1.8;
 
 const models = new Map();
@@ -71,9 +71,7 @@ function redrawGraph(graph, series) {
   const traces = plot.data.flatMap((trace, index) => (trace.meta?.live ? [index] : []));
   const y = traces.map((index) => series(plot.data[index].meta.live));
   const ranges = graph.lockY || graph.zoomed.size ? {} : outgrownRanges(plot, traces, y);
-  // Moving lines within fixed axes is several times cheaper than laying the plot out again.
-  if (Object.keys(ranges).length) window.Plotly.update(plot, { y }, ranges, traces);
-  else window.Plotly.animate(plot, { data: y.map((values) => ({ y: values })), traces }, INSTANT).catch(() => {});
+  if (Object.keys(ranges).length || !moveLines(plot, traces, y)) window.Plotly.update(plot, { y }, ranges, traces);
 }
 
 function outgrownRanges(plot, traces, y) {

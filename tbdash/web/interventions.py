@@ -31,20 +31,28 @@ def interventions(model: Model, changes: tuple[Change, ...], begin: float, years
         ]
         for index, change in enumerate(changes)
     ]
+    # After those there are, which in a calibrated country hold its history.
+    suggested = min(
+        max([begin + round(years / 10), *(change.year + 1 for change in changes)]), begin + years
+    )
     levers = [
         option(value=name)[f"{each.label} ({each.unit})"] for name, each in model.parameters.items()
     ]
     return [
-        ol(".changes")[listed] if listed else hint("Change a parameter from a given year on."),
-        form(id="new-change", data_own=f"{model.digest} {begin}")[
+        hint(
+            "Change a parameter from a given year on. Of two changes to one lever, the later "
+            "takes over."
+        ),
+        form(id="new-change", data_own=f"{model.digest} {suggested}")[
             label[span["Lever"], select(name="parameter")[levers]],
             _entry("value", "New value"),
-            _entry("year", "From year", exact(begin + round(years / 10))),
+            _entry("year", "From year", exact(suggested)),
             _entry("ramp", "Years to phase in", placeholder="at once"),
             _entry("until", "Until year", placeholder="for good"),
             message("change"),
             button(type="submit")["Add intervention"],
         ],
+        ol(".changes")[listed] if listed else None,
     ]
 
 

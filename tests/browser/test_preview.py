@@ -115,6 +115,19 @@ def test_a_held_slider_redraws_without_the_server_and_marks_the_rest_pending(das
     assert dashboard.settle().text("verdict").startswith("TB dies out")
 
 
+@pytest.mark.parametrize("view", ["", "&view.log=1", "&view.shares=1"])
+def test_the_previewed_line_lies_where_plotly_then_draws_it(dashboard, view):
+    along = """[...plot.querySelectorAll(".scatterlayer .trace:has(.point) path.js-line")].flatMap(
+        (line) => [0.3, 0.6, 1].map(
+            (share) => line.getPointAtLength(share * line.getTotalLength()).y))"""
+    before = dashboard.open(f"?area=900&view.lock=1{view}").plot(along)
+    dashboard.hold("area", 0.55)
+    previewed = dashboard.plot(along)
+    dashboard.page.mouse.up()
+    assert previewed == pytest.approx(dashboard.settle().plot(along), abs=1)
+    assert previewed != pytest.approx(before, abs=10)
+
+
 def test_a_drag_that_ends_where_it_began_restores_the_verdict(dashboard):
     dashboard.open().hold("efficacy", 0.9)
     dashboard.page.mouse.move(*dashboard.point_on("efficacy", 0.5))

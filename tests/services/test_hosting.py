@@ -93,6 +93,11 @@ def test_only_a_listed_site_can_embed_the_dashboard(site, course_pages, browser)
         assert float(r0) == pytest.approx(tbdash.analyse("svitr").r0, rel=0.01)
         with page.expect_console_message(lambda message: "frame-ancestors" in message.text):
             page.goto(f"http://localhost:{course_pages.port}/")
+        # The console hears of the refusal a moment before the frame shows it.
+        for _ in range(600):
+            if page.frames[1].url:
+                break
+            page.wait_for_timeout(50)
         assert page.frames[1].url.startswith("chrome-error:")
 
 

@@ -52,17 +52,21 @@ _EIGENVALUES_HINT = _hint(
 def render(visit: Visit) -> Node:
     scenario, model = visit.scenario, visit.model
     run, analysis = simulate(scenario), analyse_values(model, scenario.final_values)
-    compared = visit.link.baseline
+    link = visit.link
+    name = link.name or next((pin.name for pin in link.pins if pin.scenario == scenario), None)
+    ghost = link.pins[link.baseline_pin - 1].name if link.baseline_pin else "baseline"
+    compared = link.baseline
     baseline, baseline_r0 = (None, None) if compared == scenario else _solved_baseline(compared)
     log, shares, lock, marks = map(visit.flag, ("log", "shares", "lock", "marks"))
     if marks:
         mark_thresholds(visit)
     switches = div(".row.switches")[
         _switches(log, shares if model.declaration.unit == "people" else None, lock, marks),
-        parts.hint("Dashed: baseline") if baseline else None,
+        parts.hint(f"Dashed: {ghost}") if baseline else None,
         pin_button(visit),
     ]
     return [
+        parts.hint(f"Showing {name}") if name else None,
         div(".card.summary", id="summary")[
             r0_readout(analysis, baseline_r0),
             verdict_readout(scenario, analysis, run),
@@ -74,9 +78,9 @@ def render(visit: Visit) -> Node:
             "People in each state",
             compartments_figure(scenario, run, baseline, log=log, shares=shares),
             switches,
+            [parts.hint(note) for note in idle_sliders(scenario)],
             tall=True,
         ),
-        [parts.hint(note) for note in idle_sliders(scenario)],
         parts.columns(
             _outputs(visit, run, baseline, log),
             parts.graph(

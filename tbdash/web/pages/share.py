@@ -7,8 +7,8 @@ from flask import Blueprint, Response, request
 
 from tbdash.errors import InputError
 
-# More would fit, but would be too fine to scan from a projector.
-MAX_QR_LENGTH = 2000
+# About all that the largest QR code holds.
+MAX_QR_LENGTH = 2900
 
 blueprint = Blueprint("share", __name__)
 
