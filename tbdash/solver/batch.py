@@ -11,14 +11,12 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-import sympy
 from numpy.typing import NDArray
 from scipy.integrate import RK45
 
 from tbdash.errors import SolveError
-from tbdash.models.formula import Expr
 from tbdash.models.kernel import Kernel
-from tbdash.models.model import POPULATION, Model
+from tbdash.models.model import Model
 from tbdash.numerals import Array
 from tbdash.progress import Progress, silently
 from tbdash.scenario import Period
@@ -169,7 +167,7 @@ class _Group:
                 rejections = 0
 
     def _slope_over(self, stage: Stage) -> Callable[[float, Array, Array], None]:
-        kernel, size = _derivative(self._model), self._size
+        kernel, size = self._model.derivative, self._size
         fixed = kernel.bind_arrays(stage.first) if (stage.first == stage.last).all() else None
 
         def slope(time: float, state: Array, out: Array) -> None:
@@ -236,21 +234,6 @@ class _Group:
             self._steps + steps[order] < _MOST_STEPS, np.arange(1, len(order) + 1) - cost, -1
         )
         self._kept[members[order[int(np.append(0, saving).argmax()) :]]] = False
-
-
-@cache
-def _derivative(model: Model) -> Kernel:
-    """`model.derivative` with like terms gathered, since on arrays every operation counts."""
-    variables = (*model.state_symbols, POPULATION)
-
-    def gathered(formula: Expr) -> Expr:
-        coefficients: dict[Expr, Expr] = {}
-        for term in sympy.Add.make_args(formula):
-            coefficient, factor = term.as_independent(*variables, as_Add=False)
-            coefficients[factor] = coefficients.get(factor, 0) + coefficient
-        return sympy.Add(*(factor * total for factor, total in coefficients.items()))
-
-    return model.kernel(map(gathered, [*model.change_formulas, *model.output_formulas]))
 
 
 @cache

@@ -33,9 +33,8 @@ def test_every_part_of_a_scenario_is_in_the_key():
     assert len({simulate(each).states.tobytes() for each in nudged + others}) == len(
         nudged + others
     )
-    assert len(
-        {str(analyse_values(each.model, each.values).equilibria[-1].state) for each in nudged}
-    ) == len(nudged)
+    analyses = [analyse_values(each.model, each.values) for each in (BASE, *nudged)]
+    assert len({str(each.equilibria[-1].state) for each in analyses}) == len(analyses)
     assert simulate(BASE, 11).states.shape == (9, 11)
 
 

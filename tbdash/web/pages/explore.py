@@ -21,7 +21,7 @@ from tbdash.numerals import readable
 from tbdash.scenario import Scenario
 from tbdash.solver.trajectory import Trajectory
 from tbdash.web import parts
-from tbdash.web.fields import switch
+from tbdash.web.fields import fold, switch
 from tbdash.web.how_it_works import how_it_works
 from tbdash.web.marks import mark_thresholds
 from tbdash.web.page import Page
@@ -60,6 +60,7 @@ def render(visit: Visit) -> Node:
     log, shares, lock, marks = map(visit.flag, ("log", "shares", "lock", "marks"))
     if marks:
         mark_thresholds(visit)
+    idle = [parts.hint(note) for note in idle_sliders(scenario)]
     switches = div(".row.switches")[
         _switches(log, shares if model.declaration.unit == "people" else None, lock, marks),
         parts.hint(f"Dashed: {ghost}") if baseline else None,
@@ -78,7 +79,7 @@ def render(visit: Visit) -> Node:
             "People in each state",
             compartments_figure(scenario, run, baseline, log=log, shares=shares),
             switches,
-            [parts.hint(note) for note in idle_sliders(scenario)],
+            fold("Why some sliders do little here", idle) if idle else None,
             tall=True,
         ),
         parts.columns(
