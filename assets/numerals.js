@@ -10,6 +10,7 @@ export function readable(value, digits = 3) {
   const rounded = Number(value.toPrecision(digits));
   const size = Math.abs(rounded);
   if (size >= 10 ** (digits - 1) && size < 1e15) return Math.round(value).toLocaleString("en-US");
+  if (size >= 1000 && size < 1e15) return rounded.toLocaleString("en-US", { maximumSignificantDigits: digits });
   return (size && size < 1e-4 ? rounded.toExponential() : String(rounded)).replace("e+", "e");
 }
 

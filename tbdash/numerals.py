@@ -77,6 +77,8 @@ def readable(value: float, digits: int = 3) -> str:
     rounded = float(f"{value:.{digits}g}")
     if 10 ** (digits - 1) <= abs(rounded) < 1e15:
         return f"{value:,.0f}"
+    if 1000 <= abs(rounded) < 1e15:
+        return f"{rounded:,}".removesuffix(".0")
     return exact(rounded + 0.0)
 
 

@@ -68,6 +68,7 @@ def test_any_place_in_a_file_calibrates_in_one_step(dashboard, tmp_path):
     ]
     drawn = dashboard.traces("outputs")
     assert drawn["End TB: incidence"]["y"][-1] == pytest.approx(30 * 0.96**15, rel=0.02)
+    dashboard.unfold("Why some sliders do little here")
     assert "Area has no effect here" in dashboard.page.locator("main").inner_text()
 
 

@@ -51,6 +51,11 @@ def test_exact_text_reads_back(value):
 
 
 def test_readable_numbers():
+    assert [readable(each, 6) for each in (1000, 1234.5, 78780000)] == [
+        "1,000",
+        "1,234.5",
+        "78,780,000",
+    ]
     assert [readable(each) for each in (1234567.8, 99.99, 12.345, 0.00123456, 1.5e-12, 0)] == [
         "1,234,568",
         "100",
