@@ -55,7 +55,6 @@ function redraw() {
     graph.holder.toggleAttribute("data-live", drawn);
     if (drawn) redrawGraph(graph, series);
   }
-
 }
 
 function showR0(r0) {

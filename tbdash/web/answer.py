@@ -64,11 +64,6 @@ def answer(sent: object) -> dict[str, Any]:
     }
 
 
-def clear() -> None:
-    with _lock:
-        _rendered.clear()
-
-
 def open_visit(request: Request) -> tuple[Page, Visit]:
     """The page and the visit for a request, with whatever cannot be used left out and noted."""
     try:
@@ -101,9 +96,9 @@ def _cached(request: Request) -> _Rendered:
         rendered = _rendered.get(key)
     if rendered is None:
         rendered = _render(request)
-        if len(rendered) < _CACHE_CHARACTERS // 8 and len(request.path) + len(request.query) < len(
-            rendered
-        ):
+        # Keys do not count towards the cache's size, so none may outweigh its entry.
+        key_length = len(request.path) + len(request.query)
+        if key_length < len(rendered) < _CACHE_CHARACTERS // 8:
             with _lock:
                 _rendered[key] = rendered
     return rendered
