@@ -2,6 +2,7 @@
 
 import statistics
 import time
+import timeit
 from collections.abc import Callable
 from types import SimpleNamespace
 from typing import NamedTuple
@@ -47,3 +48,9 @@ def plain_solve_seconds() -> float:
 
 def milliseconds(seconds: float) -> str:
     return f"{1000 * seconds:.3g} ms" if seconds < 1 else f"{seconds:.3g} s"
+
+
+def in_turns(*calls: Callable[[], object], rounds: int = 7) -> list[float]:
+    """Each call's median seconds, timed in turns so that a busy moment costs all alike."""
+    seconds = [[timeit.timeit(call, number=1) for call in calls] for _ in range(rounds)]
+    return [statistics.median(each) for each in zip(*seconds, strict=True)]

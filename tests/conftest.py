@@ -8,6 +8,7 @@ from playwright.sync_api import sync_playwright
 
 from tbdash.cli import main
 from tbdash.models.catalog import FOLDERS_VARIABLE
+from tbdash.solver import cache
 from tests.support.dashboard import DESKTOP, PHONE, Dashboard, launch
 from tests.support.servers import ROOT, gunicorn
 
@@ -44,6 +45,14 @@ def cli(capsys):
 @pytest.fixture(autouse=True)
 def only_shipped_models(monkeypatch):
     monkeypatch.setenv(FOLDERS_VARIABLE, "")
+
+
+@pytest.fixture
+def uncompiled(monkeypatch):
+    """As on a computer that cannot compile: every run is LSODA's, and none comes from the cache."""
+    monkeypatch.setattr("tbdash.solver.compiled.advance._method", lambda *_, **__: None)
+    with cache.private():
+        yield
 
 
 @pytest.fixture(scope="session")

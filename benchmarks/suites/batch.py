@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from benchmarks.timing import Row, median_seconds, milliseconds
+from benchmarks.timing import Row, in_turns, milliseconds
 from tbdash import Scenario
 from tbdash.analysis.ensemble import Members, simulate_members
 from tbdash.export.sbml import to_sbml
@@ -74,7 +74,7 @@ def worst_error(paths: object, exact: Array) -> float:
     return float((np.abs(found - exact).max(axis=1) / exact.max(axis=1)).max())
 
 
-def compare(spread: str, scenario: Scenario, members: Members, *, has_target: bool = True) -> Row:
+def compare(spread: str, scenario: Scenario, members: Members) -> Row:
     loop = Loop(scenario, members)
     exact = np.array(loop.run(1e-11))
     tolerance = next(
@@ -83,24 +83,25 @@ def compare(spread: str, scenario: Scenario, members: Members, *, has_target: bo
         if all(worst_error(loop.run(each, count), exact) <= ACCURACY for count in (100, MEMBERS))
     )
     error = worst_error(simulate_members(scenario, members, POINTS).states.T, exact)
-    ours = median_seconds(lambda: simulate_members(scenario, members, POINTS), 5)
-    theirs = median_seconds(lambda: loop.run(tolerance), 5)
+    ours, theirs = in_turns(
+        lambda: simulate_members(scenario, members, POINTS), lambda: loop.run(tolerance)
+    )
     return Row(
         f"{MEMBERS:,} runs of `{scenario.model.id}`, {YEARS} years, {POINTS} points, {spread}",
         f"{milliseconds(ours)}, worst error {error:.1e}",
         f"{milliseconds(theirs)}, libroadrunner at rtol {tolerance:.2g}",
         f"{theirs / ours:.2f} times as fast",
-        "2 times, within 1e-5 of each peak" if has_target else "",
-        theirs >= 2 * ours and error <= ACCURACY if has_target else None,
+        "2 times, within 1e-5 of each peak",
+        theirs >= 2 * ours and error <= ACCURACY,
     )
 
 
 def scaling(scenario: Scenario) -> Row:
-    def seconds(count: int) -> float:
-        members = near_the_defaults(scenario, count)
-        return median_seconds(lambda: simulate_members(scenario, members, POINTS), 3)
-
-    small, large = seconds(MEMBERS), seconds(10 * MEMBERS)
+    few, many = (near_the_defaults(scenario, count) for count in (MEMBERS, 10 * MEMBERS))
+    small, large = in_turns(
+        lambda: simulate_members(scenario, few, POINTS),
+        lambda: simulate_members(scenario, many, POINTS),
+    )
     return Row(
         "ten times the batch",
         milliseconds(large),
@@ -117,10 +118,9 @@ def measure() -> Iterator[Row]:
     for model in ("combined", "sirvn", "svitr", "pulmonary", "veitr"):
         scenario = Scenario.of(model).but(years=YEARS)
         yield compare(near, scenario, near_the_defaults(scenario, MEMBERS))
-    # For the record: members this unlike hold each other back, and the batch loses its lead.
     for spread, draw in (
         ("the headline sliders anywhere", across_the_headline_sliders),
         ("all sliders anywhere", across_all_sliders),
     ):
-        yield compare(spread, combined, draw(combined, MEMBERS), has_target=False)
+        yield compare(spread, combined, draw(combined, MEMBERS))
     yield scaling(combined)

@@ -78,16 +78,29 @@ class Kernel:
 
     def __call__(self, state: Iterable[Any], values: Iterable[Any]) -> Array:
         """One row for each expression, broadcast over any arrays in the state or the values."""
+        rows, shape = self.entries(state, values)
+        if not shape:
+            return np.array(rows, float)
+        result = np.empty((len(rows), *shape))
+        for index, row in enumerate(rows):
+            result[index] = row
+        return result
+
+    def entries(
+        self, state: Iterable[Any], values: Iterable[Any]
+    ) -> tuple[list[Any], tuple[int, ...]]:
+        """The same rows before they are broadcast, and the shape that they would take."""
         state, values = (_as_numpy(group) for group in (state, values))
         shapes = {each.shape for each in (*state, *values)}
         with np.errstate(all="ignore"):
             rows = self.bind_arrays(values)(state)
-        if shapes == {()}:
-            return np.array(rows, float)
-        result = np.empty((len(rows), *np.broadcast_shapes(*shapes)))
-        for index, row in enumerate(rows):
-            result[index] = row
-        return result
+        return rows, np.broadcast_shapes(*shapes) if shapes != {()} else ()
+
+    def compile(self, functions: dict[str, Any]) -> Any:
+        """`bind` for any kind of number, given its `pow`, `exp`, `log`, `Larger` and `Step`."""
+        namespace = {"__builtins__": {}, **functions}
+        exec(self.python(), namespace)  # noqa: S102
+        return namespace["bind"]
 
     def python(self) -> str:
         """The source of `bind(p)`, which returns the function of the state `y`."""
@@ -108,16 +121,11 @@ class Kernel:
 
     @cached_property
     def _for_floats(self) -> Any:
-        return self._compile(_FOR_FLOATS)
+        return self.compile(_FOR_FLOATS)
 
     @cached_property
     def _for_arrays(self) -> Any:
-        return self._compile(_FOR_ARRAYS)
-
-    def _compile(self, functions: dict[str, Any]) -> Any:
-        namespace = {"__builtins__": {}, **functions}
-        exec(self.python(), namespace)  # noqa: S102
-        return namespace["bind"]
+        return self.compile(_FOR_ARRAYS)
 
     def _hoist(self, expression: Expr, constants: dict[Expr, Expr]) -> Expr:
         if expression.is_Atom:

@@ -1,8 +1,11 @@
 """Integrating a model through its periods, stopping at every change of a parameter.
 
-Each period is first solved in plain counts, which is fastest. That answer is kept only if every
-occupied compartment stayed well above the absolute tolerance, so that it is positive and was
-followed to relative accuracy. Otherwise the period is solved again in logarithms.
+Each period goes to the fastest of three methods that follows every compartment to relative
+accuracy, however small it gets:
+
+1. The compiled method, unless the equations are stiff or a count falls out of the range of floats.
+2. LSODA in plain counts, if every occupied compartment stays well above the absolute tolerance.
+3. LSODA in logarithms.
 """
 
 from collections.abc import Sequence
@@ -15,12 +18,14 @@ from tbdash.models.kernel import Bound
 from tbdash.models.model import Model
 from tbdash.numerals import Array
 from tbdash.scenario import Period
+from tbdash.solver.compiled.advance import Accuracy, advance
 from tbdash.solver.logarithms import EMPTY, log_derivative, opening
 from tbdash.solver.lsoda import ADVICE, BreakdownError, Budget, bound_over, lsoda
 
 # Part of every cache key: raise it whenever a change here or in the analysis alters results.
-VERSION = 1
+VERSION = 2
 
+_COMPILED = Accuracy(tolerance=1e-8)
 _TOLERANCE = 2e-8
 _LOG_TOLERANCE = 3e-10
 _ABSOLUTE_SHARE = 1e-24
@@ -41,28 +46,42 @@ def integrate(
     result = np.empty((size + len(totals), len(times)))
     result[:] = np.concatenate([counts, totals])[:, None]
     for period in periods:
-        span = period.end - period.begin
         wanted = times > period.begin
         if period is not periods[-1]:
             wanted &= times <= period.end
-        offsets = np.minimum(times[wanted] - period.begin, span)
-        checks = np.linspace(0, span, _TROUGH_CHECKS if len(offsets) < _TROUGH_CHECKS else 2)
-        grid = np.union1d(offsets, checks)
-        grid = grid[np.append(True, np.diff(grid) > _INSTANT * span)]
+        # The last is the period's end, from which the next one starts.
+        span = period.end - period.begin
+        offsets = np.append(np.minimum(times[wanted] - period.begin, span), span)
         try:
-            path, logs = _solve_period(model, counts, logs, period, grid, budget)
+            path, logs = _solve_period(model, counts, logs, period, offsets, budget)
         except ArithmeticError:
             raise SolveError(f"a rate is undefined at these values; {ADVICE}") from None
         path[size:] += totals[:, None]
-        result[:, wanted] = path[:, np.searchsorted(grid, offsets, side="right") - 1]
+        result[:, wanted] = path[:, :-1]
         counts, totals = path[:size, -1], path[size:, -1]
     return result[:size], result[size:]
 
 
 def _solve_period(
+    model: Model, counts: Array, logs: Array, period: Period, offsets: Array, budget: Budget
+) -> tuple[Array, Array]:
+    """The path at the offsets, and the logarithms at its end, which may be too small for counts."""
+    if counts[logs > EMPTY].all():
+        state = np.append(counts, np.zeros(len(model.outputs)))[None]
+        path = np.empty((state.size, 1, len(offsets)))
+        ends = np.array([period.first], float), np.array([period.last], float)
+        if advance(model, _COMPILED, *ends, offsets[-1], offsets, state, path):
+            return path[:, 0], _logarithms(path[: len(counts), 0, -1])
+    checks = np.linspace(0, offsets[-1], _TROUGH_CHECKS if len(offsets) < _TROUGH_CHECKS else 2)
+    grid = np.union1d(offsets, checks)
+    grid = grid[np.append(True, np.diff(grid) > _INSTANT * offsets[-1])]
+    path, logs = _by_lsoda(model, counts, logs, period, grid, budget)
+    return path[:, np.searchsorted(grid, offsets, side="right") - 1], logs
+
+
+def _by_lsoda(
     model: Model, counts: Array, logs: Array, period: Period, grid: Array, budget: Budget
 ) -> tuple[Array, Array]:
-    """The path on the grid, and the logarithms at its end, which may be too small for counts."""
     size, occupied = len(counts), _ever_occupied(model, counts, logs, period)
     floor = _SMALLEST_TRUSTED_SHARE * counts.sum()
     if (counts[logs > EMPTY] > floor).all():

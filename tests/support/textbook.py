@@ -59,8 +59,8 @@ MODELS = {
 }
 
 
-def write(folder, name):
-    starts, defaults, death_rate, flows = MODELS[name]
+def write(folder, name, parts=None):
+    starts, defaults, death_rate, flows = parts or MODELS[name]
     lines = [f'title = "{name}"', 'summary = "From a textbook."', "years = 50"]
     lines += [f"headline = {json.dumps(list(defaults)[:2])}"]
     lines += [f'death_rate = "{death_rate}"'] if death_rate else []
@@ -89,5 +89,5 @@ def write(folder, name):
     return file
 
 
-def textbook_model(folder, name):
-    return load_model(write(folder, name))
+def textbook_model(folder, name, parts=None):
+    return load_model(write(folder, name, parts))

@@ -56,17 +56,15 @@ def test_members_match_the_equations_written_by_hand(model, alone):
 
 
 @pytest.mark.parametrize("model", MODELS)
-def test_every_member_is_accurate_from_anywhere_on_the_sliders(model, alone, monkeypatch):
-    monkeypatch.setattr(batch, "_STEP_COST", batch._STEP_COST / 10)  # as in a larger batch
+def test_every_member_is_accurate_from_anywhere_on_the_sliders(model, alone):
     scenarios = [slider_scenario(model, seed, seed % 8 == 0).but(years=60) for seed in range(48)]
     result = run_batch(Scenario.of(model).but(years=60), [each.parameters for each in scenarios])
-    assert len(alone) < 24
+    assert len(alone) < 4
     assert (result.values >= 0).all()
     assert max(error_of(result, number, run(each)) for number, each in enumerate(scenarios)) < 1e-5
 
 
-def test_one_hard_member_is_not_averaged_away_by_easy_ones(alone, monkeypatch):
-    monkeypatch.setattr(batch, "_STEP_COST", 0)  # or it is cheaper to solve that one alone
+def test_one_hard_member_is_not_averaged_away_by_easy_ones(alone):
     result = run_batch("sirvn", {"beta": [0.0] * 999 + [6.5]})
     assert alone == []
     assert error_of(result, 999, run("sirvn")) < 1e-5
@@ -80,8 +78,7 @@ def test_one_hard_member_is_not_averaged_away_by_easy_ones(alone, monkeypatch):
         ({"beta": 4, "gamma": 2.5, "b1": 0.013, "d": 0.003, "capacity": 2e7}, 1500),
     ],
 )
-def test_an_outbreak_after_a_deep_trough_comes_on_time(values, years, monkeypatch):
-    monkeypatch.setattr(batch, "_STEP_COST", 0)  # or one member is never worth a batch
+def test_an_outbreak_after_a_deep_trough_comes_on_time(values, years):
     scenario = Scenario.of("sirvn").but(values, years=years)
     result = run_batch(scenario, [{}], points=2001)
     expected = by_hand.trajectory("sirvn", scenario.parameters, scenario.start, result.index.values)
@@ -89,6 +86,23 @@ def test_an_outbreak_after_a_deep_trough_comes_on_time(values, years, monkeypatc
     assert expected[1, trough] < 1e-15 * expected[1, trough:].max()
     found = member(result, 0)[["S", "I", "R", "V"]].T.values
     assert by_hand.error_against_peaks(found, expected) < 1e-5
+
+
+def test_members_stay_accurate_where_births_stop_and_start(alone):
+    # The error estimate of a step across the kink in the births is far too low.
+    scenario = Scenario.of("combined").but(years=100)
+    members = [slider_scenario("combined", seed).parameters for seed in range(300)]
+    result = run_batch(scenario, members)
+    errors = [error_of(result, number, run(scenario, each)) for number, each in enumerate(members)]
+    assert alone == []
+    assert max(errors) < 1e-6
+
+
+def test_without_a_compiler_every_member_is_solved_singly(alone, uncompiled):
+    result = run_batch("pulmonary", {"efficacy": [0.0, 0.3, 1.0]}, points=2)
+    protected = [each + (0.5 - each) * np.exp(-0.0143 * 120) for each in (0.0, 0.3, 1.0)]
+    assert len(alone) == 3
+    assert result["x0"].iloc[-1].values == pytest.approx(protected, rel=1e-6)
 
 
 def test_only_the_stiff_member_goes_to_the_single_solver(alone):

@@ -13,8 +13,14 @@ from tests.support import by_hand
 from tests.support.sampling import MODELS, slider_scenario
 
 
+@pytest.fixture(params=["compiled", "uncompiled"])
+def either_method(request):
+    if request.param == "uncompiled":
+        request.getfixturevalue("uncompiled")
+
+
 @pytest.mark.parametrize("case", by_hand.REFERENCE, ids=lambda case: case["model"])
-def test_reference_trajectories(case):
+def test_reference_trajectories(case, either_method):
     scenario = Scenario.of(case["model"]).but(
         case["set"], start=case["start"], years=case["time"][-1]
     )
@@ -25,7 +31,7 @@ def test_reference_trajectories(case):
 
 @pytest.mark.parametrize("corner", [False, True], ids=["inside", "corner"])
 @pytest.mark.parametrize("model", MODELS)
-def test_accuracy_holds_anywhere_in_the_slider_ranges(model, corner):
+def test_accuracy_holds_anywhere_in_the_slider_ranges(model, corner, either_method):
     for seed in range(12):
         scenario = slider_scenario(model, seed, corner)
         run = simulate(scenario, 201)
@@ -34,12 +40,12 @@ def test_accuracy_holds_anywhere_in_the_slider_ranges(model, corner):
 
 
 @pytest.mark.parametrize("model", MODELS)
-def test_no_corner_fails_or_goes_negative(model):
+def test_no_corner_fails_or_goes_negative(model, either_method):
     for seed in range(100, 160):
         assert simulate(slider_scenario(model, seed, corner=True).but(years=400)).states.min() >= 0
 
 
-def test_outbreaks_after_a_deep_trough_come_on_the_right_date():
+def test_outbreaks_after_a_deep_trough_come_on_the_right_date(either_method):
     scenario = Scenario.of("sirvn").but({"beta": 12, "gamma": 3}, years=400)
     run = simulate(scenario, 8001)
     expected = by_hand.trajectory("sirvn", scenario.parameters, scenario.start, run.time)[1]
@@ -62,7 +68,7 @@ def test_shares_sum_to_one():
     np.testing.assert_allclose(simulate(Scenario.of("pulmonary")).population, 1, rtol=1e-9)
 
 
-def test_without_infection_growth_is_logistic_and_nobody_is_ever_infected():
+def test_without_infection_growth_is_logistic_and_nobody_is_ever_infected(either_method):
     frame = tbdash.run("combined", start={"S": 1e5}, years=300)
     logistic = 1e6 / (1 + 9 * np.exp(-0.02 * frame.index))
     np.testing.assert_allclose(frame.S + frame.V, logistic, rtol=1e-7)
@@ -94,7 +100,7 @@ def test_outputs_are_the_flows_that_the_papers_name():
     assert "notifications" not in n
 
 
-def test_totals_do_not_depend_on_the_points():
+def test_totals_do_not_depend_on_the_points(either_method):
     scenario = Scenario.of("sirvn")
     fine = simulate(scenario, 30001)
     expected = simpson(fine.outputs["incidence"], x=fine.time)
@@ -114,4 +120,4 @@ def test_every_headline_slider_visibly_changes_the_first_picture(model):
 def test_too_much_work_is_refused_with_advice(monkeypatch):
     monkeypatch.setattr(lsoda, "MAX_EVALUATIONS", 50)
     with pytest.raises(tbdash.SolveError, match=r"limit of 50 solver evaluations.*shorter horizon"):
-        tbdash.run("sirvn", years=123.456)
+        tbdash.run("svitr", {"k1": 1000}, years=123.456)

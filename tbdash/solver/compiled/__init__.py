@@ -1,0 +1,1 @@
+"""The fast solver: a model and its method, compiled together into machine code."""

@@ -1,0 +1,50 @@
+"""A model's right-hand side within a routine, from the same kernel as everywhere else."""
+
+from functools import partial
+
+from tbdash.models.model import Model
+from tbdash.solver.compiled.machine import Operand, Routine, Value
+
+
+class Equations:
+    """With a `span`, the parameters go from `first` to `last` over it.
+
+    `branches` is a number that tells how each `max` went in the latest slope.
+    """
+
+    def __init__(
+        self, code: Routine, model: Model, first: list[Value], last: list[Value], span: Value | None
+    ) -> None:
+        self._code, self._size, self._span = code, len(model.compartments), span
+        self._ends = list(zip(first, last, strict=True))
+        self.branches = code.variable(0)
+        self._bind = model.derivative.compile(
+            {
+                "exp": partial(code.call, "exp"),
+                "log": partial(code.call, "log"),
+                "pow": self._power,
+                "Larger": self._larger,
+                "Step": lambda value: code.where(value > 0, 1, 0),
+            }
+        )
+        self._steady = self._bind(first)
+
+    def slope(self, time: Operand, state: Value) -> Value:
+        self.branches.set(0)
+        bound = self._steady
+        if self._span is not None:
+            share = time / self._span
+            bound = self._bind([first + (last - first) * share for first, last in self._ends])
+        return self._code.vector(bound([*state][: self._size]))
+
+    def _larger(self, first: Operand, second: Operand) -> Value:
+        larger = self._code.call("maximum", first, second)
+        self.branches.set(2 * self.branches + self._code.where(larger > first, 1, 0))
+        return larger
+
+    def _power(self, base: Operand, exponent: Operand) -> Value:
+        """A power costs as much as all the rest, and its exponent is often left at 1."""
+        result = self._code.variable(base)
+        with self._code.when(self._code.call("fabs", exponent - 1) > 0):
+            result.set(self._code.call("pow", base, exponent))
+        return result
