@@ -12,7 +12,7 @@ import numpy as np
 import sympy
 from numpy.typing import NDArray
 
-from tbdash.analysis.balance import solve_each
+from tbdash.analysis.matrices import solve_each
 from tbdash.analysis.roots import Indices
 from tbdash.models.model import Model
 from tbdash.numerals import Array

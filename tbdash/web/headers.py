@@ -5,11 +5,11 @@ import hashlib
 import os
 import re
 import threading
-import zlib
 
 from cachetools import LRUCache
 from dash import Dash
 from flask import Response, request
+from isal import igzip
 
 from tbdash.errors import InputError, quoted
 
@@ -17,7 +17,6 @@ EMBED_VARIABLE = "TBDASH_EMBED_ORIGINS"
 
 _ORIGIN = re.compile(r"\*|(https?://)?(\*\.)?[a-z\d-]+(\.[a-z\d-]+)*(:(\d+|\*))?", re.ASCII | re.I)
 _WORTH_COMPRESSING = 600
-_GZIP_FORMAT = 31
 _COMPRESSIBLE = ("text/", "application/json", "application/javascript", "image/svg")
 
 _compressed: LRUCache[bytes, bytes] = LRUCache(8 * 2**20, getsizeof=len)
@@ -82,19 +81,12 @@ def _compress(response: Response) -> Response:
     if len(content) < _WORTH_COMPRESSING:
         return response
     static = response.cache_control.max_age
-    response.set_data(_compressed_once(content) if static else _compressed_quickly(content))
+    # ISA-L is several times faster than zlib, which packs tighter.
+    response.set_data(_compressed_once(content) if static else igzip.compress(content, 1))
     response.headers["Content-Encoding"] = "gzip"
     if tag := response.get_etag()[0]:
         response.set_etag(tag, weak=True)
     return response
-
-
-def _compressed_quickly(content: bytes) -> bytes:
-    # Packed numbers hold no spaces and no repeats, and looking for repeats is most of the cost.
-    mostly_numbers = content.count(b" ") < len(content) / 50
-    strategy = zlib.Z_HUFFMAN_ONLY if mostly_numbers else zlib.Z_DEFAULT_STRATEGY
-    packer = zlib.compressobj(1, wbits=_GZIP_FORMAT, strategy=strategy)
-    return packer.compress(content) + packer.flush()
 
 
 def _compressed_once(content: bytes) -> bytes:

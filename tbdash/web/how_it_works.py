@@ -1,5 +1,7 @@
 """The fold that shows a model in full: its flow diagram with Play, equations and parameters."""
 
+from functools import lru_cache
+
 from htpy import Node, a, button, div, h3, input, li, output, p, ul
 from markupsafe import Markup
 
@@ -15,17 +17,21 @@ from tbdash.web.visit import Visit
 
 
 def how_it_works(visit: Visit, run: Trajectory) -> Node:
-    shown = visit.flag("model")
-    if shown:
-        visit.data["run"] = {
-            "time": run.time,
-            "states": list(run.states),
-            "flows": list(visit.model.flow_rates(run.states, run.values)),
-        }
-    content = _model_in_full(visit.model, len(run.time)) if shown else None
-    return div(".card", id="how-it-works")[
-        fold("Flow diagram and equations", content, key="view.model", is_open=shown)
-    ]
+    if not visit.flag("model"):
+        return _fold(None, 0)
+    visit.data["run"] = {
+        "time": run.time,
+        "states": list(run.states),
+        "flows": list(visit.model.flow_rates(run.states, run.values)),
+    }
+    return _fold(visit.model, len(run.time))
+
+
+@lru_cache(maxsize=16)
+def _fold(shown: Model | None, points: int) -> Markup:
+    content = _model_in_full(shown, points) if shown else None
+    opening = fold("Flow diagram and equations", content, key="view.model", is_open=bool(shown))
+    return Markup(div(".card", id="how-it-works")[opening])
 
 
 def _model_in_full(model: Model, points: int) -> Node:

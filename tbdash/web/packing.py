@@ -10,15 +10,12 @@ import orjson
 
 from tbdash.numerals import Array
 
-# Single precision is finer than any screen, but cannot hold a deep trough.
-_SINGLE_EXPONENTS = 125
-
 
 class Packed:
     """Content in which each array is replaced by the digest of its bytes."""
 
     def __init__(self, content: dict[str, Any]) -> None:
-        self._arrays: dict[str, str] = {}
+        self._arrays: dict[str, tuple[int, bytes]] = {}
         # Most traces share one array of times. Holding it keeps its id from being used again.
         seen: dict[int, tuple[object, str]] = {}
 
@@ -33,20 +30,27 @@ class Packed:
                 seen[id(value)] = (value, self._add(value))
             return {"$array": seen[id(value)][1]}
 
-        self._content = orjson.dumps(content, default=reference).decode()
+        with np.errstate(over="raise", under="raise"):
+            self._content = orjson.dumps(content, default=reference).decode()
 
     def __len__(self) -> int:
-        return len(self._content) + sum(map(len, self._arrays.values()))
+        return len(self._content) + sum(len(raw) for _, raw in self._arrays.values())
 
     def text(self, known: Container[str] = ()) -> str:
         """Arrays that the browser knows, such as the baseline's, are left out."""
-        arrays = ",".join(entry for digest, entry in self._arrays.items() if digest not in known)
+        arrays = ",".join(
+            f'"{digest}":[{width},"{base64.b64encode(raw).decode()}"]'
+            for digest, (width, raw) in self._arrays.items()
+            if digest not in known
+        )
         return f'{{"arrays":{{{arrays}}},"content":{self._content}}}'
 
     def _add(self, array: Array) -> str:
-        single = not array.size or np.abs(np.frexp(array)[1]).max() < _SINGLE_EXPONENTS
-        width = 4 if single else 8
-        raw = array.astype(f"<f{width}").tobytes()
-        digest = f"{width}{hashlib.blake2s(raw, digest_size=8).hexdigest()}"
-        self._arrays[digest] = f'"{digest}":[{width},"{base64.b64encode(raw).decode()}"]'
+        try:
+            width, raw = 4, array.astype("<f4").tobytes()
+        except FloatingPointError:
+            # Single precision is finer than any screen, but cannot hold a deep trough.
+            width, raw = 8, array.astype("<f8").tobytes()
+        digest = f"{width}{hashlib.sha256(raw).hexdigest()[:16]}"
+        self._arrays[digest] = width, raw
         return digest

@@ -18,9 +18,13 @@ from markupsafe import Markup, escape
 from tbdash.figures.style import Figure
 from tbdash.web.visit import Visit
 
+# Made once: reading an element's attributes costs more than filling it.
+_CARD, _COLUMNS, _STATISTIC = section(".card"), div(".columns"), div(".statistic.settled")
+_CAPTION, _VALUE, _DETAIL = span(".caption"), span(".value"), span(".detail")
+
 
 def card(title: Node, *content: Node) -> Node:
-    return section(".card")[h2[title] if title else None, content]
+    return _CARD[h2[title] if title else None, content]
 
 
 def row(*content: Node) -> Node:
@@ -30,7 +34,7 @@ def row(*content: Node) -> Node:
 
 def columns(*content: Node) -> Node:
     """Cards side by side, stacked on a phone."""
-    return div(".columns")[content]
+    return _COLUMNS[content]
 
 
 def meaning(sentence: Node) -> Node:
@@ -47,9 +51,7 @@ def warning(text: Node) -> Node:
 
 
 def statistic(caption: Node, value: Node, detail: Node = None) -> Node:
-    return div(".statistic.settled")[
-        span(".caption")[caption], span(".value")[value], span(".detail")[detail]
-    ]
+    return _STATISTIC[_CAPTION[caption], _VALUE[value], _DETAIL[detail]]
 
 
 def table(caption: str, header: Sequence[Node], rows: Iterable[Sequence[Node]]) -> Node:
@@ -75,7 +77,7 @@ def graph(
     """A card with a figure, its table and its save buttons. `content` goes above the plot."""
     visit.figures[graph_id] = figure
     plot = div(id=graph_id, class_=["graph", {"tall": tall}], data_graph=title, data_own=True)
-    return section(".card")[h2[title], content, plot]
+    return _CARD[h2[title], *content, plot]
 
 
 def job_panel(name: str, caption: str, *, autostart: bool = False) -> Node:
