@@ -1,7 +1,8 @@
 // Notices a reply that does not come, and asks again until the server is back.
+import { emit } from "./events.js";
 import { notify } from "./notices.js";
 
-const CHECK_MS = 1500;
+export const CHECK_MS = 1500;
 const PATIENCE_MS = 12000;
 const OFFLINE =
   "The server cannot be reached. The sliders still preview the curves, your scenario is safe " +
@@ -36,7 +37,7 @@ export function replyArrived() {
   notify("connection", null);
 }
 
-async function isAlive() {
+export async function isAlive() {
   try {
     return (await fetch("healthz", { cache: "no-store", signal: AbortSignal.timeout(5000) })).ok;
   } catch {
@@ -49,7 +50,9 @@ let lastFailure = -1;
 new PerformanceObserver((list) => {
   for (const entry of list.getEntries()) {
     const failed = entry.responseStatus === 0 || entry.responseStatus > 500;
-    if (failed && entry.name.includes("_dash-update-component")) lastFailure = entry.startTime;
+    if (!failed || !entry.name.includes("_dash-update-component")) continue;
+    lastFailure = entry.startTime;
+    emit("call-failed", entry.name);
   }
 }).observe({ type: "resource" });
 

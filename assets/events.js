@@ -2,6 +2,7 @@
 //   "address"  the address changed, before any reply
 //   "reply"    the server's answer for the current address is on the page
 //   "hold"     a slider is held at a new value: { name, value }
+//   "call-failed"  a request of Dash's got no answer: its URL
 //   "graph-click"  a point of a graph was clicked: { id, point }
 const bus = new EventTarget();
 

@@ -1,5 +1,6 @@
 // Job panels: see `job_panel` in tbdash/web/parts.py, and tbdash/web/jobs/callbacks.py.
-// A panel's `data-state` is "running", "done", "failed", "cancelled" or "silent".
+// A panel's `data-state` is "running", "done", "failed" or "cancelled".
+import { CHECK_MS, isAlive } from "../connection.js";
 import { delegate, emit, on } from "../events.js";
 import { morph } from "../morph.js";
 import { drawFigures } from "../plot.js";
@@ -9,7 +10,10 @@ import { unpack } from "../unpack.js";
 const SILENCE_MS = 15000;
 const SLOW_UPLOAD_CHARACTERS_PER_MS = 20;
 const OUT_OF_DATE = "Out of date: the settings have changed since this ran. Run it again.";
-const SILENT = "The server has stopped answering. Run this again once it is back.";
+const SILENT = "The server has stopped answering. This will start again once it is back.";
+const GIVEN_UP = "Not done: the connection keeps breaking. Run it again later.";
+// Should it be this job that brings the server down, it must not do so for ever.
+const MOST_RESTARTS = 3;
 
 const panels = new Map();
 // By serial, until the server's last word on each. A cancelled run is no longer its panel's.
@@ -32,6 +36,7 @@ const same = (these, those) => these.length === those.length && these.every((eac
 
 class Panel {
   run = null;
+  restarts = 0;
   shownFor = null;
   words = "";
 
@@ -65,9 +70,23 @@ class Panel {
     this.expectNews(SILENCE_MS);
   }
 
-  /** Dash does not say when a poll fails. Should news come after all, it is still shown. */
   expectNews(milliseconds) {
-    this.silence = setTimeout(() => this.enter("silent", SILENT), milliseconds);
+    this.silence = setTimeout(() => this.recover(), milliseconds);
+  }
+
+  /** Dash never polls again after a failure. A job depends only on its order, so it is ordered anew. */
+  async recover() {
+    const run = this.run;
+    this.enter("running", SILENT);
+    const silence = this.silence;
+    const alive = await isAlive();
+    // News or a Cancel may have come meanwhile.
+    if (run !== this.run || silence !== this.silence) return;
+    if (!alive) return this.expectNews(CHECK_MS);
+    abandon(run);
+    this.run = null;
+    if (this.restarts++ < MOST_RESTARTS) this.start();
+    else this.enter("failed", GIVEN_UP);
   }
 
   finish({ markup, figures, data, failure }) {
@@ -118,7 +137,15 @@ on("reply", ({ path }) => {
   }
 });
 
-delegate("click", "[data-job] [data-run]", (button) => panels.get(button.closest("[data-job]")).start());
+on("call-failed", (url) => {
+  for (const panel of panels.values()) if (panel.run?.job && url.includes(panel.run.job)) panel.recover();
+});
+
+delegate("click", "[data-job] [data-run]", (button) => {
+  const panel = panels.get(button.closest("[data-job]"));
+  panel.restarts = 0;
+  panel.start();
+});
 delegate("click", "[data-job] [data-cancel]", (button) => panels.get(button.closest("[data-job]")).cancel());
 
 addEventListener("dash-job", ({ detail: news }) => {

@@ -2,10 +2,12 @@
 
 import json
 import os
+import re
 import time
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
+from urllib.parse import urlsplit
 from uuid import uuid4
 
 import psutil
@@ -309,7 +311,36 @@ def test_the_default_folder_the_time_limit_and_a_server_that_goes(tmp_path, visi
         expect(job_panel(dashboard, "echo")).to_contain_text("stopped answering", timeout=PATIENCE)
         assert not folder.exists()
         eventually(lambda: not process.is_running() or process.status() == "zombie", 30)
-        dashboard.errors.clear()  # the failed poll
+        dashboard.page.close()
+        dashboard.errors.clear()  # the failed polls
+
+
+@pytest.mark.parametrize("back_end", ["diskcache", "celery"])
+def test_a_job_that_is_running_during_a_restart_finishes_by_itself(back_end, tmp_path, visitor):
+    with hosted(back_end, tmp_path) as site:
+        gate = site.gate()
+        dashboard = visitor(site.server.url).open(f"trial?{gate.query}")
+        start_job(dashboard, "echo")
+        gate.process()
+        site.server.process.terminate()
+        site.server.process.wait(60)
+        expect(job_panel(dashboard, "echo")).to_contain_text("start again", timeout=PATIENCE)
+        gate.open()
+        with gunicorn(site.env, urlsplit(site.server.url).port):
+            gate.open()  # the new run's
+            assert "combined" in job_result(dashboard, "echo", 60).inner_text()
+        dashboard.errors.clear()  # the failed polls
+
+
+def test_a_job_whose_polls_keep_failing_is_given_up(site, visitor):
+    dashboard, orders = visitor(site.server.url).open(f"trial?{site.gate().query}"), []
+    dashboard.page.route(re.compile("_dash-update-component.*cacheKey"), lambda poll: poll.abort())
+    dashboard.page.on("request", lambda sent: orders.append(sent.post_data or ""))
+    start_job(dashboard, "echo")
+    job_result(dashboard, "echo")
+    expect(job_panel(dashboard, "echo")).to_contain_text("the connection keeps breaking")
+    assert len(set(re.findall(r'"serial":\d+(?=[^}]*"attachments")', "".join(orders)))) == 4
+    dashboard.errors.clear()  # the failed polls
 
 
 def test_what_nobody_collects_is_deleted_within_the_hour_even_after_a_restart(
