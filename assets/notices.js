@@ -3,15 +3,15 @@ import { create } from "./events.js";
 
 const texts = new Map();
 
-/** Show, replace or, with no text, remove the notice of one kind. */
-export function notify(kind, text) {
-  if ((texts.get(kind) ?? null) === (text || null)) return;
-  if (text) texts.set(kind, text);
+/** Show, replace or, with no text, remove the notice of one kind. It may end in a button. */
+export function notify(kind, text, button = "") {
+  if ((texts.get(kind)?.[0] ?? null) === (text || null)) return;
+  if (text) texts.set(kind, [text, button && " ", button]);
   else texts.delete(kind);
   const holder = document.getElementById("notices");
   holder.replaceChildren();
   if (!texts.size) return;
-  const notice = create("div", {}, ...[...texts.values()].map((each) => create("p", {}, each)));
+  const notice = create("div", {}, ...[...texts.values()].map((each) => create("p", {}, ...each)));
   notice.dataset.testid = "notice";
   const dismiss = () => [...texts.keys()].forEach((each) => notify(each, null));
   holder.append(notice, create("button", { type: "button", onclick: dismiss }, "Dismiss"));

@@ -12,10 +12,6 @@ on("opened-share", async () => {
   part("embed").value = frame.outerHTML.replace("<iframe", `<iframe src="${address.replaceAll("&", "&amp;").replaceAll('"', "%22")}"`);
   part("status").textContent = "";
   part("qr").hidden = true;
-  if (address.length > part("qr").dataset.longest) {
-    part("status").textContent = "This link is too long for a QR code: copy it, or remove a pin.";
-    return;
-  }
   try {
     const response = await fetch("qr.svg", { method: "POST", body: address });
     const content = await response.text();

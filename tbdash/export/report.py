@@ -21,6 +21,7 @@ from tbdash.figures.overlay import measures, overlay_figure
 from tbdash.figures.style import amount_label, compartment_label
 from tbdash.links.lineup import Lineup, automatic_name, lineup
 from tbdash.links.link import Link
+from tbdash.links.packed import shortened
 from tbdash.numerals import readable, readable_r0
 from tbdash.scenario import Scenario
 
@@ -153,7 +154,7 @@ def _list(items: Sequence[str]) -> Node:
 def _footer(address: str) -> Node:
     import segno
 
-    code = None
+    code, address = None, shortened(address) if len(address) > _LONGEST_QR else address
     if len(address) <= _LONGEST_QR:
         drawn = segno.make_qr(address, error="l").svg_inline(omitsize=True, border=0)
         code = h.span(aria_hidden="true")[Markup(drawn)]

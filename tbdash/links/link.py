@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 from urllib.parse import parse_qsl, urlencode
 
 from tbdash.errors import InputError, quoted
-from tbdash.links.defaults import VERSION
+from tbdash.links.defaults import VERSION, linked_defaults
+from tbdash.links.packed import unpacked
 from tbdash.links.spelling import Pairs, Problems, first_of_each, read, spell
 from tbdash.numerals import whole_within
 from tbdash.scenario import Scenario
@@ -51,6 +52,13 @@ class Link:
             else self.pins[self.baseline_pin - 1].scenario
         )
 
+    @property
+    def is_unsaved(self) -> bool:
+        """Whether the scenario is somebody's own work, which no preset or pin holds."""
+        own = self.scenario
+        kept = [linked_defaults(own.model, own.preset), *(pin.scenario for pin in self.pins)]
+        return own not in kept
+
 
 def write_link(link: Link) -> str:
     """The query, without its question mark."""
@@ -61,8 +69,15 @@ def write_link(link: Link) -> str:
 
 def read_link(query: str) -> tuple[Link, Problems]:
     """Whatever can be used, and for each key that was left out, why."""
+    return read_pairs(parse_qsl(spelled_out(query), keep_blank_values=True))
+
+
+def spelled_out(query: str) -> str:
+    """The query without its question mark, and unpacked if it came from a QR code."""
     _check_length(query)
-    return read_pairs(parse_qsl(query.removeprefix("?"), keep_blank_values=True))
+    query = unpacked(query, MAX_LENGTH)
+    _check_length(query)
+    return query
 
 
 def link_pairs(link: Link) -> Pairs:

@@ -11,7 +11,7 @@ from pydantic import BaseModel, Field, ValidationError
 
 from tbdash.analysis.simulation import start_state
 from tbdash.errors import InputError, TbdashError, unknown
-from tbdash.links.link import read_link, write_link
+from tbdash.links.link import read_link, spelled_out, write_link
 from tbdash.solver import cache
 from tbdash.web import parts, site
 from tbdash.web.packing import Packed
@@ -71,7 +71,7 @@ def open_visit(request: Request) -> tuple[Page, Visit]:
     except InputError as error:
         (page, rest), lost = site.find_page(""), {"the page": str(error)}
     try:
-        link, problems = read_link(page.adapt_query(rest, request.query))
+        link, problems = read_link(page.adapt_query(rest, spelled_out(request.query)))
     except InputError as error:
         link, problems = read_link(page.adapt_query(rest, ""))[0], {"the link": str(error)}
     problems |= lost
@@ -126,6 +126,7 @@ def _render(request: Request) -> _Rendered:
         "problems": visit.problems,
         "attachments": page.attachments,
         "scenario": _for_the_preview(visit),
+        "unsaved": visit.link.is_unsaved,
         "figures": visit.figures,
         "data": visit.data,
     }

@@ -34,7 +34,6 @@ from htpy import (
 from markupsafe import Markup
 
 from tbdash.web.export_menu import export_menu
-from tbdash.web.pages.share import MAX_QR_LENGTH
 from tbdash.web.static import asset_names, asset_path, plotly_path
 
 NAME = "TB Scenarios"
@@ -120,7 +119,7 @@ def _share() -> Node:
             button(".primary", type="button", id="share-copy")["Copy link"],
         ],
         p(".hint", id="share-status", role="status"),
-        img(id="share-qr", alt="QR code of the link", data_longest=MAX_QR_LENGTH, hidden=True),
+        img(id="share-qr", alt="QR code of the link", hidden=True),
         label[
             span["To embed it in a course page"],
             textarea(id="share-embed", readonly=True, rows="3"),

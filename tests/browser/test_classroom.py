@@ -21,6 +21,17 @@ def test_share_gives_a_qr_code_of_the_address_and_warns_of_loopback(dashboard):
     assert page.locator("#share-loopback").is_visible()
 
 
+def test_a_link_too_long_for_a_qr_code_is_packed_and_opens_whole(dashboard, phone):
+    changes = [f"change={year}:detection={1 + year / 7},ramp=1" for year in range(1, 25)]
+    keys = [f"pin.{pin}.{key}" for pin in range(1, 7) for key in (f"area={pin}00", *changes)]
+    page = dashboard.open("compare?" + "&".join(keys)).click("Share").page
+    assert len(page.url) > 6000
+    code = page.get_by_alt_text("QR code of the link")
+    code.wait_for()
+    scanned = zxingcpp.read_barcode(Image.open(io.BytesIO(code.screenshot()))).text
+    assert phone.open(scanned.removeprefix(dashboard.url)).page.url == page.url
+
+
 def test_projector_mode_and_the_dark_theme_reach_the_graphs_and_last(dashboard):
     look = (
         "[plot._fullLayout.font.size, plot._fullData[0].line.width, plot._fullLayout.paper_bgcolor]"

@@ -15,6 +15,12 @@ LINK = (
     "&change=2010:k1=3,ramp=5,until=2030&name=Clinic+plan"
     "&pin.1.name=As+now&pin.1.model=svitr&pin.1.efficacy=0.7&baseline=1&view.log=1"
 )
+PACKED = (
+    "packed.1="
+    "eNpVzsEKgzAQBNC_2YsSEq0UCnsoPfUz1rjapXGVJFX8-wbppdc3wzAbOpiXgQOmTXKENXLijL2kTH1goMiEreng"
+    "YIoJLxY8BdaBIjbWWii1mM0Tm64kL9KJizt7ezts60jzil390SyhcGtBaWZ8BFHx1RpIYRU1zpx8T5Uu-0_-Pp3C"
+    "4yie_IHWXKGnxGWFy_tNeDdhmdB9AVNVRBU"
+)
 
 
 def test_functions_take_the_same_arguments():
@@ -49,8 +55,9 @@ def test_commands_print_the_same_json_keys(cli, monkeypatch):
         assert set(keys) <= surface.key_paths(cli(*command.split()).json), command
 
 
-def test_a_link_means_the_same():
-    link, problems = read_link(LINK)
+@pytest.mark.parametrize("query", [LINK, PACKED], ids=["plain", "packed"])
+def test_a_link_means_the_same(query):
+    link, problems = read_link(query)
     scenario, (pin,) = link.scenario, link.pins
     assert (problems, link.name, pin.name, link.baseline, link.view) == (
         {},

@@ -83,6 +83,7 @@ def _paper(visit: Visit) -> Node:
     run, analysis = simulate(scenario), analyse_values(visit.model, scenario.final_values)
     checks = check_claims(study.claims, scenario)
     mark_thresholds(visit)
+    visit.data["scenario_from"] = "paper"
     return [
         div(".card.paper-about")[
             h2[paper.question],

@@ -6,20 +6,24 @@ import segno
 from flask import Blueprint, Response, request
 
 from tbdash.errors import InputError
+from tbdash.links.link import MAX_LENGTH
+from tbdash.links.packed import shortened
 
 # About all that the largest QR code holds.
-MAX_QR_LENGTH = 2900
+_MOST_BYTES = 2900
+_LONGEST_ADDRESS = 2 * MAX_LENGTH
 
 blueprint = Blueprint("share", __name__)
 
 
 @blueprint.post("/qr.svg")
 def qr_code() -> Response:
-    address = request.get_data()
-    if not 0 < len(address) <= MAX_QR_LENGTH:
+    given = request.get_data(as_text=True)
+    address = shortened(given).encode() if len(given) <= _LONGEST_ADDRESS else b""
+    if not 0 < len(address) <= _MOST_BYTES:
         raise InputError(
-            f"a QR code holds an address of up to {MAX_QR_LENGTH:,} characters; copy the link "
-            f"instead"
+            f"a QR code holds an address of up to {_MOST_BYTES:,} characters once packed; "
+            f"copy the link instead, or remove a pin"
         )
     drawing = io.BytesIO()
     segno.make_qr(address, error="l").save(

@@ -1,0 +1,43 @@
+"""A long address in few characters, for a QR code. Nothing is stored: it holds the whole query."""
+
+import base64
+import binascii
+import zlib
+
+from tbdash.errors import InputError
+
+# No parameter's name has a dot in it.
+_PREFIX = "packed.1="
+# A shorter address scans easily as it is, and is better left readable.
+_WORTH_PACKING = 300
+
+
+def shortened(address: str) -> str:
+    """The address with its query packed, if that helps."""
+    page, _, query = address.partition("#")[0].partition("?")
+    token = base64.urlsafe_b64encode(zlib.compress(query.encode(), 9)).decode().rstrip("=")
+    packed = f"{page}?{_PREFIX}{token}"
+    worthwhile = _PREFIX not in query and len(address) > max(_WORTH_PACKING, len(packed))
+    return packed if worthwhile else address
+
+
+def unpacked(query: str, longest: int) -> str:
+    """The query with its packed part spelled out. Keys that others added stay beside it."""
+    parts = query.removeprefix("?").split("&")
+    for place, part in enumerate(parts):
+        if part.startswith(_PREFIX):
+            parts[place] = _inflated(part.removeprefix(_PREFIX), longest)
+            break
+    return "&".join(parts)
+
+
+def _inflated(token: str, longest: int) -> str:
+    stream = zlib.decompressobj()
+    try:
+        text = stream.decompress(base64.urlsafe_b64decode(f"{token}=="), longest + 1)
+        # One that is too long is for the caller to refuse, as any other would be.
+        if stream.eof or len(text) > longest:
+            return text.decode("latin-1" if len(text) > longest else "utf-8")
+    except (binascii.Error, zlib.error, ValueError):
+        pass
+    raise InputError("the packed link is cut short or damaged; scan or copy it again")

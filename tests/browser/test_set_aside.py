@@ -1,0 +1,37 @@
+"""A visitor's scenario is not lost to a lesson or a paper that sets up its own."""
+
+RETURN = "Return to my scenario"
+
+
+def offers(dashboard):
+    return dashboard.page.get_by_role("button", name=RETURN).count()
+
+
+def test_it_is_offered_back_on_the_way_into_a_lesson_and_out_of_the_next(phone):
+    mine = phone.open("?area=700&change=5:detection=2").query
+    phone.click("Lessons", "link").click("Start", "link")
+    assert "This lesson sets up its own scenario" in phone.text("notice")
+    assert not phone.scrolls_sideways()
+    phone.click("Lessons", "link").page.get_by_role("link", name="Start").last.click()
+    assert offers(phone.settle()) == 0
+    assert "The scenario is now the lesson's" in phone.click("Explore", "link").text("notice")
+    assert phone.click(RETURN).query == mine
+    assert offers(phone) == 0
+
+
+def test_it_comes_back_from_a_paper_with_the_pins_made_meanwhile(dashboard):
+    dashboard.open("?model=svitr&area=3").click("Papers", "link")
+    dashboard.page.locator('.paper-tabs [data-page="papers/sirvn"]').click()
+    assert "This paper sets up its own scenario" in dashboard.settle().text("notice")
+    assert offers(dashboard.type("b2", "0.5")) == 0
+    query = dashboard.click("Compare", "link").click("Pin this scenario").click(RETURN).query
+    assert (query["model"], query["area"], query["pin.1.b2"]) == ("svitr", "3", "0.5")
+
+
+def test_nothing_is_offered_when_nothing_would_be_lost(dashboard):
+    for address in ("lessons", "lessons?area=700&pin.1.area=700"):
+        assert offers(dashboard.open(address).click("Start", "link")) == 0
+    dashboard.open("papers?model=sirvn&b2=0.5")
+    dashboard.page.locator('.paper-tabs [data-page="papers/sirvn"]').click()
+    assert offers(dashboard.settle()) == 0
+    assert dashboard.query["b2"] == "0.5"
