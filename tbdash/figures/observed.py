@@ -7,6 +7,7 @@ import numpy as np
 
 from tbdash.analysis.fitting import POPULATION, Curve, Observation
 from tbdash.data import Series
+from tbdash.data.who_columns import in_plain_words
 from tbdash.figures import style
 from tbdash.figures.style import Figure, Trace
 from tbdash.models.model import Model
@@ -24,7 +25,7 @@ def series_figure(series: Series, *, calendar: bool) -> Figure:
     gaps = np.flatnonzero(steps > 1.5 * (np.median(steps) if len(steps) else 0)) + 1
     year, value = (np.insert(each, gaps, np.nan) for each in (series.year, series.value))
     line = style.curve(year, value, "Trend", colour, **_DECORATION)
-    title = series.column if len(series.column) <= _LONGEST_TITLE else "Value"
+    title = in_plain_words(series.column) if len(series.column) <= _LONGEST_TITLE else "Value"
     return style.figure(
         [line, data_points(series.year, series.value, series.low, series.high, colour)],
         xaxis=_time_axis(series.year, "Year" if calendar else "Time, in years"),

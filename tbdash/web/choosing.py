@@ -10,6 +10,7 @@ from tbdash.analysis.fitting import Observation, predict
 from tbdash.analysis.matching import Measure
 from tbdash.data import AmbiguityError, Dataset
 from tbdash.data.names import fold
+from tbdash.data.who_columns import in_plain_words
 from tbdash.errors import InputError, TbdashError
 from tbdash.scenario import Scenario
 from tbdash.web import fields, parts
@@ -56,9 +57,14 @@ def _menu(
         return None
     if len(names) > _MOST_OPTIONS:
         return fields.text_box(DATA.key(what), what.capitalize(), typed or "", numeric=False)
-    options = {name: name for name in names} | {chosen: chosen}
+    options = {name: _captioned(name) for name in (*names, chosen)}
     listed = options if chosen else {"": ""} | options | {"": "Choose…"}
     return fields.menu(DATA.key(what), what.capitalize(), listed, chosen)
+
+
+def _captioned(name: str) -> str:
+    words = in_plain_words(name)
+    return name if words == name else f"{words} ({name})"
 
 
 def _example(scenario: Scenario) -> str | None:

@@ -6,6 +6,7 @@ from htpy import Node, div, li, p, ul
 from tbdash.countries.country import check_burden
 from tbdash.data import Dataset, Series
 from tbdash.data.limits import megabytes
+from tbdash.data.who_columns import in_plain_words
 from tbdash.errors import InputError
 from tbdash.figures.observed import series_figure
 from tbdash.numerals import exact, readable
@@ -33,7 +34,7 @@ def _render(visit: Visit) -> Node:
 
 
 def _shown(visit: Visit, dataset: Dataset, series: Series) -> Node:
-    title = ", ".join(filter(None, (series.column, series.place)))
+    title = ", ".join(filter(None, (in_plain_words(series.column), series.place)))
     if len(series.year) > _MOST_POINTS:
         plot = parts.warning(f"The plot is left out: it is limited to {_MOST_POINTS:,} values.")
     else:
