@@ -63,3 +63,14 @@ def _table(content: bytes) -> dict[str, Any]:
         raise InputError("is nested too deeply") from None
     except ValueError as error:
         raise InputError(f"is not valid TOML: {error}") from None
+
+
+def files_in(folder: Path, kind: str) -> list[Path]:
+    """The files in a folder of `kind`, such as models. There must be one."""
+    if not folder.is_dir():
+        what = "is a file; give the folder that holds it" if folder.exists() else "does not exist"
+        raise InputError(f"the {kind} folder {folder} {what}")
+    files = sorted(folder.glob("[!.]*.toml"))
+    if not files:
+        raise InputError(f"the {kind} folder {folder} holds no .toml file")
+    return files

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from tbdash.errors import InputError, unknown
 from tbdash.figures import over_time, style
-from tbdash.figures.style import Figure, Trace
+from tbdash.figures.style import Figure
 from tbdash.models.model import Model
 from tbdash.scenario import Scenario
 from tbdash.solver.trajectory import Trajectory
@@ -55,17 +55,3 @@ def series_figure(
         hovermode="x unified",
         showlegend=len(names) > 1,
     )
-
-
-def data_points(years: Sequence[float], values: Sequence[float], name: str) -> Trace:
-    marker = {"symbol": "circle-open", "size": 10, "color": style.INK, "line": {"width": 2}}
-    return {
-        "type": "scatter",
-        "mode": "markers",
-        "x": list(years),
-        "y": list(values),
-        "name": style.plain(name),
-        "marker": marker,
-        "cliponaxis": False,
-        "showlegend": False,
-    }

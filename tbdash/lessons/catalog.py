@@ -6,6 +6,7 @@ from pathlib import Path
 
 from tbdash.errors import InputError, unknown
 from tbdash.lessons.lesson import Lesson, load_lesson
+from tbdash.tomlfile import files_in
 
 # The folders live in the environment so that server workers see them too.
 FOLDERS_VARIABLE = "TBDASH_LESSONS"
@@ -58,10 +59,5 @@ def _merged(folders: list[Path]) -> dict[str, Lesson]:
 
 @cache
 def _read(folder: Path) -> list[Lesson]:
-    if not folder.is_dir():
-        what = "is a file; give the folder that holds it" if folder.exists() else "does not exist"
-        raise InputError(f"the lessons folder {folder} {what}")
-    lessons = [load_lesson(file) for file in sorted(folder.glob("[!.]*.toml"))]
-    if not lessons:
-        raise InputError(f"the lessons folder {folder} holds no .toml file")
+    lessons = map(load_lesson, files_in(folder, "lessons"))
     return sorted(lessons, key=lambda lesson: lesson.declaration.order)

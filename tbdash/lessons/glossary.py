@@ -6,7 +6,6 @@ from functools import cache
 from pathlib import Path
 
 from tbdash import tomlfile
-from tbdash.errors import unknown
 from tbdash.lessons.schema import Glossary, Term
 
 
@@ -30,12 +29,6 @@ class Vocabulary:
         self._spellings = sorted(self._names, key=len, reverse=True)
         groups = ")|(".join(r"\s+".join(map(re.escape, each.split())) for each in self._spellings)
         self._pattern = re.compile(rf"(?<![\w-])(?:({groups}))s?(?![\w-])", re.IGNORECASE)
-
-    def name_of(self, word: str) -> str:
-        match = self._pattern.fullmatch(word)
-        if match is None:
-            raise unknown("term", word, self.terms)
-        return self._name(match)
 
     def split(self, text: str, seen: set[str]) -> Iterator[tuple[str, str | None]]:
         """The text in pieces. A term not yet `seen` comes with its name, and is then seen."""

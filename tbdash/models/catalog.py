@@ -4,9 +4,10 @@ import os
 from functools import cache
 from pathlib import Path
 
-from tbdash.errors import InputError, ModelError, unknown
+from tbdash.errors import ModelError, unknown
 from tbdash.models.loader import load_model
 from tbdash.models.model import Model
+from tbdash.tomlfile import files_in
 
 # The folders live in the environment so that server workers and job processes see them too.
 FOLDERS_VARIABLE = "TBDASH_MODELS"
@@ -62,12 +63,7 @@ def _loaded(file: Path) -> Model:
 def _files(folders: str) -> dict[str, Path]:
     files: dict[str, Path] = {}
     for folder in (_SHIPPED, *(Path(each) for each in folders.split(os.pathsep) if each)):
-        if not folder.is_dir():
-            raise InputError(f"the models folder {folder} does not exist")
-        found = sorted(file for file in folder.glob("*.toml") if not file.name.startswith("."))
-        if not found:
-            raise InputError(f"the models folder {folder} holds no .toml file")
-        for file in found:
+        for file in files_in(folder, "models"):
             if file.stem in files:
                 raise ModelError(
                     f"{file.name}: a model of this name exists already; rename the file"

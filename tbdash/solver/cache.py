@@ -14,10 +14,10 @@ from functools import cache
 import numpy as np
 from cachetools import LRUCache
 
-from tbdash.errors import InputError
 from tbdash.models.model import Model
 from tbdash.numerals import Array
 from tbdash.solver.integrate import VERSION
+from tbdash.solver.redis_client import redis_client, redis_failures
 
 REDIS_VARIABLE = "TBDASH_REDIS_URL"
 MAX_BYTES = 16 * 2**20
@@ -90,20 +90,8 @@ class _Shared:
     """Redis as a cache that may fail: an error is a miss, and it is left alone for a while."""
 
     def __init__(self, url: str) -> None:
-        import redis
-        from redis.backoff import NoBackoff
-        from redis.retry import Retry
-
-        try:
-            self._client = redis.Redis.from_url(
-                url,
-                socket_timeout=_REDIS_TIMEOUT_SECONDS,
-                socket_connect_timeout=_REDIS_TIMEOUT_SECONDS,
-                retry=Retry(NoBackoff(), 0),
-            )
-        except ValueError:
-            raise InputError(f"{REDIS_VARIABLE} must look like redis://host:6379/0") from None
-        self._failures = (redis.RedisError, OSError)
+        self._client = redis_client(url, REDIS_VARIABLE, timeout=_REDIS_TIMEOUT_SECONDS, retries=0)
+        self._failures = redis_failures()
         self._resting_until = 0.0
 
     def get(self, key: str) -> Arrays | None:

@@ -6,12 +6,15 @@ The address holds the stage. Nothing that gives the answer away is sent before t
 from collections.abc import Callable
 from dataclasses import replace
 
+import numpy as np
 from htpy import Node, b, button, div, form, h2, input, label, p, section, span
 
 from tbdash.analysis.simulation import simulate
 from tbdash.analysis.stability import analyse_values
 from tbdash.errors import InputError
-from tbdash.figures.series import data_points, series_figure
+from tbdash.figures.observed import data_points
+from tbdash.figures.series import series_figure
+from tbdash.figures.style import INK
 from tbdash.lessons.handout import paragraphs, slider_settings
 from tbdash.lessons.lesson import Lesson
 from tbdash.lessons.step import SolvedStep
@@ -133,8 +136,10 @@ def _results(visit: Visit, step: SolvedStep) -> Node:
         note = "Dashed: before you moved a slider." if before else "As the step begins."
         if graph.data_until is not None:
             data = step.scope.own.require_data()
-            figure["data"].append(data_points(*data.until(graph.data_until), "Data"))
-            note += f" Circles: {data.source}."
+            years, values = map(np.array, data.until(graph.data_until))
+            points = data_points(years, values, None, None, INK)
+            figure["data"].append(points | {"cliponaxis": False, "showlegend": False})
+            note += f" Dots: {data.source}."
         name, has_legend = f"lesson-graph-{number}", len(graph.series) > 1
         graphs.append(
             parts.graph(visit, name, graph.title, figure, parts.hint(note), tall=has_legend)

@@ -1,18 +1,9 @@
 """Words that explain themselves when pressed: see assets/widgets/terms.js."""
 
-from functools import cache
-
 from htpy import Node, button, span
 from markupsafe import Markup
 
-from tbdash.lessons.glossary import Vocabulary, shipped_vocabulary
-
-
-@cache
-def term(word: str) -> Markup:
-    """A word of the glossary, in any of its spellings. Do not put it in a label or a button."""
-    vocabulary = shipped_vocabulary()
-    return _explained(word, vocabulary.terms[vocabulary.name_of(word)].meaning)
+from tbdash.lessons.glossary import Vocabulary
 
 
 def with_terms(text: str, vocabulary: Vocabulary, seen: set[str]) -> Node:

@@ -18,7 +18,6 @@ from tbdash.lessons.catalog import all_lessons, get_lesson
 from tbdash.lessons.glossary import shipped_vocabulary
 from tbdash.links.link import Link, write_link
 from tbdash.numerals import readable
-from tbdash.web.terms import term
 from tests.support import by_hand
 from tests.support.lessons import rendered
 from tests.support.servers import ROOT
@@ -234,12 +233,6 @@ def test_a_term_is_found_once_by_its_longest_spelling():
     pieces = list(shipped_vocabulary().split(text, set()))
     assert "".join(piece for piece, _ in pieces) == text
     assert [name for _, name in pieces if name] == ["incidence", "effective reproduction number"]
-
-
-def test_other_pages_can_explain_a_term():
-    assert lessons.glossary()["steady state"] in term("Equilibria")
-    with pytest.raises(tbdash.InputError, match="did you mean 'incidence'"):
-        term("incidense")
 
 
 def test_a_key_is_written_as_utf_8_whatever_the_locale():

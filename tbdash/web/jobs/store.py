@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Protocol
 
-from tbdash.errors import InputError
+from tbdash.solver.redis_client import faulty_url, redis_client, redis_failures
 from tbdash.web.jobs.limits import BROKER_VARIABLE
 
 _TIMEOUT_SECONDS = 5
@@ -80,23 +80,10 @@ class DiskStore:
 
 class RedisStore:
     def __init__(self, url: str) -> None:
-        import redis
-        from redis.backoff import NoBackoff
-        from redis.retry import Retry
-
-        self.failures: tuple[type[Exception], ...] = (redis.RedisError, OSError)
-        faulty = InputError(f"{BROKER_VARIABLE} must look like redis://host:6379/0")
         if not url.startswith(("redis://", "rediss://")):
-            raise faulty
-        try:
-            self._client = redis.Redis.from_url(
-                url,
-                socket_timeout=_TIMEOUT_SECONDS,
-                socket_connect_timeout=_TIMEOUT_SECONDS,
-                retry=Retry(NoBackoff(), 1),
-            )
-        except ValueError:
-            raise faulty from None
+            raise faulty_url(BROKER_VARIABLE)
+        self._client = redis_client(url, BROKER_VARIABLE, timeout=_TIMEOUT_SECONDS, retries=1)
+        self.failures = redis_failures()
 
     def get(self, key: str) -> bytes | None:
         value = self._client.get(key)
