@@ -19,7 +19,7 @@ GROUP = 1024
 # Enough to keep every member within 1e-5 of its peaks. Each outbreak's delay adds to the last
 # one's, so a long run is allowed less.
 _TOLERANCE, _SHORT_YEARS = 3e-7, 150
-_UNINFECTED_FLOOR = 1e-9
+_UNINFECTED_FLOOR = 1e-6
 
 
 class Stage(NamedTuple):

@@ -95,7 +95,10 @@ def _by_lsoda(
                 return path, _logarithms(path[:size, -1])
     path = _in_logarithms(model, logs, occupied, period, grid, budget)
     final_logs = path[:size, -1].copy()
-    path[:size] = np.exp(path[:size])
+    with np.errstate(over="ignore"):
+        path[:size] = np.exp(path[:size])
+    if not np.isfinite(path).all():
+        raise SolveError(f"the equations change too abruptly to follow; {ADVICE}")
     return path, final_logs
 
 

@@ -22,6 +22,8 @@ _LARGEST_LOG = 100
 # An inflow that switches on, as births do, would give a nearly empty compartment an infinite
 # growth rate. It is divided by the compartment plus this share of the population instead.
 _CUSHION = 1e-13
+# A count within `max` cannot be divided out, so it is kept from underflowing by this many people.
+_TRACE = 1e-250
 # A compartment that is about to be filled starts with its inflow over this many years.
 _HEAD_START = 1e-11
 
@@ -32,25 +34,40 @@ def log_derivative(model: Model) -> Kernel:
     logs = sympy.symbols(f"u:{len(model.compartments)}")
     log_of = dict(zip(model.state_symbols, logs, strict=True))
     slopes = [sympy.S.Zero] * len(logs)
+    infected = [model.state_symbols[index] for index in model.infected]
     for flow in model.flows:
-        if flow.source is not None:
-            slopes[flow.source] -= _per_person(flow.rate, model.state_symbols[flow.source], log_of)
-        if flow.target is not None:
-            slopes[flow.target] += _per_person(flow.rate, model.state_symbols[flow.target], log_of)
+        for term in _terms(flow.rate, infected):
+            for end, sign in ((flow.source, -1), (flow.target, 1)):
+                if end is None:
+                    continue
+                compartment = model.state_symbols[end]
+                # New infections shrink with the infected, however few they are.
+                can_flood = sign > 0 and not (compartment in infected and term.has(*infected))
+                slopes[end] += sign * _per_person(term, compartment, log_of, can_flood)
     counts = {symbol: _capped_exp(log) for symbol, log in log_of.items()}
     counts[POPULATION] = sympy.Add(*counts.values(), 1e-280)
     formulas = [each.xreplace(counts) for each in (*slopes, *model.output_formulas)]
     return Kernel(formulas, logs, model.parameter_symbols)
 
 
-def _per_person(rate: Expr, compartment: Expr, log_of: dict[Expr, Expr]) -> Expr:
+def _terms(rate: Expr, infected: list[Expr]) -> list[Expr]:
+    """`a (I + J)` as `a I` and `a J`, in which a compartment can be divided out."""
+    for factor in sympy.Mul.make_args(rate):
+        if factor.is_Add and factor.has(*infected):
+            return [rate / factor * term for term in factor.args]
+    return [rate]
+
+
+def _per_person(rate: Expr, compartment: Expr, log_of: dict[Expr, Expr], can_flood: bool) -> Expr:
     """`rate / compartment`, with ratios of compartments taken before they can underflow."""
     quotient = rate / compartment
     powers = quotient.as_powers_dict()
     if powers.get(compartment, 0) != -1:
         return quotient
-    if rate.has(Larger):
+    if rate.has(Larger) and can_flood:
         return rate / (compartment + _CUSHION * POPULATION)
+    if rate.has(Larger):
+        return quotient.xreplace({each: each + _TRACE for each in log_of})
     counted = {base: power for base, power in powers.items() if base in log_of}
     exponent = sympy.Add(*(power * log_of[base] for base, power in counted.items()))
     rest = sympy.Mul(*(base**power for base, power in powers.items() if base not in counted))

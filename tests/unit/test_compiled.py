@@ -94,17 +94,37 @@ def test_a_stiff_run_is_given_up_and_still_solved():
 
 
 @pytest.mark.parametrize("most_lines", [10**6, 0], ids=["optimised", "too long to optimise"])
-def test_the_longest_chain_of_empty_compartments_fills(tmp_path, monkeypatch, most_lines):
+def test_the_longest_chain_of_compartments(tmp_path, monkeypatch, most_lines):
     monkeypatch.setattr("tbdash.solver.compiled.machine._MOST_LINES_TO_OPTIMISE", most_lines)
     names = ["I", *(f"C{number}" for number in range(28))]
     flows = [(a, b, f"gamma * {a}") for a, b in pairwise(names)]
-    starts = {"S": 1, **dict.fromkeys(names, 0), "I": 1}
+    starts = dict.fromkeys(["S", *names], 1)
     parts = (starts, {"beta": 1, "gamma": 1}, None, [("S", "I", "beta * S * I"), *flows])
     found = follow(
         textbook_model(tmp_path, f"chain{most_lines}", parts), list(starts.values()), [0, 2]
     )
-    expected = poisson.pmf(np.arange(28)[:, None], 2 * TIMES)
+    expected = poisson.cdf(np.arange(28)[:, None], 2 * TIMES)
     assert by_hand.error_against_peaks(found[1:-1], expected) < 1e-7
+
+
+@pytest.mark.parametrize("inflow", [1e-2, 1e-4, 1e-40])
+@pytest.mark.parametrize("name", ["V", "J"], ids=["uninfected", "infected"])
+def test_a_tiny_fast_compartment_is_accurate_beside_a_huge_one(tmp_path, name, inflow):
+    flows = [("S", "I", "beta * S * I / N"), ("I", "S", "I"), (name, "S", f"20 * {name}")]
+    flows.append(("I", name, "leak * I"))
+    parts = ({"S": 1e9, "I": 1, name: 0}, {"beta": 0.5, "leak": inflow}, None, flows)
+    scenario = Scenario.of(textbook_model(tmp_path, "tiny", parts)).but(years=20)
+    for found in (tbdash.run(scenario)[name], tbdash.run_batch(scenario, [{}])[name][0]):
+        decay, times = 0.5 + inflow, found.index.values
+        expected = inflow / (20 - decay) * (np.exp(-decay * times) - np.exp(-20 * times))
+        assert by_hand.error_against_peaks([found.values], [expected]) < 1e-5
+
+
+@pytest.mark.parametrize("rate", ["I + min(gamma * I, 1e4)", "I + gamma * I / (1 + I / 1e30)"])
+def test_logarithms_follow_a_capped_outflow_into_any_trough(tmp_path, uncompiled, rate):
+    scenario = Scenario.of(recovering(tmp_path, rate)).but({"beta": 0}, years=300)
+    found = tbdash.run(scenario)["I"]
+    np.testing.assert_allclose(found, np.exp(-2 * found.index), rtol=1e-5)
 
 
 def test_arrays_that_do_not_fit_never_reach_machine_code():

@@ -18,7 +18,7 @@ _log = logging.getLogger(__name__)
 
 
 class Accuracy(NamedTuple):
-    """A step's relative error, and the share of the population below which it is absolute.
+    """A step's relative error, and the share of a peak below which it is absolute.
 
     Infection can regrow from a trace, so the infected compartments have no floor.
     """

@@ -16,9 +16,9 @@ from tbdash.solver.compiled.machine import Compiled, Memory, Routine, Value
 
 # Below this many people, floats no longer hold a compartment to full precision.
 _TINY = 1e-280
-_FIRST_STEP = 1e-3
-# A compartment that starts empty cannot be accurate relative to itself at once. Its errors are
-# absolute until it holds this share of the smallest other one, or of one person.
+_FIRST_STEP = 1e-5
+# A compartment that starts empty cannot be accurate relative to itself at once. For the length of
+# the first step, its errors are judged by this share of the smallest other one, or of one person.
 _HEAD_START = 1e-20
 # Errors add up over a long run, so after this many steps each is allowed less.
 _SHORT_RUN = 400
@@ -46,7 +46,8 @@ class Arrays(NamedTuple, Generic[Numbers]):
     """The routine's arguments."""
 
     settings: Numbers
-    # For each variable, the share of the population below which its errors are absolute.
+    # For each variable, the share of its peak so far below which its errors are absolute. The
+    # population stands in for a peak that is larger, as it can regrow from a trace too.
     floors: Numbers
     # By run: the parameters at the period's two ends.
     first: Numbers
@@ -85,7 +86,8 @@ class _Run:
     ) -> None:
         self._code, self._arrays, self._settings, self._index = code, arrays, settings, index
         self._size = len(model.compartments)
-        count, rows = len(model.parameters), self._size + len(model.outputs)
+        count, outputs = len(model.parameters), len(model.outputs)
+        rows = self._size + outputs
         first, last = (each.read(index * count, count) for each in (arrays.first, arrays.last))
         self._equations = Equations(code, model, first, last, settings.span if ramped else None)
         self._floors = code.vector(arrays.floors.read(0, rows))
@@ -93,7 +95,11 @@ class _Run:
         self._state = code.variable(code.vector(self._kept.read(0, rows)))
         self._time, self._point = code.variable(0), code.variable(0)
         smallest = -self._largest(-code.where(self._state > 0, self._state, 1))
-        self._opening = code.variable(code.where(self._state > 0, 0, _HEAD_START * smallest))
+        self._opening = code.where(self._state > 0, 0, _HEAD_START * smallest)
+        # Running totals are judged by the population from the start.
+        self._peaks = code.variable(
+            code.vector([*[*self._state][: self._size], *[1e300] * outputs])
+        )
 
     def cross_the_period(self) -> None:
         code, span, time, state = self._code, self._settings.span, self._time, self._state
@@ -119,7 +125,7 @@ class _Run:
                 self._record(reached, rates)
                 time.set(reached)
                 state.set(following)
-                self._opening.set(code.where(state > self._opening, 0, self._opening))
+                self._peaks.set(code.larger(self._peaks, state))
                 rate.set(rates[-1])
                 branches.set(self._equations.branches)
                 earlier.set(code.larger(error, _SMALL_LOG_ERROR))
@@ -138,8 +144,11 @@ class _Run:
     def _error(self, length: Value, following: Value, rates: list[Value]) -> Value:
         """The largest relative error, which is hopeless if a count cannot be trusted at all."""
         code, state = self._code, self._state
-        floors = self._floors * reduce(Value.__add__, [*state][: self._size])
-        scale = code.larger(following, state) + floors + self._opening
+        population = reduce(Value.__add__, [*state][: self._size])
+        floors = self._floors * code.smaller(self._peaks, population)
+        empty = code.where(state > 0, 0, 10 * _TINY)
+        opening = code.where(self._time < _FIRST_STEP, self._opening, 0)
+        scale = code.larger(following, state) + floors + empty + opening
         errors = abs(length * _weighted(RK45.E, rates)) / scale
         sound = (following >= 0) & (following < 1e300) & (scale > _TINY) & (errors < _HOPELESS)
         return self._largest(code.where(sound, errors, _HOPELESS))
