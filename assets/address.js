@@ -18,6 +18,15 @@ export function withEdits(address, edits) {
   return { ...address, query: pairs.toString() };
 }
 
+/** The edits that put the baseline pin on the sliders, if there is one on the same model. */
+export function baselineEdits(address) {
+  const pairs = new URLSearchParams(address.query);
+  const prefix = `pin.${pairs.get("baseline")}.`;
+  if (pairs.get(`${prefix}model`) !== pairs.get("model")) return {};
+  const keys = [...pairs.keys()].filter((key) => key.startsWith(prefix) && key !== `${prefix}name`);
+  return { preset: null, ...Object.fromEntries(keys.map((key) => [key.slice(prefix.length), pairs.getAll(key)])) };
+}
+
 /** The edits that drop the scenario's own keys, except those in `kept`. */
 export function clearing(address, { kept = [], view = false }) {
   const stays = (key) => kept.includes(key) || /^(v|baseline|pin\..*)$/.test(key) || (!view && key.startsWith("view."));

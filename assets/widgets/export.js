@@ -1,5 +1,5 @@
 // The Export dialog: see tbdash/web/export_menu.py and pages/downloads.py.
-import { format } from "../address.js";
+import { format, parse, withEdits } from "../address.js";
 import { delegate, on } from "../events.js";
 import * as session from "../session.js";
 import { saveFile } from "../storage.js";
@@ -8,7 +8,18 @@ import { saveFile } from "../storage.js";
 const MOST_BYTES = 2 ** 20;
 const dialog = document.getElementById("export");
 const part = (name) => document.getElementById(`export-${name}`);
-const addressOf = (path) => format({ path, query: session.address().query });
+
+/** A page may show a scenario that is not on the sliders, as Countries does. That one is exported. */
+function addressOf(path) {
+  const own = session.address().query;
+  const shown = document.querySelector("main a[data-shown]");
+  if (!shown) return format({ path, query: own });
+  return format(withEdits({ path, query: parse(shown.href).query }, { name: new URLSearchParams(own).get("name") }));
+}
+
+function pointLinks() {
+  for (const link of dialog.querySelectorAll("[data-export]")) link.href = addressOf(link.dataset.export);
+}
 
 /** Runs `use` on the server's response, or says in the dialog why there is none. */
 async function ask(address, options, use) {
@@ -37,9 +48,7 @@ function fileName(response) {
   return decodeURIComponent(encoded);
 }
 
-on("address", () => {
-  for (const link of dialog.querySelectorAll("[data-export]")) link.href = addressOf(link.dataset.export);
-});
+on("address", pointLinks);
 
 on("reply", ({ query }) => {
   const box = dialog.querySelector("[data-key=name]:not([data-typing])");
@@ -48,6 +57,7 @@ on("reply", ({ query }) => {
 
 on("opened-export", () => {
   part("status").textContent = "";
+  pointLinks();
   showProgram();
 });
 delegate("toggle", "#export-python", showProgram);

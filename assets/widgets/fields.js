@@ -1,5 +1,5 @@
 // Boxes, menus, switches, buttons and folds that edit the address: see tbdash/web/fields.py.
-import { clearing } from "../address.js";
+import { baselineEdits, clearing } from "../address.js";
 import { delegate } from "../events.js";
 import * as session from "../session.js";
 
@@ -35,7 +35,10 @@ delegate("change", "input[type=checkbox][data-key]", (box) => {
 
 delegate("click", "[data-edits]", (button) => session.edit(JSON.parse(button.dataset.edits)));
 
-delegate("click", "[data-reset]", () => session.edit(clearing(session.address(), { kept: ["model", "preset"] })));
+delegate("click", "[data-reset]", () => {
+  const address = session.address();
+  session.edit({ ...clearing(address, { kept: ["model", "preset"] }), ...baselineEdits(address) });
+});
 
 delegate("click", "details[data-key] > summary", (summary) => {
   const fold = summary.parentElement;

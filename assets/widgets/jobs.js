@@ -8,6 +8,7 @@ import * as session from "../session.js";
 import { unpack } from "../unpack.js";
 
 const SILENCE_MS = 15000;
+const HIDDEN_GRACE_MS = 90000;
 const SLOW_UPLOAD_CHARACTERS_PER_MS = 20;
 const OUT_OF_DATE = "Out of date: the settings have changed since this ran. Run it again.";
 const SILENT = "The server has stopped answering. This will start again once it is back.";
@@ -71,10 +72,13 @@ class Panel {
   }
 
   expectNews(milliseconds) {
-    this.silence = setTimeout(() => this.recover(), milliseconds);
+    // After a sleep, or in a hidden tab, the next poll is as overdue as this timer, so it gets a turn.
+    this.silence = setTimeout(() => {
+      this.silence = setTimeout(() => this.recover(), document.hidden ? HIDDEN_GRACE_MS : CHECK_MS);
+    }, milliseconds);
   }
 
-  /** Dash never polls again after a failure. A job depends only on its order, so it is ordered anew. */
+  /** Dash never polls again after a failure. So the job is ordered anew, for the settings now shown. */
   async recover() {
     const run = this.run;
     this.enter("running", SILENT);
@@ -82,7 +86,7 @@ class Panel {
     const alive = await isAlive();
     // News or a Cancel may have come meanwhile.
     if (run !== this.run || silence !== this.silence) return;
-    if (!alive) return this.expectNews(CHECK_MS);
+    if (!alive) return (this.silence = setTimeout(() => this.recover(), CHECK_MS));
     abandon(run);
     this.run = null;
     if (this.restarts++ < MOST_RESTARTS) this.start();

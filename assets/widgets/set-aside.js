@@ -4,15 +4,13 @@ import { format } from "../address.js";
 import { create, on } from "../events.js";
 import { notify } from "../notices.js";
 import * as session from "../session.js";
+import { keep, recall } from "../storage.js";
 
 const PINS = /^(baseline|pin\..*)$/;
 
-let last = null;
-let aside = null;
-// What a lesson leaves on the sliders is not the visitor's work.
-let lent = null;
-
-const identity = ({ scenario }) => JSON.stringify(scenario);
+// `aside` is the visitor's scenario, and `lent` the last one that a lesson or paper left in its place.
+let { aside, lent } = recall("aside", {}, "sessionStorage");
+let before = null;
 
 /** The scenario that was set aside, with the pins as they are now. */
 function restore() {
@@ -25,21 +23,24 @@ function offer(words) {
   notify("aside", words, create("button", { type: "button", onclick: restore }, "Return to my scenario"));
 }
 
-on("reply", (reply) => {
-  const [before, setter] = [last, reply.data.scenario_from];
-  last = reply;
-  const replaced = setter && before && before.path !== reply.path && identity(before) !== identity(reply);
-  if (replaced && before.unsaved && identity(before) !== lent) {
+on("reply", ({ path, query, scenario, unsaved, data }) => {
+  const now = { path, query, unsaved, identity: JSON.stringify(scenario) };
+  const lender = data.scenario_from;
+  const replaced = Boolean(lender && before) && before.path !== path && before.identity !== now.identity;
+  if (replaced && !aside && before.unsaved && before.identity !== lent) {
     aside = before;
-    offer(`This ${setter} sets up its own scenario, so yours is set aside.`);
-  } else if (aside && identity(aside) === identity(reply)) {
+    offer(`This ${lender} sets up its own scenario, so yours is set aside.`);
+  } else if (aside && (now.identity === aside.identity || (!lender && now.identity !== lent))) {
+    // It is back, or the visitor has begun something new.
     aside = null;
     notify("aside", null);
-  } else if (aside && !setter && before.data.scenario_from) {
-    offer(`The scenario is now the ${before.data.scenario_from}'s. Yours is set aside.`);
-  } else if (setter && before && (before.path !== reply.path || before.query !== reply.query)) {
+  } else if (aside && (!lender || data.lesson_is_over) && before?.path !== path) {
+    offer("Your own scenario is still set aside.");
+  } else if (lender && before && (before.path !== path || before.query !== query)) {
     // It would take up a phone's screen for the whole lesson.
     notify("aside", null);
   }
-  if (setter === "lesson") lent = identity(reply);
+  if (lender === "lesson" || (lender && aside)) lent = now.identity;
+  before = now;
+  keep("aside", aside || lent ? { aside, lent } : null, "sessionStorage");
 });

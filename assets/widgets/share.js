@@ -2,10 +2,13 @@
 import { create, delegate, on } from "../events.js";
 
 const LOOPBACK = /^(localhost|.*\.localhost|127\.[\d.]+|0\.0\.0\.0|\[::1?\])$/;
+const DENSE_CHARACTERS = 600;
 const part = (name) => document.getElementById(`share-${name}`);
 
 on("opened-share", async () => {
-  const address = location.href;
+  // What was made from an upload is not in this page's address.
+  const address = document.querySelector('main a[data-shown="upload"]')?.href ?? location.href;
+  part("qr").classList.toggle("dense", address.length > DENSE_CHARACTERS);
   part("link").value = address;
   part("loopback").hidden = !LOOPBACK.test(location.hostname);
   const frame = create("iframe", { title: "TB Scenarios", width: "100%", height: "720", loading: "lazy" });

@@ -25,7 +25,7 @@ function display(holder, value) {
   slider.ariaValueText = `${exact(value)} ${slider.dataset.unit}`;
   slider.style.setProperty("--filled", Math.min(1, Math.max(0, shareOf(slider, value))));
   if (!box.hasAttribute("data-typing")) box.value = exact(value);
-  box.classList.toggle("long", box.value.length > 8);
+  box.classList.toggle("long", box.value.length > 7);
 }
 
 function release(slider) {

@@ -50,6 +50,8 @@ class Outcome:
     counts: dict[str, Averted] = field(default_factory=dict)
     rates: dict[str, Averted] = field(default_factory=dict)
     other_population: bool = False
+    # Where the two runs are one until an intervention: its year, and the cases averted from then.
+    since: tuple[float, Averted] | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """Every key is always there, with `None` for what is left out."""
@@ -137,6 +139,19 @@ def _against(baseline: Outcome, outcome: Outcome) -> Outcome:
         },
         rates={name: Averted.between(before.rate(name), after.rate(name)) for name in outputs},
         other_population=any(abs(ratio - 1) > _SAME_POPULATION for ratio in sizes),
+        since=_since_they_part(base, own, *windows[1]),
+    )
+
+
+def _since_they_part(
+    base: Scenario, own: Scenario, first: float, last: float
+) -> tuple[float, Averted] | None:
+    year = min((each.year for each in set(base.changes) ^ set(own.changes)), default=first)
+    starts = [(each.model, each.values, each.begin, start_state(each)) for each in (base, own)]
+    if starts[0] != starts[1] or not first < year < last or "incidence" not in own.model.outputs:
+        return None
+    return year, Averted.between(
+        *(tally(each, year, last).totals["incidence"] for each in (base, own))
     )
 
 

@@ -41,7 +41,7 @@ def report(link: Link, address: str, script: str | None = None) -> str:
         shown.current if shown.current in shown.pins else automatic_name(scenario, link)
     )
     outcomes = [["Outcome", *summary.header(comparison)], *summary.outcome_rows(comparison)]
-    pins = [_describe_pin(name, shown.scenarios[name]) for name in shown.pins]
+    pins = [_describe_pin(name, shown) for name in shown.pins]
     notes = [summary.sentence(comparison)] if comparison.others else []
     notes += summary.cautions(comparison)
     settings = list(_settings(scenario))
@@ -106,9 +106,15 @@ def _charts(shown: Lineup) -> Iterator[Node]:
     yield chart(f"{title}, {amount}", states, active or states["data"])
 
 
-def _describe_pin(name: str, scenario: Scenario) -> str:
+def _describe_pin(name: str, shown: Lineup) -> str:
+    """From the baseline where that is a pin and nearer than the preset, as a country is."""
+    scenario, baseline = shown.scenarios[name], shown.scenarios[shown.baseline]
     moved = "; ".join(departures(scenario))
     origin = f"{scenario.model.declaration.title} at “{preset_label(scenario)}”"
+    if name != shown.baseline and shown.baseline in shown.pins and baseline.model == scenario.model:
+        from_baseline = "; ".join(departures(scenario, baseline))
+        if len(from_baseline) < len(moved):
+            moved, origin = from_baseline, f"“{shown.baseline}”"
     return f"“{name}” is {origin}, with {moved}." if moved else f"“{name}” is {origin}."
 
 

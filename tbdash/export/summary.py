@@ -64,6 +64,9 @@ def sentence(comparison: Comparison) -> str:
     unit = " per 100,000 people a year" if averted is best.rates else ""
     first, last = best.window or (0, 0)
     gap = f"{figures}{unit} from year {first:g} to {last:g}"
+    if best.since and (share := best.since[1].share):
+        change = f"{readable(100 * abs(share))}% {'fewer' if share > 0 else 'more'} cases"
+        gap += f". Counted from year {best.since[0]:g}, when they part, that is {change}"
     if len(ranked) == 1:
         return f"Against “{baseline.name}”, “{best.name}” has {gap}."
     return f"Against “{baseline.name}”, “{best.name}” does best of the {len(ranked)}, with {gap}."

@@ -2,6 +2,7 @@
 
 import hashlib
 import threading
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -107,6 +108,9 @@ def _cached(request: Request) -> _Rendered:
 def _render(request: Request) -> _Rendered:
     page, visit = open_visit(request)
     failure, query = None, request.query
+    # A page that fails must still be open to edits, key by key.
+    with suppress(InputError):
+        query = spelled_out(query)
     try:
         main = str(fragment[page.render(visit)])
         query = write_link(visit.link)

@@ -31,6 +31,7 @@ def all_controls(
         scenario.years,
         scenario.calendar,
         scenario.changes,
+        visit.link.baseline.changes,
         one_model,
     )
 
@@ -50,6 +51,7 @@ def _all_controls(
     years: float,
     calendar: float | None,
     changes: tuple[Change, ...],
+    inherited: tuple[Change, ...],
     one_model: bool,
 ) -> Markup:
     more = div(".more", id="more")[
@@ -57,7 +59,7 @@ def _all_controls(
         fold("Start and horizon", _start_and_horizon(model, start, years, calendar)),
         fold(
             f"Interventions ({len(changes)})" if changes else "Interventions",
-            interventions(model, changes, calendar or 0, years),
+            interventions(model, changes, inherited, calendar or 0, years),
         ),
         button(type="button", data_reset=True)["Reset"],
     ]

@@ -7,13 +7,22 @@ from tbdash.changes import Change
 from tbdash.links.spelling import NONE
 from tbdash.models.model import Model
 from tbdash.numerals import exact
-from tbdash.web.fields import action, message
+from tbdash.web.fields import action, fold, message
 from tbdash.web.parts import hint
 
+_MOST_IN_VIEW = 3
 
-def interventions(model: Model, changes: tuple[Change, ...], begin: float, years: float) -> Node:
+
+def interventions(
+    model: Model,
+    changes: tuple[Change, ...],
+    inherited: tuple[Change, ...],
+    begin: float,
+    years: float,
+) -> Node:
+    """Many `inherited` from the baseline, such as a country's history, are folded away."""
     listed = [
-        li[
+        li(value=index + 1)[
             span[
                 describe_change(model, change),
                 " (past the horizon, so it has no effect)"
@@ -31,6 +40,9 @@ def interventions(model: Model, changes: tuple[Change, ...], begin: float, years
         ]
         for index, change in enumerate(changes)
     ]
+    shared = [item for item, change in zip(listed, changes, strict=True) if change in inherited]
+    folded = shared if len(shared) > _MOST_IN_VIEW else []
+    own = [item for item in listed if item not in folded]
     # After those there are, which in a calibrated country hold its history.
     suggested = min(
         max([begin + round(years / 10), *(change.year + 1 for change in changes)]), begin + years
@@ -52,7 +64,8 @@ def interventions(model: Model, changes: tuple[Change, ...], begin: float, years
             message("change"),
             button(type="submit")["Add intervention"],
         ],
-        ol(".changes")[listed] if listed else None,
+        ol(".changes")[own] if own else None,
+        fold(f"As in the baseline ({len(folded)})", ol(".changes")[folded]) if folded else None,
     ]
 
 

@@ -139,7 +139,7 @@ def _results(visit: Visit, step: SolvedStep) -> Node:
             years, values = map(np.array, data.until(graph.data_until))
             points = data_points(years, values, None, None, INK)
             figure["data"].append(points | {"cliponaxis": False, "showlegend": False})
-            note += f" Dots: {data.source}."
+            note += f" Circles: {data.source}."
         name, has_legend = f"lesson-graph-{number}", len(graph.series) > 1
         graphs.append(
             parts.graph(visit, name, graph.title, figure, parts.hint(note), tall=has_legend)

@@ -23,7 +23,7 @@ def in_words(reach: Reach) -> str:
         return f"R0 is 1 at {listed(reach.crossings)}"
     if reach.lowest_r0 > 1:
         return f"Alone, it cannot bring R0 to 1: at best {readable_r0(reach.lowest_r0)}"
-    return f"Alone, it cannot bring R0 to 1: at most {readable_r0(reach.highest_r0)}"
+    return f"R0 stays below 1: at most {readable_r0(reach.highest_r0)}"
 
 
 def listed(values: Iterable[float]) -> str:

@@ -107,7 +107,7 @@ def test_a_student_on_a_slow_phone_finishes_a_lesson_and_saves_a_figure(dashboar
     line.send("Network.emulateNetworkConditions", SLOW_LINE)
     assert outcome(phone.open(link), "Cases averted") == outcome(dashboard, "Cases averted")
     drawing = ElementTree.parse(download(phone, "SVG: Incidence", tmp_path, "button"))
-    assert "Area 2,000" in drawing.getroot().itertext()
+    assert {"Incidence", "Area 2,000"} <= set(drawing.getroot().itertext())
 
     page = phone.click("Lessons", "link").page
     page.locator('[data-lesson="r0"]').get_by_role("link", name="Start").tap()
@@ -148,8 +148,14 @@ def test_an_analyst_calibrates_a_country_times_an_intervention_and_exports(
     choose(analyst, "view.data.place", place).click("Calibrate this country", "link")
     assert f"incidence in {place}" in job_result(analyst, "calibrate").inner_text()
     assert not analyst.scrolls_sideways()
+    assert tbdash.from_link(share(analyst)).calendar == 2000
+    unapplied = pd.read_csv(download(analyst.click("Export"), "CSV", tmp_path))
+    assert set(unapplied.iloc[:, 0]) == {place}
+    analyst.click("Close")
     intervene(analyst.click("Apply to the sliders", "link"), "detection", 4, 2028)
     [averted] = outcome(analyst.click("Compare", "link"), "Cases averted")
+    sentence = analyst.page.inner_text(".meaning")
+    assert analyst.page.get_by_role("button", name="Remove intervention").count() == 1
     assert not analyst.scrolls_sideways()
 
     results = pd.read_csv(download(analyst.click("Export"), "CSV", tmp_path))
@@ -165,10 +171,16 @@ def test_an_analyst_calibrates_a_country_times_an_intervention_and_exports(
     assert ratio.loc[2029:].max() < 0.9
     spared = usual.incidence_total.iloc[-1] - acted.incidence_total.iloc[-1]
     assert averted == pytest.approx(spared, abs=1)
+    assert set(range(2000, 2036)) <= set(usual.index.round(9))
+    later = usual.incidence_total.iloc[-1] - np.interp(2028, usual.index, usual.incidence_total)
+    said = re.search(r"from year 2028, when they part, that is ([\d.]+)% fewer", sentence)
+    assert float(said[1]) == pytest.approx(100 * spared / later, abs=0.06)
     book = openpyxl.load_workbook(download(analyst, "Excel workbook", tmp_path))
     assert pytest.approx(averted, abs=1) in [
         cell for row in book["Comparison"].values for cell in row
     ]
+    query = analyst.click("Close").click("Reset").query
+    assert (query["beta"], query["change"]) == (query["pin.1.beta"], query["pin.1.change"])
 
 
 def test_a_modeller_installs_the_wheel_and_gets_a_bifurcation_diagram(visitor, tmp_path):

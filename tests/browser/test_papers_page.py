@@ -16,7 +16,8 @@ def test_a_visitor_arrives_from_another_model_and_can_go_back_to_it(dashboard):
     dashboard.click("Room to breathe", "link")
     assert dashboard.query == {"v": "1", "model": "svitr"}
     assert dashboard.r0 == 1.863
-    assert dashboard.page.locator("#notices").inner_text() == ""
+    assert dashboard.text("notice").startswith("This paper sets up its own scenario")
+    assert dashboard.page.locator("#notices p").count() == 1
     assert dashboard.page.locator('select[data-key="model"] option').count() == 1
     dashboard.page.go_back()
     assert dashboard.settle().query["area"] == "500"

@@ -14,7 +14,8 @@ def test_it_is_offered_back_on_the_way_into_a_lesson_and_out_of_the_next(phone):
     assert not phone.scrolls_sideways()
     phone.click("Lessons", "link").page.get_by_role("link", name="Start").last.click()
     assert offers(phone.settle()) == 0
-    assert "The scenario is now the lesson's" in phone.click("Explore", "link").text("notice")
+    phone.page.reload()
+    assert "still set aside" in phone.settle().click("Explore", "link").text("notice")
     assert phone.click(RETURN).query == mine
     assert offers(phone) == 0
 
@@ -23,9 +24,20 @@ def test_it_comes_back_from_a_paper_with_the_pins_made_meanwhile(dashboard):
     dashboard.open("?model=svitr&area=3").click("Papers", "link")
     dashboard.page.locator('.paper-tabs [data-page="papers/sirvn"]').click()
     assert "This paper sets up its own scenario" in dashboard.settle().text("notice")
-    assert offers(dashboard.type("b2", "0.5")) == 0
+    assert offers(dashboard.type("b2", "0.4")) == 0
+    for paper in ("veitr", "sirvn"):
+        dashboard.page.locator(f'.paper-tabs [data-page="papers/{paper}"]').click()
+        dashboard.settle()
+    dashboard.type("b2", "0.5")
     query = dashboard.click("Compare", "link").click("Pin this scenario").click(RETURN).query
     assert (query["model"], query["area"], query["pin.1.b2"]) == ("svitr", "3", "0.5")
+
+
+def test_new_work_after_a_lesson_ends_the_offer(dashboard):
+    dashboard.open("lessons?area=700").click("Start", "link")
+    assert offers(dashboard.open("lessons/r0/summary")) == 1
+    assert offers(dashboard.click("Explore", "link").type("area", "800")) == 0
+    assert offers(dashboard.click("Compare", "link")) == 0
 
 
 def test_nothing_is_offered_when_nothing_would_be_lost(dashboard):

@@ -83,7 +83,8 @@ def test_a_step_keeps_its_answer_back_and_then_offers_only_its_own_sliders(lesso
     step, path = step_of(lesson, number), f"lessons/{lesson}/{number}"
     visit, markup = rendered(path, "model=veitr&r=3&view.lesson.checked=1")
     assert visit.scenario == step.scenario
-    assert (visit.figures, visit.data, visit.problems) == ({}, {}, {})
+    place = {"scenario_from": "lesson", "lesson_is_over": False}
+    assert (visit.figures, visit.data, visit.problems) == ({}, place, {})
     assert not re.search("data-parameter|data-testid", markup)
 
     view = {"lesson.guess": str(step.answer)}
@@ -168,7 +169,7 @@ def test_the_country_starts_steady_at_its_first_figure():
     step = step_of("country", 1)
     assert tbdash.run(step.scenario).incidence_rate.to_numpy() == pytest.approx(148, rel=2e-3)
     visit, _ = rendered("lessons/country/1", "view.lesson.guess=50")
-    assert visit.figures["lesson-graph-1"]["data"][-1]["x"] == [2000, 2005, 2010, 2015]
+    assert visit.figures["lesson-graph-1"]["data"][-1]["x"].tolist() == [2000, 2005, 2010, 2015]
 
 
 def test_the_country_s_figures_are_who_s(public_data):

@@ -1,4 +1,5 @@
 import base64
+import json
 import zlib
 from contextlib import suppress
 
@@ -10,7 +11,7 @@ import tbdash
 from tbdash import InputError, Scenario
 from tbdash.links.link import read_link
 from tbdash.links.packed import shortened
-from tbdash.web.answer import Request, open_visit
+from tbdash.web.answer import Request, answer, open_visit
 
 CHANGES = [f"{year}:k1={1 + year / 7}" for year in range(1, 30)]
 SCENARIO = Scenario.of("svitr").but({"area": 3}, changes=CHANGES)
@@ -35,6 +36,14 @@ def test_a_short_link_stays_readable_and_none_is_packed_twice():
 def test_a_papers_page_reads_the_model_inside():
     _, visit = open_visit(Request(serial=1, path="papers/svitr", query=PACKED.partition("?")[2]))
     assert (visit.scenario, visit.problems) == (SCENARIO, {})
+
+
+def test_a_page_that_fails_spells_the_link_out_for_mending():
+    query = "model=combined&preset=case-finding&start=endemic"
+    reply = answer({"serial": 1, "path": "", "query": packed(query.encode())})
+    content = json.loads(reply["packed"])["content"]
+    assert "no stable endemic state" in content["failure"]
+    assert content["query"] == query
 
 
 @pytest.mark.parametrize(

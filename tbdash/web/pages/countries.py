@@ -3,7 +3,7 @@
 import hashlib
 from dataclasses import replace
 
-from htpy import Node, div, li, p, ul
+from htpy import Node, a, div, li, p, ul
 
 from tbdash.countries.calibration import Calibration, calibrate_country, preset_calibration
 from tbdash.countries.country import check_burden, read_country
@@ -71,7 +71,7 @@ def _choices(visit: Visit, burden: Dataset | None, trouble: Node) -> Node:
         DATA.box(visit),
     ]
     if burden is None:
-        menu = fields.menu(f"view.{_PRESET}", "Country", names, _preset(visit))
+        menu = fields.menu(f"view.{_PRESET}", "Place", names, _preset(visit))
         return parts.card(None, parts.row(menu), box, trouble)
     others = [[each.box(visit), _trouble_with(visit, each)] for each in (OUTCOMES, BCG)]
     return parts.card(
@@ -103,12 +103,16 @@ def _calibrate(visit: Visit, progress: Progress) -> Node:
 def _results(visit: Visit, calibration: Calibration) -> Node:
     name, found = calibration.country.name, calibration.standings
     query = write_link(_link(visit, calibration))
+    origin = "preset" if calibration.scenario.preset else "upload"
     return [
         parts.meaning(_meaning(calibration, found)),
         [parts.warning(each) for each in calibration.warnings],
         parts.row(
             bool(found) and fields.go("What would it take?", f"./targets?{query}", as_button=True),
-            fields.go("Apply to the sliders", f"./?{query}", as_button=True),
+            # Export, and Share for an upload, take this link: see assets/widgets/export.js.
+            a(".button", href=f"./?{query}", data_go=True, data_shown=origin)[
+                "Apply to the sliders"
+            ],
         ),
         parts.columns(
             parts.graph(

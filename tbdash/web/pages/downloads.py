@@ -1,11 +1,13 @@
 """What the Export dialog asks the server for. Each address takes a link's query."""
 
 import io
+import math
 from typing import Any
 
 from flask import Blueprint, Response, request, send_file
 
 from tbdash import tomlfile
+from tbdash.analysis.simulation import DEFAULT_POINTS
 from tbdash.api.links import whole_link
 from tbdash.errors import InputError, unknown
 from tbdash.export.formats import FORMATS, Export
@@ -48,4 +50,11 @@ def _requested() -> Export:
     # A proxy that ends TLS says so in this header; only the printed link depends on it.
     secure = request.is_secure or request.headers.get("X-Forwarded-Proto") == "https"
     site = f"{'https' if secure else 'http'}://{request.host}{path_prefix()}"
-    return Export(whole_link("?" + request.query_string.decode(errors="replace")), site)
+    link = whole_link("?" + request.query_string.decode(errors="replace"))
+    return Export(link, site, _points_on_whole_years(link.scenario.years))
+
+
+def _points_on_whole_years(years: float) -> int:
+    """At least the usual number, with a row for every year, so that a year can be looked up."""
+    steps = DEFAULT_POINTS - 1
+    return int(years * math.ceil(steps / years)) + 1 if years % 1 == 0 else DEFAULT_POINTS

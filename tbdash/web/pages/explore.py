@@ -57,6 +57,8 @@ def render(visit: Visit) -> Node:
     ghost = link.pins[link.baseline_pin - 1].name if link.baseline_pin else "baseline"
     compared = link.baseline
     baseline, baseline_r0 = (None, None) if compared == scenario else _solved_baseline(compared)
+    if compared.end <= scenario.begin or scenario.end <= compared.begin:
+        baseline = None  # it would stretch the axes without ever being in view
     log, shares, lock, marks = map(visit.flag, ("log", "shares", "lock", "marks"))
     if marks:
         mark_thresholds(visit)

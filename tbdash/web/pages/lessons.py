@@ -20,7 +20,7 @@ def render(visit: Visit) -> Node:
     if not (place := _place(visit)):
         return _list(visit)
     lesson, part = place
-    visit.data["scenario_from"] = "lesson"
+    visit.data |= {"scenario_from": "lesson", "lesson_is_over": part == SUMMARY}
     if part in _HANDOUTS:
         return printed(visit, lesson, _HANDOUTS[part](lesson))
     return (

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from htpy import Node, div, fieldset, legend
 
+from tbdash.analysis.differences import describe_change
 from tbdash.countries.goal import MAX_LEVERS, MAX_RAMP, Goal, Plan, seek
 from tbdash.countries.milestones import BASE_YEAR, WORDS, YEARS, measures_of, standings
 from tbdash.countries.schema import recipe
@@ -38,7 +39,9 @@ def _render(visit: Visit) -> Node:
     figure = plan_figure(scenario, after, goal.measure, found)
     return [
         form,
-        div(".stack", data_testid="plan")[_answer(plan) if plan else parts.meaning(unasked)],
+        div(".stack", data_testid="plan")[
+            _answer(scenario, plan) if plan else parts.meaning(unasked)
+        ],
         parts.columns(
             parts.graph(visit, "targets", f"{goal.measure.capitalize()} by year", figure),
             milestones_card(found, standings(after) if after else ()),
@@ -109,8 +112,10 @@ def _form(visit: Visit, goal: Goal, levers: dict[str, bool]) -> Node:
     others = {"": "None"} | {
         name: each.label for name, each in parameters.items() if name not in levers or name == other
     }
+    link = visit.link
+    name = link.pins[link.baseline_pin - 1].name if link.baseline_pin else None
     return parts.card(
-        None,
+        name and f"Baseline: {name}",
         parts.row(
             fields.menu("view.goal.measure", "Cut", measures, goal.measure),
             fields.menu(
@@ -126,14 +131,20 @@ def _form(visit: Visit, goal: Goal, levers: dict[str, bool]) -> Node:
     )
 
 
-def _answer(plan: Plan) -> Node:
+def _answer(scenario: Scenario, plan: Plan) -> Node:
     edits = {
         "change": [str(each) for each in plan.scenario.changes],
         "years": exact(plan.scenario.years),
     }
+    replaced = [
+        describe_change(scenario.model, each)
+        for each in scenario.changes
+        if each not in plan.scenario.changes
+    ]
     return [
         parts.meaning(verdict(plan)),
         [parts.warning(each) for each in reasons(plan)],
+        parts.hint(f"This takes the place of: {'; '.join(replaced)}.") if replaced else None,
         plan.reached
         and bool(plan.values)
         and parts.row(fields.action("Apply as an intervention", edits, primary=True)),
