@@ -8,6 +8,8 @@ from tbdash.models.model import Model
 from tbdash.numerals import exact, readable
 from tbdash.scenario import Scenario
 
+CALENDAR_ROW = "Calendar year of the start"
+
 
 class Setting(NamedTuple):
     """A row with a value for each scenario; `None` where its model has no such setting."""
@@ -21,7 +23,7 @@ def differing_settings(scenarios: Sequence[Scenario]) -> list[Setting]:
     general = [
         Setting("Model", [each.model.declaration.title for each in scenarios]),
         Setting("Horizon (years)", [each.years for each in scenarios]),
-        Setting("Calendar year of the start", [each.calendar or "none" for each in scenarios]),
+        Setting(CALENDAR_ROW, [each.calendar or "none" for each in scenarios]),
         Setting("Start", [describe_start(each) for each in scenarios]),
         Setting("Interventions", _describe_changes(scenarios)),
     ]

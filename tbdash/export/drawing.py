@@ -38,7 +38,7 @@ def chart(title: str, source: Figure, traces: Sequence[Trace]) -> Node:
         y = up(height)
         marks += [
             _rule(_LEFT, y, _WIDTH - _RIGHT, y),
-            _label(_LEFT - 3, y + 3, _short(height), "end"),
+            _label(_LEFT - 3, y + 3, _short(height, top), "end"),
         ]
     marks += [_label(across(year), floor + 12, f"{year:.7g}") for year in _ticks(first, last)]
     marks.append(_label((_LEFT + _WIDTH) / 2, _HEIGHT - 3, layout["xaxis"]["title"]["text"]))
@@ -65,12 +65,12 @@ def _ticks(low: float, high: float) -> Iterator[float]:
     return (count * step for count in range(math.ceil(low / step), math.floor(high / step) + 1))
 
 
-def _short(height: float) -> str:
-    return (
-        f"{height:.3g}".replace("e+0", "e").replace("e+", "e")
-        if height >= 1e6
-        else readable(height)
-    )
+def _short(height: float, top: float) -> str:
+    """As on the dashboard's axes: 400k and 4M, on an axis that reaches 100,000."""
+    for size, letter in ((1e12, "T"), (1e9, "B"), (1e6, "M"), (1e3, "k")):
+        if top >= 1e5 and height >= size:
+            return readable(height / size) + letter
+    return readable(height)
 
 
 def _rule(

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 
 from tbdash.analysis.comparison import COUNTED, Averted, Comparison, Outcome
-from tbdash.analysis.differences import differing_settings
+from tbdash.analysis.differences import CALENDAR_ROW, differing_settings
 from tbdash.numerals import exact, readable, readable_r0
 
 Row = list[str]
@@ -45,7 +45,8 @@ def outcome_rows(comparison: Comparison) -> Iterator[Row]:
 
 def difference_rows(comparison: Comparison) -> Iterator[Row]:
     for label, values in differing_settings([each.scenario for each in comparison.outcomes]):
-        cells = (exact(each) if isinstance(each, float) else each for each in values)
+        write = exact if label == CALENDAR_ROW else _grouped
+        cells = (write(each) if isinstance(each, float) else each for each in values)
         yield [label, *(cell or "–" for cell in cells)]
 
 
@@ -103,6 +104,11 @@ def cautions(comparison: Comparison) -> Iterator[str]:
     yield from (f"{', '.join(names)}: {reason}." for reason, names in reasons.items())
     if any(each.scenario.final_values != each.scenario.values for each in comparison.outcomes):
         yield "With interventions, R0 describes the values in force as each run ends."
+
+
+def _grouped(value: float) -> str:
+    """With every digit, as two settings may differ only in the last."""
+    return f"{value:,}".removesuffix(".0") if 1000 <= abs(value) < 1e15 else exact(value)
 
 
 def _absent(outcome: Outcome, output: str) -> str:

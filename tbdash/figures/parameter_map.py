@@ -13,7 +13,7 @@ from tbdash.numerals import Array
 # The map covers the page's background, so its colours are the same in both themes: all light
 # enough for the dark lines on them.
 _LINE = "#111111"
-_BELOW, _LEVEL, _ABOVE = "#5fa8dc", "#f7f4ee", ("#f6c27a", "#e2672a")
+_BELOW, _LEVEL, _ABOVE = "#52bba0", "#f7f4ee", ("#f6c27a", "#e2672a")
 
 
 def map_figure(found: ParameterMap) -> Figure:

@@ -108,7 +108,7 @@ def _meaning(found: ParameterMap, analysis: Analysis, burden: str) -> str:
 def _notes(found: ParameterMap) -> str:
     notes = [f"The map has {len(found.x)} by {len(found.y)} points."]
     if found.burden is not None and (found.burden == 0).any():
-        notes.append("Blue is zero: TB dies out.")
+        notes.append("Green is zero: TB dies out.")
     if found.burden is not None and found.bistable.any():
         notes.append("Where two states are stable, the colour shows the worse one.")
     if np.isnan(found.r0).any():
