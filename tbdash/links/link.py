@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from urllib.parse import parse_qsl, urlencode
 
 from tbdash.errors import InputError, quoted
@@ -44,7 +45,7 @@ class Link:
     baseline_pin: int | None = None
     view: Mapping[str, str] = field(default_factory=dict)
 
-    @property
+    @cached_property
     def baseline(self) -> Scenario:
         return (
             self.scenario.baseline

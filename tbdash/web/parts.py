@@ -1,6 +1,7 @@
 """The blocks that pages show results in. htpy escapes all text, so users' text stays text."""
 
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 
 from htpy import (
     Node,
@@ -76,6 +77,21 @@ def graph(
 ) -> Node:
     """A card with a figure, its table and its save buttons. `content` goes above the plot."""
     visit.figures[graph_id] = figure
+    return _graph_card(graph_id, title, content, tall)
+
+
+def fixed_graph(visit: Visit, graph_id: str, title: str, figure: Figure, note: Markup) -> Node:
+    """The same for words that are never a visitor's own, whose card is rendered only once."""
+    visit.figures[graph_id] = figure
+    return _fixed_card(graph_id, title, note)
+
+
+@lru_cache(maxsize=64)
+def _fixed_card(graph_id: str, title: str, note: Markup) -> Markup:
+    return Markup(_graph_card(graph_id, title, [note], tall=False))
+
+
+def _graph_card(graph_id: str, title: str, content: Sequence[Node], tall: bool) -> Node:
     plot = div(id=graph_id, class_=["graph", {"tall": tall}], data_graph=title, data_own=True)
     return _CARD[h2[title], *content, plot]
 

@@ -23,7 +23,7 @@ def test_a_pin_is_one_click_and_is_compared_with_the_baseline(dashboard):
     expected = tbdash.compare("model=combined&area=2000").iloc[1]
     assert row(dashboard, "R0") == ["1.538", f"{expected.r0:.3f}"]
     assert row(dashboard, "Cases averted")[1].startswith(readable(expected.cases_averted))
-    assert row(dashboard, "Area (km²)", "differences") == ["1000", "2000"]
+    assert row(dashboard, "Area (km²)", "differences") == ["1,000", "2,000"]
     assert "fewer cases" in dashboard.page.locator(".meaning").inner_text()
     drawn = dashboard.traces("overlay")["Area 2,000"]["y"]
     np.testing.assert_allclose(drawn, tbdash.run("combined", {"area": 2000}).incidence_rate, 1e-5)

@@ -14,6 +14,8 @@ from scipy.stats import poisson
 import tbdash
 from tbdash import Scenario
 from tbdash.solver.compiled.advance import Accuracy, advance
+from tbdash.solver.compiled.machine import Routine
+from tbdash.solver.compiled.powers import Power
 from tests.support import by_hand
 from tests.support.sampling import MODELS
 from tests.support.servers import ROOT
@@ -63,6 +65,27 @@ def test_every_function_of_a_formula_means_what_it_says(tmp_path, rate, infected
     found = follow(recovering(tmp_path, rate), [0, 100, 0], [0, 0.5])
     np.testing.assert_allclose(found[1], infected(TIMES), rtol=1e-7)
     assert not found[0].any()
+
+
+@pytest.mark.parametrize("exponent", [-40, -1.5, 0, 0.3, 1, 2, 64])
+def test_a_power_found_from_a_nearby_one_is_exact_to_rounding(exponent):
+    code = Routine(2)
+    bases, powers = code.arrays
+    power, index = Power(code), code.variable(0)
+    given = np.array([0, 0, *np.geomspace(0.2, 5, 3000), 1e-3, 0, 1])
+    with code.repeat_while(lambda: index < len(given)):
+        powers[index] = power(bases[index], exponent)
+        index.set(index + 1)
+    found = np.empty_like(given)
+    code.compile()(given, found)
+    with np.errstate(divide="ignore"):
+        np.testing.assert_allclose(found, given**exponent, rtol=5e-15)
+
+
+def test_a_ramp_of_an_exponent_is_followed(tmp_path):
+    found = follow(recovering(tmp_path, "I * (N / 50) ** gamma"), [0, 100, 0], [0, 0], [0, 1])
+    exposure = 10 / np.log(2) * (2 ** (TIMES / 10) - 1)
+    np.testing.assert_allclose(found[1], 100 * np.exp(-exposure), rtol=1e-6)
 
 
 def test_a_ramp_is_followed_within_the_period(tmp_path):

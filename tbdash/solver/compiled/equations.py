@@ -1,9 +1,12 @@
 """A model's right-hand side within a routine, from the same kernel as everywhere else."""
 
+from collections import defaultdict
 from functools import partial
+from itertools import count
 
 from tbdash.models.model import Model
 from tbdash.solver.compiled.machine import Operand, Routine, Value
+from tbdash.solver.compiled.powers import Power
 
 
 class Equations:
@@ -18,6 +21,8 @@ class Equations:
         self._code, self._size, self._span = code, len(model.compartments), span
         self._ends = list(zip(first, last, strict=True))
         self.branches = code.variable(0)
+        self._powers: dict[int, Power] = defaultdict(lambda: Power(code))
+        self._places = count()
         self._bind = model.derivative.compile(
             {
                 "exp": partial(code.call, "exp"),
@@ -31,6 +36,7 @@ class Equations:
 
     def slope(self, time: Operand, state: Value) -> Value:
         self.branches.set(0)
+        self._places = count()
         bound = self._steady
         if self._span is not None:
             share = time / self._span
@@ -43,8 +49,5 @@ class Equations:
         return larger
 
     def _power(self, base: Operand, exponent: Operand) -> Value:
-        """A power costs as much as all the rest, and its exponent is often left at 1."""
-        result = self._code.variable(base)
-        with self._code.when(self._code.call("fabs", exponent - 1) > 0):
-            result.set(self._code.call("pow", base, exponent))
-        return result
+        """Every slope meets the formulas' powers in the same order."""
+        return self._powers[next(self._places)](base, exponent)

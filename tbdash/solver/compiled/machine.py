@@ -64,6 +64,9 @@ class Value:
     def __and__(self, other: "Value") -> "Value":
         return Value(self.code, self.code.builder.and_(self.emit(), other.emit()))
 
+    def __invert__(self) -> "Value":
+        return Value(self.code, self.code.builder.not_(self.emit()))
+
     def __bool__(self) -> bool:
         raise TypeError("a value is not known while its routine is written: use `when`")
 
@@ -155,8 +158,10 @@ class Routine:
         function = self._module.declare_intrinsic(f"llvm.{name}.{suffix}", fnty=signature)
         return Value(self, self.builder.call(function, values))
 
-    def when(self, condition: Value) -> AbstractContextManager[object]:
-        branch: AbstractContextManager[object] = self.builder.if_then(condition.emit())
+    def when(self, condition: Value, *, rarely: bool = False) -> AbstractContextManager[object]:
+        branch: AbstractContextManager[object] = self.builder.if_then(
+            condition.emit(), likely=False if rarely else None
+        )
         return branch
 
     @contextmanager

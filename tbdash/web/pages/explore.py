@@ -86,7 +86,7 @@ def render(visit: Visit) -> Node:
         ),
         parts.columns(
             _outputs(visit, run, baseline, log),
-            parts.graph(
+            parts.fixed_graph(
                 visit,
                 "reproduction",
                 "Effective reproduction number",
@@ -95,7 +95,7 @@ def render(visit: Visit) -> Node:
             ),
         ),
         parts.columns(
-            parts.graph(
+            parts.fixed_graph(
                 visit,
                 "eigenvalues",
                 "Stability: the eigenvalues",
@@ -158,13 +158,13 @@ def _outputs(visit: Visit, run: Trajectory, baseline: Trajectory | None, log: bo
         if name not in visit.model.outputs
     ]
     note = (
-        parts.hint(f"This model has no flow for {' or '.join(missing)}.")
+        Markup(parts.hint(f"This model has no flow for {' or '.join(missing)}."))
         if missing
         else _OUTPUTS_HINT
     )
     if not visit.model.outputs:
         return parts.card(title, note)
-    return parts.graph(
+    return parts.fixed_graph(
         visit,
         "outputs",
         title,
