@@ -49,8 +49,9 @@ def only_shipped_models(monkeypatch):
 
 @pytest.fixture
 def uncompiled(monkeypatch):
-    """As on a computer that cannot compile: every run is LSODA's, and none comes from the cache."""
+    """As on a computer that cannot compile: LSODA and NumPy do it all, with an empty cache."""
     monkeypatch.setattr("tbdash.solver.compiled.advance._method", lambda *_, **__: None)
+    monkeypatch.setattr("tbdash.analysis.quick_balance._routine", lambda _: None)
     with cache.private():
         yield
 

@@ -13,6 +13,7 @@ from tbdash.numerals import Array
 
 # Births per year that stand for a population which cannot sustain itself.
 VANISHING = 1e-100
+NEUTRAL_GROWTH = 1e-13
 _SECANT_STEPS = 60
 
 
@@ -30,7 +31,6 @@ class Balance:
             coefficients = form.coefficients.bind_arrays(values)([0.0] * len(model.compartments))
             self._force = form.force.bind_arrays(values)
             self._births = form.births.bind_arrays(values) if form.births else None
-        self._at_risk = {model.flows[index].source for index in form.infections}
         self._coefficients = [np.asarray(each, float)[()] for each in coefficients]
 
     @property
@@ -42,7 +42,8 @@ class Balance:
     @np.errstate(all="ignore")
     def disease_free(self) -> Array:
         """The balance without infection or imports."""
-        state, births = self._scaled(self._per_birth(self._network(self._model.uninfected)))
+        network = _network(self._model, self._form, self._coefficients, self._model.uninfected)
+        state, births = self._scaled(self._per_birth(network))
         return np.where(births > VANISHING, state, np.nan)
 
     @np.errstate(all="ignore")
@@ -50,11 +51,10 @@ class Balance:
         """The balance under a force, and its births, which are `VANISHING` if it dies out."""
         return self._scaled(self._per_birth(self._among_those_at_risk, force))
 
-    def excess(self, force: Any, state: Array | None = None) -> Array:
+    def excess(self, force: Any) -> Array:
         """How far the balance's own force exceeds the one assumed: 0 at an equilibrium."""
         with np.errstate(all="ignore"):
-            own = self._force(self.at(force)[0] if state is None else state)[0]
-            return np.asarray(own / force - 1)
+            return np.asarray(self._force(self.at(force)[0])[0] / force - 1)
 
     def _scaled(self, per_birth: Array) -> tuple[Array, Array]:
         """Find the births that sustain themselves. The secant method is exact for logistic ones."""
@@ -65,14 +65,12 @@ class Balance:
         def surplus(births: Array) -> Array:
             return np.asarray(births_at(per_birth * births)[0] / births - 1)
 
-        # Well below the usual population, where births have not yet been cut off at 0.
-        guess = sum(each.start for each in self._model.compartments.values()) / 20
         previous, births = (
             np.full(per_birth.shape[1:], VANISHING),
-            guess / per_birth.sum(axis=0),
+            small_population(self._model) / per_birth.sum(axis=0),
         )
         before = surplus(previous)
-        dying, neutral = before < -1e-13, np.abs(before) <= 1e-13
+        dying, neutral = before < -NEUTRAL_GROWTH, np.abs(before) <= NEUTRAL_GROWTH
         # The faster a small population grows, the more rounding there is in the surplus.
         rounding = 1e-14 * (1 + np.minimum(np.maximum(before, 0), 1e5))
         too_few, too_many = previous, np.full(previous.shape, np.inf)
@@ -99,22 +97,7 @@ class Balance:
 
     @cached_property
     def _among_those_at_risk(self) -> Network:
-        """Those at no risk are routed round once: that part is the same for every force."""
-        everyone = range(len(self._model.compartments))
-        network = self._network(everyone, self._form.infections)
-        network.route_round(index for index in everyone if index not in self._at_risk)
-        return network
-
-    def _network(self, compartments: Sequence[int], infections: Sequence[int] = ()) -> Network:
-        """The flows among these compartments; the others are empty."""
-        form, network = self._form, Network(compartments)
-        for index in (*form.arrivals, *form.newborns, *form.transfers, *infections):
-            flow = self._model.flows[index]
-            if flow.source is None or flow.source in compartments:
-                target = flow.target if flow.target in compartments else None
-                rate = self._coefficients[index]
-                network.add(flow.source, target, rate, forced=index in infections)
-        return network
+        return among_those_at_risk(self._model, self._form, self._coefficients)
 
     def _per_birth(self, network: Network, force: Any = 0.0) -> Array:
         """The balance for one birth a year."""
@@ -124,3 +107,34 @@ class Balance:
             state[index] = count
         solved = np.isfinite(state.sum(axis=0))
         return state if solved.all() else np.where(solved, state, np.nan)
+
+
+def small_population(model: Model) -> float:
+    """Well below the usual one, where births have not yet been cut off at 0."""
+    return sum(each.start for each in model.compartments.values()) / 20
+
+
+def among_those_at_risk(model: Model, form: LinearForm, coefficients: Sequence[Any]) -> Network:
+    """Those at no risk are routed round once: that part is the same for every force."""
+    everyone = range(len(model.compartments))
+    at_risk = {model.flows[index].source for index in form.infections}
+    network = _network(model, form, coefficients, everyone, form.infections)
+    network.route_round(index for index in everyone if index not in at_risk)
+    return network
+
+
+def _network(
+    model: Model,
+    form: LinearForm,
+    coefficients: Sequence[Any],
+    compartments: Sequence[int],
+    infections: Sequence[int] = (),
+) -> Network:
+    """The flows among these compartments; the others are empty."""
+    network = Network(compartments)
+    for index in (*form.arrivals, *form.newborns, *form.transfers, *infections):
+        flow = model.flows[index]
+        if flow.source is None or flow.source in compartments:
+            target = flow.target if flow.target in compartments else None
+            network.add(flow.source, target, coefficients[index], forced=index in infections)
+    return network

@@ -3,12 +3,12 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
 from typing import Any, Literal
 
 import numpy as np
 
-from tbdash.analysis.balance import VANISHING, Balance
+from tbdash.analysis.balance import VANISHING
+from tbdash.analysis.quick_balance import QuickBalance
 from tbdash.analysis.roots import all_roots
 from tbdash.analysis.search import search_endemic
 from tbdash.models.linear_form import linear_form
@@ -53,7 +53,7 @@ def endemic_states(model: Model, values: Sequence[float], disease_free: Array) -
             search_endemic(model, values, disease_free),
             key=lambda state: state[model.infected].sum(),
         )
-    balance = Balance(model, form, values)
+    balance = QuickBalance(model, form, values)
     imported, strength = (
         has_imports(model, values, disease_free),
         float(balance.strongest_infection),
@@ -64,14 +64,9 @@ def endemic_states(model: Model, values: Sequence[float], disease_free: Array) -
     excess = balance.excess(np.exp(grid))
     if np.isnan(excess).all():
         return search_endemic(model, values, disease_free)
-    # A root is a force that has just been tried.
-    balanced = cache(lambda log_force: balance.at(math.exp(log_force)))
-
-    def excess_at(log_force: float) -> float:
-        return float(balance.excess(math.exp(log_force), balanced(log_force)[0]))
-
-    roots = all_roots(excess_at, grid, excess)
-    return [state for state, births in map(balanced, roots) if births > VANISHING]
+    roots = all_roots(lambda log_force: float(balance.excess(math.exp(log_force))), grid, excess)
+    balanced = (balance.at(math.exp(root)) for root in roots)
+    return [state for state, births in balanced if births > VANISHING]
 
 
 def classify(model: Model, values: Sequence[float], state: Array) -> Equilibrium:

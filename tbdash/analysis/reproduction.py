@@ -8,6 +8,7 @@ import numpy as np
 
 from tbdash.analysis.balance import Balance
 from tbdash.analysis.matrices import solve_sparse, sparse
+from tbdash.analysis.quick_balance import QuickBalance
 from tbdash.analysis.search import settle_without_infection
 from tbdash.models.linear_form import linear_form
 from tbdash.models.model import Model
@@ -61,7 +62,8 @@ def disease_free_state(model: Model, values: Sequence[Any]) -> Array:
     """The steady state without infection or imports; NaN where there is none."""
     form = linear_form(model)
     if form is not None:
-        state = Balance(model, form, values).disease_free()
+        single = all(isinstance(value, float) for value in values)
+        state = (QuickBalance if single else Balance)(model, form, values).disease_free()
         if np.isfinite(state).any():
             return state
     return settle_without_infection(model, values)

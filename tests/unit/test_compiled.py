@@ -5,6 +5,7 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -13,11 +14,12 @@ from scipy.stats import poisson
 
 import tbdash
 from tbdash import Scenario
+from tbdash.analysis.balance import Balance
 from tbdash.solver.compiled.advance import Accuracy, advance
 from tbdash.solver.compiled.machine import Routine
 from tbdash.solver.compiled.powers import Power
 from tests.support import by_hand
-from tests.support.sampling import MODELS
+from tests.support.sampling import MODELS, slider_scenario
 from tests.support.servers import ROOT
 from tests.support.textbook import textbook_model
 
@@ -148,6 +150,21 @@ def test_logarithms_follow_a_capped_outflow_into_any_trough(tmp_path, uncompiled
     scenario = Scenario.of(recovering(tmp_path, rate)).but({"beta": 0}, years=300)
     found = tbdash.run(scenario)["I"]
     np.testing.assert_allclose(found, np.exp(-2 * found.index), rtol=1e-5)
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_compiled_equilibria_balance_the_equations_and_match_numpys(name, request):
+    scenarios = [slider_scenario(name, seed, seed % 3 == 0) for seed in range(500, 540)]
+    with mock.patch.object(Balance, "at", autospec=True, side_effect=Balance.at) as by_numpy:
+        compiled = [tbdash.analyse(each).equilibria for each in scenarios]
+    assert by_numpy.call_count < 10
+    request.getfixturevalue("uncompiled")
+    for scenario, found in zip(scenarios, compiled, strict=True):
+        for own, other in zip(found, tbdash.analyse(scenario).equilibria, strict=True):
+            state = list(own.state.values())
+            assert own.state == pytest.approx(other.state, rel=1e-7, abs=0)
+            slope = by_hand.slope(name, scenario.parameters, np.array(state))
+            assert np.abs(slope).max() < 1e-8 * sum(state)
 
 
 def test_arrays_that_do_not_fit_never_reach_machine_code():

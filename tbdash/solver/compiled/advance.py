@@ -1,6 +1,5 @@
 """Taking runs through one period in machine code, where this computer allows it."""
 
-import logging
 from functools import lru_cache
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -9,12 +8,12 @@ from numpy.typing import NDArray
 
 from tbdash.models.model import Model
 from tbdash.numerals import Array
+from tbdash.solver.compiled.optional import if_possible
 
 if TYPE_CHECKING:
     from tbdash.solver.compiled.machine import Compiled
 
 _TOTALS_FLOOR = 1e-6
-_log = logging.getLogger(__name__)
 
 
 class Accuracy(NamedTuple):
@@ -70,10 +69,8 @@ def advance(
 
 @lru_cache(maxsize=64)
 def _method(model: Model, *, ramped: bool) -> "Compiled | None":
-    try:
+    with if_possible(model.id):
         from tbdash.solver.compiled.dormand_prince import compile_method
 
         return compile_method(model, ramped=ramped)
-    except (ImportError, OSError) as error:
-        _log.warning("%s is solved more slowly, as it cannot be compiled: %s", model.id, error)
-        return None
+    return None

@@ -1,7 +1,6 @@
 """A model's right-hand side within a routine, from the same kernel as everywhere else."""
 
 from collections import defaultdict
-from functools import partial
 from itertools import count
 
 from tbdash.models.model import Model
@@ -23,15 +22,8 @@ class Equations:
         self.branches = code.variable(0)
         self._powers: dict[int, Power] = defaultdict(lambda: Power(code))
         self._places = count()
-        self._bind = model.derivative.compile(
-            {
-                "exp": partial(code.call, "exp"),
-                "log": partial(code.call, "log"),
-                "pow": self._power,
-                "Larger": self._larger,
-                "Step": lambda value: code.where(value > 0, 1, 0),
-            }
-        )
+        own = {"pow": self._power, "Larger": self._larger}
+        self._bind = model.derivative.compile(code.functions() | own)
         self._steady = self._bind(first)
 
     def slope(self, time: Operand, state: Value) -> Value:

@@ -8,6 +8,7 @@ import ctypes
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
+from functools import partial
 from typing import Any
 
 import llvmlite.binding as llvm
@@ -42,6 +43,8 @@ def _comparison(sign: str) -> "Callable[[Value, Operand], Value]":
 
 class Value:
     """A number, a vector of numbers, or the truth of a comparison, once the routine runs."""
+
+    __array_ufunc__ = None  # NumPy's numbers must leave the arithmetic to these
 
     def __init__(self, code: "Routine", instruction: Any) -> None:
         self.code, self._instruction = code, instruction
@@ -157,6 +160,14 @@ class Routine:
         signature = ir.FunctionType(kind, [kind] * len(values))
         function = self._module.declare_intrinsic(f"llvm.{name}.{suffix}", fnty=signature)
         return Value(self, self.builder.call(function, values))
+
+    def functions(self) -> dict[str, Callable[..., Value]]:
+        """Those that a model's `Kernel` needs."""
+        return {
+            **{name: partial(self.call, name) for name in ("pow", "exp", "log")},
+            "Larger": partial(self.call, "maximum"),
+            "Step": lambda value: self.where(value > 0, 1, 0),
+        }
 
     def when(self, condition: Value, *, rarely: bool = False) -> AbstractContextManager[object]:
         branch: AbstractContextManager[object] = self.builder.if_then(
