@@ -52,7 +52,8 @@ def _self_sustaining(code: Routine, surplus: Callable[[Operand], Value], guess: 
     """The secant method, whose first step is exact for logistic births, but for rounding."""
     growth = surplus(VANISHING)
     rounding = 1e-14 * (1 + code.smaller(growth, 1e5))
-    births, now = guess, surplus(guess)
+    births: Value = code.variable(guess)
+    now = surplus(births)
     for _ in range(_SECANT_STEPS):
         secant = births - now * (births - VANISHING) / (now - growth)
         births = code.where(abs(now) > rounding, secant, births)
