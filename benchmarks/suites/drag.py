@@ -1,10 +1,11 @@
 """Redraws during a steady drag in Chromium, over a connection with a 100 ms round trip."""
 
+import asyncio
 import statistics
 import time
 from collections.abc import Iterator
 
-from playwright.sync_api import Browser, Page, sync_playwright
+from playwright.async_api import Browser, Page, async_playwright
 
 from benchmarks.timing import Row
 from benchmarks.traffic import served
@@ -19,7 +20,8 @@ _WATCH = """(curve) => {
   const log = (window.log = { delays: [], redraws: 0 });
   const shape = () => document.querySelector(curve)?.getAttribute("d");
   let last = shape(), waiting = null;
-  addEventListener("pointermove", (event) => (waiting ??= event.timeStamp), true);
+  const earliest = (event) => (event.getCoalescedEvents()[0] ?? event).timeStamp;
+  addEventListener("pointermove", (event) => (waiting ??= earliest(event)), true);
   const painted = new MessageChannel();
   painted.port1.onmessage = () => {
     if (shape() === last) return;
@@ -47,15 +49,7 @@ _BARE_ANIMATE = """async (seconds) => {
 
 
 def measure() -> Iterator[Row]:
-    with sync_playwright() as playwright:
-        browser = launch(playwright)
-        with served("benchmarks.plain_app") as server:
-            plain, _ = _drag(_opened(browser, server.url), "#area")
-        with served("app") as server:
-            rate, delay = _drag(_opened(browser, server.url), "#slider-area")
-            page = _opened(browser, server.url)
-            page.evaluate(_BARE_ANIMATE, SECONDS)
-            ceiling = page.evaluate("log.redraws") / SECONDS
+    plain, rate, delay, ceiling = asyncio.run(_in_the_browser())
     baseline = f"plain callback: {plain:.0f}; bare `Plotly.animate`: {ceiling:.0f}"
     yield Row(
         "redraws a second in a drag",
@@ -75,37 +69,51 @@ def measure() -> Iterator[Row]:
     )
 
 
-def _opened(browser: Browser, url: str) -> Page:
-    page = browser.new_page(**DESKTOP)
-    page.goto(url)
-    page.locator(_CURVE).first.wait_for()
-    page.wait_for_timeout(2000)
-    network = page.context.new_cdp_session(page)
-    network.send("Network.enable")
-    network.send(
+async def _in_the_browser() -> tuple[float, float, float, float]:
+    async with async_playwright() as playwright:
+        browser = await launch(playwright)
+        with served("benchmarks.plain_app") as server:
+            plain, _ = await _drag(await _opened(browser, server.url), "#area")
+        with served("app") as server:
+            rate, delay = await _drag(await _opened(browser, server.url), "#slider-area")
+            page = await _opened(browser, server.url)
+            await page.evaluate(_BARE_ANIMATE, SECONDS)
+            return plain, rate, delay, await page.evaluate("log.redraws") / SECONDS
+
+
+async def _opened(browser: Browser, url: str) -> Page:
+    page = await browser.new_page(**DESKTOP)
+    await page.goto(url)
+    await page.locator(_CURVE).first.wait_for()
+    await page.wait_for_timeout(2000)
+    network = await page.context.new_cdp_session(page)
+    await network.send("Network.enable")
+    await network.send(
         "Network.emulateNetworkConditions",
         {"offline": False, "latency": 100, "downloadThroughput": -1, "uploadThroughput": -1},
     )
-    page.evaluate(_WATCH, _CURVE)
+    await page.evaluate(_WATCH, _CURVE)
     return page
 
 
-def _drag(page: Page, slider: str) -> tuple[float, float]:
+async def _drag(page: Page, slider: str) -> tuple[float, float]:
     """Sweep to and fro, so that every move lands on a new value."""
-    frame = page.locator(slider).bounding_box()
+    frame = await page.locator(slider).bounding_box()
     middle = frame["y"] + frame["height"] / 2
 
     def place(seconds: float) -> float:
         return frame["x"] + frame["width"] * (0.25 + 0.5 * abs(seconds % 2 - 1))
 
-    page.mouse.move(place(0), middle)
-    page.mouse.down()
-    page.wait_for_timeout(500)
-    page.evaluate("Object.assign(log, { delays: [], redraws: 0 })")
+    await page.mouse.move(place(0), middle)
+    await page.mouse.down()
+    await page.wait_for_timeout(500)
+    await page.evaluate("Object.assign(log, { delays: [], redraws: 0, began: performance.now() })")
     began = time.perf_counter()
-    while (elapsed := time.perf_counter() - began) < SECONDS:
-        page.mouse.move(place(elapsed), middle)
-        time.sleep(max(0, began + elapsed + 1 / MOVES_A_SECOND - time.perf_counter()))
-    log = page.evaluate("log")
-    page.close()
-    return log["redraws"] / elapsed, statistics.median(log["delays"] or [float("inf")])
+    # Like a hand, it does not wait for the browser to take one move before making the next.
+    async with asyncio.TaskGroup() as moves:
+        for due in (count / MOVES_A_SECOND for count in range(1, SECONDS * MOVES_A_SECOND + 1)):
+            await asyncio.sleep(began + due - time.perf_counter())
+            moves.create_task(page.mouse.move(place(due), middle))
+    log = await page.evaluate("({ ...log, seconds: (performance.now() - log.began) / 1000 })")
+    await page.close()
+    return log["redraws"] / log["seconds"], statistics.median(log["delays"] or [float("inf")])

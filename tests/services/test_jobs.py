@@ -233,7 +233,8 @@ def test_two_visitors_never_get_or_cancel_each_others_job(site, caller):
     other.cancel(mine)
     assert fetch(f"{site.server.url}jobs/{uuid4().hex}/cancel", b"").status == 204
     gate.open()
-    eventually(lambda: site.holds("combined mine"))
+    # Their job may shut the gate again before it hears that it is cancelled.
+    eventually(lambda: gate.file.unlink(missing_ok=True) or site.holds("combined mine"))
     assert "mine" not in json.dumps(other.poll(mine))
     assert "combined mine" in caller.result(mine)
 
