@@ -1,24 +1,59 @@
 // Moves the lines that Plotly has drawn, within its axes. `Plotly.animate` does the same, but
 // first checks the whole figure again, which alone takes most of a frame.
 
-/** Returns false, having changed nothing, if a line is not there to move. */
-export function moveLines(plot, traces, ys) {
-  const moves = traces.map((index, place) => {
-    const trace = plot._fullData[index];
-    return { index, trace, y: ys[place], group: plot.querySelector(`.scatterlayer .trace${CSS.escape(trace.uid)}`) };
-  });
-  const shown = moves.filter(({ trace }) => trace.visible === true);
-  if (shown.some(({ group }) => group?.querySelectorAll("path.js-line").length !== 1)) return false;
-  for (const { index, y } of moves) plot.data[index].y = y;
-  for (const { trace, y, group } of shown) {
-    const [across, up] = [trace.xaxis, trace.yaxis].map((id) => plot._fullLayout[`${id[0]}axis${id.slice(1)}`]);
-    // `true` puts a zero below the foot of a log axis, as Plotly does.
-    const point = (at) => `${across.c2p(trace.x[at])},${up.c2p(y[at], true)}`;
-    const defined = [...y.keys()].filter((at) => Number.isFinite(y[at]));
-    group.querySelector("path.js-line").setAttribute("d", `M${defined.map(point).join("L") || "0,0"}`);
-    for (const marker of group.querySelectorAll("path.point")) {
-      if (Number.isFinite(y[marker.__data__.i])) marker.setAttribute("transform", `translate(${point(marker.__data__.i)})`);
-    }
+const UNSEEN_PX = 0.15;
+
+const axisOf = (plot, id) => plot._fullLayout[`${id[0]}axis${id.slice(1)}`];
+const groupOf = (plot, trace) => plot.querySelector(`.scatterlayer .trace${CSS.escape(trace.uid)}`);
+
+/** Whether a trace is hidden, or is no more than markers and one unbroken line. */
+export function isMovable(plot, index) {
+  const trace = plot._fullData[index];
+  if (trace.visible !== true) return true;
+  if (trace.type !== "scatter" || trace.fill !== "none" || trace.mode.includes("text") || trace.error_y?.visible) return false;
+  const lines = groupOf(plot, trace)?.querySelectorAll("path.js-line").length;
+  return trace.mode.includes("lines") ? lines === 1 && trace.line.shape === "linear" : lines === 0;
+}
+
+/** Put a movable trace where `plot.data` and its axes now say. */
+export function moveLine(plot, index) {
+  const [trace, { y }] = [plot._fullData[index], plot.data[index]];
+  if (trace.visible !== true) return;
+  const [across, up, group] = [axisOf(plot, trace.xaxis), axisOf(plot, trace.yaxis), groupOf(plot, trace)];
+  const [xs, ys] = [pixels(across, trace.x), pixels(up, y)];
+  const point = (at) => `${xs[at].toFixed(2)},${ys[at].toFixed(2)}`;
+  group.querySelector("path.js-line")?.setAttribute("d", `M${bends(xs, ys).map(point).join("L") || "0,0"}`);
+  for (const marker of group.querySelectorAll("path.point")) {
+    if (Number.isFinite(ys[marker.__data__.i])) marker.setAttribute("transform", `translate(${point(marker.__data__.i)})`);
   }
-  return true;
+}
+
+/** NaN for a value that is missing. `true` puts a zero below the foot of a log axis, as Plotly does. */
+function pixels(axis, values) {
+  const [origin, scale] = [axis._b, axis._m];
+  const places = new Float64Array(values.length);
+  for (let at = 0; at < values.length; at++) {
+    places[at] = Number.isFinite(values[at]) ? origin + scale * (axis.type === "log" ? axis.c2l(values[at], true) : values[at]) : NaN;
+  }
+  return places;
+}
+
+/** The points that shape a line from left to right (Douglas and Peucker). The rest only cost paint. */
+function bends(xs, ys) {
+  const [begin, end] = [ys.findIndex(Number.isFinite), ys.findLastIndex(Number.isFinite)];
+  if (begin < 0) return [];
+  const kept = [begin];
+  (function keepUpTo(first, last) {
+    const slope = (ys[last] - ys[first]) / (xs[last] - xs[first] || 1);
+    let furthest = null;
+    let gap = UNSEEN_PX;
+    for (let at = first + 1; at < last; at++) {
+      const off = Math.abs(ys[at] - ys[first] - slope * (xs[at] - xs[first]));
+      if (off > gap) [furthest, gap] = [at, off];
+    }
+    if (furthest === null) return void kept.push(last);
+    keepUpTo(first, furthest);
+    keepUpTo(furthest, last);
+  })(begin, end);
+  return kept;
 }

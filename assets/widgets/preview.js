@@ -2,12 +2,12 @@
 import { on } from "../events.js";
 import { readableR0 } from "../numerals.js";
 import { allGraphs } from "../plot.js";
-import { moveLines } from "../preview/lines.js";
+import { betterRanges, stretch, tracesOn } from "../preview/axes.js";
+import { isMovable, moveLine } from "../preview/lines.js";
 import { solve } from "../preview/solve.js";
 import * as session from "../session.js";
 
-const HEADROOM = 1.8;
-
+const isLive = (trace) => trace.meta?.live;
 const models = new Map();
 let held = {};
 let scheduled = false;
@@ -44,7 +44,6 @@ function markPending() {
 function redraw() {
   const { scenario } = session.reply();
   const model = models.get(scenario.script);
-  const isLive = (trace) => trace.meta?.live;
   const graphs = allGraphs().filter((graph) => graph.plot.data?.some(isLive));
   const points = graphs[0]?.plot.data.find(isLive).x.length ?? 0;
   const moved = { ...scenario, parameters: { ...scenario.parameters, ...held } };
@@ -65,23 +64,18 @@ function showR0(r0) {
   readout.querySelector(".gauge").style.setProperty("--place", r0 / (1 + r0));
 }
 
-function redrawGraph(graph, series) {
-  const { plot } = graph;
-  const traces = plot.data.flatMap((trace, index) => (trace.meta?.live ? [index] : []));
-  const y = traces.map((index) => series(plot.data[index].meta.live));
-  const ranges = graph.lockY || graph.zoomed.size ? {} : outgrownRanges(plot, traces, y);
-  if (Object.keys(ranges).length || !moveLines(plot, traces, y)) window.Plotly.update(plot, { y }, ranges, traces);
-}
-
-function outgrownRanges(plot, traces, y) {
-  const ranges = {};
-  for (const name of Object.keys(plot.layout).filter((key) => key.startsWith("yaxis"))) {
-    const { range, type } = plot._fullLayout[name];
-    const isOn = (trace) => `yaxis${trace.yaxis?.slice(1) ?? ""}` === name && trace.visible !== "legendonly";
-    const peak = Math.max(...plot.data.map((trace, index) => (isOn(trace) ? Math.max(...(y[traces.indexOf(index)] ?? trace.y)) : 0)));
-    if (!(peak > 0)) continue;
-    if (type === "log" && Math.log10(peak) > range[1]) ranges[`${name}.range`] = [range[0], Math.log10(peak) + 0.5];
-    if (type !== "log" && (peak > range[1] || peak < range[1] / 6)) ranges[`${name}.range`] = [0, peak * HEADROOM];
+function redrawGraph({ plot, lockY, zoomed }, series) {
+  const live = [...plot.data.keys()].filter((index) => isLive(plot.data[index]));
+  for (const index of live) plot.data[index].y = series(plot.data[index].meta.live);
+  const moved = new Set(live);
+  const leftToPlotly = {};
+  for (const [name, range] of Object.entries(lockY || zoomed.size ? {} : betterRanges(plot))) {
+    const traces = tracesOn(plot, name);
+    if (traces.every((index) => isMovable(plot, index)) && stretch(plot, name, range)) traces.forEach((index) => moved.add(index));
+    // A curve that is merely flat is not worth Plotly's pause; one that is cut off is.
+    else if (range[1] > plot._fullLayout[name].range[1]) leftToPlotly[`${name}.range`] = range;
   }
-  return ranges;
+  if (Object.keys(leftToPlotly).length || !live.every((index) => isMovable(plot, index))) {
+    window.Plotly.update(plot, { y: live.map((index) => plot.data[index].y) }, leftToPlotly, live);
+  } else for (const index of moved) moveLine(plot, index);
 }

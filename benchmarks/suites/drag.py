@@ -104,6 +104,10 @@ async def _drag(page: Page, slider: str) -> tuple[float, float]:
     def place(seconds: float) -> float:
         return frame["x"] + frame["width"] * (0.25 + 0.5 * abs(seconds % 2 - 1))
 
+    # Playwright's own `mouse.move` runs scripts in the page around each move of a held button,
+    # to watch for drag and drop, which would be counted against the page.
+    devtools = await page.context.new_cdp_session(page)
+    held = {"type": "mouseMoved", "y": middle, "button": "left", "buttons": 1}
     await page.mouse.move(place(0), middle)
     await page.mouse.down()
     await page.wait_for_timeout(500)
@@ -113,7 +117,7 @@ async def _drag(page: Page, slider: str) -> tuple[float, float]:
     async with asyncio.TaskGroup() as moves:
         for due in (count / MOVES_A_SECOND for count in range(1, SECONDS * MOVES_A_SECOND + 1)):
             await asyncio.sleep(began + due - time.perf_counter())
-            moves.create_task(page.mouse.move(place(due), middle))
+            moves.create_task(devtools.send("Input.dispatchMouseEvent", held | {"x": place(due)}))
     log = await page.evaluate("({ ...log, seconds: (performance.now() - log.began) / 1000 })")
     await page.close()
     return log["redraws"] / log["seconds"], statistics.median(log["delays"] or [float("inf")])
