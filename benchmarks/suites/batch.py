@@ -1,6 +1,8 @@
 """A batch of scenarios, against libroadrunner in a loop at the same accuracy."""
 
 from collections.abc import Iterator
+from functools import partial
+from timeit import repeat
 
 import numpy as np
 
@@ -97,18 +99,22 @@ def compare(spread: str, scenario: Scenario, members: Members) -> Row:
 
 
 def scaling(scenario: Scenario) -> Row:
-    few, many = (near_the_defaults(scenario, count) for count in (MEMBERS, 10 * MEMBERS))
-    small, large = in_turns(
-        lambda: simulate_members(scenario, few, POINTS),
-        lambda: simulate_members(scenario, many, POINTS),
-    )
+    """Each round takes the fastest of three runs in a row.
+
+    A virtual machine hands idle memory back to its host, and getting 385 MB again can take
+    longer than the batch. The slowest run shows that.
+    """
+    sizes = [near_the_defaults(scenario, count) for count in (MEMBERS, 10 * MEMBERS)]
+    calls = [partial(simulate_members, scenario, members, POINTS) for members in sizes]
+    seconds = np.array([[repeat(call, number=1, repeat=3) for call in calls] for _ in range(5)])
+    small, large = np.median(seconds.min(axis=2), axis=0)
     return Row(
         "ten times the batch",
-        milliseconds(large),
+        f"{milliseconds(large)}; slowest run {milliseconds(seconds.max())}",
         milliseconds(small),
         f"{large / small:.1f} times",
         "about 10 times (12 at most)",
-        large <= 12 * small,
+        bool(large <= 12 * small),
     )
 
 
