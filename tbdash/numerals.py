@@ -82,6 +82,12 @@ def readable(value: float, digits: int = 3) -> str:
     return exact(rounded + 0.0)
 
 
+def percent(share: float) -> str:
+    """Two digits, or up to four where fewer would make nearly all look like all."""
+    digits = next((count for count in (2, 3, 4) if readable(100 * share, count) != "100"), 2)
+    return f"{readable(100 * share, digits if share < 1 else 2)}%"
+
+
 def readable_r0(r0: float) -> str:
     """Three decimals, or as many as it takes to show which side of 1 it is on."""
     decimals = next((count for count in range(3, 7) if round(r0, count) != 1), 3)

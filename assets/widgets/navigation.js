@@ -11,7 +11,10 @@ delegate("click", "a[data-page], a[data-go]", (link, event) => {
   if (event.ctrlKey || event.metaKey || event.shiftKey || event.altKey) return;
   event.preventDefault();
   link.closest("dialog")?.close();
-  session.go(link.href);
+  // A page may have a better way into another than its tab, as Countries has into Targets.
+  const instead = link.dataset.page && document.querySelector(`main a[data-instead-of="${CSS.escape(link.dataset.page)}"]`);
+  if (instead) instead.click();
+  else session.go(link.href);
 });
 
 delegate("click", "[data-skip]", () => document.querySelector("main").focus());

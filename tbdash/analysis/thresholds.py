@@ -10,8 +10,10 @@ from tbdash.analysis.continuation import continued_curves
 from tbdash.analysis.contour import contour_curves
 from tbdash.analysis.curve import Curve, stretches
 from tbdash.analysis.levers import Lever, distinct
+from tbdash.analysis.reproduction import basic_reproduction
 from tbdash.analysis.risk import can_scan
 from tbdash.analysis.roots import Indices, roots_in_rows
+from tbdash.analysis.stability import THRESHOLD_WIDTH
 from tbdash.analysis.sweep import Sweep
 from tbdash.errors import SolveError
 from tbdash.models.model import Model
@@ -79,6 +81,18 @@ def reaches(model: Model, values: Sequence[float], names: Iterable[str]) -> dict
         )
         for row, lever in enumerate(levers)
     }
+
+
+def just_past(lever: Lever, crossing: float, digits: int) -> float:
+    """The nearest round value at which R0 is clearly below 1, or else the crossing itself."""
+    unit = 10.0 ** (int(f"{crossing:.{digits - 1}e}".partition("e")[2]) - digits + 1)
+    near = {float(f"{crossing + step * unit:.{digits}g}") for step in range(-3, 4)}
+    low, high = lever.valid
+    tried = np.array(sorted((x for x in near if low <= x <= high), key=lambda x: abs(x - crossing)))
+    if not len(tried):
+        return crossing
+    r0 = np.broadcast_to(basic_reproduction(lever.model, lever.set_to(tried)), tried.shape)
+    return float(next(iter(tried[r0 < 1 - THRESHOLD_WIDTH]), crossing))
 
 
 def endemic_curves(lever: Lever, grid: Array) -> list[Curve]:

@@ -18,7 +18,7 @@ from tbdash.countries.schema import recipe
 from tbdash.countries.trend import Trend, trend
 from tbdash.data import Series
 from tbdash.errors import SolveError, TbdashError, quoted
-from tbdash.numerals import Array, readable
+from tbdash.numerals import Array, percent, readable
 from tbdash.progress import Progress, silently
 from tbdash.scenario import Scenario
 from tbdash.solver.trajectory import PER
@@ -181,11 +181,11 @@ def _warnings(calibration: Calibration) -> Iterator[str]:
         )
     if country.success is not None and country.success < _DOUBTFUL_SUCCESS:
         yield (
-            f"Reported treatment success is only {country.success:.0%}. That often means few "
+            f"Reported treatment success is only {percent(country.success)}. That often means few "
             "patients, or outcomes that were not recorded; the model takes it as it stands."
         )
     if calibration.miss("deaths") is None:
         yield "There are no deaths to calibrate to, so case detection keeps its default."
     for measure in ("incidence", "deaths"):
         if (miss := calibration.miss(measure) or 0) > _POOR_MATCH:
-            yield f"The model follows {measure} poorly here: it is typically {miss:.0%} off."
+            yield f"The model follows {measure} poorly here: it is typically {percent(miss)} off."

@@ -66,8 +66,16 @@ def measures_of(scenario: Scenario) -> list[Measure]:
     return [measure for measure in CUTS if measure in scenario.model.outputs]
 
 
+def _begins_in_time(scenario: Scenario) -> bool:
+    return scenario.calendar is not None and scenario.begin <= BASE_YEAR
+
+
+def has_milestones(scenario: Scenario) -> bool:
+    return _begins_in_time(scenario) and bool(measures_of(scenario))
+
+
 def covers_base_year(scenario: Scenario) -> bool:
-    return scenario.calendar is not None and scenario.begin <= BASE_YEAR < scenario.end
+    return _begins_in_time(scenario) and scenario.end > BASE_YEAR
 
 
 def yearly(measure: Measure, years: Iterable[float]) -> Observation:
@@ -80,7 +88,7 @@ def standings(
     scenario: Scenario, years: Iterable[int] = YEARS, measures: Iterable[Measure] | None = None
 ) -> list[Standing]:
     """Against the scenario's own 2015. The run goes on past its horizon if it must."""
-    if scenario.calendar is None or scenario.begin > BASE_YEAR:
+    if not _begins_in_time(scenario):
         raise InputError(
             f"the milestones are measured against {BASE_YEAR}, so the scenario needs a calendar "
             "that starts by then, as a country's does"

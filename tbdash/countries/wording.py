@@ -9,7 +9,7 @@ from tbdash.countries.goal import Plan
 from tbdash.countries.milestones import BASE_YEAR, WORDS, Standing
 from tbdash.countries.schema import recipe
 from tbdash.models.model import Model
-from tbdash.numerals import exact, readable
+from tbdash.numerals import exact, percent, readable
 from tbdash.prose import listed
 from tbdash.scenario import Scenario
 
@@ -23,11 +23,10 @@ def has_recipe(model: Model) -> bool:
 
 def movement(standing: Standing) -> str:
     """Such as "down 45%". A milestone that is missed is never rounded up to look met."""
-    percent = 100 * standing.cut
-    close = abs(percent - 100 * standing.needed) < 1 and not standing.met
-    if close or 99.5 <= percent < 100:
-        return f"down {np.floor(10 * percent) / 10:.1f}%"
-    return f"{'down' if percent >= 0 else 'up'} {abs(percent):,.0f}%"
+    cut = standing.cut
+    if (abs(cut - standing.needed) < 0.01 and not standing.met) or 0.995 <= cut < 1:
+        return f"down {np.floor(1000 * cut) / 10:.1f}%"
+    return f"{'down' if cut >= 0 else 'up'} {percent(round(abs(cut), 4))}"
 
 
 def outlook(standing: Standing) -> str:
@@ -75,7 +74,8 @@ def reasons(plan: Plan) -> Iterator[str]:
     prevention, share = recipe().roles.prevention, reactivated_share(plan.scenario, plan.goal.year)
     if share > _MOSTLY and prevention not in plan.values:
         yield (
-            f"Why not: {share:.0%} of the cases left in {plan.goal.year} are in people who were "
+            f"Why not: {percent(share)} of the cases left in {plan.goal.year} are in people who "
+            f"were "
             "infected long before. Finding cases and stopping transmission does nothing for an "
             f"infection that is already there; {_lowered(model.parameters[prevention].label)} "
             f"clears it. Add that lever ({prevention})."

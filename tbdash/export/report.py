@@ -18,8 +18,8 @@ from tbdash.export import summary
 from tbdash.export.drawing import chart
 from tbdash.figures.over_time import compartments_figure
 from tbdash.figures.overlay import measures, overlay_figure
-from tbdash.figures.style import amount_label, compartment_label
-from tbdash.links.lineup import Lineup, automatic_name, lineup
+from tbdash.figures.style import History, amount_label, compartment_label
+from tbdash.links.lineup import UNNAMED, Lineup, automatic_name, lineup
 from tbdash.links.link import Link
 from tbdash.links.packed import shortened
 from tbdash.numerals import readable, readable_r0
@@ -43,6 +43,8 @@ def report(link: Link, address: str, script: str | None = None) -> str:
     outcomes = [["Outcome", *summary.header(comparison)], *summary.outcome_rows(comparison)]
     pins = [_describe_pin(name, shown) for name in shown.pins]
     notes = [summary.sentence(comparison)] if comparison.others else []
+    if comparison.others and shown.current == UNNAMED:
+        notes.append(f"“{UNNAMED}” is the subject of this report: {title}.")
     notes += summary.cautions(comparison)
     settings = list(_settings(scenario))
     prose = [declared.summary, declared.source, *notes, *pins, *settings, *declared.limits, address]
@@ -54,7 +56,7 @@ def report(link: Link, address: str, script: str | None = None) -> str:
             h.p(".small")[f"{declared.title}. {declared.summary} Source: {declared.source}"],
         ],
         _verdict(scenario),
-        h.div(".charts")[_charts(shown)],
+        h.div(".charts")[_charts(shown, link.history)],
         h.section[h.h2["Outcomes"], _table("Outcomes", outcomes), _list(notes)],
         h.section[h.h2["Pinned scenarios"], _list(pins)] if pins else None,
         h.section[h.h2["Assumptions"], [h.p[each] for each in settings], _values(scenario)],
@@ -89,9 +91,9 @@ def _verdict(scenario: Scenario) -> Node:
     ]
 
 
-def _charts(shown: Lineup) -> Iterator[Node]:
+def _charts(shown: Lineup, history: History) -> Iterator[Node]:
     scenario = shown.scenarios[shown.current]
-    states = compartments_figure(scenario, simulate(scenario))
+    states = compartments_figure(scenario, simulate(scenario), history=history)
     active = [trace for trace in states["data"] if "yaxis" in trace]
     amount = amount_label(scenario.model).lower()
     offered = measures(shown)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 
 from tbdash.analysis.comparison import COUNTED, Averted, Comparison, Outcome
 from tbdash.analysis.differences import CALENDAR_ROW, differing_settings
-from tbdash.numerals import exact, readable, readable_r0
+from tbdash.numerals import exact, percent, readable, readable_r0
 
 Row = list[str]
 NO_FLOW = "not in this model"
@@ -66,7 +66,7 @@ def sentence(comparison: Comparison) -> str:
     first, last = best.window or (0, 0)
     gap = f"{figures}{unit} from year {first:g} to {last:g}"
     if best.since and (share := best.since[1].share):
-        change = f"{readable(100 * abs(share))}% {'fewer' if share > 0 else 'more'} cases"
+        change = f"{percent(abs(share))} {'fewer' if share > 0 else 'more'} cases"
         gap += f". Counted from year {best.since[0]:g}, when they part, that is {change}"
     if len(ranked) == 1:
         return f"Against “{baseline.name}”, “{best.name}” has {gap}."
@@ -127,7 +127,7 @@ def _averted_rows(comparison: Comparison, output: str) -> Iterator[Row]:
         averted = (outcome.rates if as_rate else outcome.counts).get(output)
         if averted is None:
             return NOT_COMPARABLE if output in outcome.scenario.model.outputs else NO_FLOW
-        return readable(averted.amount) + _percent(averted)
+        return readable(averted.amount) + _share(averted)
 
     label = f"{COUNTED[output].capitalize()} averted"
     in_shares = comparison.baseline.scenario.model.declaration.unit == "shares"
@@ -142,8 +142,8 @@ def _merit(averted: Averted) -> float:
     return averted.amount if averted.share is None else averted.share
 
 
-def _percent(averted: Averted) -> str:
-    return f" ({readable(100 * averted.share)}%)" if averted.share else ""
+def _share(averted: Averted) -> str:
+    return f" ({percent(averted.share)})" if averted.share else ""
 
 
 def _in_words(averted: Averted, counted: str) -> str:
@@ -151,4 +151,4 @@ def _in_words(averted: Averted, counted: str) -> str:
         return f"as many {counted}"
     size = Averted(abs(averted.amount), averted.baseline)
     more = "fewer" if averted.amount > 0 else "more"
-    return f"{readable(size.amount)} {more} {counted}{_percent(size)}"
+    return f"{readable(size.amount)} {more} {counted}{_share(size)}"

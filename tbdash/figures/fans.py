@@ -9,7 +9,7 @@ from tbdash.analysis.chance import Chance
 from tbdash.analysis.outcomes import infectious_states
 from tbdash.analysis.sensitivity import Spread, percentiles
 from tbdash.figures import style
-from tbdash.figures.style import COLOURS, Figure, Trace
+from tbdash.figures.style import COLOURS, Figure, History, Trace
 from tbdash.numerals import Array
 from tbdash.scenario import Scenario
 
@@ -17,7 +17,7 @@ _RUNS_DRAWN = 12
 
 
 def output_bands_figure(
-    scenario: Scenario, time: Array, spread: Spread, own: Mapping[str, Array]
+    scenario: Scenario, time: Array, spread: Spread, own: Mapping[str, Array], history: History = ()
 ) -> Figure:
     """The first output is shown, and the legend brings in the others."""
     traces = []
@@ -25,11 +25,16 @@ def output_bands_figure(
         (label, colour), key = style.OUTPUTS[output], f"{output}_rate"
         fan = _fan(time, spread[key], own[key], label, style.look(index, colour))
         traces += fan if index == 0 else _put_away(fan)
-    return _over_time(scenario, traces, "Per 100,000 people a year")
+    return _over_time(scenario, history, traces, "Per 100,000 people a year")
 
 
 def compartment_bands_figure(
-    scenario: Scenario, time: Array, spread: Spread, own: Mapping[str, Array], amount: str
+    scenario: Scenario,
+    time: Array,
+    spread: Spread,
+    own: Mapping[str, Array],
+    amount: str,
+    history: History = (),
 ) -> Figure:
     """The infectious are shown, and the legend brings in the others."""
     model, traces = scenario.model, []
@@ -38,10 +43,10 @@ def compartment_bands_figure(
         label, look = style.compartment_label(model, name), style.compartment_look(model, name)
         fan = _fan(time, spread[name], own[name], label, look)
         traces += fan if index in shown else _put_away(fan)
-    return _over_time(scenario, traces, amount)
+    return _over_time(scenario, history, traces, amount)
 
 
-def runs_figure(chance: Chance) -> Figure:
+def runs_figure(chance: Chance, history: History = ()) -> Figure:
     """The infected: a few single runs, the fan of all of them, and the equations' curve."""
     time, counts = chance.time, chance.series["all_infected"]
     thin = {"line": {"color": style.MUTED, "width": 0.75}, "opacity": 0.5, "hoverinfo": "skip"}
@@ -57,11 +62,14 @@ def runs_figure(chance: Chance) -> Figure:
     equations["line"]["dash"] = "dash"
     fan = _fan(time, percentiles(counts), None, "Median of all runs", style.look(0, "red"))
     return _over_time(
-        chance.community.scenario, [*singles, *fan, equations], "People infected, ill or not"
+        chance.community.scenario,
+        history,
+        [*singles, *fan, equations],
+        "People infected, ill or not",
     )
 
 
-def extinction_figure(chance: Chance) -> Figure:
+def extinction_figure(chance: Chance, history: History = ()) -> Figure:
     time, extinct, label = chance.time, chance.extinct, "Nobody infected"
     quiet = 100 * chance.none_infectious.value
     traces = [
@@ -73,7 +81,7 @@ def extinction_figure(chance: Chance) -> Figure:
     if (theory := chance.community.branching_chance) is not None:
         level = style.curve(time, np.full(len(time), 100 * theory), "Branching theory", style.INK)
         traces.append(level | {"line": {"color": style.INK, "width": 1.5, "dash": "dash"}})
-    return _over_time(chance.community.scenario, traces, "% of runs", range=[-2, 102])
+    return _over_time(chance.community.scenario, history, traces, "% of runs", range=[-2, 102])
 
 
 def _fan(
@@ -115,12 +123,14 @@ def _put_away(traces: list[Trace]) -> list[Trace]:
     return [trace | {"visible": "legendonly"} for trace in traces]
 
 
-def _over_time(scenario: Scenario, traces: list[Trace], title: str, **up: Any) -> Figure:
+def _over_time(
+    scenario: Scenario, history: History, traces: list[Trace], title: str, **up: Any
+) -> Figure:
     return style.figure(
         traces,
         xaxis=style.time_axis(scenario),
         yaxis=style.axis(title, rangemode="tozero", **up),
-        shapes=style.change_marks(scenario),
+        shapes=style.change_marks(scenario, history),
         hovermode="x unified",
         showlegend=True,
         uirevision=scenario.model.id,

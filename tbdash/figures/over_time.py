@@ -4,7 +4,7 @@ from typing import Any
 
 from tbdash.analysis.reproduction import effective_over_time
 from tbdash.figures import style
-from tbdash.figures.style import Figure, Trace
+from tbdash.figures.style import Figure, History, Trace
 from tbdash.scenario import Scenario
 from tbdash.solver.trajectory import Trajectory
 
@@ -16,6 +16,7 @@ def compartments_figure(
     *,
     log: bool = False,
     shares: bool = False,
+    history: History = (),
 ) -> Figure:
     """The large groups, and beside them on a scale of its own, active TB."""
     model = scenario.model
@@ -38,14 +39,14 @@ def compartments_figure(
             )
     amount = "Share of the population" if shares else style.amount_label(model)
     y_axis = style.axis(amount, log=log, rangemode="tozero")
-    layout = _layout(scenario)
+    layout = _layout(scenario, history)
     layout["yaxis"] = y_axis
     if second:
         layout |= {
             "xaxis": style.time_axis(scenario, domain=[0, 0.45]),
             "xaxis2": style.time_axis(scenario, domain=[0.55, 1], anchor="y2", matches="x"),
             "yaxis2": y_axis | {"anchor": "x2"},
-            "shapes": layout["shapes"] + style.change_marks(scenario, "2"),
+            "shapes": layout["shapes"] + style.change_marks(scenario, history, "2"),
             "annotations": [
                 _panel_title("The large groups", ""),
                 _panel_title("Active and recent TB, on its own scale", "2"),
@@ -66,7 +67,12 @@ _STACKED = {
 
 
 def outputs_figure(
-    scenario: Scenario, run: Trajectory, baseline: Trajectory | None = None, *, log: bool = False
+    scenario: Scenario,
+    run: Trajectory,
+    baseline: Trajectory | None = None,
+    *,
+    log: bool = False,
+    history: History = (),
 ) -> Figure:
     """Incidence, deaths and notifications per 100,000: those that the model has."""
     traces = []
@@ -79,11 +85,15 @@ def outputs_figure(
         if baseline is not None and key in baseline.outputs:
             traces.append(style.ghost(baseline.time, baseline.outputs[key], label, look["colour"]))
     y_axis = style.axis("Per 100,000 people a year", log=log, rangemode="tozero")
-    return style.figure(traces, **_layout(scenario), yaxis=y_axis, showlegend=True)
+    return style.figure(traces, **_layout(scenario, history), yaxis=y_axis, showlegend=True)
 
 
 def reproduction_figure(
-    scenario: Scenario, run: Trajectory, baseline: Trajectory | None = None
+    scenario: Scenario,
+    run: Trajectory,
+    baseline: Trajectory | None = None,
+    *,
+    history: History = (),
 ) -> Figure:
     """The effective reproduction number, with a mark at 1."""
     label = "Effective reproduction number"
@@ -92,16 +102,16 @@ def reproduction_figure(
     if baseline is not None:
         before = effective_over_time(baseline)
         traces.append(style.ghost(baseline.time, before, label, style.INK))
-    layout = _layout(scenario)
+    layout = _layout(scenario, history)
     layout["shapes"].append(style.guide(y=1))
     y_axis = style.axis("New infections per infection", rangemode="tozero")
     return style.figure(traces, **layout, yaxis=y_axis, showlegend=False)
 
 
-def _layout(scenario: Scenario) -> dict[str, Any]:
+def _layout(scenario: Scenario, history: History) -> dict[str, Any]:
     return {
         "xaxis": style.time_axis(scenario),
-        "shapes": style.change_marks(scenario),
+        "shapes": style.change_marks(scenario, history),
         "hovermode": "x unified",
         "uirevision": scenario.model.id,
     }

@@ -6,10 +6,13 @@ from collections.abc import Iterable
 from html import escape
 from typing import Any
 
+from tbdash.changes import Change
 from tbdash.models.model import Model
 from tbdash.numerals import Array
 from tbdash.scenario import Scenario
 
+# Changes that get no mark: see `Link.history`.
+History = tuple[Change, ...]
 Figure = dict[str, Any]
 Trace = dict[str, Any]
 
@@ -152,12 +155,13 @@ def time_axis(scenario: Scenario, **extra: Any) -> dict[str, Any]:
     )
 
 
-def change_marks(scenario: Scenario, axis: str = "") -> list[dict[str, Any]]:
+def change_marks(scenario: Scenario, history: History = (), axis: str = "") -> list[dict[str, Any]]:
     """A numbered line where each intervention starts, and a plain one where it is undone."""
+    changes = [change for change in scenario.changes if change not in history]
     starting: dict[float, list[str]] = {}
-    for number, change in enumerate(scenario.changes, start=1):
+    for number, change in enumerate(changes, start=1):
         starting.setdefault(change.year, []).append(str(number))
-    undone = {change.until for change in scenario.changes if change.until is not None}
+    undone = {change.until for change in changes if change.until is not None}
     marks = [
         guide(x=year, label=f" {','.join(numbers)}", axis=axis)
         for year, numbers in starting.items()

@@ -13,7 +13,7 @@ import numpy as np
 from tbdash.errors import InputError, quoted, unknown
 from tbdash.lessons.measures import MEASURES, Subject, series_of
 from tbdash.models.formula import MAX_DEPTH, syntax_tree
-from tbdash.numerals import readable, readable_r0
+from tbdash.numerals import percent, readable, readable_r0
 from tbdash.scenario import Scenario
 from tbdash.solver.trajectory import Trajectory
 
@@ -42,7 +42,7 @@ _FUNCTIONS: dict[str, np.ufunc] = {
     "max": np.maximum,
 }
 _FORMATS: dict[str, Callable[[float], str]] = {
-    "%": lambda share: f"{readable(100 * share, 2)}%",
+    "%": percent,
     "rough": lambda value: readable(float(f"{value:.2g}")),
     "year": lambda year: f"{year:.0f}",
 }

@@ -42,7 +42,7 @@ def automatic_name(
     scenario: Scenario, link: Link | None = None, *, with_model: bool = False
 ) -> str:
     """Where the link's baseline is a pin, such as a country, a name can start from it."""
-    pin = link.pins[link.baseline_pin - 1] if link and link.baseline_pin else None
+    pin = link.pinned_baseline if link else None
     origin = (pin.name, pin.scenario) if pin else None
     prefix = f"{scenario.model.id}: " if with_model else ""
     return tidy_name(prefix + short_name(scenario, MAX_NAME - len(prefix), origin))

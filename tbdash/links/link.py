@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from urllib.parse import parse_qsl, urlencode
 
+from tbdash.changes import Change
 from tbdash.errors import InputError, quoted
 from tbdash.links.defaults import VERSION, linked_defaults
 from tbdash.links.packed import unpacked
@@ -17,6 +18,7 @@ from tbdash.scenario import Scenario
 MAX_LENGTH = 7500
 MAX_PINS = 6
 MAX_NAME = 60
+_MOST_SHARED_IN_VIEW = 3
 
 _TRACKERS = re.compile(
     r"(utm|mc|pk|mtm|hsa)_\w+|\w*clid|[gw]braid|gclsrc|_ga|_gl|_hs\w+|igsh(id)?|mibextid|mkt_tok|srsltid|si|ref",
@@ -45,13 +47,19 @@ class Link:
     baseline_pin: int | None = None
     view: Mapping[str, str] = field(default_factory=dict)
 
+    @property
+    def pinned_baseline(self) -> Pin | None:
+        return None if self.baseline_pin is None else self.pins[self.baseline_pin - 1]
+
     @cached_property
     def baseline(self) -> Scenario:
-        return (
-            self.scenario.baseline
-            if self.baseline_pin is None
-            else self.pins[self.baseline_pin - 1].scenario
-        )
+        return self.pinned_baseline.scenario if self.pinned_baseline else self.scenario.baseline
+
+    @property
+    def history(self) -> tuple[Change, ...]:
+        """Changes that are too many to show, and that the baseline has too: a country's past."""
+        shared = tuple(each for each in self.scenario.changes if each in self.baseline.changes)
+        return shared if len(shared) > _MOST_SHARED_IN_VIEW else ()
 
     @property
     def is_unsaved(self) -> bool:

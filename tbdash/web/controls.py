@@ -6,8 +6,11 @@ from functools import lru_cache
 from htpy import Node, button, div
 from markupsafe import Markup
 
+from tbdash.analysis.differences import preset_label
 from tbdash.changes import Change
 from tbdash.figures.style import compartment_label
+from tbdash.links.defaults import linked_defaults
+from tbdash.links.link import Link
 from tbdash.models.catalog import all_models
 from tbdash.models.model import Model
 from tbdash.scenario import Values
@@ -31,9 +34,20 @@ def all_controls(
         scenario.years,
         scenario.calendar,
         scenario.changes,
-        visit.link.baseline.changes,
+        visit.link.history,
+        _standing(visit.link),
         one_model,
     )
+
+
+def _standing(link: Link) -> str | None:
+    """What the Preset menu reads while the sliders are not at a preset."""
+    scenario, pin = link.scenario, link.pinned_baseline
+    if scenario == linked_defaults(scenario.model, scenario.preset):
+        return None
+    if pin and pin.scenario == scenario:
+        return pin.name
+    return f"Edited: {preset_label(scenario)}" if scenario.preset else "Edited"
 
 
 def headline_sliders(model: Model, names: Iterable[str]) -> Node:
@@ -51,29 +65,31 @@ def _all_controls(
     years: float,
     calendar: float | None,
     changes: tuple[Change, ...],
-    inherited: tuple[Change, ...],
+    history: tuple[Change, ...],
+    standing: str | None,
     one_model: bool,
 ) -> Markup:
+    added = len(changes) - len(history)
     more = div(".more", id="more")[
         _groups(model, headline),
         fold("Start and horizon", _start_and_horizon(model, start, years, calendar)),
         fold(
-            f"Interventions ({len(changes)})" if changes else "Interventions",
-            interventions(model, changes, inherited, calendar or 0, years),
+            f"Interventions ({added})" if added else "Interventions",
+            interventions(model, changes, history, calendar or 0, years),
         ),
         button(type="button", data_reset=True)["Reset"],
     ]
     return Markup().join(
         Markup(part)
         for part in (
-            _menus(model, preset, [model] if one_model else all_models()),
+            _menus(model, preset, standing, [model] if one_model else all_models()),
             headline_sliders(model, headline),
             more,
         )
     )
 
 
-def _menus(model: Model, preset: str | None, models: Iterable[Model]) -> Node:
+def _menus(model: Model, preset: str | None, standing: str | None, models: Iterable[Model]) -> Node:
     presets = model.declaration.presets
     return div(".menus", id="menus")[
         menu(
@@ -89,6 +105,7 @@ def _menus(model: Model, preset: str | None, models: Iterable[Model]) -> Node:
             {"": "Defaults"} | {name: each.label for name, each in presets.items()},
             preset or "",
             clears="scenario",
+            shown_as=standing,
         ),
         hint(presets[preset].help) if preset else None,
     ]

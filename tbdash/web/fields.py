@@ -36,11 +36,22 @@ def message(key: str) -> Node:
 
 
 def menu(
-    key: str, caption: Node, options: Mapping[str, str], chosen: str, *, clears: str | None = None
+    key: str,
+    caption: Node,
+    options: Mapping[str, str],
+    chosen: str,
+    *,
+    clears: str | None = None,
+    shown_as: str | None = None,
 ) -> Node:
-    """`clears="scenario"` drops the scenario's other keys on a change; "model", the view's too."""
-    choices = [
-        option(value=value, selected=value == chosen)[text] for value, text in options.items()
+    """`clears="scenario"` drops the scenario's other keys on a change; "model", the view's too.
+
+    With `shown_as` the closed menu reads that, and the chosen option can be chosen afresh.
+    """
+    choices = [option(value=chosen, selected=True, hidden=True)[shown_as]] if shown_as else []
+    choices += [
+        option(value=value, selected=value == chosen and not shown_as)[text]
+        for value, text in options.items()
     ]
     return div(".field")[label[span[caption], select(data_key=key, data_clears=clears)[choices]]]
 
@@ -70,6 +81,11 @@ def action(
 def go(caption: Node, href: str, *, as_button: bool = False) -> Node:
     """A link within the dashboard, from `visit.href`, followed without a reload."""
     return a(class_="button" if as_button else None, href=href, data_go=True)[caption]
+
+
+def replacing(caption: Node, href: str, **attributes: str | None) -> Node:
+    """A button that goes to another scenario. assets/widgets/replaced.js offers the way back."""
+    return a(".button", href=href, data_go=True, data_replaces=True, **attributes)[caption]
 
 
 def fold(caption: Node, content: Node, *, key: str | None = None, is_open: bool = False) -> Node:

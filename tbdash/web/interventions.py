@@ -1,6 +1,6 @@
 """The list of a scenario's interventions, and the form that adds one."""
 
-from htpy import Node, button, form, input, label, li, ol, option, select, span
+from htpy import Node, button, form, input, label, li, ol, option, select, span, ul
 
 from tbdash.analysis.differences import describe_change
 from tbdash.changes import Change
@@ -10,39 +10,30 @@ from tbdash.numerals import exact
 from tbdash.web.fields import action, fold, message
 from tbdash.web.parts import hint
 
-_MOST_IN_VIEW = 3
-
 
 def interventions(
     model: Model,
     changes: tuple[Change, ...],
-    inherited: tuple[Change, ...],
+    history: tuple[Change, ...],
     begin: float,
     years: float,
 ) -> Node:
-    """Many `inherited` from the baseline, such as a country's history, are folded away."""
-    listed = [
-        li(value=index + 1)[
-            span[
-                describe_change(model, change),
-                " (past the horizon, so it has no effect)"
-                if change.year >= begin + years
-                else None,
-            ],
-            action(
-                "Remove",
-                {
-                    "change": [str(each) for place, each in enumerate(changes) if place != index]
-                    or NONE
-                },
-                name=f"Remove intervention {index + 1}",
-            ),
-        ]
+    """The `history` is folded away. The others are numbered as their marks on the graphs are."""
+
+    def entry(index: int, name: str) -> Node:
+        change = changes[index]
+        others = [str(each) for place, each in enumerate(changes) if place != index]
+        idle = " (past the horizon, so it has no effect)" if change.year >= begin + years else None
+        remove = action("Remove", {"change": others or NONE}, name=f"Remove {name}")
+        return li[span[describe_change(model, change), idle], remove]
+
+    added = [index for index, change in enumerate(changes) if change not in history]
+    own = [entry(index, f"intervention {number}") for number, index in enumerate(added, start=1)]
+    folded = [
+        entry(index, describe_change(model, change))
         for index, change in enumerate(changes)
+        if change in history
     ]
-    shared = [item for item, change in zip(listed, changes, strict=True) if change in inherited]
-    folded = shared if len(shared) > _MOST_IN_VIEW else []
-    own = [item for item in listed if item not in folded]
     # After those there are, which in a calibrated country hold its history.
     suggested = min(
         max([begin + round(years / 10), *(change.year + 1 for change in changes)]), begin + years
@@ -65,7 +56,7 @@ def interventions(
             button(type="submit")["Add intervention"],
         ],
         ol(".changes")[own] if own else None,
-        fold(f"As in the baseline ({len(folded)})", ol(".changes")[folded]) if folded else None,
+        fold(f"As in the baseline ({len(folded)})", ul(".changes")[folded]) if folded else None,
     ]
 
 

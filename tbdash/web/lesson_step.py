@@ -132,7 +132,9 @@ def _results(visit: Visit, step: SolvedStep) -> Node:
     ]
     graphs = []
     for number, graph in enumerate(declared.graphs, start=1):
-        figure = series_figure(scenario, run, before, graph.series, log=graph.log)
+        figure = series_figure(
+            scenario, run, before, graph.series, log=graph.log, history=visit.link.history
+        )
         note = "Dashed: before you moved a slider." if before else "As the step begins."
         if graph.data_until is not None:
             data = step.scope.own.require_data()

@@ -92,3 +92,18 @@ def test_the_sliders_curve_moves_while_held_and_the_pins_stay(dashboard):
 def test_it_fits_a_phone_and_is_accessible(phone):
     assert not phone.open(TWO_PINS).scrolls_sideways()
     assert Axe().run(phone.page).response["violations"] == []
+
+
+def test_the_unnamed_scenario_is_described(dashboard):
+    said = dashboard.open("compare?area=2000").page.inner_text("main")
+    assert "“This scenario” is on the sliders: Area 2,000." in said
+    assert "This scenario" not in dashboard.click("Pin this scenario").page.inner_text("#pinned")
+
+
+@pytest.mark.parametrize(
+    ("address", "graph"),
+    [("compare?area=2000&pin.1.area=700", "overlay"), ("bifurcation", "bifurcation")],
+)
+def test_on_a_phone_the_whole_graph_shows_above_the_sliders(phone, address, graph):
+    frame = phone.open(address).page.locator(f"#{graph} .frame").bounding_box()
+    assert frame["y"] + frame["height"] <= phone.page.locator("#headline").bounding_box()["y"]

@@ -82,3 +82,15 @@ def test_a_scenario_without_a_calendar_can_be_given_one(dashboard):
 
 def test_a_plan_passes_axe(dashboard):
     assert violations(dashboard.open("targets?model=combined&preset=india")) == []
+
+
+def test_the_targets_tab_takes_the_country_just_chosen_unless_one_is_on_the_sliders(dashboard):
+    choose(dashboard.open("countries"), "view.country", "nigeria")
+    assert dashboard.click("Targets", "link").query["preset"] == "nigeria"
+    choose(dashboard.click("Countries", "link"), "view.country", "india")
+    assert dashboard.click("Targets", "link").query["preset"] == "nigeria"
+
+
+def test_a_plan_names_the_intervention_that_it_replaces(dashboard):
+    said = dashboard.open("targets?preset=india&change=2030:prevention=0.01").text("plan")
+    assert "takes the place of: From year 2030: Preventive treatment becomes 0.01." in said

@@ -173,3 +173,12 @@ def test_an_intervention_is_added_marked_and_removed(dashboard):
     assert dashboard.plot("plot.layout.shapes.map((shape) => shape.x0)") == [15, 15]
     assert "from year 17.5 on" in dashboard.text("verdict")
     assert "change" not in dashboard.click("Remove intervention 1").query
+
+
+def test_the_preset_menu_says_when_its_preset_is_edited_and_can_restore_it(dashboard):
+    assert dashboard.open().chosen("preset") == "Defaults"
+    assert dashboard.type("area", "700").chosen("preset") == "Edited"
+    assert dashboard.open("?preset=india&efficacy=0.7").chosen("preset") == "Edited: India"
+    dashboard.page.get_by_label("Preset").select_option(label="India")
+    assert dashboard.settle().chosen("preset") == "India"
+    assert "efficacy" not in dashboard.query

@@ -86,7 +86,8 @@ def test_a_lecturer_finds_the_rate_that_ends_tb_and_shares_a_comparison(visitor,
     assert "TB persists" in lecturer.text("verdict")
     compare_vaccination_with_room(lecturer)
     enough = brentq(lambda rate: r0_with(vaccination_rate=rate) - 1, 0, 1)
-    assert float(lecturer.query["pin.1.vaccination_rate"]) == pytest.approx(enough, rel=1e-6)
+    # The first rate of four digits that is more than a hair past the threshold.
+    assert float(lecturer.query["pin.1.vaccination_rate"]) == np.ceil(1e4 * enough + 0.1) / 1e4
     assert outcome(lecturer, "R0") == pytest.approx([r0_with(), 1, r0_with() / 2], abs=5e-4)
     usual, *others = outcome(lecturer, "Cases in all")
     averted = outcome(lecturer, "Cases averted")
@@ -152,7 +153,12 @@ def test_an_analyst_calibrates_a_country_times_an_intervention_and_exports(
     unapplied = pd.read_csv(download(analyst.click("Export"), "CSV", tmp_path))
     assert set(unapplied.iloc[:, 0]) == {place}
     analyst.click("Close")
-    intervene(analyst.click("Apply to the sliders", "link"), "detection", 4, 2028)
+    assert analyst.click("Apply to the sliders", "link").chosen("preset") == place
+    intervene(analyst, "detection", 4, 2028)
+    assert set(analyst.plot("plot.layout.shapes.map((mark) => mark.x0 + mark.label.text)")) == {
+        "2028 1"
+    }
+    assert analyst.page.get_by_text("Interventions (1)").count() == 1
     [averted] = outcome(analyst.click("Compare", "link"), "Cases averted")
     sentence = analyst.page.inner_text(".meaning")
     assert analyst.page.get_by_role("button", name="Remove intervention").count() == 1
@@ -174,7 +180,7 @@ def test_an_analyst_calibrates_a_country_times_an_intervention_and_exports(
     assert set(range(2000, 2036)) <= set(usual.index.round(9))
     later = usual.incidence_total.iloc[-1] - np.interp(2028, usual.index, usual.incidence_total)
     said = re.search(r"from year 2028, when they part, that is ([\d.]+)% fewer", sentence)
-    assert float(said[1]) == pytest.approx(100 * spared / later, abs=0.06)
+    assert said[1] == f"{100 * spared / later:.2g}"
     book = openpyxl.load_workbook(download(analyst, "Excel workbook", tmp_path))
     assert pytest.approx(averted, abs=1) in [
         cell for row in book["Comparison"].values for cell in row

@@ -1,4 +1,4 @@
-"""A visitor's scenario is not lost to a lesson or a paper that sets up its own."""
+"""A visitor's scenario is not lost to a lesson, a paper or a country that brings its own."""
 
 RETURN = "Return to my scenario"
 
@@ -47,3 +47,13 @@ def test_nothing_is_offered_when_nothing_would_be_lost(dashboard):
     dashboard.page.locator('.paper-tabs [data-page="papers/sirvn"]').click()
     assert offers(dashboard.settle()) == 0
     assert dashboard.query["b2"] == "0.5"
+
+
+def test_a_country_that_is_applied_offers_the_way_back_until_it_is_edited(dashboard):
+    mine = dashboard.open("countries?area=700").query
+    assert "takes the place of" in dashboard.click("Apply to the sliders", "link").text("notice")
+    assert dashboard.click("Compare", "link").click(RETURN).query == mine
+    assert offers(dashboard) == 0
+    assert offers(dashboard.open("targets?area=700").click("India", "link")) == 1
+    assert offers(dashboard.type("efficacy", "0.7")) == 0
+    assert offers(dashboard.open("countries").click("Apply to the sliders", "link")) == 0

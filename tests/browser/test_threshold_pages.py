@@ -30,9 +30,9 @@ def test_a_threshold_is_marked_on_its_slider_and_a_button_sets_it(dashboard):
     assert mark == pytest.approx(dashboard.point_on("area", 0.5934)[0], abs=3)
     assert "cannot bring R0 to 1" in efficacy.inner_text()
     assert efficacy.locator(".marks i").count() == 0
-    dashboard.click("Set to 1,538: Area")
-    assert "on the threshold" in meaning(dashboard)
-    assert dashboard.click("Explore", "link").r0 == 1
+    assert dashboard.click("Set to 1,538: Area").query["area"] == "1538"
+    assert 0.999 < dashboard.click("Explore", "link").r0 < 1
+    assert dashboard.text("verdict").startswith("TB dies out")
 
 
 def test_a_lever_that_an_intervention_sets_has_no_button(dashboard):

@@ -86,6 +86,10 @@ class Dashboard:
     def box(self, key):
         return self.page.locator(f'input[data-key="{key}"]')
 
+    def chosen(self, key):
+        """What a closed menu reads."""
+        return self.page.locator(f'select[data-key="{key}"] option:checked').text_content()
+
     def type(self, key, text):
         self.box(key).fill(text)
         self.box(key).press("Enter")

@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tbdash import InputError
-from tbdash.numerals import exact, parse_number, readable, readable_r0
+from tbdash.numerals import exact, parse_number, percent, readable, readable_r0
 
 
 @pytest.mark.parametrize(
@@ -70,3 +70,8 @@ def test_readable_numbers():
         "0.99996",
         "1.000",
     ]
+
+
+def test_percentages_have_two_digits_but_never_round_up_to_all():
+    shares = (0, 0.00031, 0.0894, 0.733, 0.9949, 0.9971, 0.99964, 1, 1.004, 12.34)
+    assert " ".join(map(percent, shares)) == "0% 0.031% 8.9% 73% 99% 99.7% 99.96% 100% 100% 1,234%"

@@ -11,7 +11,7 @@ from tbdash.analysis.ranges import DEFAULT_SEED, MAX_SEED
 from tbdash.analysis.sensitivity import percentiles
 from tbdash.errors import InputError
 from tbdash.figures.fans import compartment_bands_figure, extinction_figure, runs_figure
-from tbdash.numerals import readable, whole_within
+from tbdash.numerals import percent, readable, whole_within
 from tbdash.progress import Progress
 from tbdash.web import parts
 from tbdash.web.fields import action, fold, menu, text_box
@@ -117,7 +117,7 @@ def _who(people: Community) -> str:
         return f"{start}."
     return (
         f"{start}; with no end of people or time, the chance that TB dies out would be "
-        f"{_percent(people.branching_chance)}."
+        f"{_chance(people.branching_chance)}."
     )
 
 
@@ -142,8 +142,9 @@ def run_many(visit: Visit, progress: Progress) -> Node:
         people, runs, method, seed, progress=progress, most_work=_MOST_WORK
     )
     spread = {name: percentiles(counts) for name, counts in found.series.items()}
+    history = visit.link.history
     states = compartment_bands_figure(
-        visit.scenario, found.time, spread, found.deterministic, "People"
+        visit.scenario, found.time, spread, found.deterministic, "People", history
     )
     fan = parts.hint("The shades hold the middle 50% and 95% of the runs, around their median.")
     gone = parts.hint(
@@ -153,8 +154,10 @@ def run_many(visit: Visit, progress: Progress) -> Node:
     return [
         parts.meaning(_verdict(found)),
         parts.row(*_totals(found)),
-        parts.graph(visit, "runs", "The fan of runs", runs_figure(found), fan, tall=True),
-        parts.graph(visit, "extinction", "Chance of extinction", extinction_figure(found), gone),
+        parts.graph(visit, "runs", "The fan of runs", runs_figure(found, history), fan, tall=True),
+        parts.graph(
+            visit, "extinction", "Chance of extinction", extinction_figure(found, history), gone
+        ),
         parts.graph(
             visit,
             "states",
@@ -170,11 +173,11 @@ def _verdict(found: Chance) -> str:
     share, low, high = (float(each[-1]) for each in found.extinct)
     quiet, year = float(found.none_infectious.value[-1]), year_label(found.time[-1])
     count = f"{round(share * found.runs):,} of {found.runs:,} runs"
-    odds = f"a chance of {_percent(share)} (95% interval {_percent(low)} to {_percent(high)})"
+    odds = f"a chance of {_chance(share)} (95% interval {_chance(low)} to {_chance(high)})"
     if found.community.imports:
         return f"In {year} nobody is infected in {count}, {odds}, but imports can bring TB back."
     lingering = (
-        f"; in another {_percent(quiet - share)} nobody is infectious then, but infection lingers"
+        f"; in another {_chance(quiet - share)} nobody is infectious then, but infection lingers"
         if quiet > share
         else ""
     )
@@ -196,9 +199,9 @@ def _totals(found: Chance) -> list[Node]:
     ]
 
 
-def _percent(share: float) -> str:
-    """With a decimal where rounding would make a chance look like a certainty."""
-    return f"{share:.1%}" if 0.0005 < min(share, 1 - share) < 0.01 else f"{share:.0%}"
+def _chance(share: float) -> str:
+    """A hundredth of a percent is as fine as a chance is worth giving."""
+    return percent(round(share, 4))
 
 
 PAGES = [

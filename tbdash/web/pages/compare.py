@@ -1,12 +1,12 @@
 """Pinned scenarios side by side: their curves, their outcomes and what differs."""
 
-from htpy import Node, div, h2, li, ul
+from htpy import Node, div, h2, li, p, ul
 
 from tbdash.analysis.comparison import Comparison, compare_scenarios
 from tbdash.analysis.differences import preset_label
 from tbdash.export import summary
 from tbdash.figures.overlay import measures, overlay_figure
-from tbdash.links.lineup import Lineup, lineup
+from tbdash.links.lineup import UNNAMED, Lineup, automatic_name, lineup
 from tbdash.links.link import MAX_PINS
 from tbdash.web import parts
 from tbdash.web.fields import menu, switch
@@ -59,7 +59,9 @@ def _overlay(visit: Visit, shown: Lineup) -> Node:
     names = ", ".join(f"“{name}”" for name in undrawn)
     missing = f"No curve for {names}: this measure is not in the model, or it cannot be solved."
     note = parts.hint(missing) if undrawn else None
-    return parts.graph(visit, "overlay", measure.label, figure, controls, note)
+    unnamed = f"“{UNNAMED}” is on the sliders: {automatic_name(visit.scenario, visit.link)}."
+    key_note = p(".hint.settled")[unnamed] if shown.current == UNNAMED else None
+    return parts.graph(visit, "overlay", measure.label, figure, controls, note, key_note)
 
 
 def _tables(comparison: Comparison) -> Node:

@@ -3,18 +3,18 @@
 import hashlib
 from dataclasses import replace
 
-from htpy import Node, a, div, li, p, ul
+from htpy import Node, div, li, p, ul
 
 from tbdash.countries.calibration import Calibration, calibrate_country, preset_calibration
 from tbdash.countries.country import check_burden, read_country
-from tbdash.countries.milestones import BASE_YEAR, YEARS, Standing
+from tbdash.countries.milestones import BASE_YEAR, YEARS, Standing, has_milestones
 from tbdash.countries.schema import recipe
 from tbdash.countries.wording import idle_sliders, outlook
 from tbdash.data import AmbiguityError, Dataset
 from tbdash.errors import InputError
 from tbdash.figures.milestones import country_figure
 from tbdash.links.link import MAX_NAME, MAX_PINS, Link, Pin, write_link
-from tbdash.numerals import exact, readable
+from tbdash.numerals import exact, percent, readable
 from tbdash.progress import Progress
 from tbdash.web import fields, parts
 from tbdash.web.choosing import chosen_place, place_menu
@@ -104,15 +104,17 @@ def _results(visit: Visit, calibration: Calibration) -> Node:
     name, found = calibration.country.name, calibration.standings
     query = write_link(_link(visit, calibration))
     origin = "preset" if calibration.scenario.preset else "upload"
+    # Targets would only ask for a country, and the visitor has just chosen one.
+    chosen = origin == "upload" or _PRESET in visit.link.view
+    tab = "targets" if chosen and not has_milestones(visit.scenario) else None
     return [
         parts.meaning(_meaning(calibration, found)),
         [parts.warning(each) for each in calibration.warnings],
         parts.row(
-            bool(found) and fields.go("What would it take?", f"./targets?{query}", as_button=True),
+            bool(found)
+            and fields.replacing("What would it take?", f"./targets?{query}", data_instead_of=tab),
             # Export, and Share for an upload, take this link: see assets/widgets/export.js.
-            a(".button", href=f"./?{query}", data_go=True, data_shown=origin)[
-                "Apply to the sliders"
-            ],
+            fields.replacing("Apply to the sliders", f"./?{query}", data_shown=origin),
         ),
         parts.columns(
             parts.graph(
@@ -152,7 +154,7 @@ def _meaning(calibration: Calibration, found: list[Standing]) -> str:
     country = calibration.country
     match = (
         f"In a typical year the model follows incidence in {country.name} to within "
-        f"{max(calibration.miss('incidence') or 0, 0.01):.0%}."
+        f"{percent(max(calibration.miss('incidence') or 0, 0.01))}."
     )
     finals = [each for each in found if each.year == YEARS[-1]]
     if not finals:

@@ -54,11 +54,13 @@ def render(visit: Visit) -> Node:
     run, analysis = simulate(scenario), analyse_values(model, scenario.final_values)
     link = visit.link
     name = link.name or next((pin.name for pin in link.pins if pin.scenario == scenario), None)
-    ghost = link.pins[link.baseline_pin - 1].name if link.baseline_pin else "baseline"
-    compared = link.baseline
-    baseline, baseline_r0 = (None, None) if compared == scenario else _solved_baseline(compared)
-    if compared.end <= scenario.begin or scenario.end <= compared.begin:
-        baseline = None  # it would stretch the axes without ever being in view
+    ghost = link.pinned_baseline.name if link.pinned_baseline else "baseline"
+    compared, history = link.baseline, link.history
+    # A run in other years would stretch the axes without ever being in view.
+    in_view = compared.begin < scenario.end and scenario.begin < compared.end
+    baseline, baseline_r0 = (
+        (None, None) if compared == scenario else _solved_baseline(compared, in_view)
+    )
     log, shares, lock, marks = map(visit.flag, ("log", "shares", "lock", "marks"))
     if marks:
         mark_thresholds(visit)
@@ -79,7 +81,7 @@ def render(visit: Visit) -> Node:
             visit,
             "trajectories",
             "People in each state",
-            compartments_figure(scenario, run, baseline, log=log, shares=shares),
+            compartments_figure(scenario, run, baseline, log=log, shares=shares, history=history),
             switches,
             fold("Why some sliders do little here", idle) if idle else None,
             tall=True,
@@ -90,7 +92,7 @@ def render(visit: Visit) -> Node:
                 visit,
                 "reproduction",
                 "Effective reproduction number",
-                reproduction_figure(scenario, run, baseline),
+                reproduction_figure(scenario, run, baseline, history=history),
                 _REPRODUCTION_HINT,
             ),
         ),
@@ -121,10 +123,11 @@ def _switches(log: bool, shares: bool | None, lock: bool, marks: bool) -> Markup
 
 
 @lru_cache(maxsize=16)
-def _solved_baseline(baseline: Scenario) -> tuple[Trajectory | None, float | None]:
+def _solved_baseline(baseline: Scenario, with_run: bool) -> tuple[Trajectory | None, float | None]:
     """Its run and R0, or nothing if it cannot be solved from this start."""
     try:
-        return simulate(baseline), analyse_values(baseline.model, baseline.final_values).r0
+        run = simulate(baseline) if with_run else None
+        return run, analyse_values(baseline.model, baseline.final_values).r0
     except TbdashError:
         return None, None
 
@@ -164,13 +167,8 @@ def _outputs(visit: Visit, run: Trajectory, baseline: Trajectory | None, log: bo
     )
     if not visit.model.outputs:
         return parts.card(title, note)
-    return parts.fixed_graph(
-        visit,
-        "outputs",
-        title,
-        with_milestones(outputs_figure(visit.scenario, run, baseline, log=log), visit.scenario),
-        note,
-    )
+    figure = outputs_figure(visit.scenario, run, baseline, log=log, history=visit.link.history)
+    return parts.fixed_graph(visit, "outputs", title, with_milestones(figure, visit.scenario), note)
 
 
 def _steady_states(model: Model, analysis: Analysis) -> Node:

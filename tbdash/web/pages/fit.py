@@ -10,7 +10,7 @@ from tbdash.analysis.matching import Matched
 from tbdash.analysis.stability import analyse_values
 from tbdash.errors import InputError, TbdashError
 from tbdash.figures import observed
-from tbdash.numerals import Array, readable, readable_r0
+from tbdash.numerals import Array, percent, readable, readable_r0
 from tbdash.progress import Progress
 from tbdash.web import fields, parts
 from tbdash.web.choosing import file_card, place_menu
@@ -97,7 +97,7 @@ def _fit(visit: Visit, progress: Progress) -> Node:
         map(parts.warning, fit.warnings),
         div(data_testid="estimates")[_estimates(fit)],
         parts.row(
-            fields.go("Apply to the sliders", visit.href("", fit.scenario), as_button=True),
+            fields.replacing("Apply to the sliders", visit.href("", fit.scenario)),
             parts.hint("The link will hold the fitted values and start, but not your file."),
         ),
         parts.columns(graphs, residuals),
@@ -109,8 +109,8 @@ def _meaning(fit: Fit) -> str:
     misses = np.concatenate([curve.residuals for curve in fit.curves])
     sentences = []
     if data.any():
-        typical = 100 * float(np.median(np.abs(misses[data != 0] / data[data != 0])))
-        share = f"{readable(typical, 2)}%" if typical >= 0.1 else "under 0.1%"
+        typical = float(np.median(np.abs(misses[data != 0] / data[data != 0])))
+        share = percent(typical) if typical >= 0.001 else "under 0.1%"
         sentences.append(f"The fitted model typically misses the data by {share}.")
     r0 = analyse_values(fit.scenario.model, fit.scenario.final_values).r0
     sentences.append(f"With these values R0 is {readable_r0(r0)}.")

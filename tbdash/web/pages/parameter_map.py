@@ -7,7 +7,7 @@ from tbdash.analysis.measures import INFECTED, burden_name
 from tbdash.analysis.parameter_map import ParameterMap, find_map
 from tbdash.analysis.stability import Analysis, analyse_values
 from tbdash.figures.parameter_map import map_figure
-from tbdash.numerals import readable, readable_r0
+from tbdash.numerals import percent, readable, readable_r0
 from tbdash.web import levers, parts
 from tbdash.web.controls import all_controls
 from tbdash.web.fields import menu
@@ -93,7 +93,7 @@ def _meaning(found: ParameterMap, analysis: Analysis, burden: str) -> str:
     if below in (0, 1):
         picture = f"R0 is {'below' if below else 'above'} 1 all over this map"
     else:
-        picture = f"R0 is below 1 on {readable(100 * below, 2)}% of this map"
+        picture = f"R0 is below 1 on {percent(below)} of this map"
     if found.bistable.any():
         picture += ", but in the hatched region an established epidemic lasts if it starts high"
     elif analysis.imports:

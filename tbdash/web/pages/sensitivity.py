@@ -23,7 +23,7 @@ from tbdash.figures import style
 from tbdash.figures.fans import compartment_bands_figure, output_bands_figure
 from tbdash.figures.rankings import elasticities_figure, prcc_figure, sobol_figure
 from tbdash.models.model import Model
-from tbdash.numerals import readable
+from tbdash.numerals import percent, readable
 from tbdash.progress import Progress
 from tbdash.prose import listed
 from tbdash.web import parts
@@ -128,7 +128,7 @@ def _elasticities(visit: Visit) -> Node:
 def _strongest_lever(model: Model, found: Mapping[str, float]) -> str:
     (first, value), *others = found.items()
     tied = [name for name, each in others if abs(value) - abs(each) < _TIE * abs(value)]
-    effect = f"{'raises' if value > 0 else 'lowers'} it by {readable(abs(value), 2)}%"
+    effect = f"{'raises' if value > 0 else 'lowers'} it by {percent(abs(value) / 100)}"
     equally = f", and it is just as sensitive to {_listed(model, tied)}" if tied else ""
     return f"R0 is most sensitive to {_listed(model, [first])}: 1% more {effect}{equally}."
 
@@ -176,7 +176,7 @@ def _what_matters(model: Model, found: Sensitivity) -> str:
     return (
         f"Over these ranges {found.outcome.label} lies between {between.strip()} in 95% of runs, "
         f"and {_listed(model, names[:1])} matters most, with a part in "
-        f"{min(totals[0], 1):.0%} of the variance"
+        f"{percent(min(totals[0], 1))} of the variance"
         + (f", though {_listed(model, rivals, 'or')} may matter as much." if rivals else ".")
     )
 
@@ -208,8 +208,10 @@ def draw_bands(visit: Visit, progress: Progress) -> Node:
         found.time,
         style.amount_label(visit.model),
     )
-    outputs = output_bands_figure(scenario, time, found.series, own.outputs)
-    people = compartment_bands_figure(scenario, time, found.series, own.compartments, amount)
+    outputs = output_bands_figure(scenario, time, found.series, own.outputs, visit.link.history)
+    people = compartment_bands_figure(
+        scenario, time, found.series, own.compartments, amount, visit.link.history
+    )
     return [
         parts.meaning(_how_wide(visit.model, found)),
         parts.hint(

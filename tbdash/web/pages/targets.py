@@ -6,7 +6,14 @@ from htpy import Node, div, fieldset, legend
 
 from tbdash.analysis.differences import describe_change
 from tbdash.countries.goal import MAX_LEVERS, MAX_RAMP, Goal, Plan, seek
-from tbdash.countries.milestones import BASE_YEAR, WORDS, YEARS, measures_of, standings
+from tbdash.countries.milestones import (
+    BASE_YEAR,
+    WORDS,
+    YEARS,
+    has_milestones,
+    measures_of,
+    standings,
+)
 from tbdash.countries.schema import recipe
 from tbdash.countries.wording import has_recipe, movement, outlook, reasons, verdict
 from tbdash.figures.milestones import plan_figure
@@ -24,7 +31,7 @@ _LEVER = "goal.lever."
 
 def _render(visit: Visit) -> Node:
     scenario = visit.scenario
-    if not measures_of(scenario) or scenario.calendar is None or scenario.begin > BASE_YEAR:
+    if not has_milestones(scenario):
         return _invitation(visit)
     found = standings(scenario)
     goal, levers = _goal(visit), _levers(visit)
@@ -56,7 +63,7 @@ def _invitation(visit: Visit) -> Node:
         link = replace(
             visit.link, scenario=Scenario.of(recipe().model, preset), name="", baseline_pin=None
         )
-        countries.append(fields.go(figures.name, f"./targets?{write_link(link)}", as_button=True))
+        countries.append(fields.replacing(figures.name, f"./targets?{write_link(link)}"))
     scenario = visit.scenario
     shift = BASE_YEAR - scenario.begin
     changes = [
@@ -112,10 +119,9 @@ def _form(visit: Visit, goal: Goal, levers: dict[str, bool]) -> Node:
     others = {"": "None"} | {
         name: each.label for name, each in parameters.items() if name not in levers or name == other
     }
-    link = visit.link
-    name = link.pins[link.baseline_pin - 1].name if link.baseline_pin else None
+    pin = visit.link.pinned_baseline
     return parts.card(
-        name and f"Baseline: {name}",
+        f"Baseline: {pin.name}" if pin else None,
         parts.row(
             fields.menu("view.goal.measure", "Cut", measures, goal.measure),
             fields.menu(

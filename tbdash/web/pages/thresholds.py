@@ -3,17 +3,16 @@
 from htpy import Node, div, span
 
 from tbdash.analysis.stability import THRESHOLD_WIDTH, Analysis, analyse_values
-from tbdash.analysis.thresholds import Reach, find_threshold
-from tbdash.numerals import exact, readable, readable_r0
+from tbdash.analysis.thresholds import Reach, find_threshold, just_past
+from tbdash.numerals import exact, percent, readable, readable_r0
 from tbdash.web import parts
 from tbdash.web.fields import action, go
-from tbdash.web.levers import is_overridden, lever_options, period_note
+from tbdash.web.levers import is_overridden, lever_of, lever_options, period_note
 from tbdash.web.marks import in_words, listed, mark_thresholds
 from tbdash.web.page import Page
 from tbdash.web.visit import Visit
 
-# Enough for the verdict to read "on the threshold" once a button has set the value.
-_SET_DIGITS = 8
+_DIGITS = 4
 
 
 def render(visit: Visit) -> Node:
@@ -25,7 +24,10 @@ def render(visit: Visit) -> Node:
         period_note(scenario),
         parts.card(
             "The main levers",
-            parts.hint("Each lever is moved alone, over its whole valid range."),
+            parts.hint(
+                "Each lever is moved alone, over its whole valid range. A button sets it just "
+                "past its threshold, where R0 is below 1."
+            ),
             _table(visit, "The main levers", {name: found[name] for name in headline}),
         ),
         parts.card(
@@ -95,7 +97,7 @@ def _change(reach: Reach) -> Node:
     ratio = reach.r0_is_one / reach.current
     if abs(ratio - 1) < THRESHOLD_WIDTH:
         return span(".detail")["its value now"]
-    words = f"{readable(100 * abs(ratio - 1), 2)}% {'more' if ratio > 1 else 'less'} than now"
+    words = f"{percent(abs(ratio - 1))} {'more' if ratio > 1 else 'less'} than now"
     nearest = "the nearest is " if len(reach.crossings) > 1 else ""
     return span(".detail")[nearest, words if ratio < 3 else f"{readable(ratio, 2)} times as much"]
 
@@ -111,15 +113,12 @@ def _folds(visit: Visit, name: str) -> Node:
 
 
 def _buttons(visit: Visit, name: str, reach: Reach) -> Node:
-    label = visit.model.parameters[name].label
+    lever = lever_of(visit, name)
+    values = [just_past(lever, each, _DIGITS) for each in reach.crossings if reach.moves_r0]
+    captions = {value: f"Set to {readable(value, _DIGITS)}" for value in values}
     return [
-        action(
-            f"Set to {readable(value, 4)}",
-            {name: exact(float(f"{value:.{_SET_DIGITS}g}"))},
-            name=f"Set to {readable(value, 4)}: {label}",
-        )
-        for value in reach.crossings
-        if reach.moves_r0
+        action(caption, {name: exact(value)}, name=f"{caption}: {lever.parameter.label}")
+        for value, caption in captions.items()
     ]
 
 

@@ -7,7 +7,7 @@ from tbdash.analysis.simulation import simulate
 from tbdash.figures import style
 from tbdash.figures.equations import equation, formula, symbol
 from tbdash.figures.families import family_figure, flag
-from tbdash.numerals import readable, readable_r0
+from tbdash.numerals import percent, readable, readable_r0
 from tbdash.papers.as_printed import simulate_as_printed
 from tbdash.papers.claims import analysis_of
 from tbdash.papers.exhibits import Drawing, Exhibit, Knob, Settings
@@ -75,7 +75,7 @@ def _waaler(_: Scenario, settings: Settings) -> Drawing:
     trend = (
         "neither grows nor shrinks"
         if round(growth, 3) == 1
-        else f"comes to {'grow' if growth > 1 else 'shrink'} by {abs(growth - 1):.1%} a year"
+        else f"comes to {'grow' if growth > 1 else 'shrink'} by {percent(abs(growth - 1))} a year"
     )
     lines = (
         equation(symbol(f"{name}_next year"), [("+", formula(text, _SYMBOLS))])

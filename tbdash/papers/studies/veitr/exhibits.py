@@ -7,7 +7,7 @@ from tbdash.figures import style
 from tbdash.figures.diagram import flow_diagram
 from tbdash.figures.eigenvalues import eigenvalues_figure
 from tbdash.figures.families import family_figure, flag
-from tbdash.numerals import readable, readable_r0
+from tbdash.numerals import percent, readable, readable_r0
 from tbdash.papers.claims import analysis_of
 from tbdash.papers.exhibits import Drawing, Exhibit, Settings
 from tbdash.papers.studies.veitr.routh_hurwitz import Cubic, cubics, endemic_state
@@ -80,7 +80,7 @@ def _recruitment(scenario: Scenario, _: Settings) -> Drawing:
 
 def _transfers(scenario: Scenario, _: Settings) -> Drawing:
     return Drawing(
-        f"Of those who fall ill, {scenario.parameters['q']:.0%} become infectious. Only they "
+        f"Of those who fall ill, {percent(scenario.parameters['q'])} become infectious. Only they "
         "spread TB, and only they are treated.",
         markup=flow_diagram(scenario.model),
     )
