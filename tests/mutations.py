@@ -136,6 +136,13 @@ MUTATIONS = [
         "11 / 83",
         "browser/test_preview.py",
     ),
+    (
+        "a stretched axis that keeps its old labels",
+        "assets/preview/axes.js",
+        "tick.__data__.x * factor",
+        "tick.__data__.x",
+        "browser/test_preview_axes.py",
+    ),
 ]
 
 

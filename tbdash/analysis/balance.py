@@ -1,6 +1,6 @@
 """The state in which all flows balance, for a given force of infection."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property, reduce
 from typing import Any
 
@@ -25,13 +25,31 @@ class Balance:
 
     def __init__(self, model: Model, form: LinearForm, values: Sequence[Any]) -> None:
         self._model, self._form = model, form
-        values = [np.asarray(value, float)[()] for value in values]
-        self._shape = np.broadcast_shapes(*{value.shape for value in values})
+        self._given = list(values)
+
+    # Bound when first needed, as a `QuickBalance` seldom needs them.
+    @cached_property
+    def _values(self) -> list[Array]:
+        return [np.asarray(value, float)[()] for value in self._given]
+
+    @cached_property
+    def _shape(self) -> tuple[int, ...]:
+        return np.broadcast_shapes(*{value.shape for value in self._values})
+
+    @cached_property
+    def _coefficients(self) -> list[Array]:
         with np.errstate(all="ignore"):
-            coefficients = form.coefficients.bind_arrays(values)([0.0] * len(model.compartments))
-            self._force = form.force.bind_arrays(values)
-            self._births = form.births.bind_arrays(values) if form.births else None
-        self._coefficients = [np.asarray(each, float)[()] for each in coefficients]
+            bound = self._form.coefficients.bind_arrays(self._values)
+            found = bound([0.0] * len(self._model.compartments))
+        return [np.asarray(each, float)[()] for each in found]
+
+    @cached_property
+    def _force(self) -> Callable[[Array], list[Any]]:
+        return self._form.force.bind_arrays(self._values)
+
+    @cached_property
+    def _births(self) -> Callable[[Array], list[Any]] | None:
+        return self._form.births.bind_arrays(self._values) if self._form.births else None
 
     @property
     def strongest_infection(self) -> Array:
@@ -71,8 +89,7 @@ class Balance:
         )
         before = surplus(previous)
         dying, neutral = before < -NEUTRAL_GROWTH, np.abs(before) <= NEUTRAL_GROWTH
-        # The faster a small population grows, the more rounding there is in the surplus.
-        rounding = 1e-14 * (1 + np.minimum(np.maximum(before, 0), 1e5))
+        rounding = surplus_rounding(np.maximum(before, 0), np.minimum)
         too_few, too_many = previous, np.full(previous.shape, np.inf)
         for _ in range(_SECANT_STEPS):
             now = surplus(births)
@@ -107,6 +124,11 @@ class Balance:
             state[index] = count
         solved = np.isfinite(state.sum(axis=0))
         return state if solved.all() else np.where(solved, state, np.nan)
+
+
+def surplus_rounding(growth: Any, smaller: Callable[[Any, float], Any]) -> Any:
+    """The faster a small population grows, the more rounding there is in its surplus of births."""
+    return 1e-14 * (1 + smaller(growth, 1e5))
 
 
 def small_population(model: Model) -> float:

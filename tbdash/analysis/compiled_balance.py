@@ -7,7 +7,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from tbdash.analysis.balance import NEUTRAL_GROWTH, VANISHING, among_those_at_risk, small_population
+from tbdash.analysis.balance import (
+    NEUTRAL_GROWTH,
+    VANISHING,
+    among_those_at_risk,
+    small_population,
+    surplus_rounding,
+)
 from tbdash.models.linear_form import LinearForm
 from tbdash.models.model import Model
 from tbdash.solver.compiled.machine import Compiled, Operand, Routine, Value
@@ -51,7 +57,7 @@ def compile_balance(model: Model, form: LinearForm) -> Compiled:
 def _self_sustaining(code: Routine, surplus: Callable[[Operand], Value], guess: Operand) -> Value:
     """The secant method, whose first step is exact for logistic births, but for rounding."""
     growth = surplus(VANISHING)
-    rounding = 1e-14 * (1 + code.smaller(growth, 1e5))
+    rounding = surplus_rounding(growth, code.smaller)
     births: Value = code.variable(guess)
     now = surplus(births)
     for _ in range(_SECANT_STEPS):

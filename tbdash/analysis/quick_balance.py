@@ -21,7 +21,7 @@ class QuickBalance(Balance):
 
     def __init__(self, model: Model, form: LinearForm, values: Sequence[float]) -> None:
         super().__init__(model, form, values)
-        self._routine, self._values = _routine(model), np.array(values, float)
+        self._routine, self._row = _routine(model), np.array(values, float)
 
     def disease_free(self) -> Array:
         found = self._compiled(0.0, first=1)
@@ -43,7 +43,7 @@ class QuickBalance(Balance):
             return None
         table = np.full((np.size(force) + 1, 3 + len(self._model.compartments)), np.nan)
         table[:-1, 0], table[-1, 0] = force, -1
-        self._routine(self._values, table)
+        self._routine(self._row, table)
         found = table[:-1, 1 + first :].T if np.ndim(force) else table[0, 1 + first :]
         return found if np.isfinite(found).all() else None
 

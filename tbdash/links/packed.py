@@ -1,7 +1,6 @@
 """A long address in few characters, for a QR code. Nothing is stored: it holds the whole query."""
 
 import base64
-import binascii
 import zlib
 
 from tbdash.errors import InputError
@@ -38,6 +37,6 @@ def _inflated(token: str, longest: int) -> str:
         # One that is too long is for the caller to refuse, as any other would be.
         if stream.eof or len(text) > longest:
             return text.decode("latin-1" if len(text) > longest else "utf-8")
-    except (binascii.Error, zlib.error, ValueError):
+    except (zlib.error, ValueError):
         pass
     raise InputError("the packed link is cut short or damaged; scan or copy it again")

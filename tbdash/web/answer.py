@@ -108,15 +108,15 @@ def _cached(request: Request) -> _Rendered:
 def _render(request: Request) -> _Rendered:
     page, visit = open_visit(request)
     failure, query = None, request.query
-    # A page that fails must still be open to edits, key by key.
-    with suppress(InputError):
-        query = spelled_out(query)
     try:
         main = str(fragment[page.render(visit)])
         query = write_link(visit.link)
     except TbdashError as error:
         failure = f"This cannot be shown: {error}."
         main, visit.figures = str(parts.warning(failure)), {}
+        # A page that fails must still be open to edits, key by key.
+        with suppress(InputError):
+            query = spelled_out(query)
     regions: dict[str, Node] = {
         **site.regions_around(page.path),
         "controls": page.controls(visit) if page.controls else None,

@@ -12,6 +12,7 @@ from tbdash import InputError, Scenario
 from tbdash.analysis.comparison import compare_scenarios
 from tbdash.analysis.tally import peak
 from tbdash.export import summary
+from tbdash.export.report import report
 from tbdash.figures.overlay import measures, overlay_figure
 from tbdash.links.lineup import automatic_name, lineup
 from tbdash.links.link import MAX_NAME, Link, Pin
@@ -190,6 +191,22 @@ def test_the_overlay_lines_runs_up_and_leaves_out_what_a_model_lacks():
     dated = next(trace for trace in figure["data"] if trace["name"] == "dated")
     np.testing.assert_allclose(dated["y"], tbdash.run(pins[0].scenario).deaths_rate)
     assert (dated["x"][0], dated["x"][-1], figure["layout"]["shapes"][0]["x0"]) == (0, 40, 10)
+
+
+def test_the_overlay_marks_only_the_interventions_that_set_scenarios_apart():
+    past = USUAL.but(changes=["5:area=900"])
+    acted = past.but(changes=["5:area=900", "20:detection=3,until=30"])
+    shown = lineup(Link(acted, pins=(Pin("past", past),), baseline_pin=1))
+    figure, _ = overlay_figure(shown, measures(shown)["incidence"])
+    assert [mark["x0"] for mark in figure["layout"]["shapes"]] == [20, 30]
+
+
+def test_the_report_describes_pins_from_a_pinned_baseline_and_names_the_unnamed():
+    town = USUAL.but({"beta": 9, "area": 500})
+    pins = (Pin("Town", town), Pin("Plan", town.but({"area": 700})))
+    text = report(Link(town.but({"efficacy": 0.9}), pins=pins, baseline_pin=1), "http://tb.test/")
+    assert "“Plan” is “Town”, with Area 700." in text
+    assert "“This scenario” is the subject of this report: Town, BCG efficacy 0.9." in text
 
 
 def test_the_command_takes_links_files_flags_and_a_baseline(cli, tmp_path):

@@ -8,7 +8,7 @@ from tbdash import InputError, Scenario, analyse
 from tbdash.analysis.bifurcation import find_bifurcation
 from tbdash.analysis.continuation import continued_curves
 from tbdash.analysis.levers import Lever
-from tbdash.analysis.thresholds import reaches
+from tbdash.analysis.thresholds import just_past, reaches
 from tbdash.api.thresholds import bifurcation, parameter_map, phase_plane, threshold
 from tests.support import by_hand
 from tests.support.sampling import MODELS, slider_scenario
@@ -291,3 +291,15 @@ def test_bad_input_is_refused_in_one_line(cli, command, cause):
 def test_the_library_refuses_bad_options(options):
     with pytest.raises(InputError):
         parameter_map("svitr", "area", "k1", **options)
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_just_past_a_crossing_r0_is_below_one_at_a_round_value(model):
+    scenario = Scenario.of(model)
+    found = reaches(scenario.model, scenario.values, scenario.parameters)
+    crossings = [(name, each) for name, reach in found.items() for each in reach.crossings]
+    assert crossings
+    for name, crossing in crossings:
+        value = just_past(Lever(scenario.model, scenario.values, name), crossing, 4)
+        assert value == float(f"{value:.4g}") == pytest.approx(crossing, rel=3e-3), name
+        assert by_hand.r0(model, scenario.parameters | {name: value}) < 1 - 1e-6, name

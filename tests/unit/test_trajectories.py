@@ -8,7 +8,7 @@ from scipy.signal import find_peaks
 import tbdash
 from tbdash import Scenario
 from tbdash.analysis.simulation import simulate, simulate_at
-from tbdash.solver import lsoda
+from tbdash.solver import integrate, lsoda
 from tests.support import by_hand
 from tests.support.sampling import MODELS, slider_scenario
 
@@ -121,3 +121,11 @@ def test_too_much_work_is_refused_with_advice(monkeypatch):
     monkeypatch.setattr(lsoda, "MAX_EVALUATIONS", 50)
     with pytest.raises(tbdash.SolveError, match=r"limit of 50 solver evaluations.*shorter horizon"):
         tbdash.run("svitr", {"k1": 1000}, years=123.456)
+
+
+def test_logarithms_that_overflow_are_an_error_and_not_infinite_counts(uncompiled, monkeypatch):
+    solved = integrate._in_logarithms
+    monkeypatch.setattr(integrate, "_in_logarithms", lambda *given: solved(*given) + 1000)
+    trough = Scenario.of("sirvn").but(start={"S": 0.9, "I": 1e-300}, years=5)
+    with pytest.raises(tbdash.SolveError, match="too abruptly"):
+        simulate(trough)

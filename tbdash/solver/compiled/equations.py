@@ -24,13 +24,15 @@ class Equations:
         self._places = count()
         own = {"pow": self._power, "Larger": self._larger}
         self._bind = model.derivative.compile(code.functions() | own)
-        self._steady = self._bind(first)
+        if span is None:
+            self._steady = self._bind(first)
 
     def slope(self, time: Operand, state: Value) -> Value:
         self.branches.set(0)
         self._places = count()
-        bound = self._steady
-        if self._span is not None:
+        if self._span is None:
+            bound = self._steady
+        else:
             share = time / self._span
             bound = self._bind([first + (last - first) * share for first, last in self._ends])
         return self._code.vector(bound([*state][: self._size]))
