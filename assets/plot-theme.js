@@ -22,9 +22,11 @@ export function dressed(figure, element) {
     for (const [key, overrides] of Object.entries(layout.meta?.narrow ?? {})) layout[key] = { ...layout[key], ...overrides };
   }
   // Millions read best as 4M, but a millionth as a power of ten.
-  for (const name of Object.keys(layout).filter((key) => /^[xy]axis/.test(key) && layout[key].type !== "log")) {
-    const isLarge = (trace) => `${name[0]}axis${trace[name.slice(0, 5)]?.slice(1) ?? ""}` === name && trace[name[0]]?.some((value) => value >= 1e5);
-    if (data.some(isLarge)) layout[name] = { exponentformat: "B", minexponent: 3, ...layout[name] };
+  for (const name of Object.keys(layout).filter((key) => /^[xy]axis/.test(key))) {
+    const traces = data.filter((trace) => `${name[0]}axis${trace[name.slice(0, 5)]?.slice(1) ?? ""}` === name);
+    const reaches = (test) => traces.some((trace) => trace[name[0]]?.some(test));
+    const withLetters = layout[name].type === "log" ? !reaches((value) => value > 0 && value < 0.01) : reaches((value) => value >= 1e5);
+    if (withLetters) layout[name] = { exponentformat: "B", minexponent: 3, ...layout[name] };
   }
   // On a touch screen a drag across a graph should scroll the page.
   if (matchMedia("(pointer: coarse)").matches) layout.dragmode = false;
@@ -40,6 +42,7 @@ function template(colour, scale, family) {
     automargin: true,
     exponentformat: "power",
     minexponent: 7,
+    minorloglabels: "complete",
     separatethousands: true,
     title: { standoff: 6, font: { size: 12 * scale, color: colour("--muted") } },
   };

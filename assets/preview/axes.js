@@ -1,7 +1,7 @@
 // Keeps the y-axes around the previewed curves. Plotly takes many frames to change a range, so a
 // linear axis is stretched in place: its grid stays, and each tick stands for a larger or smaller step.
 
-const HEADROOM = 1.25;
+const HEADROOM = 1.05;
 const TOO_FLAT = 1 / 6;
 // There is room for one character more than Plotly allowed for.
 const SPARE_CHARACTERS = 1;
@@ -16,13 +16,18 @@ export function betterRanges(plot) {
   for (const name of Object.keys(plot.layout).filter((key) => key.startsWith("yaxis"))) {
     const axis = plot._fullLayout[name];
     const [foot, top] = axis.range;
-    let peak = 0;
+    let [least, peak] = [Infinity, 0];
     for (const { y, visible } of tracesOn(plot, name).map((index) => plot.data[index])) {
-      if (visible !== "legendonly") for (const value of y) if (value > peak) peak = value;
+      for (const value of visible === "legendonly" ? [] : y) {
+        if (value > peak) peak = value;
+        if (value > 0 && value < least) least = value;
+      }
     }
     if (!(peak > 0 && peak < Infinity)) continue;
     if (axis.type === "log") {
-      if (Math.log10(peak) > top) ranges[name] = [foot, Math.log10(peak) + 0.5];
+      // Only Plotly can widen these, so each widening is generous enough to be rare.
+      const [low, high] = [Math.log10(least), Math.log10(peak)];
+      if (low < foot || high > top) ranges[name] = [low < foot ? low - (top - low) / 3 : foot, high > top ? high + 0.5 : top];
     } else if (peak > top || peak < top * TOO_FLAT) {
       const factor = roundStep((axis.dtick * peak * HEADROOM) / top) / axis.dtick;
       ranges[name] = [foot <= 0 ? foot * factor : 0, top * factor];

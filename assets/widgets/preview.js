@@ -70,10 +70,10 @@ function redrawGraph({ plot, lockY, zoomed }, series) {
   const moved = new Set(live);
   const leftToPlotly = {};
   for (const [name, range] of Object.entries(lockY || zoomed.size ? {} : betterRanges(plot))) {
-    const traces = tracesOn(plot, name);
+    const [traces, [foot, top]] = [tracesOn(plot, name), plot._fullLayout[name].range];
     if (traces.every((index) => isMovable(plot, index)) && stretch(plot, name, range)) traces.forEach((index) => moved.add(index));
     // A curve that is merely flat is not worth Plotly's pause; one that is cut off is.
-    else if (range[1] > plot._fullLayout[name].range[1]) leftToPlotly[`${name}.range`] = range;
+    else if (range[0] < foot || range[1] > top) leftToPlotly[`${name}.range`] = range;
   }
   if (Object.keys(leftToPlotly).length || !live.every((index) => isMovable(plot, index))) {
     window.Plotly.update(plot, { y: live.map((index) => plot.data[index].y) }, leftToPlotly, live);

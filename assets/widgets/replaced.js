@@ -17,7 +17,7 @@ on("reply", ({ scenario }) => {
   if (before?.unsaved && JSON.stringify(before.scenario) !== identity) {
     const earlier = before.query;
     const onclick = () => session.go(format({ path: session.address().path, query: earlier }));
-    notify("replaced", "This takes the place of your own scenario.", create("button", { type: "button", onclick }, "Return to my scenario"));
+    notify("replaced", "Another scenario has taken the place of yours on the sliders.", create("button", { type: "button", onclick }, "Return to my scenario"));
     offeredOn = identity;
   }
   before = null;

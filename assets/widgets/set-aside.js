@@ -16,7 +16,7 @@ let before = null;
 function restore() {
   const pairs = (query, pins) => [...new URLSearchParams(query)].filter(([key]) => PINS.test(key) === pins);
   const query = new URLSearchParams([...pairs(aside.query, false), ...pairs(session.address().query, true)]);
-  session.go(format({ path: "", query: query.toString() }));
+  session.go(format({ path: session.reply().data.scenario_from ? "" : session.address().path, query: query.toString() }));
 }
 
 function offer(words) {
@@ -24,10 +24,12 @@ function offer(words) {
 }
 
 on("reply", ({ path, query, scenario, unsaved, data }) => {
-  const now = { path, query, unsaved, identity: JSON.stringify(scenario) };
+  // Even if a pin holds it, another scenario on the sliders would change the comparison.
+  const matters = unsaved || [...new URLSearchParams(query).keys()].some((key) => PINS.test(key));
+  const now = { path, query, matters, identity: JSON.stringify(scenario) };
   const lender = data.scenario_from;
   const replaced = Boolean(lender && before) && before.path !== path && before.identity !== now.identity;
-  if (replaced && !aside && before.unsaved && before.identity !== lent) {
+  if (replaced && !aside && before.matters && before.identity !== lent) {
     aside = before;
     offer(`This ${lender} sets up its own scenario, so yours is set aside.`);
   } else if (aside && (now.identity === aside.identity || (!lender && now.identity !== lent))) {

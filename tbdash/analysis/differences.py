@@ -108,7 +108,9 @@ def _numbers(scenario: Scenario) -> dict[tuple[str, str], float]:
     return numbers
 
 
-def departures(scenario: Scenario, usual: Scenario | None = None) -> Iterator[str]:
+def departures(
+    scenario: Scenario, usual: Scenario | None = None, *, but_for: Sequence[Change] = ()
+) -> Iterator[str]:
     """A few words on each thing that was moved away from `usual`, or else from the preset."""
     usual = usual or Scenario.of(scenario.model, scenario.preset)
     parameters = scenario.model.parameters
@@ -116,7 +118,7 @@ def departures(scenario: Scenario, usual: Scenario | None = None) -> Iterator[st
         if value != before:
             yield f"{each.label} {readable(value, 4)}"
     for change in scenario.changes:
-        if change not in usual.changes:
+        if change not in (*usual.changes, *but_for):
             label = parameters[change.parameter].label
             ramp = f" over {change.ramp:g} years" if change.ramp else ""
             until = "" if change.until is None else f" until {change.until:g}"

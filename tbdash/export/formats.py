@@ -29,8 +29,10 @@ class Export:
 
     def file_name(self, suffix: str) -> str:
         """Only the name's letters and digits, which every file system and header can hold."""
+        pin = self.link.pinned_baseline
+        name = self.link.name or (pin.name if pin else "")
         # Marks are the vowels of many scripts.
-        kept = (each if category(each)[0] in "LMN" else " " for each in self.link.name)
+        kept = (each if category(each)[0] in "LMN" else " " for each in name)
         words = "".join(kept).split() or [self.link.scenario.model.id]
         return f"tbdash-{'-'.join(words)[:50]}.{suffix}"
 

@@ -14,11 +14,14 @@ from tbdash.analysis.differences import departures, describe_change, describe_st
 from tbdash.analysis.outlook import outlook
 from tbdash.analysis.simulation import simulate, start_state
 from tbdash.analysis.stability import analyse_values
+from tbdash.changes import Change
+from tbdash.countries.milestones import YEARS, covers_base_year, measures_of, standings
+from tbdash.countries.wording import outlook as milestone_outlook
 from tbdash.export import summary
 from tbdash.export.drawing import chart
 from tbdash.figures.over_time import compartments_figure
 from tbdash.figures.overlay import measures, overlay_figure
-from tbdash.figures.style import History, amount_label, compartment_label
+from tbdash.figures.style import amount_label, compartment_label
 from tbdash.links.lineup import UNNAMED, Lineup, automatic_name, lineup
 from tbdash.links.link import Link
 from tbdash.links.packed import shortened
@@ -45,8 +48,8 @@ def report(link: Link, address: str, script: str | None = None) -> str:
     notes = [summary.sentence(comparison)] if comparison.others else []
     if comparison.others and shown.current == UNNAMED:
         notes.append(f"“{UNNAMED}” is the subject of this report: {title}.")
-    notes += summary.cautions(comparison)
-    settings = list(_settings(scenario))
+    notes += [*_milestones(scenario), *summary.cautions(comparison)]
+    settings = list(_settings(scenario, shown.history))
     prose = [declared.summary, declared.source, *notes, *pins, *settings, *declared.limits, address]
     size = _type_size(prose, outcomes, scenario)
     content = [
@@ -56,7 +59,7 @@ def report(link: Link, address: str, script: str | None = None) -> str:
             h.p(".small")[f"{declared.title}. {declared.summary} Source: {declared.source}"],
         ],
         _verdict(scenario),
-        h.div(".charts")[_charts(shown, link.history)],
+        h.div(".charts")[_charts(shown)],
         h.section[h.h2["Outcomes"], _table("Outcomes", outcomes), _list(notes)],
         h.section[h.h2["Pinned scenarios"], _list(pins)] if pins else None,
         h.section[h.h2["Assumptions"], [h.p[each] for each in settings], _values(scenario)],
@@ -91,9 +94,9 @@ def _verdict(scenario: Scenario) -> Node:
     ]
 
 
-def _charts(shown: Lineup, history: History) -> Iterator[Node]:
+def _charts(shown: Lineup) -> Iterator[Node]:
     scenario = shown.scenarios[shown.current]
-    states = compartments_figure(scenario, simulate(scenario), history=history)
+    states = compartments_figure(scenario, simulate(scenario), history=shown.history)
     active = [trace for trace in states["data"] if "yaxis" in trace]
     amount = amount_label(scenario.model).lower()
     offered = measures(shown)
@@ -111,7 +114,11 @@ def _charts(shown: Lineup, history: History) -> Iterator[Node]:
 def _describe_pin(name: str, shown: Lineup) -> str:
     """From the baseline where that is a pin and nearer than the preset, as a country is."""
     scenario, baseline = shown.scenarios[name], shown.scenarios[shown.baseline]
-    moved = "; ".join(departures(scenario))
+    past = shown.history if set(shown.history) <= set(scenario.changes) else ()
+    listed_below = (
+        ["the baseline's history below"] if set(past) - set(scenario.baseline.changes) else []
+    )
+    moved = "; ".join([*departures(scenario, but_for=past), *listed_below])
     origin = f"{scenario.model.declaration.title} at “{preset_label(scenario)}”"
     if name != shown.baseline and shown.baseline in shown.pins and baseline.model == scenario.model:
         from_baseline = "; ".join(departures(scenario, baseline))
@@ -120,14 +127,23 @@ def _describe_pin(name: str, shown: Lineup) -> str:
     return f"“{name}” is {origin}, with {moved}." if moved else f"“{name}” is {origin}."
 
 
-def _settings(scenario: Scenario) -> Iterator[str]:
+def _settings(scenario: Scenario, history: Sequence[Change]) -> Iterator[str]:
     yield (
         f"The run covers years {scenario.begin:g} to {scenario.end:g} and starts from "
         f"{describe_start(scenario)}. Values in bold differ from “{preset_label(scenario)}”."
     )
-    if scenario.changes:
-        changes = (describe_change(scenario.model, each) for each in scenario.changes)
-        yield f"Interventions. {'. '.join(changes)}."
+    added = [each for each in scenario.changes if each not in history]
+    for heading, changes in (("Interventions", added), ("The baseline's history", history)):
+        if changes:
+            described = (describe_change(scenario.model, each) for each in changes)
+            yield f"{heading}. {'. '.join(described)}."
+
+
+def _milestones(scenario: Scenario) -> list[str]:
+    """Where the run stands against the last End TB milestone, if it covers those years."""
+    if not (covers_base_year(scenario) and measures_of(scenario)) or scenario.end < YEARS[-1] + 1:
+        return []
+    return [f"End TB: {milestone_outlook(each)}." for each in standings(scenario, YEARS[-1:])]
 
 
 def _values(scenario: Scenario) -> Node:

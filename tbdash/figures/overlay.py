@@ -127,11 +127,11 @@ def overlay_figure(
 def _change_marks(shown: Lineup, dated: bool) -> list[dict[str, object]]:
     """A line in the scenario's colour wherever one of its interventions starts or is undone.
 
-    Those that all of several scenarios share, such as a country's history, explain no gap.
+    Those that all of several scenarios share, or a country's history, explain no gap.
     """
     marks: dict[float, dict[str, object]] = {}
     changes = [set(each.changes) for each in shown.scenarios.values()]
-    shared = set.intersection(*changes) if len(changes) > 1 else set()
+    shared = set.intersection(*changes) if len(changes) > 1 else set(shown.history)
     for name, scenario in shown.scenarios.items():
         own = {year for each in set(scenario.changes) - shared for year in (each.year, each.until)}
         for mark in (each for each in style.change_marks(scenario) if each["x0"] in own):

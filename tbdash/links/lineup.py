@@ -4,6 +4,7 @@ from collections.abc import Container
 from dataclasses import dataclass
 
 from tbdash.analysis.differences import preset_label, short_name
+from tbdash.changes import Change
 from tbdash.links.link import MAX_NAME, Link, tidy_name
 from tbdash.scenario import Scenario
 
@@ -18,6 +19,7 @@ class Lineup:
     baseline: str
     current: str
     pins: tuple[str, ...]
+    history: tuple[Change, ...] = ()
 
 
 def lineup(link: Link) -> Lineup:
@@ -35,7 +37,7 @@ def lineup(link: Link) -> Lineup:
     if not current or link.name not in ("", *pinned):
         current = unused_name(link.name or UNNAMED, scenarios)
         scenarios[current] = link.scenario
-    return Lineup(scenarios, baseline, current, tuple(pinned))
+    return Lineup(scenarios, baseline, current, tuple(pinned), link.history)
 
 
 def automatic_name(

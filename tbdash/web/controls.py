@@ -47,7 +47,9 @@ def _standing(link: Link) -> str | None:
         return None
     if pin and pin.scenario == scenario:
         return pin.name
-    return f"Edited: {preset_label(scenario)}" if scenario.preset else "Edited"
+    if scenario.preset:
+        return f"{preset_label(scenario)}, edited"
+    return f"{pin.name}, edited" if pin and pin.scenario.model == scenario.model else "Edited"
 
 
 def headline_sliders(model: Model, names: Iterable[str]) -> Node:

@@ -68,6 +68,7 @@ def _entry(
         name=name,
         value=value,
         placeholder=placeholder,
+        required=placeholder is None,
         inputmode="decimal",
         autocomplete="off",
         aria_describedby="message-change",

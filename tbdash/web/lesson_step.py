@@ -135,7 +135,7 @@ def _results(visit: Visit, step: SolvedStep) -> Node:
         figure = series_figure(
             scenario, run, before, graph.series, log=graph.log, history=visit.link.history
         )
-        note = "Dashed: before you moved a slider." if before else "As the step begins."
+        note = "Dashed: before you moved a slider." if before else "It follows the sliders."
         if graph.data_until is not None:
             data = step.scope.own.require_data()
             years, values = map(np.array, data.until(graph.data_until))
@@ -161,7 +161,9 @@ def _check(visit: Visit, step: SolvedStep) -> Node:
     met = step.goal_met(visit.scenario)
     return div(".card.lesson.check")[
         p(".goal.settled", role="status", data_testid="goal", data_met=met)[
-            "✓ You are there." if met else "Not there yet: move a slider, or type beside it."
+            "✓ You are there."
+            if met
+            else "Not there yet: adjust a slider up or down, or type beside it."
         ],
         div(".row")[
             action("Check my prediction", {f"view.{CHECKED}": "1"}, primary=met), _show_me(step)

@@ -30,6 +30,7 @@ def test_a_preset_leads_to_a_plan_that_can_be_applied(phone):
     phone.click("Apply as an intervention")
     assert phone.query["change"][-1].startswith("2026:prevention=")
     assert phone.text("plan").startswith("No change is needed")
+    assert "Already counted, beyond the baseline: " in phone.text("plan")
 
 
 def test_without_prevention_the_page_says_why_not(dashboard):

@@ -178,7 +178,7 @@ def test_an_intervention_is_added_marked_and_removed(dashboard):
 def test_the_preset_menu_says_when_its_preset_is_edited_and_can_restore_it(dashboard):
     assert dashboard.open().chosen("preset") == "Defaults"
     assert dashboard.type("area", "700").chosen("preset") == "Edited"
-    assert dashboard.open("?preset=india&efficacy=0.7").chosen("preset") == "Edited: India"
+    assert dashboard.open("?preset=india&efficacy=0.7").chosen("preset") == "India, edited"
     dashboard.page.get_by_label("Preset").select_option(label="India")
     assert dashboard.settle().chosen("preset") == "India"
     assert "efficacy" not in dashboard.query

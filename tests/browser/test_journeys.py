@@ -159,6 +159,7 @@ def test_an_analyst_calibrates_a_country_times_an_intervention_and_exports(
         "2028 1"
     }
     assert analyst.page.get_by_text("Interventions (1)").count() == 1
+    assert analyst.chosen("preset") == f"{place}, edited"
     [averted] = outcome(analyst.click("Compare", "link"), "Cases averted")
     sentence = analyst.page.inner_text(".meaning")
     assert analyst.page.get_by_role("button", name="Remove intervention").count() == 1

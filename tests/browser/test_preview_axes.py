@@ -16,6 +16,8 @@ _READ_OFF = """(() => {
   const traces = plot._fullData.filter((trace) => trace.yaxis === "AXIS");
   return {
     top: high[1],
+    filled: Math.max(...traces.flatMap(({ index }) => plot.data[index].y))
+      / plot._fullLayout["AXIS".replace("y", "yaxis")].range[1],
     labels: ticks.map((tick) => tick.textContent),
     drawn: traces.map(({ uid }) => end(plot.querySelector(`.scatterlayer .trace${uid} .js-line`))),
     meant: traces.map(({ index }) => plot.data[index].y.at(-1)),
@@ -31,18 +33,18 @@ def read_off(dashboard, graph, axis):
     return seen
 
 
-@pytest.mark.parametrize(
-    ("address", "share", "factors"), [("?area=900", 0.3, (2, 50)), ("?area=100", 0.5, (0.02, 0.5))]
-)
+@pytest.mark.parametrize(("address", "share"), [("?area=900", 0.3), ("?area=100", 0.5)])
 @pytest.mark.parametrize(("graph", "axis"), [("trajectories", "y2"), ("outputs", "y")])
 def test_an_axis_follows_its_curves_without_a_pause_for_plotly(
-    dashboard, address, share, factors, graph, axis
+    dashboard, address, share, graph, axis
 ):
     dashboard.page.set_viewport_size({"width": 1280, "height": 1200})
     before = read_off(dashboard.open(address), graph, axis)
     dashboard.page.evaluate("() => { Plotly.update = () => console.error('a full redraw'); }")
     dashboard.hold("area", share)
-    assert factors[0] <= read_off(dashboard, graph, axis)["top"] / before["top"] <= factors[1]
+    held = read_off(dashboard, graph, axis)
+    assert held["labels"] != before["labels"]
+    assert 1 / 6 <= held["filled"] <= 1
     dashboard.page.mouse.up()
     read_off(dashboard.settle(), graph, axis)
     dashboard.hold("area", 0.1)
@@ -75,3 +77,7 @@ def test_a_log_axis_that_is_outgrown_is_left_to_plotly(dashboard):
     before = dashboard.open("?view.log=1").plot(top)
     dashboard.hold("area", 0.1)
     assert before < max(dashboard.traces()["Recently infected (E)"]["y"]) < dashboard.plot(top)
+    foot = "10 ** plot._fullLayout.yaxis2.range[0]"
+    before = dashboard.plot(foot)
+    dashboard.hold("area", 0.9)
+    assert dashboard.plot(foot) < min(dashboard.traces()["Infectious TB (I)"]["y"]) < before

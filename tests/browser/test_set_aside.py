@@ -40,8 +40,15 @@ def test_new_work_after_a_lesson_ends_the_offer(dashboard):
     assert offers(dashboard.click("Compare", "link")) == 0
 
 
+def test_a_shared_comparison_comes_back_as_it_was_sent(phone):
+    sent = phone.open("compare?area=700&pin.1.area=700").page.inner_text("main")
+    phone.click("Lessons", "link").click("Start", "link").click("Compare", "link")
+    assert phone.page.inner_text("main") != sent
+    assert phone.click(RETURN).page.inner_text("main") == sent
+
+
 def test_nothing_is_offered_when_nothing_would_be_lost(dashboard):
-    for address in ("lessons", "lessons?area=700&pin.1.area=700"):
+    for address in ("lessons", "lessons?preset=india"):
         assert offers(dashboard.open(address).click("Start", "link")) == 0
     dashboard.open("papers?model=sirvn&b2=0.5")
     dashboard.page.locator('.paper-tabs [data-page="papers/sirvn"]').click()
@@ -51,7 +58,7 @@ def test_nothing_is_offered_when_nothing_would_be_lost(dashboard):
 
 def test_a_country_that_is_applied_offers_the_way_back_until_it_is_edited(dashboard):
     mine = dashboard.open("countries?area=700").query
-    assert "takes the place of" in dashboard.click("Apply to the sliders", "link").text("notice")
+    assert "taken the place of" in dashboard.click("Apply to the sliders", "link").text("notice")
     assert dashboard.click("Compare", "link").click(RETURN).query == mine
     assert offers(dashboard) == 0
     assert offers(dashboard.open("targets?area=700").click("India", "link")) == 1

@@ -31,6 +31,8 @@ def test_a_threshold_is_marked_on_its_slider_and_a_button_sets_it(dashboard):
     assert "cannot bring R0 to 1" in efficacy.inner_text()
     assert efficacy.locator(".marks i").count() == 0
     assert dashboard.click("Set to 1,538: Area").query["area"] == "1538"
+    assert "just below 1, so TB dies out" in meaning(dashboard)
+    assert page.get_by_role("button", name=": Area").count() == 0
     assert 0.999 < dashboard.click("Explore", "link").r0 < 1
     assert dashboard.text("verdict").startswith("TB dies out")
 

@@ -209,6 +209,20 @@ def test_the_report_describes_pins_from_a_pinned_baseline_and_names_the_unnamed(
     assert "“This scenario” is the subject of this report: Town, BCG efficacy 0.9." in text
 
 
+def test_a_countrys_report_sets_its_history_apart_and_gives_the_milestones():
+    india = Scenario.of("combined", "india")
+    land = Scenario.of("combined").but(
+        india.parameters, calendar=2015, years=26, changes=india.changes
+    )
+    acted = land.but(changes=[*land.changes, "2028:detection=4"])
+    text = report(Link(acted, pins=(Pin("Land", land),), baseline_pin=1), "http://tb.test/")
+    assert "Interventions. From year 2028: Case detection becomes 4.</p>" in text
+    assert text.count("1.762") == 1
+    rates = tbdash.run(acted, points=26 * 12 + 1).incidence_rate
+    cut = 1 - rates.loc[2035:2036].mean() / rates.loc[2015:2016].mean()
+    assert f"End TB: the incidence rate in 2035 is down {cut:.0%} on 2015" in text
+
+
 def test_the_command_takes_links_files_flags_and_a_baseline(cli, tmp_path):
     tbdash.save(FINDING, tmp_path / "finding.toml", name="Finding")
     expected = second(USUAL, FINDING).cases_averted

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from htpy import Node, div, fieldset, legend
 
-from tbdash.analysis.differences import describe_change
+from tbdash.analysis.differences import departures, describe_change
 from tbdash.countries.goal import MAX_LEVERS, MAX_RAMP, Goal, Plan, seek
 from tbdash.countries.milestones import (
     BASE_YEAR,
@@ -24,6 +24,7 @@ from tbdash.scenario import Scenario
 from tbdash.web import fields, parts
 from tbdash.web.milestone_parts import milestones_card
 from tbdash.web.page import Page
+from tbdash.web.upload import DATA
 from tbdash.web.visit import Visit
 
 _LEVER = "goal.lever."
@@ -47,7 +48,8 @@ def _render(visit: Visit) -> Node:
     return [
         form,
         div(".stack", data_testid="plan")[
-            _answer(scenario, plan) if plan else parts.meaning(unasked)
+            _answer(scenario, plan) if plan else parts.meaning(unasked),
+            _counted(visit),
         ],
         parts.columns(
             parts.graph(visit, "targets", f"{goal.measure.capitalize()} by year", figure),
@@ -55,6 +57,12 @@ def _render(visit: Visit) -> Node:
         ),
         parts.card("Each lever alone", parts.job_panel("levers", "Try each lever")),
     ]
+
+
+def _counted(visit: Visit) -> Node:
+    """Or a country could seem to be on course by itself."""
+    moved = "; ".join(departures(visit.scenario, visit.link.baseline))
+    return parts.hint(f"Already counted, beyond the baseline: {moved}.") if moved else None
 
 
 def _invitation(visit: Visit) -> Node:
@@ -71,13 +79,15 @@ def _invitation(visit: Visit) -> Node:
         for each in scenario.changes
     ]
     dated = visit.href("targets", scenario.but(calendar=BASE_YEAR, changes=changes))
+    place = DATA.chosen(visit, "place")
+    another = f"Calibrate {place}" if place else "Another place"
     return parts.card(
         "The End TB milestones",
         parts.meaning(
             f"WHO's End TB Strategy asks for 90% less incidence and 95% fewer deaths in 2035 than "
             f"in {BASE_YEAR}. To see what that takes, choose a country."
         ),
-        parts.row(countries, fields.go("Another place", visit.href("countries"))),
+        parts.row(countries, fields.go(another, visit.href("countries"))),
         bool(measures_of(scenario))
         and parts.row(fields.go(f"Or keep this scenario, and start it in {BASE_YEAR}", dated)),
     )

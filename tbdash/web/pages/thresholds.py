@@ -13,6 +13,8 @@ from tbdash.web.page import Page
 from tbdash.web.visit import Visit
 
 _DIGITS = 4
+# As a share: about as far from a threshold as a button puts a lever.
+_NEAR = 1e-3
 
 
 def render(visit: Visit) -> Node:
@@ -55,6 +57,9 @@ def _meaning(visit: Visit, analysis: Analysis, found: dict[str, Reach]) -> str:
     opening = f"R0 is {readable_r0(analysis.r0)}"
     if abs(analysis.r0 - 1) <= THRESHOLD_WIDTH:
         sentence = f"{opening}: this scenario is on the threshold"
+    elif 1 - _NEAR < analysis.r0 < 1:
+        ending = ", so TB dies out, though very slowly" if analysis.verdict == "dies-out" else ""
+        sentence = f"{opening}, just below 1{ending}"
     elif not able:
         sentence = f"{opening}, and no lever alone can bring it to 1"
     else:
@@ -73,16 +78,17 @@ def _meaning(visit: Visit, analysis: Analysis, found: dict[str, Reach]) -> str:
 
 
 def _table(visit: Visit, caption: str, found: dict[str, Reach]) -> Node:
+    parameters = visit.model.parameters
     rows = [
         [
             [
-                visit.model.parameters[name].label,
-                span(".detail")[
-                    f"now {readable(reach.current, 4)} {visit.model.parameters[name].unit}"
-                ],
+                f"{parameters[name].label} ({parameters[name].unit})",
+                span(".detail")[f"now {readable(reach.current, 4)}"],
             ],
             [in_words(reach), _change(reach), _folds(visit, name)],
-            None if is_overridden(visit.scenario, name) else _buttons(visit, name, reach),
+            span(".detail")["An intervention sets it"]
+            if is_overridden(visit.scenario, name)
+            else _buttons(visit, name, reach),
         ]
         for name, reach in found.items()
     ]
@@ -95,11 +101,11 @@ def _change(reach: Reach) -> Node:
     if reach.r0_is_one is None or not reach.current > 0:
         return None
     ratio = reach.r0_is_one / reach.current
-    if abs(ratio - 1) < THRESHOLD_WIDTH:
-        return span(".detail")["its value now"]
+    if abs(ratio - 1) < _NEAR:
+        return span(".detail")["about its value now"]
     words = f"{percent(abs(ratio - 1))} {'more' if ratio > 1 else 'less'} than now"
     nearest = "the nearest is " if len(reach.crossings) > 1 else ""
-    return span(".detail")[nearest, words if ratio < 3 else f"{readable(ratio, 2)} times as much"]
+    return span(".detail")[nearest, words if ratio < 2 else f"{readable(ratio, 2)} times as much"]
 
 
 def _folds(visit: Visit, name: str) -> Node:
@@ -115,7 +121,9 @@ def _folds(visit: Visit, name: str) -> Node:
 def _buttons(visit: Visit, name: str, reach: Reach) -> Node:
     lever = lever_of(visit, name)
     values = [just_past(lever, each, _DIGITS) for each in reach.crossings if reach.moves_r0]
-    captions = {value: f"Set to {readable(value, _DIGITS)}" for value in values}
+    captions = {
+        value: f"Set to {readable(value, _DIGITS)}" for value in values if value != reach.current
+    }
     return [
         action(caption, {name: exact(value)}, name=f"{caption}: {lever.parameter.label}")
         for value, caption in captions.items()
