@@ -55,7 +55,7 @@ def measure() -> Iterator[Row]:
         "redraws a second in a drag",
         f"{rate:.0f}",
         baseline,
-        f"{rate / ceiling:.2f} of the ceiling",
+        f"{rate / ceiling:.2f}× `Plotly.animate`",
         "30 or more",
         rate >= 30,
     )
