@@ -75,9 +75,8 @@ def reasons(plan: Plan) -> Iterator[str]:
     if share > _MOSTLY and prevention not in plan.values:
         yield (
             f"Why not: {percent(share)} of the cases left in {plan.goal.year} are in people who "
-            f"were "
-            "infected long before. Finding cases and stopping transmission does nothing for an "
-            f"infection that is already there; {_lowered(model.parameters[prevention].label)} "
+            "were infected long before. Finding cases and stopping transmission does nothing for "
+            f"an infection that is already there; {_lowered(model.parameters[prevention].label)} "
             f"clears it. Add that lever ({prevention})."
         )
 

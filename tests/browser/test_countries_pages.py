@@ -95,3 +95,8 @@ def test_the_targets_tab_takes_the_country_just_chosen_unless_one_is_on_the_slid
 def test_a_plan_names_the_intervention_that_it_replaces(dashboard):
     said = dashboard.open("targets?preset=india&change=2030:prevention=0.01").text("plan")
     assert "takes the place of: From year 2030: Preventive treatment becomes 0.01." in said
+
+
+def test_a_baseline_on_another_model_leaves_the_plan_alone(dashboard):
+    said = dashboard.open("targets?preset=india&pin.1.model=svitr&baseline=1").text("plan")
+    assert said.startswith("It can be reached")

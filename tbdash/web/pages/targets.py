@@ -61,7 +61,10 @@ def _render(visit: Visit) -> Node:
 
 def _counted(visit: Visit) -> Node:
     """Or a country could seem to be on course by itself."""
-    moved = "; ".join(departures(visit.scenario, visit.link.baseline))
+    baseline = visit.link.baseline
+    if baseline.model != visit.model:
+        return None
+    moved = "; ".join(departures(visit.scenario, baseline))
     return parts.hint(f"Already counted, beyond the baseline: {moved}.") if moved else None
 
 
