@@ -18,6 +18,9 @@ export function delegate(type, selector, listener) {
   document.addEventListener(type, matching, true);
 }
 
+/** Whether a click on a link is for the browser to follow, as into a new tab. */
+export const opensElsewhere = (event) => event.ctrlKey || event.metaKey || event.shiftKey || event.altKey;
+
 /** Build an element. Text goes in as text, never as markup. */
 export function create(tag, properties = {}, ...children) {
   const element = Object.assign(document.createElement(tag), properties);

@@ -1,6 +1,6 @@
 // Links between pages, which carry the scenario along and need no reload.
 import { format } from "../address.js";
-import { delegate, on } from "../events.js";
+import { delegate, on, opensElsewhere } from "../events.js";
 import * as session from "../session.js";
 
 on("address", ({ query }) => {
@@ -8,7 +8,7 @@ on("address", ({ query }) => {
 });
 
 delegate("click", "a[data-page], a[data-go]", (link, event) => {
-  if (event.ctrlKey || event.metaKey || event.shiftKey || event.altKey) return;
+  if (opensElsewhere(event)) return;
   event.preventDefault();
   link.closest("dialog")?.close();
   // A page may have a better way into another than its tab, as Countries has into Targets.

@@ -1,5 +1,5 @@
 // A paper's page: sliders that belong to one exhibit, and links that bring an exhibit into view.
-import { delegate, on } from "../events.js";
+import { delegate, on, opensElsewhere } from "../events.js";
 import * as session from "../session.js";
 
 const SLIDER = "[data-knob] input";
@@ -32,7 +32,7 @@ delegate("change", SLIDER, (slider) => {
 
 let wanted = null;
 delegate("click", "a[data-shows]", (link, event) => {
-  if (!(event.ctrlKey || event.metaKey || event.shiftKey || event.altKey)) wanted = link.dataset.shows;
+  if (!opensElsewhere(event)) wanted = link.dataset.shows;
 });
 
 on("reply", ({ data }) => {

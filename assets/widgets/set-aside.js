@@ -1,8 +1,8 @@
 // A lesson, or a paper on another model, sets up its own scenario. The visitor's is set aside,
 // and offered back on the way in and on the way out.
 import { format } from "../address.js";
-import { create, on } from "../events.js";
-import { notify } from "../notices.js";
+import { on } from "../events.js";
+import { notify, offerReturn } from "../notices.js";
 import * as session from "../session.js";
 import { keep, recall } from "../storage.js";
 
@@ -19,9 +19,7 @@ function restore() {
   session.go(format({ path: session.reply().data.scenario_from ? "" : session.address().path, query: query.toString() }));
 }
 
-function offer(words) {
-  notify("aside", words, create("button", { type: "button", onclick: restore }, "Return to my scenario"));
-}
+const offer = (words) => offerReturn("aside", words, restore);
 
 on("reply", ({ path, query, scenario, unsaved, data }) => {
   // Even if a pin holds it, another scenario on the sliders would change the comparison.

@@ -9,7 +9,7 @@ from tbdash.analysis.chance import Chance
 from tbdash.analysis.outcomes import infectious_states
 from tbdash.analysis.sensitivity import Spread, percentiles
 from tbdash.figures import style
-from tbdash.figures.style import COLOURS, Figure, History, Trace
+from tbdash.figures.style import COLOURS, Figure, Trace, Unmarked
 from tbdash.numerals import Array
 from tbdash.scenario import Scenario
 
@@ -17,7 +17,11 @@ _RUNS_DRAWN = 12
 
 
 def output_bands_figure(
-    scenario: Scenario, time: Array, spread: Spread, own: Mapping[str, Array], history: History = ()
+    scenario: Scenario,
+    time: Array,
+    spread: Spread,
+    own: Mapping[str, Array],
+    history: Unmarked = (),
 ) -> Figure:
     """The first output is shown, and the legend brings in the others."""
     traces = []
@@ -34,7 +38,7 @@ def compartment_bands_figure(
     spread: Spread,
     own: Mapping[str, Array],
     amount: str,
-    history: History = (),
+    history: Unmarked = (),
 ) -> Figure:
     """The infectious are shown, and the legend brings in the others."""
     model, traces = scenario.model, []
@@ -46,7 +50,7 @@ def compartment_bands_figure(
     return _over_time(scenario, history, traces, amount)
 
 
-def runs_figure(chance: Chance, history: History = ()) -> Figure:
+def runs_figure(chance: Chance, history: Unmarked = ()) -> Figure:
     """The infected: a few single runs, the fan of all of them, and the equations' curve."""
     time, counts = chance.time, chance.series["all_infected"]
     thin = {"line": {"color": style.MUTED, "width": 0.75}, "opacity": 0.5, "hoverinfo": "skip"}
@@ -69,7 +73,7 @@ def runs_figure(chance: Chance, history: History = ()) -> Figure:
     )
 
 
-def extinction_figure(chance: Chance, history: History = ()) -> Figure:
+def extinction_figure(chance: Chance, history: Unmarked = ()) -> Figure:
     time, extinct, label = chance.time, chance.extinct, "Nobody infected"
     quiet = 100 * chance.none_infectious.value
     traces = [
@@ -124,7 +128,7 @@ def _put_away(traces: list[Trace]) -> list[Trace]:
 
 
 def _over_time(
-    scenario: Scenario, history: History, traces: list[Trace], title: str, **up: Any
+    scenario: Scenario, history: Unmarked, traces: list[Trace], title: str, **up: Any
 ) -> Figure:
     return style.figure(
         traces,

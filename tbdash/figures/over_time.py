@@ -4,7 +4,7 @@ from typing import Any
 
 from tbdash.analysis.reproduction import effective_over_time
 from tbdash.figures import style
-from tbdash.figures.style import Figure, History, Trace
+from tbdash.figures.style import Figure, Trace, Unmarked
 from tbdash.scenario import Scenario
 from tbdash.solver.trajectory import Trajectory
 
@@ -16,7 +16,7 @@ def compartments_figure(
     *,
     log: bool = False,
     shares: bool = False,
-    history: History = (),
+    history: Unmarked = (),
 ) -> Figure:
     """The large groups, and beside them on a scale of its own, active TB."""
     model = scenario.model
@@ -72,7 +72,7 @@ def outputs_figure(
     baseline: Trajectory | None = None,
     *,
     log: bool = False,
-    history: History = (),
+    history: Unmarked = (),
 ) -> Figure:
     """Incidence, deaths and notifications per 100,000: those that the model has."""
     traces = []
@@ -93,7 +93,7 @@ def reproduction_figure(
     run: Trajectory,
     baseline: Trajectory | None = None,
     *,
-    history: History = (),
+    history: Unmarked = (),
 ) -> Figure:
     """The effective reproduction number, with a mark at 1."""
     label = "Effective reproduction number"
@@ -108,7 +108,7 @@ def reproduction_figure(
     return style.figure(traces, **layout, yaxis=y_axis, showlegend=False)
 
 
-def _layout(scenario: Scenario, history: History) -> dict[str, Any]:
+def _layout(scenario: Scenario, history: Unmarked) -> dict[str, Any]:
     return {
         "xaxis": style.time_axis(scenario),
         "shapes": style.change_marks(scenario, history),

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from tbdash.errors import InputError, unknown
 from tbdash.figures import over_time, style
-from tbdash.figures.style import Figure, History
+from tbdash.figures.style import Figure, Unmarked
 from tbdash.models.model import Model
 from tbdash.scenario import Scenario
 from tbdash.solver.trajectory import Trajectory
@@ -30,7 +30,7 @@ def series_figure(
     names: Sequence[str],
     *,
     log: bool = False,
-    history: History = (),
+    history: Unmarked = (),
 ) -> Figure:
     """Compartments, `<output>_rate`s or `reproduction`, with the live preview's marks kept."""
     model = scenario.model

@@ -12,7 +12,7 @@ from tbdash.numerals import Array
 from tbdash.scenario import Scenario
 
 # Changes that get no mark: see `Link.history`.
-History = tuple[Change, ...]
+Unmarked = tuple[Change, ...]
 Figure = dict[str, Any]
 Trace = dict[str, Any]
 
@@ -155,7 +155,9 @@ def time_axis(scenario: Scenario, **extra: Any) -> dict[str, Any]:
     )
 
 
-def change_marks(scenario: Scenario, history: History = (), axis: str = "") -> list[dict[str, Any]]:
+def change_marks(
+    scenario: Scenario, history: Unmarked = (), axis: str = ""
+) -> list[dict[str, Any]]:
     """A numbered line where each intervention starts, and a plain one where it is undone."""
     changes = [change for change in scenario.changes if change not in history]
     starting: dict[float, list[str]] = {}

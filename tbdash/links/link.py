@@ -55,7 +55,7 @@ class Link:
     def baseline(self) -> Scenario:
         return self.pinned_baseline.scenario if self.pinned_baseline else self.scenario.baseline
 
-    @property
+    @cached_property
     def history(self) -> tuple[Change, ...]:
         """Changes that are too many to show, and that the baseline has too: a country's past."""
         shared = tuple(each for each in self.scenario.changes if each in self.baseline.changes)

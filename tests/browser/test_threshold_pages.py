@@ -3,6 +3,7 @@
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 
+import tbdash
 from tbdash.models.catalog import FOLDERS_VARIABLE
 from tests.support import textbook
 from tests.support.servers import gunicorn
@@ -35,6 +36,8 @@ def test_a_threshold_is_marked_on_its_slider_and_a_button_sets_it(dashboard):
     assert page.get_by_role("button", name=": Area").count() == 0
     assert 0.999 < dashboard.click("Explore", "link").r0 < 1
     assert dashboard.text("verdict").startswith("TB dies out")
+    exactly = tbdash.threshold("combined", "area").r0_is_one
+    assert "on the threshold" in meaning(dashboard.open(f"thresholds?area={exactly}"))
 
 
 def test_a_lever_that_an_intervention_sets_has_no_button(dashboard):
