@@ -8,14 +8,15 @@ BIN = $(VENV)/bin
 run: $(VENV)/.installed
 	$(BIN)/python -m tbdash serve $(ARGS)
 
-test: lint programs
+test: programs lint
 	$(BIN)/python -m pytest -n 2 --dist loadfile $(ARGS)
 
-lint: $(VENV)/.installed-dev
+lint: $(VENV)/.installed-dev node_modules/.package-lock.json
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	npm run --silent lint
 
 bench: $(VENV)/.installed-dev programs
 	$(BIN)/python -m benchmarks $(ARGS)
@@ -34,6 +35,9 @@ pin:
 # Fixes the defaults of new models and presets for links.
 freeze: $(VENV)/.installed
 	$(BIN)/python -c "from tbdash.links.defaults import add_missing; add_missing()"
+
+node_modules/.package-lock.json: package-lock.json
+	npm ci --ignore-scripts --no-audit --no-fund
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
