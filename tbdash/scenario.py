@@ -49,8 +49,7 @@ class Scenario:
         """A model at its defaults, or at one of its presets."""
         model = model if isinstance(model, Model) else get_model(model)
         values = tuple(each.default for each in model.parameters.values())
-        start = tuple(each.start for each in model.compartments.values())
-        scenario = cls(model, values, start, model.declaration.years, preset=preset)
+        scenario = cls(model, values, model.default_start, model.declaration.years, preset=preset)
         if preset is None:
             return scenario
         chosen = model.declaration.presets[preset]
@@ -123,6 +122,11 @@ class Scenario:
     def parameters(self) -> dict[str, float]:
         """The values by name, before any intervention."""
         return dict(zip(self.model.parameters, self.values, strict=True))
+
+    @property
+    def nominal_start(self) -> Values:
+        """The start that sets any conserved total. An endemic start has the model file's totals."""
+        return self.model.default_start if isinstance(self.start, str) else self.start
 
     @property
     def begin(self) -> float:

@@ -24,7 +24,7 @@ def measure() -> Iterator[Row]:
 
 def _diagram(scenario: Scenario) -> object:
     cache.clear()
-    found = find_bifurcation(scenario.model, scenario.values, "area")
+    found = find_bifurcation(scenario, "area")
     analysis = analyse_values(scenario.model, scenario.values)
     return bifurcation_figure(found, analysis, "incidence_rate")
 
@@ -33,7 +33,7 @@ def _map(scenario: Scenario) -> object:
     """With the line on which R0 is 1 and the bistable region."""
     cache.clear()
     names = ("area", "vaccination_rate")
-    return map_figure(find_map(scenario.model, scenario.values, names, points=100))
+    return map_figure(find_map(scenario, names, points=100))
 
 
 def _row(what: str, work: Callable[[], object], most: int) -> Row:

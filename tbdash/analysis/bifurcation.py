@@ -1,6 +1,6 @@
 """Every steady state along one lever, in branches that are stable or unstable throughout."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -16,8 +16,8 @@ from tbdash.analysis.stability import analyse_values
 from tbdash.analysis.sweep import Sweep
 from tbdash.analysis.thresholds import Threshold, endemic_curves, find_threshold
 from tbdash.errors import InputError, SolveError
-from tbdash.models.model import Model
 from tbdash.numerals import Array, exact
+from tbdash.scenario import Scenario
 
 Kind = Literal["disease-free", "endemic"]
 _POINTS = 121
@@ -95,10 +95,9 @@ class Bifurcation:
         }
 
 
-def find_bifurcation(
-    model: Model, values: Sequence[float], name: str, span: Range | None = None
-) -> Bifurcation:
-    lever, threshold = Lever(model, values, name), find_threshold(model, values, name)
+def find_bifurcation(scenario: Scenario, name: str, span: Range | None = None) -> Bifurcation:
+    model, values = scenario.model, scenario.final_values
+    lever, threshold = Lever(scenario, name), find_threshold(scenario, name)
     low, high = lever.checked(span, window_for(lever, threshold))
     low, high = max(low, lever.valid[0]), min(high, lever.valid[1])
     if low >= high:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from tbdash.analysis.simulation import simulate, start_state
-from tbdash.analysis.stability import analyse_values
+from tbdash.analysis.stability import analyse_scenario
 from tbdash.analysis.tally import peak, tally
 from tbdash.errors import TbdashError, unknown
 from tbdash.scenario import Scenario
@@ -97,7 +97,7 @@ def _outcome(name: str, scenario: Scenario) -> Outcome:
     measures: dict[str, float] = {}
     failure = None
     try:
-        measures["r0"] = analyse_values(scenario.model, scenario.final_values).r0
+        measures["r0"] = analyse_scenario(scenario).r0
     except TbdashError as error:
         failure = str(error)
     try:

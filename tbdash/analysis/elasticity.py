@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tbdash.analysis.reproduction import basic_reproduction
+from tbdash.analysis.stability import basic_reproduction
 from tbdash.errors import SolveError
 from tbdash.scenario import Scenario
 

@@ -10,6 +10,7 @@ from tbdash.errors import InputError
 from tbdash.models.model import Model
 from tbdash.models.schema import Parameter
 from tbdash.numerals import Array, exact, number_within
+from tbdash.scenario import Scenario
 
 Span = tuple[float, float]
 # A range from a user, who may leave out either end.
@@ -20,12 +21,21 @@ _CLEARANCE = 1e-9
 
 @dataclass(frozen=True)
 class Lever:
-    model: Model
-    values: Sequence[float]
+    """The other parameters have the values in force at the scenario's horizon."""
+
+    scenario: Scenario
     name: str
 
     def __post_init__(self) -> None:
         self.model.parameter_index(self.name)
+
+    @property
+    def model(self) -> Model:
+        return self.scenario.model
+
+    @property
+    def values(self) -> Sequence[float]:
+        return self.scenario.final_values
 
     @property
     def index(self) -> int:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tbdash.analysis.ensemble import Ensemble, Members, member_stages, simulate_members
-from tbdash.analysis.reproduction import basic_reproduction
+from tbdash.analysis.stability import basic_reproduction
 from tbdash.models.model import Model
 from tbdash.numerals import Array
 from tbdash.progress import Progress

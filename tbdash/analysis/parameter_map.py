@@ -1,6 +1,5 @@
 """R0 or the long-run burden over two levers, with the region where the start decides."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,8 +10,8 @@ from tbdash.analysis.levers import Lever, Range, allowed
 from tbdash.analysis.measures import burden_name, measures
 from tbdash.analysis.sweep import Sweep, some
 from tbdash.errors import InputError, SolveError, unknown
-from tbdash.models.model import Model
 from tbdash.numerals import Array, whole_within
+from tbdash.scenario import Scenario
 
 MEASURES = ("r0", "incidence")
 # Points along each side, usual and most. Searching for equilibria costs far more than scanning.
@@ -56,15 +55,15 @@ class ParameterMap:
 
 
 def find_map(
-    model: Model,
-    values: Sequence[float],
+    scenario: Scenario,
     names: tuple[str, str],
     *,
     measure: str = "r0",
     ranges: tuple[Range | None, Range | None] = (None, None),
     points: int | str | None = None,
 ) -> ParameterMap:
-    across, up = (Lever(model, values, name) for name in names)
+    model, values = scenario.model, scenario.final_values
+    across, up = (Lever(scenario, name) for name in names)
     if across.name == up.name:
         raise InputError(f"a map needs two different parameters, not {up.name} twice")
     if measure not in MEASURES:

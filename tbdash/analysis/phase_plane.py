@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from tbdash.analysis.simulation import simulate_at
-from tbdash.analysis.stability import Analysis, analyse_values
+from tbdash.analysis.stability import Analysis, analyse_scenario
 from tbdash.errors import InputError, SolveError
 from tbdash.models.model import Model
 from tbdash.numerals import Array, whole_within
@@ -55,7 +55,7 @@ def find_phase_plane(
     if names[0] == names[1]:
         raise InputError(f"a phase plane needs two different compartments, not {names[0]} twice")
     count = whole_within(starts, 1, MAX_STARTS, "starts")
-    analysis = analyse_values(model, values)
+    analysis = analyse_scenario(scenario)
     own = simulate_at(scenario, scenario.begin + scenario.years * _PACE)
     years = max(scenario.years, min(_years_to_settle(analysis), _LONGEST_YEARS))
     others = []

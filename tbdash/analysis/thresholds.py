@@ -1,6 +1,6 @@
 """Where a lever brings R0 to 1, and where two endemic states merge and vanish: a fold."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,8 +16,8 @@ from tbdash.analysis.roots import Indices, roots_in_rows
 from tbdash.analysis.stability import THRESHOLD_WIDTH
 from tbdash.analysis.sweep import Sweep
 from tbdash.errors import SolveError
-from tbdash.models.model import Model
 from tbdash.numerals import Array
+from tbdash.scenario import Scenario
 from tbdash.solver.cache import remember
 
 # R0 this close to 1 is 1, up to rounding.
@@ -58,20 +58,24 @@ class Threshold(Reach):
         }
 
 
-def find_threshold(model: Model, values: Sequence[float], name: str) -> Threshold:
-    lever = Lever(model, values, name)
-    reach = reaches(model, values, [name])[name]
-    (folds,) = remember(
-        model, ("folds", tuple(map(float, values)), name), lambda: (_folds(lever, reach),)
-    )
+def find_threshold(scenario: Scenario, name: str) -> Threshold:
+    lever, reach = Lever(scenario, name), reaches(scenario, [name])[name]
+    inputs = ("folds", scenario.final_values, scenario.nominal_start, name)
+    (folds,) = remember(scenario.model, inputs, lambda: (_folds(lever, reach),))
     return Threshold(**vars(reach), folds=tuple(folds.tolist()))
 
 
-def reaches(model: Model, values: Sequence[float], names: Iterable[str]) -> dict[str, Reach]:
+def reaches(scenario: Scenario, names: Iterable[str]) -> dict[str, Reach]:
     """The reach of several levers, which together cost little more than one."""
-    levers = [Lever(model, values, name) for name in names]
-    inputs = ("reaches", tuple(map(float, values)), [lever.name for lever in levers])
-    rows, roots, lowest, highest = remember(model, inputs, lambda: _scan_r0(levers))
+    names = list(names)
+    levers = [Lever(scenario, name) for name in names]
+    inputs = (
+        "reaches",
+        scenario.final_values,
+        scenario.nominal_start,
+        [each.name for each in levers],
+    )
+    rows, roots, lowest, highest = remember(scenario.model, inputs, lambda: _scan_r0(levers))
     return {
         lever.name: Reach(
             lever.current,

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, Literal
 
 from tbdash.analysis.simulation import DEFAULT_POINTS, simulate
-from tbdash.analysis.stability import Analysis, analyse_values
+from tbdash.analysis.stability import Analysis, analyse_scenario
 from tbdash.changes import Change
 from tbdash.errors import InputError, ModelError
 from tbdash.models import catalog
@@ -49,7 +49,7 @@ def run(
 def analyse(model: str | Scenario, parameters: Parameters | None = None) -> Analysis:
     """R0, every equilibrium and the verdict, for the values in force at the horizon."""
     scenario = as_scenario(model, parameters)
-    return analyse_values(scenario.model, scenario.final_values)
+    return analyse_scenario(scenario)
 
 
 def list_models() -> "pd.DataFrame":

@@ -21,7 +21,7 @@ def threshold(
 ) -> Threshold:
     """Every value of a parameter at which R0 is 1, and every fold, over its valid range."""
     scenario = as_scenario(model, parameters)
-    return find_threshold(scenario.model, scenario.final_values, parameter)
+    return find_threshold(scenario, parameter)
 
 
 def bifurcation(
@@ -33,7 +33,7 @@ def bifurcation(
 ) -> "pd.DataFrame":
     """The steady states along a parameter: a row for each point of each branch."""
     scenario = as_scenario(model, parameters)
-    found = find_bifurcation(scenario.model, scenario.final_values, parameter, between)
+    found = find_bifurcation(scenario, parameter, between)
     return data_frame(found.columns())
 
 
@@ -51,8 +51,7 @@ def parameter_map(
     """R0, bistability and, if asked for, long-run incidence: a row for each pair of values."""
     scenario = as_scenario(model, parameters)
     found = find_map(
-        scenario.model,
-        scenario.final_values,
+        scenario,
         (x, y),
         measure=measure,
         ranges=(x_between, y_between),

@@ -13,7 +13,7 @@ from tbdash.analysis.comparison import compare_scenarios
 from tbdash.analysis.differences import departures, describe_change, describe_start, preset_label
 from tbdash.analysis.outlook import outlook
 from tbdash.analysis.simulation import simulate, start_state
-from tbdash.analysis.stability import analyse_values
+from tbdash.analysis.stability import analyse_scenario
 from tbdash.changes import Change
 from tbdash.countries.milestones import YEARS, covers_base_year, measures_of, standings
 from tbdash.countries.wording import outlook as milestone_outlook
@@ -85,7 +85,7 @@ def report(link: Link, address: str, script: str | None = None) -> str:
 
 
 def _verdict(scenario: Scenario) -> Node:
-    analysis = analyse_values(scenario.model, scenario.final_values)
+    analysis = analyse_scenario(scenario)
     words = outlook(analysis, simulate(scenario))
     without = ", without imports" if analysis.imports else ""
     return h.p(".verdict")[

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from tbdash.analysis.reproduction import effective_over_time
+from tbdash.analysis.stability import effective_over_time
 from tbdash.figures import style
 from tbdash.figures.style import Figure, Trace, Unmarked
 from tbdash.scenario import Scenario

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from tbdash.analysis.reproduction import effective_reproduction
 from tbdash.analysis.simulation import simulate
+from tbdash.analysis.stability import effective_reproduction
 from tbdash.errors import TbdashError
 from tbdash.figures import style
 from tbdash.figures.style import Figure, Trace

@@ -8,10 +8,14 @@ from itertools import pairwise
 import numpy as np
 
 from tbdash.analysis.fitting import Observation, fit_scenario
-from tbdash.analysis.reproduction import disease_free_state, effective_reproduction
 from tbdash.analysis.roots import all_roots
 from tbdash.analysis.simulation import simulate, simulate_at
-from tbdash.analysis.stability import Analysis, analyse_values
+from tbdash.analysis.stability import (
+    Analysis,
+    analyse_scenario,
+    disease_free_state,
+    effective_reproduction,
+)
 from tbdash.analysis.thresholds import find_threshold, reaches
 from tbdash.errors import InputError, unknown
 from tbdash.lessons.schema import Data
@@ -56,7 +60,7 @@ class Subject:
 
     @cached_property
     def analysis(self) -> Analysis:
-        return analyse_values(self.scenario.model, self.scenario.final_values)
+        return analyse_scenario(self.scenario)
 
     def named(self, name: str) -> float:
         scenario, model = self.scenario, self.scenario.model
@@ -144,15 +148,14 @@ class Subject:
 
     def threshold(self, parameter: str) -> float:
         """The nearest value of the parameter at which R0 is 1."""
-        model, values = self.scenario.model, self.scenario.final_values
-        value = reaches(model, values, [parameter])[parameter].r0_is_one
+        value = reaches(self.scenario, [parameter])[parameter].r0_is_one
         if value is None:
             raise InputError(f"no value of {parameter} brings R0 to 1")
         return value
 
     def fold(self, parameter: str) -> float:
         """The nearest value of the parameter at which two endemic states merge and vanish."""
-        found = find_threshold(self.scenario.model, self.scenario.final_values, parameter)
+        found = find_threshold(self.scenario, parameter)
         if not found.folds:
             raise InputError(f"there is no fold along {parameter}")
         return min(found.folds, key=lambda value: abs(value - found.current))

@@ -155,4 +155,4 @@ def _listed(symbols: Iterable[Expr]) -> str:
 
 def _as_numpy(numbers: Iterable[Any]) -> list[Any]:
     """Python's own floats would raise on a division by zero, where NumPy's give infinity."""
-    return [np.float64(each) for each in numbers]
+    return [np.asarray(each, float)[()] for each in numbers]

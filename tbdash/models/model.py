@@ -63,6 +63,10 @@ class Model:
     def outputs(self) -> list[str]:
         return list(self.declaration.outputs)
 
+    @cached_property
+    def default_start(self) -> tuple[float, ...]:
+        return tuple(each.start for each in self.compartments.values())
+
     def compartment_index(self, name: str) -> int:
         if name not in self.compartments:
             raise unknown("compartment", name, self.compartments)

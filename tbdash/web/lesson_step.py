@@ -10,7 +10,7 @@ import numpy as np
 from htpy import Node, b, button, div, form, h2, input, label, p, section, span
 
 from tbdash.analysis.simulation import simulate
-from tbdash.analysis.stability import analyse_values
+from tbdash.analysis.stability import analyse_scenario
 from tbdash.errors import InputError
 from tbdash.figures.observed import data_points
 from tbdash.figures.series import series_figure
@@ -122,7 +122,7 @@ def _results(visit: Visit, step: SolvedStep) -> Node:
     scenario, declared = visit.scenario, step.declared
     run = simulate(scenario)
     before = None if scenario == step.scenario else simulate(step.scenario)
-    analysis = analyse_values(scenario.model, scenario.final_values) if declared.show else None
+    analysis = analyse_scenario(scenario) if declared.show else None
     readouts = [
         r0_readout(analysis) if analysis and "r0" in declared.show else None,
         *(parts.statistic(*reading) for reading in step.readings(scenario)),

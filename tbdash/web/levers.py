@@ -26,7 +26,7 @@ def lever_options(model: Model) -> dict[str, str]:
 
 
 def lever_of(visit: Visit, name: str) -> Lever:
-    return Lever(visit.model, visit.scenario.final_values, name)
+    return Lever(visit.scenario, name)
 
 
 def read_span(visit: Visit, lever: Lever, default: Span) -> Span:

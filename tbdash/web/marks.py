@@ -9,7 +9,7 @@ from tbdash.web.visit import Visit
 
 def mark_thresholds(visit: Visit) -> dict[str, Reach]:
     """Mark every slider, for the values in force at the horizon, and return what was found."""
-    found = reaches(visit.model, visit.scenario.final_values, visit.model.parameters)
+    found = reaches(visit.scenario, visit.model.parameters)
     visit.data["marks"] = {
         name: {"values": reach.crossings, "text": in_words(reach)} for name, reach in found.items()
     }

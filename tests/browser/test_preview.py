@@ -8,8 +8,8 @@ import pytest
 
 import tbdash
 from tbdash import Scenario
-from tbdash.analysis.reproduction import effective_reproduction
 from tbdash.analysis.simulation import simulate
+from tbdash.analysis.stability import effective_reproduction
 from tbdash.web.preview import script_path
 from tbdash.web.static import asset_path
 from tests.support import by_hand

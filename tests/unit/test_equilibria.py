@@ -6,8 +6,8 @@ import pytest
 import tbdash
 from tbdash import Scenario
 from tbdash.analysis.outlook import outlook
-from tbdash.analysis.reproduction import effective_reproduction
 from tbdash.analysis.simulation import simulate
+from tbdash.analysis.stability import effective_reproduction
 from tests.support import by_hand
 from tests.support.sampling import MODELS, slider_scenario
 

@@ -75,7 +75,7 @@ def test_scarce_care_folds_where_the_discriminant_vanishes(textbook):
 
 def test_the_fitter_strain_takes_over_without_bistability(textbook):
     scenario = textbook("strains")
-    found = find_bifurcation(scenario.model, scenario.values, "beta")
+    found = find_bifurcation(scenario, "beta")
     stable = sorted(
         (each.values.min(), each.values.max()) for each in found.branches if each.stable
     )

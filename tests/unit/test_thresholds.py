@@ -71,8 +71,8 @@ def test_known_crossings(model, name, values, crossings):
 @pytest.mark.parametrize("model", MODELS)
 def test_every_lever_agrees_with_a_scan_of_r0_by_hand(model, seed):
     scenario = slider_scenario(model, seed)
-    for name, reach in reaches(scenario.model, scenario.values, scenario.parameters).items():
-        low, high = Lever(scenario.model, scenario.values, name).valid
+    for name, reach in reaches(scenario, scenario.parameters).items():
+        low, high = Lever(scenario, name).valid
 
         def gap(value, name=name):
             return by_hand.r0(model, scenario.parameters | {name: value}) - 1
@@ -101,7 +101,7 @@ def test_two_crossings_closer_than_the_scan_are_both_found():
 
 def test_on_the_threshold_a_lever_without_effect_has_no_false_crossings():
     scenario = Scenario.of("combined").but({"area": threshold("combined", "area").r0_is_one})
-    found = reaches(scenario.model, scenario.values, scenario.parameters)
+    found = reaches(scenario, scenario.parameters)
     assert found["beta"].crossings == pytest.approx([16])
     for name in ("growth", "reinfection"):
         assert not found[name].moves_r0
@@ -146,7 +146,7 @@ def test_folds_match_the_closed_form(more, count):
 def test_the_contour_and_continuation_agree_on_a_fold_where_two_states_vanish(name):
     scenario = Scenario.of("combined").but(COMBINED)
     (fold,) = threshold(scenario, name).folds
-    lever = Lever(scenario.model, scenario.values, name)
+    lever = Lever(scenario, name)
     curves = continued_curves(lever, lever.scan(8))
     assert [at for each in curves for at in each.values[each.is_fold]] == pytest.approx(
         [fold], 1e-8
@@ -179,7 +179,7 @@ def test_each_branch_is_steady_and_as_stable_as_it_says(model, name, values):
 
 def test_the_diagram_is_bistable_from_the_crossing_to_the_fold():
     scenario = Scenario.of("svitr").but(SVITR)
-    found = find_bifurcation(scenario.model, scenario.values, "area")
+    found = find_bifurcation(scenario, "area")
     crossing = 3 * by_hand.r0("svitr", scenario.parameters)
     assert found.bistable == [pytest.approx((crossing, *svitr_folds(SVITR)))]
     assert sorted((each.kind, each.stable) for each in found.branches) == [
@@ -296,10 +296,10 @@ def test_the_library_refuses_bad_options(options):
 @pytest.mark.parametrize("model", MODELS)
 def test_just_past_a_crossing_r0_is_below_one_at_a_round_value(model):
     scenario = Scenario.of(model)
-    found = reaches(scenario.model, scenario.values, scenario.parameters)
+    found = reaches(scenario, scenario.parameters)
     crossings = [(name, each) for name, reach in found.items() for each in reach.crossings]
     assert crossings
     for name, crossing in crossings:
-        value = just_past(Lever(scenario.model, scenario.values, name), crossing, 4)
+        value = just_past(Lever(scenario, name), crossing, 4)
         assert value == float(f"{value:.4g}") == pytest.approx(crossing, rel=3e-3), name
         assert by_hand.r0(model, scenario.parameters | {name: value}) < 1 - 1e-6, name

@@ -74,7 +74,7 @@ def _threshold(options: Options) -> None:
 def _bifurcation(options: Options) -> None:
     scenario = scenario_from(options)
     _print(
-        find_bifurcation(scenario.model, scenario.final_values, options.parameter, options.between),
+        find_bifurcation(scenario, options.parameter, options.between),
         options,
     )
 
@@ -82,8 +82,7 @@ def _bifurcation(options: Options) -> None:
 def _map(options: Options) -> None:
     scenario = scenario_from(options)
     found = find_map(
-        scenario.model,
-        scenario.final_values,
+        scenario,
         (options.x, options.y),
         measure=options.measure,
         ranges=(options.x_between, options.y_between),

@@ -4,7 +4,7 @@ from htpy import Node
 
 from tbdash.analysis.bifurcation import Bifurcation, find_bifurcation, window_for
 from tbdash.analysis.measures import burden_name
-from tbdash.analysis.stability import Analysis, analyse_values
+from tbdash.analysis.stability import Analysis, analyse_scenario
 from tbdash.analysis.thresholds import find_threshold
 from tbdash.figures.bifurcation import bifurcation_figure
 from tbdash.figures.steady import measure_labels
@@ -18,14 +18,14 @@ from tbdash.web.visit import Visit
 
 
 def render(visit: Visit) -> Node:
-    model, values = visit.model, visit.scenario.final_values
-    analysis, lever = analyse_values(model, values), levers.lever_of(visit, _chosen(visit))
+    model, scenario = visit.model, visit.scenario
+    analysis, lever = analyse_scenario(scenario), levers.lever_of(visit, _chosen(visit))
     labels = measure_labels(model)
     measure = visit.choice("bifurcation.y", labels, burden_name(model))
     log = visit.flag("bifurcation.log")
-    usual = window_for(lever, find_threshold(model, values, lever.name))
+    usual = window_for(lever, find_threshold(scenario, lever.name))
     span = levers.read_span(visit, lever, usual)
-    found = find_bifurcation(model, values, lever.name, span)
+    found = find_bifurcation(scenario, lever.name, span)
     mark_thresholds(visit)
     return [
         parts.meaning(_meaning(found, analysis)),

@@ -8,7 +8,7 @@ from markupsafe import Markup
 
 from tbdash.analysis.outlook import year_label
 from tbdash.analysis.simulation import simulate
-from tbdash.analysis.stability import Analysis, analyse_values
+from tbdash.analysis.stability import Analysis, analyse_scenario, analyse_values
 from tbdash.countries.wording import idle_sliders
 from tbdash.errors import TbdashError
 from tbdash.figures.eigenvalues import eigenvalues_figure
@@ -127,7 +127,7 @@ def _solved_baseline(baseline: Scenario, with_run: bool) -> tuple[Trajectory | N
     """Its run and R0, or nothing if it cannot be solved from this start."""
     try:
         run = simulate(baseline) if with_run else None
-        return run, analyse_values(baseline.model, baseline.final_values).r0
+        return run, analyse_scenario(baseline).r0
     except TbdashError:
         return None, None
 

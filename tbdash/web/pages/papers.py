@@ -5,7 +5,7 @@ from urllib.parse import parse_qsl, urlencode
 from htpy import Node, a, cite, div, h2, nav, p, strong
 
 from tbdash.analysis.simulation import simulate
-from tbdash.analysis.stability import analyse_values
+from tbdash.analysis.stability import analyse_scenario
 from tbdash.errors import unknown
 from tbdash.papers.catalog import PATH, all_papers, paper_of
 from tbdash.papers.claims import check_claims, held_constant
@@ -80,7 +80,7 @@ def _citation(paper: Paper) -> Node:
 
 def _paper(visit: Visit) -> Node:
     scenario, paper, study = visit.scenario, paper_of(visit.model), study_of(visit.model)
-    run, analysis = simulate(scenario), analyse_values(visit.model, scenario.final_values)
+    run, analysis = simulate(scenario), analyse_scenario(scenario)
     checks = check_claims(study.claims, scenario)
     mark_thresholds(visit)
     visit.data["scenario_from"] = "paper"

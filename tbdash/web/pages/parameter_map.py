@@ -5,7 +5,7 @@ from htpy import Node, button
 
 from tbdash.analysis.measures import INFECTED, burden_name
 from tbdash.analysis.parameter_map import ParameterMap, find_map
-from tbdash.analysis.stability import Analysis, analyse_values
+from tbdash.analysis.stability import Analysis, analyse_scenario
 from tbdash.figures.parameter_map import map_figure
 from tbdash.numerals import percent, readable, readable_r0
 from tbdash.web import levers, parts
@@ -17,19 +17,17 @@ from tbdash.web.visit import Visit
 
 
 def render(visit: Visit) -> Node:
-    model, values = visit.model, visit.scenario.final_values
+    model, scenario = visit.model, visit.scenario
     options = levers.lever_options(model)
     if len(options) < 2:
         return parts.meaning("A map needs two parameters, and this model has only one.")
-    analysis = analyse_values(model, values)
+    analysis = analyse_scenario(scenario)
     across, up = (levers.lever_of(visit, name) for name in _chosen(visit))
     burden = "infections" if burden_name(model) == INFECTED else "incidence"
     shows = {"r0": "R0", "incidence": f"Long-run {burden}"}
     measure = visit.choice("map.show", shows)
     x_span, y_span = (levers.read_span(visit, each, each.window()) for each in (across, up))
-    found = find_map(
-        model, values, (across.name, up.name), measure=measure, ranges=(x_span, y_span)
-    )
+    found = find_map(scenario, (across.name, up.name), measure=measure, ranges=(x_span, y_span))
     mark_thresholds(visit)
     visit.data["map"] = [
         {"name": across.name, "values": found.x.tolist()},

@@ -2,7 +2,7 @@
 
 from htpy import Node, div, span
 
-from tbdash.analysis.stability import THRESHOLD_WIDTH, Analysis, analyse_values
+from tbdash.analysis.stability import THRESHOLD_WIDTH, Analysis, analyse_scenario
 from tbdash.analysis.thresholds import Reach, find_threshold, just_past
 from tbdash.numerals import exact, percent, readable, readable_r0
 from tbdash.web import parts
@@ -19,7 +19,7 @@ _NEAR = 1e-3
 
 def render(visit: Visit) -> Node:
     scenario, headline = visit.scenario, visit.model.declaration.headline
-    analysis, found = analyse_values(visit.model, scenario.final_values), mark_thresholds(visit)
+    analysis, found = analyse_scenario(scenario), mark_thresholds(visit)
     others = [name for name in found if name not in headline]
     return [
         parts.meaning(_meaning(visit, analysis, found)),
@@ -112,7 +112,7 @@ def _folds(visit: Visit, name: str) -> Node:
     """For the main levers only, as folds cost far more to find than crossings."""
     if name not in visit.model.declaration.headline:
         return None
-    folds = find_threshold(visit.model, visit.scenario.final_values, name).folds
+    folds = find_threshold(visit.scenario, name).folds
     href = visit.href("bifurcation", view={**visit.link.view, "bifurcation.x": name})
     words = f"An established epidemic tips at {listed(folds)}"
     return span(".detail")[go(words, href)] if folds else None

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from tbdash.analysis.reproduction import effective_reproduction
 from tbdash.analysis.simulation import simulate_at
+from tbdash.analysis.stability import effective_reproduction
 from tbdash.numerals import Array
 from tbdash.scenario import Scenario
 

@@ -32,7 +32,7 @@ def _eradicates(scenario: Scenario) -> Finding:
         return Finding(False, f"{opening}, yet imported cases keep TB present.")
     if analysis.verdict == "dies-out":
         return Finding(True, f"{opening}, and the disease-free state is the only equilibrium.")
-    folds = find_threshold(scenario.model, scenario.values, "area").folds
+    folds = find_threshold(scenario, "area").folds
     beyond = [area for area in folds if area >= scenario.parameters["area"]]
     remedy = f" It vanishes only at the fold, {beyond[0]:#.3g} km²." if beyond else ""
     return Finding(

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tbdash.analysis.reproduction import basic_reproduction
+from tbdash.analysis.stability import basic_reproduction
 from tbdash.figures import style
 from tbdash.figures.diagram import flow_diagram
 from tbdash.figures.eigenvalues import eigenvalues_figure

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tbdash.analysis.equilibria import Equilibrium
+from tbdash.analysis.stability import Equilibrium
 from tbdash.papers.claims import analysis_of
 from tbdash.papers.forms import printed_formulas
 from tbdash.scenario import Scenario

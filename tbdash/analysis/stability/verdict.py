@@ -11,6 +11,7 @@ from tbdash.analysis.reproduction import disease_free_state, effective_reproduct
 from tbdash.errors import SolveError
 from tbdash.models.model import Model
 from tbdash.numerals import Array
+from tbdash.scenario import Scenario
 from tbdash.solver.cache import remember
 
 Verdict = Literal["bistable", "imported", "threshold", "persists", "dies-out", "no-steady-state"]
@@ -26,6 +27,8 @@ class Analysis:
     equilibria: tuple[Equilibrium, ...]
     indicators: dict[str, float]
     imports: bool
+    warnings: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         equilibria = [each.to_dict() for each in self.equilibria]
@@ -35,6 +38,22 @@ class Analysis:
             "equilibria": equilibria,
             "indicators": dict(self.indicators),
         }
+
+
+def analyse_scenario(scenario: Scenario) -> Analysis:
+    """The long run under the values in force at the scenario's horizon."""
+    return analyse_values(scenario.model, scenario.final_values)
+
+
+def stable_endemic_state(scenario: Scenario) -> dict[str, float]:
+    """The largest stable endemic state before any intervention, found without the cache."""
+    model, values = scenario.model, scenario.values
+    disease_free = disease_free_state(model, values)
+    states = endemic_states(model, values, disease_free) if np.isfinite(disease_free).all() else []
+    for state in reversed(states):
+        if (equilibrium := classify(model, values, state)).stable:
+            return equilibrium.state
+    raise SolveError("there is no stable endemic state to start from")
 
 
 def analyse_values(model: Model, values: Sequence[float]) -> Analysis:
