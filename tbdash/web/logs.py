@@ -8,7 +8,13 @@ DETAIL_VARIABLE = "TBDASH_LOG_DETAIL"
 
 _log = logging.getLogger("tbdash")
 # The servers' own lines that go on to quote a visitor's address or request.
-_REVEALING = ("Invalid request", "Error handling request", "Exception while serving")
+_REVEALING = (
+    "Invalid request from",
+    "Error handling request",
+    "Exception while serving",
+    "Exception when servicing",
+    "uncaptured python exception",
+)
 
 
 def log_failure(what: str, error: BaseException) -> None:

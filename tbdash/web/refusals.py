@@ -15,6 +15,9 @@ from tbdash.web import site
 from tbdash.web.logs import log_failure
 
 MAX_REQUEST_BYTES = 16 * 2**20
+TOO_LARGE = f"The request is larger than the limit of {MAX_REQUEST_BYTES // 2**20} MB."
+# Parsing JSON cannot be interrupted, and its cost lies in the number of values.
+_MAX_JSON_VALUES = 50_000
 _MALFORMED = "This is not a request that the dashboard makes. Reload the page."
 _FAULT = "This failed because of a fault in the dashboard."
 
@@ -46,7 +49,10 @@ class _StrictJson(DefaultJSONProvider):
     """orjson refuses deep nesting and broken Unicode, which Python's parser trips on or passes."""
 
     def loads(self, s: str | bytes, **_: Any) -> Any:
-        return orjson.loads(s)
+        content = s.encode() if isinstance(s, str) else s
+        if len(content) > _MAX_JSON_VALUES and sum(map(content.count, b",[{")) > _MAX_JSON_VALUES:
+            raise ValueError("too many values")
+        return orjson.loads(content)
 
 
 def install(app: Dash) -> None:
@@ -69,6 +75,8 @@ def install(app: Dash) -> None:
 
 def callback_failed(error: Exception) -> NoReturn:
     """For Dash's `on_error`. Without one, it prints the error's message."""
+    if isinstance(error, HTTPException):
+        raise error
     log_failure("A request", error)
     abort(500, _FAULT)
 
@@ -105,8 +113,7 @@ def _missing_page(app: Dash, path: str) -> Response | None:
 def _one_line(error: Exception) -> Response:
     if isinstance(error, HTTPException):
         response = Response(status=error.code, headers=error.get_headers())
-        too_large = f"The request is larger than the limit of {MAX_REQUEST_BYTES // 2**20} MB."
-        line = too_large if error.code == 413 else error.description
+        line = TOO_LARGE if error.code == 413 else error.description
     elif isinstance(error, TbdashError):
         response, line = Response(status=400), str(error)
     elif isinstance(error, DependencyException):

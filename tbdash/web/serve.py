@@ -1,6 +1,7 @@
-"""Serving the dashboard: with gunicorn, or with waitress where gunicorn cannot run (Windows)."""
+"""Serving the dashboard: in gunicorn's workers, or in one process where it cannot run (Windows)."""
 
 import socket
+from contextlib import suppress
 from typing import Any
 
 from flask import Flask
@@ -8,14 +9,15 @@ from flask import Flask
 from tbdash.errors import InputError
 from tbdash.web.app import create_app, warm_up
 from tbdash.web.hosting import path_prefix
-from tbdash.web.refusals import MAX_REQUEST_BYTES
+from tbdash.web.http_server import HttpServer
 
 THREADS = 4
-# A class holds more open than the default of 100, and `select` on Windows takes at most 512.
-_WAITRESS_CONNECTIONS = 480
+# `select` on Windows takes at most 512.
+_SINGLE_PROCESS_CONNECTIONS = 480
 GUNICORN_SETTINGS = {
+    "worker_class": "tbdash.web.gunicorn_worker.BufferingWorker",
     "threads": THREADS,
-    "limit_request_line": 8190,  # the most that it allows; a link may take 7,500
+    "limit_request_line": 8190,  # for gunicorn's own workers; a link may take 7,500
     "graceful_timeout": 5,
     # It would be one socket in the home folder, whichever server came last.
     "control_socket_disable": True,
@@ -23,7 +25,7 @@ GUNICORN_SETTINGS = {
 
 
 def serve(host: str, port: int, workers: int) -> None:
-    _check_address(host, port)
+    _listen(host, port).close()
     server = create_app().server
     warm_up()
     place = f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
@@ -31,26 +33,20 @@ def serve(host: str, port: int, workers: int) -> None:
     try:
         import gunicorn.app.base  # noqa: F401
     except ImportError:
-        import waitress
-
-        waitress.serve(
-            server,
-            listen=place,
-            threads=THREADS * workers,
-            max_request_body_size=MAX_REQUEST_BYTES,
-            connection_limit=_WAITRESS_CONNECTIONS,
-            channel_timeout=10,
-            cleanup_interval=2,
-        )
+        sockets = [_listen(host, port)]
+        http = HttpServer(server, sockets, THREADS * workers, _SINGLE_PROCESS_CONNECTIONS)
+        with suppress(KeyboardInterrupt):
+            while True:
+                http.step()
     else:
         _serve_with_gunicorn(server, place, workers)
 
 
-def _check_address(host: str, port: int) -> None:
+def _listen(host: str, port: int) -> socket.socket:
     try:
-        socket.create_server(
+        return socket.create_server(
             (host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET
-        ).close()
+        )
     except (OSError, UnicodeError, TypeError) as error:
         cause = str(error).partition(" (while")[0]
         raise InputError(

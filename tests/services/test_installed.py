@@ -69,7 +69,8 @@ def test_without_gunicorn_waitress_serves_and_runs_jobs(tmp_path, visitor):
     env = {"PYTHONPATH": f"{tmp_path}{os.pathsep}{TRIAL_PAGES['PYTHONPATH']}"}
     port = free_port()
     with listening([sys.executable, "-m", "tbdash", "serve", "--port", port], port, env) as server:
-        assert fetch(server.url + "healthz").headers["Server"] == "waitress"
+        assert fetch(server.url + "healthz").status == 200
+        assert psutil.Process(server.process.pid).children() == []
         assert hosts_listened_on(server) == {"127.0.0.1"}
         assert server.url in server.log.read_text()
         check_styled_dashboard(visitor(server.url))
