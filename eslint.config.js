@@ -40,8 +40,6 @@ export default defineConfig([
     settings: { lintAllEsApis: true },
     rules: { "compat/compat": "error", "support/members": "error" },
   },
-  // Known faults: these two read `responseStatus`.
-  { files: ["assets/connection.js", "assets/widgets/refusals.js"], rules: { "support/members": "off" } },
   {
     files: ["assets/**/*.css"],
     language: "css/css",

@@ -1,40 +1,70 @@
-// Notices a reply that does not come, and asks again until the server is back.
-import { emit } from "./events.js";
+// Sees a request through a bad connection or a busy server, and says what is going on meanwhile.
+import { sentenceOf } from "./http.js";
 import { notify } from "./notices.js";
 
 export const CHECK_MS = 1500;
-const PATIENCE_MS = 12000;
+const FIRST_RETRY_MS = 500;
+const LONGEST_RETRY_MS = 15000;
+const SILENCE_MS = 30000;
+const BUSY = [429, 503];
 const OFFLINE =
   "The server cannot be reached. The sliders still preview the curves, your scenario is safe " +
   "in the address, and the page will catch up by itself.";
 
-let timer;
-let watch = 0;
-let lost = false;
+/** Exponential back-off in milliseconds, with jitter so that a hall does not come back all at once. */
+export const backoff = (failures) => Math.min(FIRST_RETRY_MS * 2 ** failures, LONGEST_RETRY_MS) * (0.8 + 0.4 * Math.random());
 
-export function awaitReply(askAgain) {
-  const own = ++watch;
-  const since = performance.now();
-  clearTimeout(timer);
-  async function check() {
-    const alive = await isAlive();
-    if (own !== watch) return;
-    if (alive && (lost || performance.now() - since > PATIENCE_MS || hasFailed(since))) {
-      lost = false;
-      return askAgain();
+/** The wait that a response asks for, in milliseconds. */
+export const retryAfter = (response) => 1000 * Number(response?.headers.get("Retry-After")) || 0;
+
+/** Whether the same request may fare better later. `null` stands for no response at all. */
+export const isTemporary = (response) => !response || response.status > 500 || [408, ...BUSY].includes(response.status);
+
+/** Call `send` until its response is final, be that an answer or a refusal. Rejects only when aborted. */
+export async function retrying(send, signal) {
+  for (let failures = 0; ; failures++) {
+    const response = await send().catch(() => null);
+    signal.throwIfAborted();
+    if (!isTemporary(response)) {
+      notify("connection", null);
+      return response;
     }
-    lost = !alive;
-    if (lost) notify("connection", OFFLINE);
-    timer = setTimeout(check, CHECK_MS);
+    const busy = BUSY.includes(response?.status) && (await sentenceOf(response));
+    if (busy) notify("connection", `${busy} The page will try again by itself.`);
+    // One lost request is not worth a notice.
+    else if (failures) notify("connection", OFFLINE);
+    await pause(retryAfter(response) + backoff(failures), signal);
   }
-  timer = setTimeout(check, CHECK_MS);
 }
 
-export function replyArrived() {
-  watch++;
-  lost = false;
-  clearTimeout(timer);
-  notify("connection", null);
+/** Ends early when the device comes back online. */
+function pause(milliseconds, signal) {
+  return new Promise((resolve, reject) => {
+    setTimeout(resolve, milliseconds);
+    addEventListener("online", resolve, { once: true, signal });
+    signal.addEventListener("abort", () => reject(signal.reason));
+  });
+}
+
+/**
+ * A hedged request. Silence may be a slow reply or a dead connection, so a copy is sent after
+ * each doubling wait, none is given up, and the first response counts.
+ */
+export function hedged(send, signal) {
+  const copies = new AbortController();
+  signal.addEventListener("abort", () => copies.abort());
+  let timer;
+  return new Promise((resolve, reject) => {
+    let pending = 0;
+    (function sendCopy(wait) {
+      pending++;
+      send(copies.signal).then(resolve, (error) => --pending || reject(error));
+      timer = setTimeout(sendCopy, wait, 2 * wait);
+    })(SILENCE_MS);
+  }).finally(() => {
+    clearTimeout(timer);
+    copies.abort();
+  });
 }
 
 export async function isAlive() {
@@ -44,16 +74,3 @@ export async function isAlive() {
     return false;
   }
 }
-
-// Dash does not say when its request fails, as it does when a worker is killed; timings do.
-let lastFailure = -1;
-new PerformanceObserver((list) => {
-  for (const entry of list.getEntries()) {
-    const failed = entry.responseStatus === 0 || entry.responseStatus > 500;
-    if (!failed || !entry.name.includes("_dash-update-component")) continue;
-    lastFailure = entry.startTime;
-    emit("call-failed", entry.name);
-  }
-}).observe({ type: "resource" });
-
-const hasFailed = (since) => lastFailure >= since;

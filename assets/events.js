@@ -2,7 +2,9 @@
 //   "address"  the address changed, before any reply
 //   "reply"    the server's answer for the current address is on the page
 //   "hold"     a slider is held at a new value: { name, value }
-//   "call-failed"  a request of Dash's got no answer: its URL
+//   "call-failed"  a job's request got no answer: its URL
+//   "call-refused"  the server refused a request: its `Response`
+//   "upload-cancelled"  Cancel was pressed while an attachment was being sent: its name
 //   "graph-click"  a point of a graph was clicked: { id, point }
 const bus = new EventTarget();
 

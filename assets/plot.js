@@ -2,6 +2,7 @@
 import { create, emit } from "./events.js";
 import { seriesSwitches, tableOf } from "./plot-table.js";
 import { dressed, isNarrow } from "./plot-theme.js";
+import { loadScript } from "./scripts.js";
 import { saveFile } from "./storage.js";
 
 const CONFIG = { displayModeBar: false, doubleClick: false, showTips: false };
@@ -9,13 +10,7 @@ const TITLE_HEIGHT = 56;
 const graphs = new Map();
 
 // Fetched beside the first reply rather than before it, so that the words show first.
-const plotlyLoaded = new Promise((resolve) => {
-  const load = () => {
-    const retry = () => setTimeout(load, 2000);
-    document.head.append(create("script", { src: document.body.dataset.plotly, onload: resolve, onerror: retry }));
-  };
-  load();
-});
+const plotlyLoaded = loadScript(document.body.dataset.plotly);
 
 export const allGraphs = () => [...graphs.values()];
 

@@ -1,16 +1,25 @@
-// The page's state is its address. Edits change it, Dash carries it to the server, and the reply
-// is drawn only if nothing newer has happened since.
+// The page's state is its address. Edits change it, a Dash callback answers it, and the reply is
+// drawn only if nothing newer has happened since.
 import { format, parse, withEdits } from "./address.js";
-import { awaitReply, replyArrived } from "./connection.js";
+import { askForPage, replyIn } from "./callback.js";
 import { emit } from "./events.js";
+import { writeAddress } from "./history.js";
 import { morph } from "./morph.js";
 import { clearMessages, notify, showMessage } from "./notices.js";
 import { unpack } from "./unpack.js";
+import { discard } from "./upload-cache.js";
+
+// A request this young is let finish, so that a held key does not send one for every step.
+const OVERTAKE_MS = 400;
 
 let wanted = parse(location.href);
 let shown = null;
 let serial = 0;
 let unrecorded = false;
+let started = false;
+// The request on its way: { controller, young }. `due` says that a newer one waits for it.
+let inFlight = null;
+let due = false;
 const edited = new Set();
 const regions = {};
 const arrays = new Map();
@@ -41,6 +50,7 @@ export function go(href) {
 /** A slider is held: whatever is on its way is out of date. */
 export function hold(name, value) {
   serial++;
+  due = false;
   document.body.toggleAttribute("data-waiting", true);
   document.body.toggleAttribute("data-stale", true);
   emit("hold", { name, value });
@@ -48,6 +58,8 @@ export function hold(name, value) {
 
 /** Keep text in this tab, to be sent to the pages that list `name` among their attachments. */
 export function attach(name, text) {
+  inFlight?.controller.abort();
+  discard(name);
   if (text === null) delete attachments[name];
   else attachments[name] = text;
   ask();
@@ -76,25 +88,46 @@ function move(next, history) {
 }
 
 function record(asNewEntry) {
-  const href = format(wanted);
-  const same = href === location.pathname + location.search;
-  if (!same) history[asNewEntry || unrecorded ? "pushState" : "replaceState"](null, "", href);
+  writeAddress(format(wanted), asNewEntry || unrecorded);
   unrecorded = false;
 }
 
 function ask() {
   serial++;
   document.body.toggleAttribute("data-waiting", true);
-  if (!window.dashIsReady) return;
-  window.dash_clientside.set_props("request", { data: { ...request(), have: { ...regions }, arrays: [...arrays.keys()] } });
-  const asked = serial;
-  awaitReply(() => asked === serial && ask());
+  due = true;
+  queueMicrotask(send);
+}
+
+async function send() {
+  if (!due || !started || inFlight?.young) return;
+  due = false;
+  inFlight?.controller.abort();
+  const own = (inFlight = { controller: new AbortController(), young: true });
+  const makeWay = () => {
+    own.young = false;
+    send();
+  };
+  setTimeout(makeWay, OVERTAKE_MS);
+  try {
+    const response = await askForPage({ ...request(), have: { ...regions }, arrays: [...arrays.keys()] }, own.controller.signal);
+    if (response.ok) receive(await replyIn(response));
+    else refuse(response);
+  } catch (error) {
+    if (error.name !== "AbortError") throw error;
+  } finally {
+    makeWay();
+  }
+}
+
+function refuse(response) {
+  document.body.toggleAttribute("data-stale", true);
+  emit("call-refused", response);
 }
 
 function receive(message) {
   if (message.refused) return notify("link", message.refused);
   if (message.serial !== serial) return;
-  replyArrived();
   const content = unpack(message.packed, arrays);
   if (shown && !shown.failure && undoRefusedEdits(content)) return;
   const lacksAttachments = content.path !== shown?.path && content.attachments.some((name) => name in attachments);
@@ -148,17 +181,9 @@ const listed = (items) => items.slice(0, 12).join("; ") + (items.length > 12 ? `
 export const forget = (region) => delete regions[region];
 
 addEventListener("popstate", () => arrive(parse(location.href), "replace"));
-addEventListener("dash-reply", ({ detail }) => (detail ? receive(detail) : start()));
 
 // Modules run in order, so every widget is listening once the document is loaded.
-let started = false;
-function start() {
-  if (started || !window.dashIsReady || !loaded) return;
+addEventListener("DOMContentLoaded", () => {
   started = true;
   ask();
-}
-let loaded = false;
-addEventListener("DOMContentLoaded", () => {
-  loaded = true;
-  start();
 });

@@ -1,6 +1,7 @@
 // Job panels: see `job_panel` in tbdash/web/parts.py, and tbdash/web/jobs/callbacks.py.
 // A panel's `data-state` is "running", "done", "failed" or "cancelled".
 import { CHECK_MS, isAlive } from "../connection.js";
+import { loadDash, tellDash } from "../dash.js";
 import { delegate, emit, on } from "../events.js";
 import { morph } from "../morph.js";
 import { drawFigures } from "../plot.js";
@@ -21,7 +22,6 @@ const panels = new Map();
 const runs = new Map();
 let serial = 0;
 
-const tellDash = (store, data) => window.dash_clientside.set_props(store, { data });
 const abandon = (run) => run.job && navigator.sendBeacon(`jobs/${run.job}/cancel`);
 
 /** What a result depends on. Opening a fold changes the address, but no result. */
@@ -44,6 +44,7 @@ class Panel {
   constructor(element) {
     Object.assign(this, { element, name: element.dataset.job, path: session.reply().path });
     this.isDue = element.hasAttribute("data-autostart");
+    loadDash();
   }
 
   part = (name) => this.element.querySelector(`[data-${name}]`);

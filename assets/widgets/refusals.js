@@ -1,5 +1,6 @@
-// Says so when the server refuses a request or fails on it. Dash only writes to the console.
+// Says so when the server refuses a request or fails on it.
 import { on } from "../events.js";
+import { sentenceOf } from "../http.js";
 import { notify } from "../notices.js";
 
 const SENTENCES = {
@@ -8,10 +9,9 @@ const SENTENCES = {
   500: "This failed because of a fault in the dashboard. Go back, or try other settings.",
 };
 
-new PerformanceObserver((list) => {
-  for (const { name, responseStatus } of list.getEntries()) {
-    if (name.includes("_dash-update-component") && responseStatus in SENTENCES) notify("refusal", SENTENCES[responseStatus]);
-  }
-}).observe({ type: "resource" });
+on("call-refused", async (response) => {
+  const { status } = response;
+  notify("refusal", SENTENCES[status] ?? ((await sentenceOf(response)) || `The server refused this (HTTP ${status}). Reload the page.`));
+});
 
 on("reply", () => notify("refusal", null));

@@ -1,13 +1,21 @@
 // The Share dialog: the link, its QR code and an embed snippet.
+import { format } from "../address.js";
 import { create, delegate, on } from "../events.js";
+import * as session from "../session.js";
 
 const LOOPBACK = /^(localhost|.*\.localhost|127\.[\d.]+|0\.0\.0\.0|\[::1?\])$/;
 const DENSE_CHARACTERS = 600;
 const part = (name) => document.getElementById(`share-${name}`);
 
-on("opened-share", async () => {
-  // What was made from an upload is not in this page's address.
-  const address = document.querySelector('main a[data-shown="upload"]')?.href ?? location.href;
+// What was made from an upload is not in this page's address. The address bar may lag.
+const current = () => document.querySelector('main a[data-shown="upload"]')?.href ?? location.origin + format(session.address());
+
+on("opened-share", fill);
+// A value typed just before Share may yet be respelled or refused.
+on("reply", () => document.getElementById("share").open && part("link").value !== current() && fill());
+
+async function fill() {
+  const address = current();
   part("qr").classList.toggle("dense", address.length > DENSE_CHARACTERS);
   part("link").value = address;
   part("loopback").hidden = !LOOPBACK.test(location.hostname);
@@ -18,12 +26,13 @@ on("opened-share", async () => {
   try {
     const response = await fetch("qr.svg", { method: "POST", body: address });
     const content = await response.text();
+    if (part("link").value !== address) return;
     if (!response.ok) part("status").textContent = `No QR code: ${content}`;
     else Object.assign(part("qr"), { src: `data:image/svg+xml,${encodeURIComponent(content)}`, hidden: false });
   } catch {
     part("status").textContent = "No QR code: the server cannot be reached.";
   }
-});
+}
 
 delegate("click", "#share-copy", async () => {
   part("link").select();

@@ -7,6 +7,8 @@ const STORED = "tbdash.upload.";
 const held = new Map();
 // The latest file given to each box, so that a slow one cannot overtake it.
 const latest = new Map();
+// What each box held before its latest file, for Cancel.
+const previous = new Map();
 
 const megabytes = (bytes) => `${Math.round(bytes / 2 ** 20)} MB`;
 const refuse = (box, text) => (box.querySelector("[data-refusal]").textContent = text);
@@ -26,7 +28,9 @@ function hold(name, text) {
 
 /** Choices about one file say nothing about the next. Those in a link wait for their file. */
 function replace(name, text) {
-  const keys = [...new URLSearchParams(session.address().query).keys()].filter((key) => key.startsWith(`view.${name}.`));
+  const pairs = new URLSearchParams(session.address().query);
+  const keys = [...pairs.keys()].filter((key) => key.startsWith(`view.${name}.`));
+  previous.set(name, { text: held.get(name) ?? null, choices: keys.map((key) => [key, pairs.getAll(key)]) });
   if (held.has(name) && keys.length) session.edit(Object.fromEntries(keys.map((key) => [key, null])), "replace");
   hold(name, text);
 }
@@ -113,6 +117,13 @@ document.addEventListener("paste", (event) => {
   const text = event.clipboardData.getData("text/plain");
   if (text.trim().includes("\n")) takeText(boxFor(event), text);
   else take(boxFor(event), event.clipboardData.files[0]);
+});
+
+on("upload-cancelled", (name) => {
+  const { text = null, choices = [] } = previous.get(name) ?? {};
+  previous.delete(name);
+  session.edit(Object.fromEntries(choices), "replace");
+  hold(name, text);
 });
 
 on("reply", ({ data }) => {

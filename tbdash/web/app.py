@@ -12,10 +12,11 @@ from tbdash.lessons.catalog import check_own_lessons
 from tbdash.models.catalog import all_models
 from tbdash.scenario import Scenario
 from tbdash.solver.logarithms import log_derivative
-from tbdash.web import hosting, preview, site, static
+from tbdash.web import hosting, preview, site, static, upload_cache
 from tbdash.web.answer import answer
 from tbdash.web.frame import NAME, index_template
 from tbdash.web.jobs import callbacks as jobs
+from tbdash.web.jobs.manager import JobManager
 from tbdash.web.refusals import callback_failed
 
 
@@ -34,19 +35,20 @@ def create_app() -> Dash:
         add_log_handler=False,
         on_error=callback_failed,
     )
-    app.layout = html.Div([dcc.Store(id="request"), dcc.Store(id="reply"), *jobs.install(app)])
+    manager = JobManager()
+    stores = [dcc.Store(id="request"), dcc.Store(id="reply"), *jobs.install(app, manager)]
+    app.layout = html.Div(stores)
     app.callback(Output("reply", "data"), Input("request", "data"), prevent_initial_call=True)(
         answer
     )
-    # Its first call, with no reply yet, tells the browser that Dash is ready for a request.
+    # Its first call tells the browser that Dash's renderer is ready for a job.
     app.clientside_callback(  # type: ignore[no-untyped-call]
-        "(reply) => { window.dashIsReady = true; window.dispatchEvent(new "
-        "CustomEvent('dash-reply', { detail: reply })); }",
-        Input("reply", "data"),
+        "() => { window.dispatchEvent(new Event('dash-ready')); }", Input("reply", "data")
     )
     for blueprint in (static.blueprint, preview.blueprint, *site.blueprints()):
         server.register_blueprint(blueprint, url_prefix=prefix.rstrip("/"))
     hosting.install(app)
+    upload_cache.install(app, lambda: manager.crew.store)
     return app
 
 

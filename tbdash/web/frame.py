@@ -28,6 +28,7 @@ from htpy import (
     script,
     select,
     span,
+    template,
     textarea,
     title,
 )
@@ -58,6 +59,7 @@ def index_template(prefix: str) -> str:
             button(".skip", type="button", data_skip=True)["Skip to the results"],
             _header(),
             div(".notices", role="alert", id="notices"),
+            div(role="status", id="activity"),
             div(".layout")[
                 aside(data_region="controls", aria_label="Scenario"),
                 main(tabindex="-1")[
@@ -78,7 +80,8 @@ def index_template(prefix: str) -> str:
             _dialog("display", "Display", _display()),
             div(hidden=True)[Markup("{%app_entry%}")],
             [script(type="module", src=asset_path(name)) for name in asset_names("widgets/*.js")],
-            Markup("{%config%}{%scripts%}{%renderer%}"),
+            Markup("{%config%}"),
+            template(id="dash-scripts")[Markup("{%scripts%}{%renderer%}")],
         ],
     ]
     # A plain string, or Dash's own markup would be escaped as it is put in.

@@ -2,7 +2,6 @@
 
 import base64
 import gzip
-import json
 
 import pytest
 from axe_playwright_python.sync_playwright import Axe
@@ -119,10 +118,11 @@ def test_a_large_workbook_travels_once_and_then_as_text(dashboard):
         ["place", "year", "x"],
         *([f"P{n}", 2000 + k, n + 0.125] for n in range(200) for k in range(20)),
     ]
+    sent = []
+    dashboard.page.on("request", lambda each: each.url.endswith("/uploads") and sent.append(each))
     choose(dashboard.open("data"), xlsx({"Data": table}), "book.xlsx")
-    with dashboard.page.expect_request(lambda request: "P7" in (request.post_data or "")) as sent:
-        pick(dashboard, "view.data.place", "P7")
-    attachment = json.loads(sent.value.post_data)["inputs"][0]["value"]["attachments"]["data"]
+    pick(dashboard, "view.data.place", "P7")
+    _workbook, attachment = (each.post_data for each in sent)
     assert gzip.decompress(base64.b64decode(attachment.partition(":")[2])).startswith(
         b"place\tyear"
     )

@@ -13,10 +13,10 @@ from tbdash.analysis.stability import effective_reproduction
 from tbdash.web.preview import script_path
 from tbdash.web.static import asset_path
 from tests.support import by_hand
+from tests.support.dashboard import CALLBACK
 from tests.support.sampling import MODELS, slider_scenario
 from tests.support.servers import free_port, gunicorn
 
-CALLBACK = "**/_dash-update-component*"
 _SOLVE = """async ([solver, script, scenario]) => {
   const [{ solve }, model] = await Promise.all([import(solver), import(script)]);
   const { r0, series } = solve(model, scenario, 401);

@@ -182,7 +182,7 @@ def test_request_size_is_capped(site):
 
 def test_a_visitor_who_sends_too_much_is_told(site, visitor):
     dashboard = visitor(site.url).open("trial")
-    attach(dashboard, "note", "x" * MAX_REQUEST_BYTES)
+    attach(dashboard, "note", "x" * (MAX_REQUEST_BYTES + 1))
     assert "more data than the server accepts" in dashboard.text("notice")
     assert attach(dashboard, "note", "x").settle().page.get_by_test_id("notice").count() == 0
     dashboard.errors.clear()  # the refusal

@@ -18,7 +18,8 @@ _QUIET = [
     "--disable-component-update",
     "--disable-sync",
 ]
-_SETTLED = """() => !document.body.hasAttribute("data-waiting")
+CALLBACK = "**/_dash-update-component*"
+SETTLED = """() => !document.body.hasAttribute("data-waiting")
     && !document.querySelector("[data-graph]:not([data-drawn])")"""
 
 
@@ -55,7 +56,7 @@ class Dashboard:
 
     def settle(self):
         """Wait for the server's reply to the latest edit to be drawn."""
-        self.wait_until(_SETTLED)
+        self.wait_until(SETTLED)
         return self
 
     def wait_until(self, function, argument=None, seconds=60):

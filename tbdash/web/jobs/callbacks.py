@@ -10,9 +10,8 @@ _POLL_MILLISECONDS = 400
 _PASS_ON = "(news) => { window.dispatchEvent(new CustomEvent('dash-job', { detail: news })); }"
 
 
-def install(app: Dash) -> list[dcc.Store]:
+def install(app: Dash, manager: JobManager) -> list[dcc.Store]:
     """Register the callbacks, and give the stores that they need in the layout."""
-    manager = JobManager()
     app.server.before_request(manager.resume)
     names = sorted({name for page in site.all_pages() for name in page.jobs})
     for name in names:
