@@ -1,6 +1,8 @@
 """How slow work tells a progress bar, on a terminal or a page, how far it has got."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 # Called with the share done, from 0 to 1.
 Progress = Callable[[float], None]
@@ -8,3 +10,21 @@ Progress = Callable[[float], None]
 
 def silently(done: float) -> None:
     """The `Progress` of a caller that is not watching."""
+
+
+_listener: ContextVar[Progress] = ContextVar("progress", default=silently)
+
+
+def report(done: float) -> None:
+    """The `Progress` of work that is usually quick, and so takes none as an argument."""
+    _listener.get()(done)
+
+
+@contextmanager
+def reporting_to(progress: Progress) -> Iterator[None]:
+    """Within it, calls of `report` go to `progress`."""
+    token = _listener.set(progress)
+    try:
+        yield
+    finally:
+        _listener.reset(token)

@@ -1,6 +1,7 @@
 // The Export dialog: see tbdash/web/export_menu.py and pages/downloads.py.
 import { format, parse, withEdits } from "../address.js";
 import { delegate, on } from "../events.js";
+import { awaitJob, progressRow, RESPOND_ASYNC } from "../queue.js";
 import * as session from "../session.js";
 import { saveFile } from "../storage.js";
 
@@ -18,19 +19,31 @@ function addressOf(path) {
 }
 
 function pointLinks() {
-  for (const link of dialog.querySelectorAll("[data-export]")) link.href = addressOf(link.dataset.export);
+  const ticked = [...dialog.querySelectorAll("[data-export-option]:checked")];
+  const options = ticked.map((box) => `&csv.${box.dataset.exportOption}=1`).join("");
+  for (const link of dialog.querySelectorAll("[data-export]")) {
+    link.href = addressOf(link.dataset.export);
+    if (link.dataset.export === "export/csv") link.search += options;
+  }
 }
 
 /** Runs `use` on the server's response, or says in the dialog why there is none. */
-async function ask(address, options, use) {
+async function ask(address, { onProgress, ...options }, use) {
+  const { signal } = options;
   part("status").textContent = "";
   try {
-    const response = await fetch(address, options);
+    const response = await awaitJob(await fetch(address, { ...options, headers: RESPOND_ASYNC }), { signal, onProgress });
     if (response.ok) await use(response);
-    else part("status").textContent = response.status === 400 ? `This cannot be exported: ${await response.text()}` : "The server could not do this. Try again.";
+    else part("status").textContent = await refusal(response);
   } catch {
-    part("status").textContent = "The server cannot be reached, or the file cannot be read. Try again.";
+    part("status").textContent = signal?.aborted ? "Cancelled." : "The server cannot be reached, or the file cannot be read. Try again.";
   }
+}
+
+async function refusal(response) {
+  // Anything else is a proxy's own page.
+  if (!response.headers.get("Content-Type")?.startsWith("text/plain")) return "The server could not do this. Try again.";
+  return `${response.status === 400 ? "This cannot be exported: " : ""}${await response.text()}`;
 }
 
 function showProgram() {
@@ -61,15 +74,24 @@ on("opened-export", () => {
   showProgram();
 });
 delegate("toggle", "#export-python", showProgram);
+delegate("change", "[data-export-option]", pointLinks);
 
 // Fetched rather than followed, so that a refusal is shown and not saved as the file.
-delegate("click", "[data-export][download]", (link, event) => {
+delegate("click", "[data-export][download]", async (link, event) => {
   event.preventDefault();
-  ask(link.href, {}, async (response) => {
+  if (link.hasAttribute("aria-busy")) return;
+  const cancelled = new AbortController();
+  const { row, advance } = progressRow(link.textContent, () => cancelled.abort());
+  link.setAttribute("aria-busy", "true");
+  link.closest("ul").after(row);
+  await ask(link.href, { signal: cancelled.signal, onProgress: advance }, async (response) => {
     const saved = URL.createObjectURL(await response.blob());
     saveFile(fileName(response), saved);
     setTimeout(() => URL.revokeObjectURL(saved), 60000);
   });
+  if (row.contains(document.activeElement)) link.focus();
+  row.remove();
+  link.removeAttribute("aria-busy");
 });
 
 delegate("click", "#export-open", () => part("file").click());

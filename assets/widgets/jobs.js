@@ -5,6 +5,7 @@ import { loadDash, tellDash } from "../dash.js";
 import { delegate, emit, on } from "../events.js";
 import { morph } from "../morph.js";
 import { drawFigures } from "../plot.js";
+import { progressWords, showShare } from "../queue.js";
 import * as session from "../session.js";
 import { unpack } from "../unpack.js";
 
@@ -68,7 +69,7 @@ class Panel {
 
   advance(share) {
     // The words change seldom, because a screen reader speaks each change.
-    this.enter("running", share === null ? "Waiting for its turn…" : "Running…", share);
+    this.enter("running", progressWords(share), share);
     this.expectNews(SILENCE_MS);
   }
 
@@ -110,8 +111,7 @@ class Panel {
     const [bar, cancel] = [this.element.querySelector("progress"), this.part("cancel")];
     if (state !== "running" && document.activeElement === cancel) this.part("run").focus();
     bar.hidden = cancel.hidden = state !== "running";
-    if (share) bar.value = share;
-    else bar.removeAttribute("value");
+    showShare(bar, share);
     this.markAge();
   }
 

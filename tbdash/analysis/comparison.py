@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from tbdash import progress
 from tbdash.analysis.simulation import simulate, start_state
 from tbdash.analysis.stability import analyse_scenario
 from tbdash.analysis.tally import peak, tally
@@ -86,10 +87,10 @@ def compare_scenarios(scenarios: Mapping[str, Scenario], baseline: str) -> Compa
     if baseline not in scenarios:
         raise unknown("baseline", baseline, scenarios)
     base = _outcome(baseline, scenarios[baseline])
-    outcomes = (
-        base if name == baseline else _against(base, _outcome(name, scenario))
-        for name, scenario in scenarios.items()
-    )
+    outcomes = []
+    for name, scenario in scenarios.items():
+        outcomes.append(base if name == baseline else _against(base, _outcome(name, scenario)))
+        progress.report(len(outcomes) / len(scenarios))
     return Comparison(tuple(outcomes), base)
 
 

@@ -2,12 +2,10 @@
 
 import hashlib
 import io
-import logging
 import os
 import threading
-import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from functools import cache
 
@@ -17,7 +15,7 @@ from cachetools import LRUCache
 from tbdash.models.model import Model
 from tbdash.numerals import Array
 from tbdash.solver.integrate import VERSION
-from tbdash.solver.redis_client import redis_client, redis_failures
+from tbdash.solver.redis_client import RedisAddress, RedisClient
 
 REDIS_VARIABLE = "TBDASH_REDIS_URL"
 MAX_BYTES = 16 * 2**20
@@ -25,10 +23,8 @@ _LARGEST_ENTRY = MAX_BYTES // 8
 _ENTRY_OVERHEAD = 600
 _REDIS_LIFETIME_SECONDS = 24 * 3600
 _REDIS_TIMEOUT_SECONDS = 0.2
-_REDIS_REST_SECONDS = 5
 
 Arrays = tuple[Array, ...]
-_log = logging.getLogger(__name__)
 
 
 def _size(arrays: Arrays) -> int:
@@ -87,15 +83,15 @@ def clear() -> None:
 
 
 class _Shared:
-    """Redis as a cache that may fail: an error is a miss, and it is left alone for a while."""
+    """Redis as a cache that may fail: an error is a miss."""
 
     def __init__(self, url: str) -> None:
-        self._client = redis_client(url, REDIS_VARIABLE, timeout=_REDIS_TIMEOUT_SECONDS, retries=0)
-        self._failures = redis_failures()
-        self._resting_until = 0.0
+        self._client = RedisClient(RedisAddress.parse(url, REDIS_VARIABLE), _REDIS_TIMEOUT_SECONDS)
 
     def get(self, key: str) -> Arrays | None:
-        stored = self._attempt(lambda: self._client.get(key))
+        stored = None
+        with suppress(ConnectionError):
+            stored = self._client.call(lambda redis: redis.get(key))
         if not isinstance(stored, bytes):
             return None
         stream = io.BytesIO(stored)
@@ -109,19 +105,9 @@ class _Shared:
         stream = io.BytesIO()
         for array in (np.array(len(arrays)), *arrays):
             np.save(stream, array, allow_pickle=False)
-        self._attempt(lambda: self._client.set(key, stream.getvalue(), ex=_REDIS_LIFETIME_SECONDS))
-
-    def _attempt(self, command: Callable[[], object]) -> object:
-        if time.monotonic() < self._resting_until:
-            return None
-        try:
-            return command()
-        except self._failures as error:
-            self._resting_until = time.monotonic() + _REDIS_REST_SECONDS
-            _log.warning(
-                "Redis does not answer (%s); using the embedded cache", type(error).__name__
-            )
-            return None
+        content = stream.getvalue()
+        with suppress(ConnectionError):
+            self._client.call(lambda redis: redis.set(key, content, ex=_REDIS_LIFETIME_SECONDS))
 
 
 _shared = cache(_Shared)

@@ -15,6 +15,7 @@ from tbdash.errors import InputError, TbdashError, unknown
 from tbdash.links.link import read_link, spelled_out, write_link
 from tbdash.solver import cache
 from tbdash.web import parts, site
+from tbdash.web.interrupts import raise_if_interrupted
 from tbdash.web.packing import Packed
 from tbdash.web.page import Page
 from tbdash.web.preview import script_path
@@ -97,6 +98,7 @@ def _cached(request: Request) -> _Rendered:
         rendered = _rendered.get(key)
     if rendered is None:
         rendered = _render(request)
+        raise_if_interrupted()
         # Keys do not count towards the cache's size, so none may outweigh its entry.
         key_length = len(request.path) + len(request.query)
         if key_length < len(rendered) < _CACHE_CHARACTERS // 8:

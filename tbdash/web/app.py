@@ -6,7 +6,7 @@ from dash import Dash, Input, Output, dcc, html
 from flask import Flask
 
 from tbdash.analysis.simulation import simulate
-from tbdash.analysis.stability import analyse_values
+from tbdash.analysis.stability import analyse_scenario
 from tbdash.errors import TbdashError
 from tbdash.lessons.catalog import check_own_lessons
 from tbdash.models.catalog import all_models
@@ -15,7 +15,7 @@ from tbdash.solver.logarithms import log_derivative
 from tbdash.web import hosting, preview, site, static, upload_cache
 from tbdash.web.answer import answer
 from tbdash.web.frame import NAME, index_template
-from tbdash.web.jobs import callbacks as jobs
+from tbdash.web.jobs import callbacks, overflow
 from tbdash.web.jobs.manager import JobManager
 from tbdash.web.refusals import callback_failed
 
@@ -36,8 +36,8 @@ def create_app() -> Dash:
         on_error=callback_failed,
     )
     manager = JobManager()
-    stores = [dcc.Store(id="request"), dcc.Store(id="reply"), *jobs.install(app, manager)]
-    app.layout = html.Div(stores)
+    job_stores = callbacks.install(app, manager)
+    app.layout = html.Div([dcc.Store(id="request"), dcc.Store(id="reply"), *job_stores])
     app.callback(Output("reply", "data"), Input("request", "data"), prevent_initial_call=True)(
         answer
     )
@@ -47,8 +47,9 @@ def create_app() -> Dash:
     )
     for blueprint in (static.blueprint, preview.blueprint, *site.blueprints()):
         server.register_blueprint(blueprint, url_prefix=prefix.rstrip("/"))
+    overflow.install(app, manager.queue, manager.local)
     hosting.install(app)
-    upload_cache.install(app, lambda: manager.crew.store)
+    upload_cache.install(app, lambda: manager.queue.crew.store)
     return app
 
 
@@ -58,7 +59,7 @@ def warm_up() -> None:
         scenario = Scenario.of(model)
         with suppress(TbdashError):  # a lecturer's model says what is wrong on its own page
             simulate(scenario)
-            analyse_values(model, scenario.values)
+            analyse_scenario(scenario)
         log_derivative(model)
         preview.model_script(model)
     check_own_lessons()

@@ -74,7 +74,7 @@ def _compress(response: Response) -> Response:
     if response.status_code != 200 or not (response.mimetype or "").startswith(_COMPRESSIBLE):
         return response
     response.vary.add("Accept-Encoding")
-    if not request.accept_encodings["gzip"]:
+    if response.content_encoding or not request.accept_encodings["gzip"]:
         return response
     response.direct_passthrough = False
     content = response.get_data()

@@ -11,13 +11,15 @@ from tbdash.errors import InputError, quoted
 from tbdash.solver import cache
 from tbdash.web import headers, logs, refusals
 
+PREFIX_VARIABLE = "TBDASH_PREFIX"
+
 
 def path_prefix() -> str:
-    given = os.environ.get("TBDASH_PREFIX", "").strip("/")
+    given = os.environ.get(PREFIX_VARIABLE, "").strip("/")
     if not given:
         return "/"
     if not all(re.fullmatch(r"[\w~-][\w.~-]*", part, re.ASCII) for part in given.split("/")):
-        raise InputError(f"TBDASH_PREFIX must be a path such as /tb, not {quoted(given)}")
+        raise InputError(f"{PREFIX_VARIABLE} must be a path such as /tb, not {quoted(given)}")
     return f"/{given}/"
 
 

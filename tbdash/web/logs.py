@@ -4,6 +4,8 @@ import logging
 import os
 import traceback
 
+from tbdash.web.interrupts import raise_if_interrupted
+
 DETAIL_VARIABLE = "TBDASH_LOG_DETAIL"
 
 _log = logging.getLogger("tbdash")
@@ -18,6 +20,7 @@ _REVEALING = (
 
 
 def log_failure(what: str, error: BaseException) -> None:
+    raise_if_interrupted()
     _log.error("%s failed with %s", what, _described(error))
 
 

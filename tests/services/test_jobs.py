@@ -182,7 +182,7 @@ def test_a_job_runs_even_if_its_message_is_lost(site, caller):
     assert "combined late" in caller.result(waiting)
 
 
-def test_a_job_that_never_reports_is_cancelled_too(site, caller):
+def test_a_job_that_hangs_in_c_is_cancelled_too(site, caller):
     gate = site.gate()
     handles = caller.start(f"view.trial.act=deaf&{gate.query}")
     eventually(lambda: caller.poll(handles) and gate.file.exists())

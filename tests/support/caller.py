@@ -20,13 +20,13 @@ def call_body(source, target, value, output="data"):
 
 
 class Caller:
-    def __init__(self, url):
-        self.url = url
+    def __init__(self, url, headers=None):
+        self.url, self.headers = url, headers or {}
         self.token = re.search(r'"end_id":\s*"([^"]+)"', fetch(url).body.decode())[1]
 
     def post(self, body, **arguments):
-        query = urlencode({"endId": self.token, **arguments})
-        return fetch(f"{self.url}_dash-update-component?{query}", json.dumps(body).encode(), JSON)
+        url = f"{self.url}_dash-update-component?{urlencode({'endId': self.token, **arguments})}"
+        return fetch(url, json.dumps(body).encode(), JSON | self.headers)
 
     def ask(self, query, path="", **more):
         request = {"serial": 1, "path": path, "query": query, **more}

@@ -8,6 +8,7 @@ from uuid import uuid4
 
 import psutil
 
+from tbdash.web.jobs.store import DiskStore
 from tests.support.servers import gunicorn
 from tests.support.services import TRIAL_PAGES, eventually, job_worker, redis_server
 
@@ -44,6 +45,11 @@ class Site:
 
     def gate(self):
         return Gate(self.folder)
+
+    def jobs(self):
+        """How many run or wait, without a broker."""
+        store = DiskStore(self.folder / "jobs")
+        return sum(store.has(f"tbdash:seat:{n}") for n in range(int(self.env["TBDASH_MAX_JOBS"])))
 
     def holds(self, text):
         if self.broker:

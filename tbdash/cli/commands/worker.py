@@ -1,6 +1,5 @@
 """`tbdash worker`: run the dashboard's background jobs on this machine."""
 
-import os
 import sys
 
 from tbdash.cli.arguments import Options, Subcommands, add_command
@@ -16,17 +15,19 @@ def register(subcommands: Subcommands) -> None:
     parser.add_argument(
         "--processes",
         metavar="N",
-        help="jobs at once (default: $TBDASH_JOB_PROCESSES, or one for each core)",
+        help="jobs at once (default: $TBDASH_JOB_PROCESSES, or one for each usable core)",
     )
 
 
 def _work(options: Options) -> None:
     from tbdash.web.jobs import limits
+    from tbdash.web.jobs.cores import usable_cores
+    from tbdash.web.jobs.store import broker_address
 
-    default = limits.processes(default=os.cpu_count() or 1)
+    default = limits.processes(default=min(usable_cores(), MAX_PROCESSES))
     processes = whole_within(options.processes or str(default), 1, MAX_PROCESSES, "--processes")
-    url = os.environ.get(limits.BROKER_VARIABLE)
-    if not url:
+    broker = broker_address()
+    if not broker:
         raise InputError(
             f"set {limits.BROKER_VARIABLE}, such as redis://localhost:6379/0; "
             "without it the server runs its jobs itself and needs no worker"
@@ -36,7 +37,7 @@ def _work(options: Options) -> None:
     from tbdash.web.app import warm_up
     from tbdash.web.jobs.broker import CeleryCrew
 
-    crew = CeleryCrew(url)
+    crew = CeleryCrew(broker, limits.WORKER_BROKER_SECONDS)
     warm_up()
     print(f"tbdash runs up to {processes} jobs at once (Ctrl+C stops it)", flush=True)
     crew.serve(processes)

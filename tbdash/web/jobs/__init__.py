@@ -1,5 +1,6 @@
 """Slow work, run away from the web workers.
 
-callbacks (Dash) -> manager -> a crew (`local` processes or Celery's, in `broker`) -> work.
+A page's jobs come through `callbacks` and Dash's `manager`; requests that prove slow, through
+`overflow`. Both go to a `queue` -> a crew (`local` processes, or Celery's in `broker`) -> `work`.
 They meet only in the `ledger`, which is kept in a `store`: diskcache or Redis.
 """

@@ -34,7 +34,7 @@ def install(app: Dash, manager: JobManager) -> list[dcc.Store]:
     # A tab that is closing cannot wait for Dash, but it can send a beacon.
     @app.server.post(f"{app.config.routes_pathname_prefix}jobs/<job>/cancel")  # type: ignore[untyped-decorator]
     def cancel(job: str) -> tuple[str, int]:
-        manager.cancel(job)
+        manager.queue.cancel(job)
         return "", 204
 
     kinds = ("order", "cancel", "result")

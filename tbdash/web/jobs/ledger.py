@@ -5,7 +5,7 @@ order    the address and attachments, until a process takes them
 called   while the crew's last call to it is recent
 patience while it may still wait
 running  the share done, renewed by that process
-result   until it is delivered
+result   until it is delivered; or else `failure`, the sentence that says why there is none
 """
 
 import random
@@ -19,6 +19,18 @@ WANTED_SECONDS = 90
 PULSE_LAPSES_SECONDS = 15
 CALL_SECONDS = 20
 RESULT_SECONDS = 120
+
+
+class JobError(Exception):
+    """Why a job has no result: a sentence for the visitor, and its HTTP status."""
+
+    def __init__(self, sentence: str, status: int = 422) -> None:
+        super().__init__(sentence)
+        self.status = status
+
+    @classmethod
+    def too_large(cls, limit: int) -> "JobError":
+        return cls(f"The result is larger than the limit of {limit // 2**20} MB. Ask for less.")
 
 
 @dataclass(frozen=True)
@@ -74,8 +86,11 @@ class Record:
         share = self.store.get(self._key("running"))
         return None if share is None else float(share)
 
-    def finish(self, result: bytes) -> None:
-        self.store.put(self._key("result"), result, RESULT_SECONDS)
+    def finish(self, outcome: bytes | JobError) -> None:
+        if isinstance(outcome, JobError):
+            self.store.put(self._key("failure"), str(outcome).encode(), RESULT_SECONDS)
+        else:
+            self.store.put(self._key("result"), outcome, RESULT_SECONDS)
         # Checked afterwards, so that a Cancel at this very moment leaves nothing behind.
         if not self.is_wanted():
             self.erase()
@@ -86,11 +101,14 @@ class Record:
         self.store.delete(self._key("running"))
 
     def result(self) -> bytes | None:
+        """Raises `JobError` if the job ended in one."""
+        if failure := self.store.get(self._key("failure")):
+            raise JobError(failure.decode())
         return self.store.get(self._key("result"))
 
     def erase(self) -> None:
         self._leave_seat()
-        entries = ("wanted", "order", "called", "patience", "running", "result")
+        entries = ("wanted", "order", "called", "patience", "running", "result", "failure")
         self.store.delete(*map(self._key, entries))
 
     def _seat(self) -> str | None:

@@ -3,10 +3,14 @@
 import os
 
 from tbdash.numerals import whole_within
+from tbdash.web.jobs.cores import usable_cores
 
 BROKER_VARIABLE = "TBDASH_BROKER_URL"
 MAX_RESULT_BYTES = 16 * 2**20
+MAX_FILE_BYTES = 128 * 2**20
 MAX_WAIT_SECONDS = 600
+# How long a call to the broker may take. A worker has large results to send, and nobody to stall.
+SERVER_BROKER_SECONDS, WORKER_BROKER_SECONDS = 2, 10
 
 
 def max_jobs() -> int:
@@ -16,7 +20,7 @@ def max_jobs() -> int:
 
 def processes(default: int | None = None) -> int:
     """Running at once on this machine. Beside a web server, that is half the cores: 2 to 4."""
-    half = min(max((os.cpu_count() or 1) // 2, 2), 4)
+    half = min(max(usable_cores() // 2, 2), 4)
     return _setting("TBDASH_JOB_PROCESSES", default or half, 256)
 
 

@@ -1,12 +1,14 @@
 """Bytes that expire, shared between processes. Nothing is pickled."""
 
+import os
+from collections.abc import Callable
 from pathlib import Path
-from typing import Protocol
+from typing import Any, Protocol
 
-from tbdash.solver.redis_client import faulty_url, redis_client, redis_failures
+from tbdash.solver.redis_client import RedisAddress, RedisClient, faulty_url
 from tbdash.web.jobs.limits import BROKER_VARIABLE
+from tbdash.web.threads import pool
 
-_TIMEOUT_SECONDS = 5
 _QUEUE = "queue"
 
 
@@ -79,27 +81,40 @@ class DiskStore:
 
 
 class RedisStore:
-    def __init__(self, url: str) -> None:
-        if not url.startswith(("redis://", "rediss://")):
-            raise faulty_url(BROKER_VARIABLE)
-        self._client = redis_client(url, BROKER_VARIABLE, timeout=_TIMEOUT_SECONDS, retries=1)
-        self.failures = redis_failures()
+    failures: tuple[type[Exception], ...] = (ConnectionError,)
+
+    def __init__(self, address: RedisAddress, timeout: float) -> None:
+        self._client = RedisClient(address, timeout)
+
+    def call(self, command: Callable[[Any], Any]) -> Any:
+        """As `RedisClient.call`, without holding up a slider while Redis hangs."""
+        with pool.blocking():
+            return self._client.call(command)
 
     def get(self, key: str) -> bytes | None:
-        value = self._client.get(key)
-        return value if isinstance(value, bytes) else None
+        value: bytes | None = self.call(lambda redis: redis.get(key))
+        return value
 
     def has(self, key: str) -> bool:
-        return bool(self._client.exists(key))
+        return bool(self.call(lambda redis: redis.exists(key)))
 
     def put(self, key: str, value: bytes, seconds: int) -> None:
-        self._client.set(key, value, ex=seconds)
+        self.call(lambda redis: redis.set(key, value, ex=seconds))
 
     def add(self, key: str, value: bytes, seconds: int) -> bool:
-        return bool(self._client.set(key, value, ex=seconds, nx=True))
+        return bool(self.call(lambda redis: redis.set(key, value, ex=seconds, nx=True)))
 
     def renew(self, key: str, seconds: int) -> None:
-        self._client.expire(key, seconds)
+        self.call(lambda redis: redis.expire(key, seconds))
 
     def delete(self, *keys: str) -> None:
-        self._client.delete(*keys)
+        self.call(lambda redis: redis.delete(*keys))
+
+
+def broker_address() -> RedisAddress | None:
+    """The broker that the environment names, if any. Raises `InputError` for a faulty URL."""
+    url = os.environ.get(BROKER_VARIABLE)
+    address = RedisAddress.parse(url, BROKER_VARIABLE) if url else None
+    if address and "path" in address.options:  # a Unix socket
+        raise faulty_url(BROKER_VARIABLE)
+    return address

@@ -15,8 +15,9 @@ from tbdash.progress import Progress
 from tbdash.solver import cache
 from tbdash.web import parts
 from tbdash.web.answer import Request, open_visit
-from tbdash.web.jobs import limits
-from tbdash.web.jobs.ledger import Record
+from tbdash.web.interrupts import Interruptible, StoppedError
+from tbdash.web.jobs import limits, replay
+from tbdash.web.jobs.ledger import JobError, Record
 from tbdash.web.logs import log_failure
 from tbdash.web.packing import Packed
 
@@ -27,10 +28,6 @@ _NICENESS = 5
 
 class Order(Request):
     name: str
-
-
-class _Stopped(BaseException):
-    """Not an `Exception`, so that a job's own handlers let it through."""
 
 
 def perform(progress: Progress, sent: object) -> str:
@@ -51,8 +48,7 @@ def perform(progress: Progress, sent: object) -> str:
         log_failure("A job", error)
         return failure("This failed because of a fault in the dashboard. Try other settings.")
     if len(packed) > limits.MAX_RESULT_BYTES:
-        megabytes = limits.MAX_RESULT_BYTES // 2**20
-        return failure(f"The result is larger than the limit of {megabytes} MB. Ask for less.")
+        raise JobError.too_large(limits.MAX_RESULT_BYTES)
     return packed.text()
 
 
@@ -70,16 +66,25 @@ def work(record: Record) -> None:
     watch.start()
     # The last resort, for code that hangs in C and so keeps the watch from running.
     faulthandler.dump_traceback_later(limits.max_seconds() + 60, exit=True, file=2)
+    outcome: bytes | JobError
     try:
-        result = perform(watch.report, Order.model_validate_json(order))
-    except _Stopped:
-        result = None
+        outcome = watch.work.run(lambda: _result(record.job, order, watch.report))
+    except JobError as error:
+        outcome = error
+    except StoppedError:
+        return
     finally:
         faulthandler.cancel_dump_traceback_later()
         watch.ended.set()
         watch.join()
-    if result is not None and not watch.stopping:
-        record.finish(result.encode())
+    if not watch.stopping:
+        record.finish(outcome)
+
+
+def _result(job: str, order: bytes, progress: Progress) -> bytes:
+    if job.startswith(replay.KEY_PREFIX):
+        return replay.replay(progress, order)
+    return perform(progress, Order.model_validate_json(order)).encode()
 
 
 def give_way() -> None:
@@ -94,11 +99,12 @@ def give_way() -> None:
 class _Watch(threading.Thread):
     """Passes progress on, and stops a job that is cancelled, abandoned or past a limit.
 
-    A job is stopped at its next report. If none comes soon, the process ends and is replaced.
+    The job is interrupted. If that does not end it soon, the process ends and is replaced.
     """
 
     def __init__(self, record: Record) -> None:
         super().__init__(daemon=True)
+        self.work = Interruptible()
         self.ended = threading.Event()
         self.stopping = False
         self._record = record
@@ -106,15 +112,16 @@ class _Watch(threading.Thread):
         self._deadline = time.monotonic() + limits.max_seconds()
 
     def report(self, share: float) -> None:
-        if self.stopping:
-            raise _Stopped
         self._share = min(share, 1.0) if share > 0 else 0.0
 
     def run(self) -> None:
         while not self.stopping and not self.ended.wait(_PULSE_SECONDS):
             self.stopping = not self._may_go_on()
-        if not self.ended.wait(_GRACE_SECONDS):
-            os._exit(1)
+        last_chance = time.monotonic() + _GRACE_SECONDS
+        while not self.ended.wait(_PULSE_SECONDS / 10):
+            self.work.interrupt()
+            if time.monotonic() > last_chance:
+                os._exit(1)
 
     def _may_go_on(self) -> bool:
         try:
@@ -133,4 +140,4 @@ class _Watch(threading.Thread):
 
     def _stop_at(self, limit: str) -> None:
         sentence = f"This was stopped at the server's limit of {limit}. Ask for less."
-        self._record.finish(failure(sentence).encode())
+        self._record.finish(JobError(sentence))

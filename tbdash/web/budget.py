@@ -1,0 +1,133 @@
+"""The processor time that a request may take in a web worker: a multilevel feedback queue.
+
+Any request gets `QUICK_SECONDS`, several times what a slider needs. To go on, it needs the worker's
+one slow lane, for up to `SLOW_SECONDS`. A watchdog interrupts whatever passes its budget.
+"""
+
+import sys
+import threading
+import time
+from collections.abc import Callable
+from functools import partial
+
+from tbdash.web.interrupts import Interruptible, Result, StoppedError
+from tbdash.web.threads import pool
+
+QUICK_SECONDS = 0.05
+SLOW_SECONDS = 1.0
+OPTIONAL_SECONDS = 0.25
+LANE_WAIT_SECONDS = 8
+_TICK_SECONDS = 0.01
+# A slider's thread gives up the interpreter lock dozens of times, and by default waits 5 ms each
+# time to get it back from a busy thread.
+_SHARED_SWITCH_SECONDS = 0.0002
+
+
+class OverBudgetError(Exception):
+    """The work needs more time than this worker can give it now."""
+
+
+def within_budget(work: Callable[[], Result]) -> Result:
+    """What `work` gives, or `OverBudgetError`. It may start again, after waiting for the lane."""
+    first = _Attempt(SLOW_SECONDS)
+    try:
+        return first.run(work)
+    except OverBudgetError:
+        if first.in_lane:
+            raise
+    with pool.blocking():
+        if not _lane.enter(LANE_WAIT_SECONDS):
+            raise OverBudgetError
+    return _Attempt(SLOW_SECONDS, in_lane=True).run(work)
+
+
+def if_spare(work: Callable[[], Result]) -> Result:
+    """The same for work that a visitor can do without. It gets less time, and never waits."""
+    return _Attempt(OPTIONAL_SECONDS).run(work)
+
+
+class _Lane:
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._usual_switch = sys.getswitchinterval()
+
+    def enter(self, timeout: float) -> bool:
+        if entered := self._lock.acquire(timeout=timeout):
+            sys.setswitchinterval(_SHARED_SWITCH_SECONDS)
+        return entered
+
+    def leave(self) -> None:
+        sys.setswitchinterval(self._usual_switch)
+        self._lock.release()
+
+
+class _Attempt:
+    def __init__(self, most_seconds: float, *, in_lane: bool = False) -> None:
+        self.in_lane = in_lane
+        self._most_seconds = most_seconds
+        self._work = Interruptible()
+        self._clock = _thread_clock()
+        self._read_at, self._spent = self._clock(), 0.0
+        self._over = False
+
+    def run(self, work: Callable[[], Result]) -> Result:
+        try:
+            _watchdog.add(self)
+            return self._work.run(work)
+        except StoppedError:
+            raise OverBudgetError from None
+        finally:
+            _watchdog.remove(self)
+            if self.in_lane:
+                _lane.leave()
+
+    def check(self) -> None:
+        """Charge the time since the last check, unless it went on an import or the like."""
+        before, self._read_at = self._read_at, self._clock()
+        if not self._work.is_protected():
+            self._spent += self._read_at - before
+        if self._spent > QUICK_SECONDS and not self._over:
+            self.in_lane = self.in_lane or _lane.enter(0)
+            self._over = not self.in_lane or self._spent > self._most_seconds
+        if self._over:
+            self._work.interrupt()
+
+
+class _Watchdog:
+    """Its thread starts on first use, since none survives gunicorn's fork."""
+
+    def __init__(self) -> None:
+        self._attempts: set[_Attempt] = set()
+        self._changed = threading.Condition()
+        self._thread: threading.Thread | None = None
+
+    def add(self, attempt: _Attempt) -> None:
+        with self._changed:
+            self._attempts.add(attempt)
+            self._changed.notify()
+            if not (self._thread and self._thread.is_alive()):
+                self._thread = threading.Thread(target=self._watch, daemon=True)
+                self._thread.start()
+
+    def remove(self, attempt: _Attempt) -> None:
+        with self._changed:
+            self._attempts.discard(attempt)
+
+    def _watch(self) -> None:
+        while True:
+            time.sleep(_TICK_SECONDS)
+            with self._changed:
+                for attempt in self._attempts:
+                    attempt.check()
+                if not self._attempts:
+                    self._changed.wait()
+
+
+def _thread_clock() -> Callable[[], float]:
+    """This thread's processor time, for another to read. macOS and Windows offer only real time."""
+    if sys.platform == "linux":
+        return partial(time.clock_gettime, time.pthread_getcpuclockid(threading.get_ident()))
+    return time.monotonic
+
+
+_lane, _watchdog = _Lane(), _Watchdog()

@@ -1,0 +1,128 @@
+"""Submitting a job, asking after it and cancelling it, on either crew."""
+
+import secrets
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from typing import Protocol
+
+from tbdash.web.jobs.ledger import JobError, Record
+from tbdash.web.jobs.store import Store
+from tbdash.web.logs import log_failure
+
+_SLIDERS_WORK = "The sliders still work."
+# By cause: the HTTP status, of which 503 invites another try, and the sentence.
+_REFUSALS = {
+    "busy": (503, "The server is busy with other people's calculations. Try again in a minute."),
+    "lost": (500, "The process that ran this was stopped before it finished. Run it again."),
+    "unstaffed": (
+        503,
+        f"No worker is running to do this. Tell whoever hosts this page. {_SLIDERS_WORK}",
+    ),
+    "unreachable": (
+        503,
+        f"The server cannot reach its job queue. Try again later. {_SLIDERS_WORK}",
+    ),
+    "malformed": (400, "This is not a request that the dashboard makes. Reload the page."),
+}
+
+
+class Crew(Protocol):
+    @property
+    def store(self) -> Store: ...
+
+    def send(self, job: str) -> None: ...
+
+    def is_on_duty(self) -> bool: ...
+
+
+class RefusedError(JobError):
+    def __init__(self, cause: str) -> None:
+        status, sentence = _REFUSALS[cause]
+        super().__init__(sentence, status)
+        self.cause = cause
+
+
+class JobQueue:
+    """`make_crew` is called on first use: no connection or thread survives gunicorn's fork."""
+
+    def __init__(self, make_crew: Callable[[], Crew]) -> None:
+        self._make_crew = make_crew
+        self._crew: Crew | None = None
+        self._lock = threading.Lock()
+
+    @property
+    def crew(self) -> Crew:
+        with self._lock:
+            self._crew = self._crew or self._make_crew()
+            return self._crew
+
+    def has_workers(self) -> bool:
+        with suppress(RefusedError), _reaching("Looking for workers"):
+            return self.crew.is_on_duty()
+        return False
+
+    def submit(self, order: bytes, prefix: str = "") -> str:
+        """The new job's secret key, which begins with `prefix`. Raises `RefusedError`."""
+        with _reaching("Starting a job"):
+            record = Record(self.crew.store, prefix + secrets.token_hex(16))
+            if not record.admit(order):
+                raise RefusedError("busy")
+            self._call_crew(record)
+        return record.job
+
+    def share_done(self, job: str) -> float | None:
+        """`None` unless it is running."""
+        with suppress(Exception):  # `collect` reports it
+            return Record(self.crew.store, job).share_done()
+        return None
+
+    def collect(self, job: str) -> bytes | None:
+        """The result, once; `None` until it is ready. Raises `JobError` if there will be none."""
+        if job in _REFUSALS:
+            raise RefusedError(job)
+        with _reaching("Asking after a job"):
+            record = Record(self.crew.store, job)
+            try:
+                result = self._outcome(record)
+            except JobError:
+                record.erase()
+                raise
+            if result is not None:
+                record.erase()
+        return result
+
+    def cancel(self, job: str) -> None:
+        with suppress(Exception):  # out of reach, the job lapses by itself
+            Record(self.crew.store, job).erase()
+
+    def _outcome(self, record: Record) -> bytes | None:
+        # Read in the order in which they are written, so that no step falls between two reads.
+        record.keep_wanted()
+        if record.is_waiting():
+            if not self.crew.is_on_duty():
+                raise RefusedError("unstaffed")
+            if record.has_waited_too_long():
+                raise RefusedError("busy")
+            self._call_crew(record)
+            return None
+        if record.share_done() is not None:
+            return None
+        if (result := record.result()) is None:
+            raise RefusedError("lost")
+        return result
+
+    def _call_crew(self, record: Record) -> None:
+        if record.needs_calling():
+            self.crew.send(record.job)
+
+
+@contextmanager
+def _reaching(what: str) -> Iterator[None]:
+    try:
+        yield
+    except JobError:
+        raise
+    except Exception as error:
+        log_failure(what, error)
+        raise RefusedError("unreachable") from None
