@@ -4,6 +4,7 @@ import time
 
 import pytest
 
+from tbdash.solver.redis_client import RedisAddress
 from tbdash.web import upload_cache
 from tbdash.web.jobs.store import DiskStore, RedisStore
 from tbdash.web.upload_cache import KEPT_SECONDS, UploadCache
@@ -51,5 +52,6 @@ def test_a_full_cache_takes_no_more_and_evicts_nobody(cache, monkeypatch):
 
 
 def test_a_broker_that_is_down_is_a_cache_that_holds_nothing(cache):
-    down = UploadCache(RedisStore(f"redis://127.0.0.1:{free_port()}/0"))
+    address = RedisAddress.parse(f"redis://127.0.0.1:{free_port()}/0", "the URL")
+    down = UploadCache(RedisStore(address, timeout=1))
     assert (down.put(SECRET), down.get(cache.put(SECRET))) == (None, None)
