@@ -1,100 +1,43 @@
-"""Deciding what each column of a file measures, and putting its years on a scenario's axis."""
+"""Turning a file's columns into observations, in a model's units and on a scenario's axis."""
 
-import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from typing import Literal, NamedTuple
+from typing import cast
 
 import numpy as np
 
-from tbdash.analysis.fitting import POPULATION, Observation, Start, measures
-from tbdash.data import Dataset, Series
+from tbdash.analysis.fitting import POPULATION, Observation, Start, predict
+from tbdash.analysis.fitting.columns import Measure, choose_columns, count_or_rate, is_a_run
+from tbdash.analysis.fitting.flows import FLOWS, Axis, Flows, Windows, windows
+from tbdash.analysis.fitting.observations import first_population
+from tbdash.data import Dataset, Series, headings
 from tbdash.data.dataset import FIRST_CALENDAR_YEAR
-from tbdash.data.names import fold, words
-from tbdash.data.questions import listing
-from tbdash.errors import InputError, quoted, unknown
-from tbdash.models.model import Model
+from tbdash.data.names import fold
+from tbdash.data.notes import some
+from tbdash.errors import InputError, TbdashError, quoted, unknown
+from tbdash.models.schema import MAX_PEOPLE
+from tbdash.numerals import Array, number_within, readable
 from tbdash.scenario import Scenario
 from tbdash.solver.trajectory import PER
 
-UNUSED = "none"
-Flows = Literal["yearly", "instant"]
-FLOWS: tuple[Flows, ...] = ("yearly", "instant")
+__all__ = ["Matched", "choose_columns", "match", "usual_start"]
 
-_WHO_COLUMNS = {"einc100k": "incidence", "emortexctbhiv100k": "deaths"}
-_WORDS = {
-    "incidence": {"incidence", "incident"},
-    "deaths": {"deaths", "death", "mortality"},
-    "notifications": {"notifications", "notification", "notified"},
-}
-_COUNT_WORDS = {"num", "number", "count", "counts", "cases", "total", "deaths", "notifications"}
-_PER = re.compile(r"(?:per|pour|por|pro|par)(100k|lakh|million|thousand|cent|10+)|(100k|100000)")
-_PEOPLE = {"100k": PER, "lakh": PER, "million": 10**6, "thousand": 1000, "cent": 100}
-
-
-class Measure(NamedTuple):
-    """A compartment, an output or the population, as a count or per 100,000 people."""
-
-    name: str
-    rate: bool
-
-    def __str__(self) -> str:
-        return f"{self.name}_{'rate' if self.rate else 'count'}"
+# Within this factor of the scenario's own figure, a value is of the same size.
+_SAME_SIZE = 3.0
+_SAME_POPULATION = 1.2
 
 
 @dataclass(frozen=True)
 class Matched:
-    """The scenario with the data's calendar, and an observation for each column, by its name."""
+    """The scenario with the data's calendar, and an observation for each column, by its name.
+
+    `notes` name all that was left out, merged or assumed, from the reading of the file on.
+    """
 
     scenario: Scenario
     observations: dict[str, Observation]
     place: str | None
     notes: tuple[str, ...]
-
-
-def all_measures(model: Model) -> dict[str, Measure]:
-    every = (Measure(name, rate) for name in measures(model) for rate in (False, True))
-    return {str(each): each for each in every if each != (POPULATION, True)}
-
-
-def recognised(dataset: Dataset, model: Model) -> dict[str, Measure]:
-    """The columns named as compartments or outputs, and WHO's; or else those that say as much."""
-    found = {column: _named(column, model) for column in dataset.columns}
-    if not any(found.values()):
-        found = {column: _described(column, model) for column in dataset.columns}
-        names = [each.name for each in found.values() if each]
-        found = {key: each for key, each in found.items() if each and names.count(each.name) == 1}
-    # A count and its rate, as `tbdash run` prints them, are the same evidence twice.
-    counts = {each.name for each in found.values() if each and not each.rate}
-    return {
-        key: each for key, each in found.items() if each and not (each.rate and each.name in counts)
-    }
-
-
-def choose_columns(
-    dataset: Dataset, model: Model, given: Mapping[str, str | None]
-) -> dict[str, Measure]:
-    """The given columns, and the recognised ones for whatever those do not measure.
-
-    A column that is given with no measure is recognised, and then no others are added.
-    """
-    chosen: dict[str, Measure | None] = {}
-    for typed, text in given.items():
-        column = dataset.find_column(typed)
-        if column in chosen:
-            raise InputError(f"the column {quoted(column)} is given twice")
-        chosen[column] = None if text == UNUSED else _measure(dataset, column, text, model)
-    if None not in given.values():
-        taken = {each.name for each in chosen.values() if each}
-        known = recognised(dataset, model)
-        chosen = {key: each for key, each in known.items() if each.name not in taken} | chosen
-    if not any(chosen.values()):
-        raise InputError(
-            f"nothing says what {listing(dataset.columns)} measures; give --column NAME=measure, "
-            f"where the measure is one of {', '.join(measures(model))}, and ends in _rate if it "
-            "is per 100,000"
-        )
-    return {column: each for column, each in chosen.items() if each}
 
 
 def match(
@@ -103,38 +46,43 @@ def match(
     columns: Mapping[str, Measure],
     place: str | None = None,
     flows: Flows | None = None,
+    population: float | str | None = None,
 ) -> Matched:
-    """`flows` says whether an output is summed over each row's year, or read at the instant."""
+    """`flows` says what a row of cases or deaths holds, where the file should not decide it.
+
+    With the `population` that they come from, counts become rates.
+    """
     if flows is not None and flows not in FLOWS:
         raise unknown("kind of flow", flows, FLOWS)
-    place = dataset.find_place(place)
+    people = None if population is None else number_within(population, 1, MAX_PEOPLE, "population")
+    place, model = dataset.find_place(place), scenario.model
+    axis: Axis = "run" if is_a_run(dataset, model) else "clock" if dataset.has_clock else "calendar"
     # One empty column, such as deaths in a small place, should not stop the rest.
     filled = [column for column in columns if dataset.has_values(place, column)] or list(columns)
-    every = [dataset.series(place, column) for column in filled]
-    notes = [f"{quoted(column)} has no values here." for column in columns if column not in filled]
-    notes += [f"{quoted(each.column)}: {note}" for each in every for note in each.notes]
-    notes += [
-        f"{quoted(each.column)} has values below zero." for each in every if _is_negative(each)
-    ]
-    if dataset.has_calendar:
-        scenario, shift = _on_calendar(scenario, min(float(each.year[0]) for each in every)), 0.0
+    notes = {column: ["It has no values here."] for column in columns if column not in filled}
+    found = {}
+    for column in filled:
+        series, measure = dataset.series(place, column), columns[column]
+        own = notes[column] = [*series.notes, *_about_values(series, measure)]
+        if measure.name in model.outputs:
+            found[column] = windows(series, flows, axis, own, is_rate=measure.rate)
+        else:
+            found[column] = _stocks(series, own)
+    first = float(min(each.begin for each in found.values()))
+    if first >= FIRST_CALENDAR_YEAR:
+        scenario, shift = _on_calendar(scenario, first), 0.0
     else:
-        shift = dataset.first_time
-    yearly = (flows or usual_flows(dataset, scenario.model)) == "yearly"
-    origin = 0.0 if dataset.has_calendar else scenario.begin
-    observations = {
-        each.column: _observation(
-            replace(each, year=each.year - shift + origin), columns[each.column], yearly
-        )
-        for each in every
-    }
-    return Matched(scenario, observations, place, tuple(notes))
-
-
-def usual_flows(dataset: Dataset, model: Model) -> Flows:
-    """Rows of whole years hold yearly sums, unless they are a run's own output."""
-    is_a_run = dataset.has_clock and _has_every_compartment(dataset, model)
-    return "yearly" if dataset.is_yearly and not is_a_run else "instant"
+        shift = scenario.begin - min(dataset.first_time, first)
+    observations = {key: _observation(each, columns[key], shift) for key, each in found.items()}
+    for column, each in observations.items():
+        if columns[column].is_assumed and axis != "run" and people is None:
+            _check_counts(scenario, each, found[column].series, notes[column])
+    about_size = (
+        [] if people else list(_about_the_population(dataset, place, scenario, observations))
+    )
+    if people is not None:
+        observations = {key: _as_rate(each, people) for key, each in observations.items()}
+    return Matched(scenario, observations, place, (*dataset.notes, *_by_column(notes), *about_size))
 
 
 def usual_start(matched: Matched) -> Start:
@@ -151,78 +99,104 @@ def usual_start(matched: Matched) -> Start:
     return "given" if np.allclose(row, scenario.start, rtol=1e-6, atol=0) else "fitted"
 
 
-def _has_every_compartment(dataset: Dataset, model: Model) -> bool:
-    return set(map(fold, model.compartments)) <= set(map(fold, dataset.columns))
+def _by_column(notes: Mapping[str, list[str]]) -> Iterator[str]:
+    """Each note once, after the columns that it is about."""
+    about: dict[str, list[str]] = {}
+    for column, own in notes.items():
+        for note in own:
+            about.setdefault(note, []).append(column)
+    return (f"{some(map(quoted, columns))}: {note}" for note, columns in about.items())
 
 
-def _spelled(text: str, model: Model) -> tuple[str, bool | None] | None:
-    """The measure that a text names, and whether it says that it is a rate."""
-    endings: dict[str, bool | None] = {"": None, "_rate": True, "_count": False}
-    known = {name + end: (name, rate) for name in measures(model) for end, rate in endings.items()}
-    del known[f"{POPULATION}_rate"]
-    return known.get(text) or {fold(key): each for key, each in known.items()}.get(fold(text))
+def _about_values(series: Series, measure: Measure) -> Iterator[str]:
+    if series.value.min() < -1e-6 * np.abs(series.value).max():
+        yield "Some values are below zero."
+    is_named = fold(series.column) == fold(str(measure))
+    if measure.rate and series.unit.is_rate and series.unit.per is None and not is_named:
+        yield "The rate was taken to be per 100,000 people, as the file does not say."
 
 
-def _named(column: str, model: Model) -> Measure | None:
-    if (output := _WHO_COLUMNS.get(fold(column))) in model.outputs:
-        return Measure(str(output), rate=True)
-    spelled = _spelled(column, model)
-    # In a table of surveillance, a small `n` is the number of cases.
-    if spelled is None or (spelled[0] == POPULATION and column != POPULATION):
-        return None
-    return Measure(spelled[0], bool(spelled[1]))
+def _stocks(series: Series, notes: list[str]) -> Windows:
+    """A compartment or the population is read on each row's date."""
+    if series.merged == "sum":
+        raise InputError(
+            f"{quoted(series.column)} counts people at a moment, so a year's rows cannot be added "
+            "up: fit it without --repeated"
+        )
+    moments = np.array([each.moment for each in series.periods])
+    if series.merged == "mean" or any(each.length > 1.5 for each in series.periods):
+        moments = np.array([(each.start + each.end) / 2 for each in series.periods])
+        notes.append("Each value is compared with the model's in the middle of its period.")
+    return Windows(series, moments, None, False, moments.min())
 
 
-def _described(column: str, model: Model) -> Measure | None:
-    outputs = [name for name in model.outputs if _WORDS[name] & set(words(column))]
-    rate = _says_rate(column)
-    return Measure(outputs[0], rate) if len(outputs) == 1 and rate is not None else None
-
-
-def _says_rate(column: str) -> bool | None:
-    said = set(words(column))
-    if _PER.search(fold(column)) or "%" in column or said & {"rate", "rates"}:
-        return True
-    return False if said & _COUNT_WORDS else None
-
-
-def _measure(dataset: Dataset, column: str, text: str | None, model: Model) -> Measure:
-    if text is None:
-        if found := _named(column, model) or _described(column, model):
-            return found
-        raise InputError(f"say what {quoted(column)} measures, with --column NAME=measure")
-    if (spelled := _spelled(text, model)) is None:
-        rates = [f"{name}_rate" for name in model.outputs]
-        raise unknown(f"measure of {model.id}", text, [*measures(model), *rates, UNUSED])
-    name, rate = spelled
-    if rate is None and name != POPULATION:
-        rate = _says_rate(column)
-        # Files that compare places hold rates as often as counts.
-        if rate is None and len(dataset.places) > 1 and _named(column, model) is None:
-            raise InputError(
-                f"{quoted(column)} could hold counts or rates per 100,000; say which with "
-                f"--column NAME={name}_count or --column NAME={name}_rate"
-            )
-    return Measure(name, bool(rate))
-
-
-def _observation(series: Series, measure: Measure, yearly: bool) -> Observation:
-    scale = PER / _people(series.column) if measure.rate else 1
+def _observation(found: Windows, measure: Measure, shift: float) -> Observation:
+    series = found.series
+    scale = PER / (series.unit.per or PER) if measure.rate else series.unit.multiple
     low, high = (None if each is None else scale * each for each in (series.low, series.high))
     return Observation(
-        measure.name, series.year, scale * series.value, low, high, measure.rate, yearly
+        measure.name,
+        found.starts + shift,
+        scale * series.value,
+        low,
+        high,
+        measure.rate,
+        yearly=found.ends is not None,
+        ends=None if found.ends is None else found.ends + shift,
+        per_year=found.per_year,
     )
 
 
-def _people(column: str) -> float:
-    """How many people a rate is for: 100,000, unless its heading says otherwise."""
-    if found := _PER.search(fold(column)):
-        return _PEOPLE.get(found[1] or found[2]) or float(found[1] or found[2])
-    return 100 if "%" in column else PER
+def _as_rate(counts: Observation, people: float) -> Observation:
+    if counts.rate or counts.measure == POPULATION:
+        return counts
+    values, low, high = (
+        None if each is None else each * PER / people
+        for each in (counts.values, counts.low, counts.high)
+    )
+    return replace(counts, values=cast(Array, values), low=low, high=high, rate=True)
 
 
-def _is_negative(series: Series) -> bool:
-    return bool(series.value.min() < -1e-6 * np.abs(series.value).max())
+def _check_counts(
+    scenario: Scenario, counts: Observation, series: Series, notes: list[str]
+) -> None:
+    """Numbers with no unit are counts, unless they look like the scenario's rates: then it asks."""
+    is_named = fold(series.column) == fold(counts.measure)
+    if series.unit.per is not None:
+        raise count_or_rate(series.column, counts.measure)
+    if is_named and counts.measure not in scenario.model.outputs:
+        return
+    try:
+        guesses = predict(scenario, [counts, replace(counts, rate=True)])
+    except TbdashError:
+        guesses = [counts.values] * 2
+    with np.errstate(all="ignore"):
+        as_count, as_rate = (np.exp(np.abs(np.log(counts.values[0] / each[0]))) for each in guesses)
+    # People come in whole numbers, and a model's output with many digits.
+    is_rounded = (counts.values % 1).any() and np.allclose(counts.values, counts.values.round(2), 0)
+    if as_rate < _SAME_SIZE < as_count or (is_rounded and as_count > _SAME_SIZE * as_rate):
+        raise count_or_rate(series.column, counts.measure)
+    if not is_named or (is_rounded and scenario.model.declaration.unit == "people"):
+        notes.append("The values were taken as counts and not rates, as the file does not say.")
+
+
+def _about_the_population(
+    dataset: Dataset, place: str | None, scenario: Scenario, observations: Mapping[str, Observation]
+) -> Iterator[str]:
+    """Where the file gives a population, its counts should be fitted to a model of that size."""
+    known = [dataset.columns[at] for at in headings.find(dataset.columns, headings.POPULATION)]
+    if not known or known[0] in observations or all(each.rate for each in observations.values()):
+        return
+    try:
+        theirs = dataset.series(place, known[0]).value[0]
+        ours = first_population(scenario)
+    except TbdashError:
+        return
+    if not 1 / _SAME_POPULATION < theirs / ours < _SAME_POPULATION:
+        yield (
+            f"The counts are from {readable(theirs)} people, and the model has {readable(ours)}. "
+            "Give the population to fit them as rates (--population)."
+        )
 
 
 def _on_calendar(scenario: Scenario, first_year: float) -> Scenario:

@@ -22,16 +22,30 @@ def read_data(
     encoding: str | None = None,
     decimal: Literal["point", "comma"] | None = None,
     repeated: Literal["sum", "mean", "first", "last"] | None = None,
+    dates: Literal["day-first", "month-first"] | None = None,
+    dashes: Literal["missing", "zero"] | None = None,
+    year_start: int | None = None,
 ) -> "pd.DataFrame":
     """One series, indexed by year: `value`, with `low` and `high` where the file has them.
 
-    `attrs` holds the `place`, the `column` and any `notes`. Where the file leaves something open,
+    Rows of months, spans or days also have their `start` and `end`, in decimal years. `attrs`
+    holds the `place`, the `column` and any `notes`. Where the file leaves something open,
     this raises `AmbiguityError`, whose `key` is the keyword that settles it.
     """
-    dataset = read_file(file, sheet=sheet, encoding=encoding, decimal=decimal, repeated=repeated)
+    dataset = read_file(
+        file,
+        sheet=sheet,
+        encoding=encoding,
+        decimal=decimal,
+        repeated=repeated,
+        dates=dates,
+        dashes=dashes,
+        year_start=year_start,
+    ).arranged_for(place, [column])
     series = dataset.series(place, column)
     frame = data_frame(series.arrays, "year")
-    frame.attrs = {"place": series.place, "column": series.column, "notes": series.notes}
+    notes = (*dataset.notes, *series.notes)
+    frame.attrs = {"place": series.place, "column": series.column, "notes": notes}
     return frame
 
 

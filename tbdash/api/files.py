@@ -12,6 +12,7 @@ from tbdash.errors import InputError, quoted, unknown, within
 from tbdash.export import sbml
 from tbdash.export.formats import FORMATS, LOCAL_SITE, Export
 from tbdash.export.scenario_file import read_scenario_file
+from tbdash.export.sheets import CsvOptions
 from tbdash.links.link import MAX_NAME, MAX_PINS, Link, Pin, tidy_name
 from tbdash.scenario import Scenario
 
@@ -29,10 +30,14 @@ def save(
     baseline: str | None = None,
     points: int = DEFAULT_POINTS,
     site: str = LOCAL_SITE,
+    yearly: bool = False,
+    inputs: bool = False,
+    all_columns: bool = False,
 ) -> None:
     """Write a .toml scenario file, .csv or .xlsx results, an .html report, .py or SBML as .xml.
 
-    `baseline` is the name of one of the `pins`.
+    `baseline` is the name of one of the `pins`. A CSV file can have `yearly` totals, its `inputs`
+    above the table, and `all_columns`: the population and the effective reproduction number too.
     """
     pins = pins or {}
     if len(pins) > MAX_PINS:
@@ -45,7 +50,7 @@ def save(
         tuple(Pin(checked_name(each), scenario) for each, scenario in pins.items()),
         None if baseline is None else list(pins).index(baseline) + 1,
     )
-    write_file(Export(link, site, points), Path(path))
+    write_file(Export(link, site, points, CsvOptions(yearly, inputs, all_columns)), Path(path))
 
 
 def load_scenario(path: FilePath) -> Scenario:

@@ -1,14 +1,16 @@
 """A place's figures: from WHO's files, or those cited for a preset."""
 
-from collections.abc import Callable, Iterable, Mapping
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from tbdash.countries.schema import recipe
 from tbdash.data import Dataset, Series
 from tbdash.data.names import fold
+from tbdash.data.notes import some
 from tbdash.errors import InputError, quoted, unknown
 from tbdash.numerals import exact
 from tbdash.solver.trajectory import PER
@@ -16,6 +18,8 @@ from tbdash.solver.trajectory import PER
 FIRST_YEAR, LAST_YEAR = 1950, 2100
 MAX_SPAN = 50
 _LARGEST_POPULATION = 2e10
+_MOST_COLUMNS = 50
+_COUNTS = re.compile(r"doses|target|number", re.IGNORECASE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,8 +101,9 @@ def read_country(
     check_burden(burden)
     columns, place = recipe().columns, burden.find_place(place)
     name = place or burden.name
+    notes = list(burden.notes)
     incidence, population, deaths = (
-        _series(burden, place, column, until)
+        _series(burden, place, column, until, notes)
         for column in (columns.incidence, columns.population, columns.deaths)
     )
     if incidence is None or population is None:
@@ -107,14 +112,13 @@ def read_country(
         raise InputError(f"the file gives no {missing} for {quoted(name)}{when}")
     # Files spell names differently, so codes go first.
     spellings = [*(burden.codes(place)[:1] if place else ()), name]
-    notes: list[str] = []
 
     def share(
         what: str, file: Dataset | None, pick: Callable[[Dataset], list[str]], least: float
     ) -> float | None:
         if file is None:
             return None
-        found = _latest_share(file, spellings, pick(file), incidence.year[-1], least)
+        found = _latest_share(file, spellings, pick(file), incidence.year[-1], least, notes)
         if found is None:
             notes.append(f"{file.name} has no {what} for {name}, so the default is used.")
         return found
@@ -137,40 +141,56 @@ def _success_columns(file: Dataset) -> list[str]:
 
 
 def _coverage_columns(file: Dataset) -> list[str]:
-    named = [column for column in file.columns if "bcg" in fold(column)]
-    if not named and len(file.columns) > 1:
+    """The likeliest first. WHO's own table has a row for each vaccine and each kind of estimate."""
+    columns = list(file.columns)
+    named = [column for column in columns if "bcg" in fold(column)] or [
+        column for column in columns[:_MOST_COLUMNS] if "bcg" in fold("".join(file.labels(column)))
+    ]
+    if not named and len(columns) > 1:
         raise InputError(f"{quoted(file.name)} has no column for BCG coverage")
-    return named or list(file.columns)
+    shares = [column for column in named if not _COUNTS.match(column)]
+    return sorted(
+        shares or columns,
+        key=lambda column: [word not in fold(column) for word in ("wuenic", "official")],
+    )
 
 
-def _series(file: Dataset, place: str | None, column: str, until: float) -> Series | None:
-    if not _has(file, column):
+def _series(
+    file: Dataset, place: str | None, column: str, until: float, notes: list[str]
+) -> Series | None:
+    """Whole years up to `until`. Any part of a year is left out, and added to `notes`."""
+    if not _has(file, column) or not file.has_values(place, column):
         return None
-    try:
-        series = file.series(place, column)
-    except InputError as error:
-        if "has no values" not in str(error):
-            raise
-        return None
+    series = file.series(place, column)
+    is_part = np.array([each.kind in ("part", "unknown") for each in series.periods])
     kept = series.year <= until
-    arrays = {name: getattr(series, name) for name in ("year", "value", "low", "high")}
-    cut = {name: array[kept] for name, array in arrays.items() if array is not None}
-    return replace(series, **cut) if kept.any() else None
+    if parts := series.where(kept & is_part).periods:
+        labels = some(quoted(each.label) for each in parts)
+        notes.append(f"{quoted(column)}: left out, as only part of a year is covered: {labels}.")
+    return series.where(kept & ~is_part) if (kept & ~is_part).any() else None
 
 
 def _latest_share(
-    file: Dataset, spellings: Iterable[str], columns: Iterable[str], until: float, least: float
+    file: Dataset,
+    spellings: Iterable[str],
+    columns: Sequence[str],
+    until: float,
+    least: float,
+    notes: list[str],
 ) -> float | None:
     places: list[str | None] = [] if file.places else [None]
     for spelling in spellings:
         with suppress(InputError):
             places.append(file.find_place(spelling))
     for column in columns if places else ():
-        series = _series(file, places[0], column, until)
+        series = _series(file, places[0], column, until, notes)
         if series is None:
             continue
         if series.value.min() < 0 or series.value[-1] > 100:
             raise InputError(f"{quoted(column)} in {quoted(file.name)} must be a percentage")
         if (values := series.value[series.value >= least]).size:
+            is_settled = "wuenic" in fold(column) or column in recipe().columns.success
+            if len(columns) > 1 and not is_settled:
+                notes.append(f"Of the columns in {file.name}, {quoted(column)} is used.")
             return min(float(values[-1]) / 100, 1)
     return None

@@ -1,16 +1,21 @@
-"""What one cell's text means: a number, a number with its bounds, a year, or nothing."""
+"""What one cell's text means: a number, a number with its bounds, or nothing."""
 
 import math
 import re
-from datetime import date, timedelta
 from typing import Literal
 
 Decimal = Literal["point", "comma"]
 
+# What a workbook's cell becomes if it holds a formula that was never worked out.
+UNSAVED = "#UNSAVED!"
+ABOUT_UNSAVED = "a formula with no saved value: open the workbook in a spreadsheet and save it"
+
 _LONGEST = 120
 _MISSING = re.compile(
     r"[-–—.…:?*_ ]*|#?n[./]?[ad]\.?|nan|null|none|missing|unknown|no data|x|<na>|\\n"
-    r"|not (available|applicable|reported)|#(div/0!|value!|ref!|num!|null!|name\?)",
+    r"|not (available|applicable|reported)|s[./]d\.?|k\. ?a\.|н/д"
+    # A spreadsheet's errors, in any language, and a cell too narrow for its number.
+    r"|#[¡¿]?[^\W\d][\w/]*[!?]|#(nv|n/b|н/д|getting_data|#+)|err:\d{3}",
     re.IGNORECASE,
 )
 _FOOTNOTE = re.compile(
@@ -43,27 +48,6 @@ _TYPESET = str.maketrans("\N{MINUS SIGN}’．，", "-'.,", "\N{ZERO WIDTH SPACE
     for digit in range(10)
 }
 
-_YEAR = r"(?P<year>1[6-9]\d\d|2[01]\d\d)"
-_CLOCK = r"([T ]\d\d?:\d\d[\d:. ]*([ap]m|z|utc|[+-][\d:]+)?)?"
-_MONTH = r"[^\W\d]{3,10}\.?"
-_DAY = r"\d\d?(st|nd|rd|th|\.)?"
-_YEARS = [
-    re.compile(spelling, re.IGNORECASE)
-    for spelling in (
-        rf"(fy|cy|yr|year|[xyf])?[ _]?{_YEAR}([.,]0*|[a-z年]| \[yr\d{{4}}\])?",
-        rf"{_YEAR}([-/]\d\d?|[-/.]\d\d?[-/.]\d\d?{_CLOCK}|[01]\d[0-3]\d)",
-        rf"{_YEAR}([- ]?[qm]\d\d?|[- ]{_MONTH})",
-        rf"(\d\d?[-/]|\d\d?[-/.] ?\d\d?[-/.] ?|q[1-4][- ]){_YEAR}{_CLOCK}",
-        rf"({_MONTH}, )?({_DAY}[- /])?{_MONTH}[- /]({_DAY},? )?{_YEAR}{_CLOCK}",
-    )
-]
-_SPAN = re.compile(rf"(?:fy ?)?{_YEAR} ?[-–/] ?(?P<end>\d\d|\d{{4}})", re.IGNORECASE)
-_SHORT_DATE = re.compile(rf"(\d\d?[/.]\d\d?[/.]|(\d\d?[- ])?[a-zA-Z]{{3}}[- ])(\d\d){_CLOCK}")
-_GROUPED_YEAR = re.compile(r"[12][,. ']\d{3}")
-_NOT_A_MONTH = re.compile(r"total|mean|average|source|note|since|target|report|updated", re.I)
-_CENTURY_PIVOT = 40
-SPREADSHEET_DAYS = range(3_000, 80_000)
-
 
 def tidy(cell: str) -> str:
     """Single plain spaces, and none of a spreadsheet's ways of marking text: ="12" or '12."""
@@ -75,6 +59,11 @@ def tidy(cell: str) -> str:
 
 def is_missing(text: str) -> bool:
     return _MISSING.fullmatch(text) is not None
+
+
+def is_dash(text: str) -> bool:
+    """Many statistical offices print a dash for zero, and others for a missing value."""
+    return text in ("-", "–", "—", "--")
 
 
 def is_censored(text: str) -> bool:
@@ -108,33 +97,3 @@ def readings(text: str) -> dict[Decimal, float]:
 
 def is_number(text: str) -> bool:
     return bool(readings(split_bounds(text)[0]))
-
-
-def calendar_year(text: str) -> int | None:
-    """The year of `2015`, `2015*`, `2015/16`, `FY2015` or a date in any common spelling."""
-    if len(text) > _LONGEST or _NOT_A_MONTH.match(text):
-        return None
-    bare = _FOOTNOTE.sub("", text)
-    if _GROUPED_YEAR.fullmatch(bare):
-        bare = bare[0] + bare[2:]
-    if span := _SPAN.fullmatch(bare):
-        year, end = int(span["year"]), int(span["end"])
-        if end in (year + 1, (year + 1) % 100):
-            return year
-        if end > 12:
-            return None
-    for spelling in _YEARS:
-        if match := spelling.fullmatch(bare):
-            return int(match["year"])
-    if short := _SHORT_DATE.fullmatch(bare):
-        return int(short[3]) + (2000 if int(short[3]) < _CENTURY_PIVOT else 1900)
-    return None
-
-
-def is_span(text: str) -> bool:
-    return _SPAN.fullmatch(text) is not None
-
-
-def year_of_day(serial: float) -> int:
-    """A spreadsheet holds a date as the number of days since the end of 1899."""
-    return (date(1899, 12, 30) + timedelta(days=serial)).year

@@ -1,86 +1,100 @@
 """A file that has been read, and the series in it."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from typing import NamedTuple, cast
 
-import numpy as np
-
-from tbdash.data import cells, headings
+from tbdash.data import cells, headings, notes, period_words
+from tbdash.data.assembly import Entry, assembled
 from tbdash.data.cells import Decimal
 from tbdash.data.decoding import CODE_PAGES
-from tbdash.data.layout import Table
-from tbdash.data.names import Names, fold
-from tbdash.data.questions import REPEATS, AmbiguityError
+from tbdash.data.limits import Limits
+from tbdash.data.names import Names, fold, words
+from tbdash.data.periods import ReportingPeriod
+from tbdash.data.questions import AmbiguityError, Answers
+from tbdash.data.series import Series
 from tbdash.data.sheets import Sheet
-from tbdash.data.structure import Column, Structure
+from tbdash.data.structure import Column, Structure, structure_of
+from tbdash.data.table import Table
+from tbdash.data.timeline import read_times
+from tbdash.data.units import Unit, read_unit, says_number
 from tbdash.data.values import NumberReader
 from tbdash.errors import InputError, quoted
-from tbdash.numerals import Array, exact
 
 FIRST_CALENDAR_YEAR = 1000
 
 
-@dataclass(frozen=True, eq=False)
-class Series:
-    """One column at one place, years ascending. Years with no value are left out, never zero.
-
-    `low` and `high` are `None` if the file gives no bounds, and NaN in a year that lacks them.
-    """
-
-    year: Array
-    value: Array
-    low: Array | None
-    high: Array | None
-    place: str | None
-    column: str
-    notes: tuple[str, ...] = ()
-
-    @property
-    def arrays(self) -> dict[str, Any]:
-        """The year, as integers if all are whole, the value, and the bounds if there are any."""
-        year = self.year if (self.year % 1).any() else self.year.astype(int)
-        bounds = {} if self.low is None else {"low": self.low, "high": self.high}
-        return {"year": year, "value": self.value, **bounds}
+class _Cell(NamedTuple):
+    period: ReportingPeriod
+    column: int
+    row: int
+    text: str
 
 
 class Dataset:
-    """`places` is empty for a table of one unnamed place. `columns` leaves out those of bounds."""
+    """`places` is empty for a table of one unnamed place. `columns` leaves out those of bounds.
+
+    `notes` are about the whole file, and each series has its own.
+    """
 
     def __init__(
         self,
         name: str,
         sheet: Sheet,
         table: Table,
-        structure: Structure,
-        decimal: Decimal | None = None,
-        repeated: str | None = None,
+        limits: Limits,
+        answers: Answers,
+        structure: Structure | None = None,
     ) -> None:
+        structure = structure or structure_of(table, limits)
         self.name, self.sheet = name, sheet
-        self.places = tuple(structure.places)
+        self.places = tuple(structure.breakdown.places)
         self.columns = tuple(
             key for key, each in structure.columns.items() if not each.is_auxiliary
         )
         page = sheet.guessed_encoding
-        self.notes = table.notes
+        self.notes = (*sheet.notes, *table.notes, *structure.breakdown.notes)
         if page:
             self.notes += (
                 f"The text is not Unicode, and was read as {page} ({CODE_PAGES[page]}).",
             )
+        self.time_heading = table.time_heading
         self.has_clock = fold(table.time_heading) in headings.CLOCK
-        self.first_time = min(table.times)
+        self.first_time = min(table.times)[0]
         self.has_calendar = self.first_time >= FIRST_CALENDAR_YEAR
-        # Whether each row stands for a whole year, and not for an instant.
-        self.is_yearly = all(time % 1 == 0 for time in set(table.times)) and (
-            self.has_calendar or not self.has_clock
-        )
-        self._table, self._structure, self._repeated = table, structure, repeated
-        self._place_names = Names("place", structure.places, page)
+        self._table, self._limits, self._answers = table, limits, answers
+        self._breakdown, self._columns = structure.breakdown, structure.columns
+        self._place_names = Names("place", structure.breakdown.places, page)
         self._column_names = Names(
             "column", {key: each.codes for key, each in structure.columns.items()}, page
         )
         numeric = (each.values for each in structure.columns.values())
+        decimal = cast(Decimal | None, answers.get("decimal"))
         self._numbers = NumberReader(table, numeric, sheet.delimiter, decimal)
+
+    def arranged_for(self, place: str | None, columns: Iterable[str | None] = ()) -> "Dataset":
+        """The same table, sorted so that it has this place and these columns if it can.
+
+        A table cannot always show which of its labels are places, but the one who asks knows.
+        """
+        wanted = [column for column in columns if column is not None]
+
+        def has_all(dataset: Dataset) -> bool:
+            has_place = place is None or dataset._place_names.get(place) is not None
+            return has_place and all(map(dataset._column_names.get, wanted))
+
+        if has_all(self):
+            return self
+        with suppress(InputError):
+            structure = structure_of(self._table, self._limits, place, guess_places=False)
+            other = Dataset(
+                self.name, self.sheet, self._table, self._limits, self._answers, structure
+            )
+            if has_all(other):
+                return other
+        return self
 
     def find_place(self, place: str | None = None) -> str | None:
         """The file's own name for a place given by name or code, or else its only place."""
@@ -90,12 +104,15 @@ class Dataset:
                 raise AmbiguityError(f"the file has {len(options):,} places", "place", options)
             return next(iter(self.places), None)
         if not self.places:
-            raise InputError(f"the file names no places, so {quoted(place)} cannot be chosen")
+            advice = "; it is a column: use --column" if self._column_names.get(place) else ""
+            raise InputError(
+                f"the file names no places, so {quoted(place)} cannot be chosen{advice}"
+            )
         return self._place_names.find(place)
 
     def codes(self, place: str) -> tuple[str, ...]:
         """The codes that the file gives a place, the three-letter ISO code first."""
-        return tuple(filter(None, self._structure.places[self._place_names.find(place)]))
+        return tuple(filter(None, self._breakdown.places[self._place_names.find(place)]))
 
     def find_column(self, column: str | None = None) -> str:
         """The file's own name for a column, or else its main or only one."""
@@ -111,77 +128,146 @@ class Dataset:
             )
         return candidates[0]
 
+    def labels(self, column: str) -> list[str]:
+        """What the columns of text say in all of this column's rows, such as its unit."""
+        group = self._columns[column].group
+        rows = [row for key, own in self._breakdown.rows.items() if key[1] == group for row in own]
+        return self._shared_labels(rows)
+
+    def unit(self, column: str, place: str | None = None) -> Unit:
+        """From the heading, or else the cells, a row or column of units, or the table's title."""
+        chosen, table = self._columns[column], self._table
+        heading, rows = table.headings[chosen.values], self._rows(place, chosen)
+        own = read_unit(f"{column} {table.units.get(heading, '')}".strip())
+        if own.is_stated or says_number(column) or fold(column) in headings.POPULATION:
+            return own
+        if any(table.columns[chosen.values][row].rstrip().endswith("%") for row in rows):
+            return own._replace(is_rate=True, per=100)
+        siblings = [each for each in self.columns if self._columns[each].group == chosen.group]
+        if not own.is_rate and any(read_unit(each).is_rate for each in siblings):
+            return own
+        labels = self._shared_labels(rows) if rows else self.labels(column)
+        is_alone = len(self.columns) == 1 or own.is_rate is None
+        others = [read_unit(text) for text in (*labels, table.title * is_alone)]
+        said = [own, *others]
+        best = next((each for each in said if each.is_stated), None)
+        best = best or next((each for each in said if each.is_rate is not None), own)
+        if own.is_rate is False and others[-1].is_rate and best is others[-1]:
+            best = best._replace(is_rate=None)  # the title and the heading disagree
+        # A title's "annual report" or "since 2010" says nothing about the numbers.
+        return best._replace(
+            is_yearly=best.is_yearly or any(each.is_yearly for each in said[:-1]),
+            is_cumulative=any(each.is_cumulative for each in said[:-1]),
+        )
+
     def has_values(self, place: str | None, column: str) -> bool:
-        chosen = self._structure.columns[self.find_column(column)]
-        rows = self._structure.rows.get((self.find_place(place) or "", chosen.group), ())
-        return any(not np.isnan(self._numbers.read(chosen.values, row)[0]) for row in rows)
+        found = self._cells(self.find_place(place), self._columns[self.find_column(column)])
+        return any(not math.isnan(self._numbers.read(each.column, each.row)[0]) for each in found)
 
     def series(self, place: str | None = None, column: str | None = None) -> Series:
         """The values of a column at a place. It is an error if there are none."""
+        if (arranged := self.arranged_for(place, [column])) is not self:
+            return arranged.series(place, column)
         if place and column is None and not self.places and self._column_names.get(place):
             place, column = None, place  # a table with a column for each place
         place, column = self.find_place(place), self.find_column(column)
-        chosen = self._structure.columns[column]
-        rows = self._structure.rows.get((place or "", chosen.group), ())
-        by_year: dict[float, list[tuple[int, tuple[float, ...]]]] = {}
-        for row in rows:
-            reading = self._read(chosen, row)
-            if not np.isnan(reading[0]):
-                by_year.setdefault(self._table.times[row], []).append((row, reading))
-        if not by_year:
+        chosen = self._columns[column]
+        found = self._cells(place, chosen)
+        readings = [self._read(chosen, each) for each in found]
+        said = [note] if (note := self._numbers.notes.get(chosen.values)) else []
+        if self._dashes_are_zero(found, readings, said):
+            readings = [
+                (0.0, *reading[1:]) if cells.is_dash(each.text) else reading
+                for each, reading in zip(found, readings, strict=True)
+            ]
+        entries, missing = [], []
+        for each, reading in zip(found, readings, strict=True):
+            if math.isnan(reading[0]):
+                missing.append(each)
+            else:
+                entries.append(Entry(each.period, reading, self._table.row_numbers[each.row]))
+        if not entries:
+            is_unsaved = any(each.text == cells.UNSAVED for each in found)
             raise InputError(
                 f"the column {quoted(column)} has no values"
                 + (f" for {quoted(place)}" if place else "")
+                + (f", only {cells.ABOUT_UNSAVED}" if is_unsaved else "")
             )
-        years = sorted(by_year)
-        value, low, high = np.array([self._one(year, by_year[year]) for year in years]).T.copy()
-        bounded = not (np.isnan(low).all() and np.isnan(high).all())
-        return Series(
-            np.array(years, float),
-            value,
-            low if bounded else None,
-            high if bounded else None,
-            place,
-            column,
-            self._notes_on(chosen, rows, kept=sum(map(len, by_year.values())), years=len(years)),
-        )
+        is_ending = not period_words.ENDING.isdisjoint(words(self.time_heading))
+        series = assembled(entries, self._answers.get("repeated"), is_ending)
+        said += [*series.notes, *self._about_missing(missing)]
+        unit = self.unit(column, place)
+        return replace(series, place=place, column=column, notes=tuple(said), unit=unit)
 
-    def _read(self, column: Column, row: int) -> tuple[float, ...]:
-        value, *bounds = self._numbers.read(column.values, row)
+    def _rows(self, place: str | None, column: Column) -> Sequence[int]:
+        return self._breakdown.rows.get((place or "", column.group), ())
+
+    def _shared_labels(self, rows: Sequence[int]) -> list[str]:
+        """Those given in every row or in the first, unlike a remark on one year."""
+        columns = [each for each in self._breakdown.labels.values() if each[rows[0]]]
+        texts = ({column[row] for row in rows} - {""} for column in columns)
+        return [
+            text
+            for each in texts
+            if len(each) == 1
+            for text in each
+            if text not in self._breakdown.places
+        ]
+
+    def _cells(self, place: str | None, column: Column) -> list[_Cell]:
+        table = self._table
+        found = [
+            _Cell(table.periods[row], at, row, cells.tidy(table.columns[at][row]))
+            for row in self._rows(place, column)
+            for at in column.parts or [column.values]
+        ]
+        if not column.parts:
+            return found
+        labels = [f"{each.period.label} {table.headings[each.column]}" for each in found]
+        periods, _ = read_times(labels, "", self._answers)
+        return [
+            each._replace(period=periods[label] or each.period)
+            for each, label in zip(found, labels, strict=True)
+        ]
+
+    def _read(self, column: Column, cell: _Cell) -> tuple[float, ...]:
+        value, *bounds = self._numbers.read(cell.column, cell.row)
         if column.bounds:
-            bounds = [self._numbers.read(at, row)[0] for at in column.bounds]
-        return value, *(bounds or (np.nan, np.nan))
+            bounds = [self._numbers.read(at, cell.row)[0] for at in column.bounds]
+        return value, *(bounds or (math.nan, math.nan))
 
-    def _one(self, year: float, found: list[tuple[int, tuple[float, ...]]]) -> tuple[float, ...]:
-        """One value and its bounds from all the rows of a year."""
-        readings = [reading for _, reading in found]
-        if len(found) == 1 or self._repeated == "first":
-            return readings[0]
-        if self._repeated == "last":
-            return readings[-1]
-        if self._repeated is not None:
-            divisor = len(found) if self._repeated == "mean" else 1
-            return tuple(
-                sum(each / divisor for each in part) for part in zip(*readings, strict=True)
-            )
-        rows = " and ".join(f"{self._table.row_numbers[row]:,}" for row, _ in found[:2])
-        values = " and ".join(exact(reading[0]) for reading in readings[:2])
-        more = ", and others" if len(found) > 2 else ""
-        raise AmbiguityError(
-            f"the year {exact(year)} is repeated: rows {rows} give {values}{more}",
-            "repeated",
-            REPEATS,
-        )
+    def _dashes_are_zero(
+        self, found: Sequence[_Cell], readings: Sequence[tuple[float, ...]], said: list[str]
+    ) -> bool:
+        """As answered, or else if the other values already add up to the table's own total."""
+        dashes = [each for each in found if cells.is_dash(each.text)]
+        if not dashes:
+            return False
+        table, first = self._table, dashes[0]
+        key = table.row_numbers[first.row] if table.was_wide else table.headings[first.column]
+        totals = (cells.readings(cells.tidy(text)).values() for text in table.totals.get(key, ()))
+        total = sum(each[0] for each in readings if not math.isnan(each[0]))
+        adds_up = any(math.isclose(each, total) for own in totals for each in own)
+        answer = self._answers.get("dashes")
+        if answer == "zero" or (answer is None and adds_up):
+            why = "" if answer else ", as the rest add up to the total (--dashes)"
+            said.append(f"A dash was read as zero in {_named(dashes)}{why}.")
+            return True
+        if answer is None:
+            said.append("A dash was read as a missing value; say so if it is zero (--dashes zero).")
+        return False
 
-    def _notes_on(
-        self, column: Column, rows: Sequence[int], kept: int, years: int
-    ) -> tuple[str, ...]:
-        texts = (cells.tidy(self._table.columns[column.values][row]) for row in rows)
-        notes = [note] if (note := self._numbers.notes.get(column.values)) else []
-        if censored := next(filter(cells.is_censored, texts), None):
-            notes.append(f"Values such as {censored} give no number, so they count as missing.")
-        if missing := len(rows) - kept:
-            notes.append(f"Years with no value, left out: {missing:,}.")
-        if kept > years:
-            notes.append(f"Repeated years were merged ({self._repeated}).")
-        return tuple(notes)
+    def _about_missing(self, missing: Sequence[_Cell]) -> Iterator[str]:
+        if censored := next((each.text for each in missing if cells.is_censored(each.text)), None):
+            yield f"Values such as {censored} give no number, so they count as missing."
+        if unsaved := [each for each in missing if each.text == cells.UNSAVED]:
+            yield f"In {_named(unsaved)} the cell is {cells.ABOUT_UNSAVED}."
+        if missing:
+            what = "Years" if all(each.period.length == 1 for each in missing) else "Rows"
+            yield f"{what} with no value, left out: {len(missing):,} ({_named(missing)})."
+
+
+def _named(found: Sequence[_Cell]) -> str:
+    if all(each.period.kind == "year" for each in found):
+        return notes.runs(int(each.period.start) for each in found)
+    return notes.some(each.period.label for each in found)

@@ -8,6 +8,7 @@ from contextlib import suppress
 from itertools import islice
 
 from tbdash.data import cells
+from tbdash.data.periods import read_period
 from tbdash.errors import InputError
 
 # The comma comes last because it also turns up within numbers and names.
@@ -53,11 +54,15 @@ def _swallowed_rows(row: list[str], delimiter: str) -> bool:
     """Whether a cell of several lines holds what look like the table's own rows."""
     later_lines = (line for cell in row for line in cell.splitlines()[1:20])
     return any(
-        delimiter in line and cells.calendar_year(part.strip()) and _has_number(parts[index + 1 :])
+        delimiter in line and _is_period(part.strip()) and _has_number(parts[index + 1 :])
         for line in later_lines
         for parts in [line.split(delimiter)[:_SAMPLE_CELLS]]
         for index, part in enumerate(parts)
     )
+
+
+def _is_period(text: str) -> bool:
+    return (period := read_period(text)) is not None and not period.remark
 
 
 def _rows_with_numbers(sample: str, delimiter: str) -> int:

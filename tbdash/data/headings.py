@@ -3,28 +3,17 @@
 from collections.abc import Sequence
 from typing import Literal
 
+from tbdash.data import period_words
 from tbdash.data.names import fold, words
 
 Side = Literal["low", "high"]
 
 # Times under these headings may be instants, counted from any start.
-CLOCK = ("time", "t", "timeyears", "tyears")
+CLOCK = ("time", "t", "timeyears", "tyears", "timecalendaryear")
 TIME = (
-    *("year", "years", "yr", "calendaryear", "reportingyear", "annee", "an", "ano", "anio", "anno"),
-    *(
-        "jahr",
-        "jaar",
-        "rok",
-        "yil",
-        "tahun",
-        "год",
-        "年",
-        "年份",
-        "period",
-        "timeperiod",
-        "timedim",
-    ),
-    *("dimtime", "yeardisplay", "time", "timeyears", "tyears", "date", "datum", "fecha", "t"),
+    *("year", "calendaryear", "reportingyear", *period_words.YEAR[1:], "period", "timeperiod"),
+    *("timedim", "dimtime", "yeardisplay", "time", "timeyears", "tyears", "timecalendaryear"),
+    *("date", "datum", "fecha", "t"),
 )
 PLACE = (
     *("country", "countryname", "entity", "location", "locationname", "place", "countries"),
@@ -34,7 +23,7 @@ PLACE = (
 )
 PLACE_CODE = (
     *("iso3", "iso2", "iso", "isocode", "iso3code", "iso2code", "iso3c", "iso2c", "countrycode"),
-    *("code", "spatialdimvaluecode", "spatialdim", "refarea", "isonumeric", "m49"),
+    *("code", "spatialdimvaluecode", "spatialdim", "refarea", "isonumeric", "m49", "fips"),
 )
 INDICATOR = (
     *("indicatorname", "indicator", "seriesname", "series", "variable", "measure", "measurename"),
@@ -58,6 +47,7 @@ _BOOKKEEPING = (
     "startyear",
     "endyear",
 )
+_NUMBERING = ("no", "nr", "num", "number", "name", "of", "year", "epi", "iso", "epidemiologica")
 _SIDES: dict[str, Side] = {
     **dict.fromkeys(("lo", "low", "lower", "lb", "lci", "lcl", "nl"), "low"),
     **dict.fromkeys(("hi", "high", "upper", "ub", "uci", "ucl", "nu"), "high"),
@@ -71,6 +61,13 @@ def find(headings: Sequence[str], known: Sequence[str]) -> list[int]:
         index: known.index(key) for index, key in enumerate(map(fold, headings)) if key in known
     }
     return sorted(ranks, key=ranks.__getitem__)
+
+
+def part_of_year(heading: str) -> str | None:
+    """The unit that a heading such as `Month` or `Trimestre` names. `T` is more likely a state."""
+    said = [word for word in words(heading) if word not in _NUMBERING]
+    units = period_words.UNITS.get(said[0]) if len(said) == 1 else None
+    return units[0] if units and (len(said[0]) > 2 or not said[0].isascii()) else None
 
 
 def is_bookkeeping(heading: str) -> bool:

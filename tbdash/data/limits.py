@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+from tbdash.errors import InputError
+
 MEGABYTE = 2**20
 
 
@@ -19,3 +21,8 @@ LIMITS = Limits()
 
 def megabytes(size: int) -> str:
     return f"{size / MEGABYTE:.3g} MB"
+
+
+def require_room(cells: int, limits: Limits) -> None:
+    if cells > limits.cells:
+        raise InputError(f"has more than the limit of {limits.cells:,} cells")

@@ -6,11 +6,12 @@ from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
 
 from tbdash.data.decoding import CODE_PAGES
-from tbdash.data.questions import listing
+from tbdash.data.questions import listing, whole_name
 from tbdash.errors import InputError, quoted
 
 _LONGEST_NAME = 200
 _MOST_COMPARED = 5_000
+_CODED = re.compile(r"([A-Z]{0,3}\d+)[ .:_-]+(\D+)|(\D+?)[ (\[-]+([A-Z]{0,3}\d+)[)\]]?")
 # Letters that carry no separate accent to strip.
 _LETTERS = str.maketrans({"ø": "o", "ł": "l", "đ": "d", "ı": "i", "æ": "ae", "œ": "oe", "&": "and"})
 
@@ -48,6 +49,11 @@ def fold(name: str) -> str:
     return "".join(filter(str.isalnum, letters))
 
 
+def folded(text: str) -> list[str]:
+    """Each word of a list, folded."""
+    return [fold(word) for word in text.split()]
+
+
 def words(name: str) -> list[str]:
     """The folded words of `e_inc_100k`, `FactValueNumericLow` or `Cases (total)`."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFC", name[:_LONGEST_NAME]))
@@ -64,7 +70,7 @@ class Names:
         # In order of precedence: the name, a code, and the Iran of "Iran (Islamic Republic of)".
         self._indexes: list[dict[str, list[str]]] = [{}, {}, {}]
         for name, own in codes.items():
-            spellings = ([name], own, [re.split(r"[(,]", name)[0], *_redecoded(name, code_page)])
+            spellings = ([name], own, [*_short_forms(name), *_redecoded(name, code_page)])
             for index, texts in zip(self._indexes, spellings, strict=True):
                 for key in set(map(fold, texts)) - {""}:
                     index.setdefault(key, []).append(name)
@@ -72,6 +78,10 @@ class Names:
     def get(self, typed: str) -> str | None:
         if typed in self._names:
             return typed
+        if "…" in typed:  # as a question cut it short
+            cut = [name for name in self._names if whole_name(name)[1:-1] == typed]
+            if len(cut) == 1:
+                return cut[0]
         for index in self._indexes:
             for key in self._spellings(typed):
                 if len(found := index.get(key, [])) == 1:
@@ -81,12 +91,12 @@ class Names:
     def find(self, typed: str) -> str:
         if (name := self.get(typed)) is not None:
             return name
-        key, folded = fold(typed), self._indexes[0]
-        keys = [each for each in folded if len(key) > 2 and key in each][:3]
-        keys += get_close_matches(key, list(folded)[:_MOST_COMPARED], n=3, cutoff=0.7)
-        near = list(dict.fromkeys(name for each in keys for name in folded[each]))[:3]
+        key, index = fold(typed), self._indexes[0]
+        keys = [each for each in index if len(key) > 2 and key in each][:3]
+        keys += get_close_matches(key, list(index)[:_MOST_COMPARED], n=3, cutoff=0.7)
+        near = list(dict.fromkeys(name for each in keys for name in index[each]))[:3]
         advice = (
-            f"did you mean {' or '.join(map(quoted, near))}?"
+            f"did you mean {' or '.join(map(whole_name, near))}?"
             if near
             else f"choose from {listing(self._names)}"
         )
@@ -97,6 +107,12 @@ class Names:
         if self._kind == "place":
             keys += next((group for group in _FOLDED_SYNONYMS if keys[0] in group), [])
         return keys
+
+
+def _short_forms(name: str) -> list[str]:
+    """A name without its qualifier, and either half of one with a code, such as "12 Litoral"."""
+    coded = _CODED.fullmatch(name[:_LONGEST_NAME])
+    return [re.split(r"[(,]", name)[0], *(filter(None, coded.groups()) if coded else ())]
 
 
 def _redecoded(name: str, code_page: str | None) -> list[str]:

@@ -1,10 +1,12 @@
 """What a file leaves open. The page asks it, and the command names the flag that answers it."""
 
 from collections.abc import Iterable, Mapping
+from typing import NamedTuple
 
-from tbdash.errors import InputError, quoted
+from tbdash.errors import InputError, unknown
 
 _LONGEST_LISTING = 8
+_LONGEST_CHOICE = 160
 
 DECIMALS = {"point": "A point: 1,234.5", "comma": "A comma: 1.234,5"}
 REPEATS = {
@@ -13,6 +15,37 @@ REPEATS = {
     "first": "Keep the first",
     "last": "Keep the last",
 }
+DATE_ORDERS = {"day-first": "Day first: 31/12", "month-first": "Month first: 12/31"}
+DASHES = {"missing": "A missing value", "zero": "Zero"}
+_MONTHS = "January February March April May June July August September October November December"
+YEAR_STARTS = {str(number): name for number, name in enumerate(_MONTHS.split(), start=1)}
+
+
+class Setting(NamedTuple):
+    """A question about a file that has fixed answers, each with its caption."""
+
+    caption: str
+    options: Mapping[str, str]
+
+
+# By keyword. The flag and the link's key are named after it.
+SETTINGS = {
+    "decimal": Setting("Decimal mark", DECIMALS),
+    "repeated": Setting("Several rows in a year", REPEATS),
+    "dates": Setting("Order of a date", DATE_ORDERS),
+    "dashes": Setting("A dash stands for", DASHES),
+    "year_start": Setting("A fiscal year starts in", YEAR_STARTS),
+}
+Answers = Mapping[str, str]
+
+
+def checked_answers(**given: str | int | None) -> Answers:
+    """Those of the `SETTINGS` that are given, as text."""
+    answers = {key: str(value) for key, value in given.items() if value is not None}
+    for key, text in answers.items():
+        if text not in SETTINGS[key].options:
+            raise unknown(f"answer for {key}", text, SETTINGS[key].options)
+    return answers
 
 
 class AmbiguityError(InputError):
@@ -23,11 +56,18 @@ class AmbiguityError(InputError):
         self.cause, self.key, self.options = cause, key, options
 
     def __str__(self) -> str:
-        return f"{self.cause}; choose with --{self.key}: {listing(self.options)}"
+        flag = "column" if self.key == "columns" else self.key
+        return f"{self.cause}; choose with --{flag}: {listing(self.options)}"
 
 
 def listing(names: Iterable[str]) -> str:
     every = list(names)
     more = len(every) - _LONGEST_LISTING
-    shown = ", ".join(map(quoted, every[:_LONGEST_LISTING]))
+    shown = ", ".join(map(whole_name, every[:_LONGEST_LISTING]))
     return f"{shown} and {more:,} more" if more > 0 else shown
+
+
+def whole_name(name: str) -> str:
+    """A name to choose by, quoted. Long names mostly differ at their ends, so the middle is cut."""
+    half = _LONGEST_CHOICE // 2
+    return repr(name if len(name) <= _LONGEST_CHOICE else f"{name[:half]}…{name[-half:]}")

@@ -2,17 +2,18 @@
 
 import os
 from pathlib import Path
-from typing import cast
+from typing import Any
 
-from tbdash.data.cells import Decimal
 from tbdash.data.dataset import Dataset
 from tbdash.data.layout import find_table
 from tbdash.data.limits import LIMITS, Limits
 from tbdash.data.names import Names
-from tbdash.data.questions import DECIMALS, REPEATS, AmbiguityError
+from tbdash.data.questions import AmbiguityError, checked_answers
 from tbdash.data.sheets import SheetReader
-from tbdash.data.structure import structure_of
-from tbdash.errors import InputError, quoted, unknown
+from tbdash.errors import InputError, quoted
+
+# A workbook with these is one of our own.
+_OWN_SHEETS = {"Results", "Comparison", "Assumptions", "About"}
 
 
 def read_dataset(
@@ -23,46 +24,51 @@ def read_dataset(
     encoding: str | None = None,
     decimal: str | None = None,
     repeated: str | None = None,
+    dates: str | None = None,
+    dashes: str | None = None,
+    year_start: str | int | None = None,
     limits: Limits = LIMITS,
 ) -> Dataset:
     """The table in a file. Its content tells its format; `name` is only for messages.
 
     The keywords answer what a file may leave open: see `AmbiguityError`.
     """
-    if decimal is not None and decimal not in DECIMALS:
-        raise unknown("decimal mark", decimal, DECIMALS)
-    if repeated is not None and repeated not in REPEATS:
-        raise unknown("way to merge a repeated year", repeated, REPEATS)
+    answers = checked_answers(
+        decimal=decimal, repeated=repeated, dates=dates, dashes=dashes, year_start=year_start
+    )
     try:
         sheets = SheetReader(limits, encoding).read(content, name)
     except InputError as error:
         raise _about(name, error) from None
+    if sheet is None and {each.name for each in sheets} >= _OWN_SHEETS:
+        sheet = "Results"
     if sheet is not None:
         wanted = Names("sheet", {each.name: () for each in sheets}).find(sheet)
         sheets = [each for each in sheets if each.name == wanted][:1]
     found: list[Dataset] = []
-    failures = []
+    tables: list[str] = []
+    failures: list[tuple[int, InputError]] = []
     for each in sorted(sheets, key=lambda each: "metadata" in each.name.lower()):
-        if found and "metadata" in each.name.lower():
+        if tables and "metadata" in each.name.lower():
             break
         try:
-            table = find_table(each, limits)
-            structure = structure_of(table, limits)
-            found.append(
-                Dataset(name, each, table, structure, cast(Decimal | None, decimal), repeated)
-            )
+            found.append(Dataset(name, each, find_table(each, limits, answers), limits, answers))
+            tables.append(each.name)
+        except AmbiguityError as question:
+            tables.append(each.name)
+            failures.append((limits.rows, question))
         except InputError as error:
             failures.append((len(each.rows), error))
-    if len(found) > 1:
-        options = {each.sheet.name: each.sheet.name for each in found}
-        raise AmbiguityError(f"the file has {len(found)} sheets with a table", "sheet", options)
+    if len(tables) > 1:
+        options = {each: each for each in tables}
+        raise AmbiguityError(f"the file has {len(tables)} sheets with a table", "sheet", options)
     if not found:
         _, cause = max(failures, key=lambda each: each[0], default=(0, InputError("is empty")))
-        raise _about(name, cause)
+        raise cause if isinstance(cause, AmbiguityError) else _about(name, cause)
     return found[0]
 
 
-def read_file(path: str | os.PathLike[str], **answers: str | None) -> Dataset:
+def read_file(path: str | os.PathLike[str], **answers: Any) -> Dataset:
     """`read_dataset` on a file, which is read no further than the limit on size."""
     try:
         with Path(path).open("rb") as file:

@@ -2,15 +2,13 @@
 
 import gzip
 import io
-import warnings
 import zipfile
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 from dataclasses import dataclass
-from datetime import date
 from pathlib import PurePosixPath
 
-from tbdash.data import delimited
+from tbdash.data import delimited, workbooks
 from tbdash.data.decoding import decode
 from tbdash.data.limits import Limits, megabytes
 from tbdash.errors import InputError
@@ -38,6 +36,7 @@ class Sheet:
     numbers: list[int]
     delimiter: str | None = None
     guessed_encoding: str | None = None
+    notes: tuple[str, ...] = ()
 
     def as_text(self) -> str:
         """Tab-separated text that reads as the same table, with the same row numbers."""
@@ -66,13 +65,14 @@ class SheetReader:
 
     def _sheets_of(self, content: bytes, name: str, *, may_be_archive: bool) -> Iterator[Sheet]:
         if content.startswith(_XLS):
-            yield from self._xls(content)
+            with _damage_reported("xls file"):
+                yield from self._worksheets(workbooks.xls_sheets(content))
         elif content.startswith(_ZIP):
             with _damage_reported("zip or xlsx file"), zipfile.ZipFile(io.BytesIO(content)) as zip_:
                 # A member never yields more than its declared size, so this bounds the work.
                 self._count_unpacked(sum(member.file_size for member in zip_.infolist()))
                 if "xl/workbook.xml" in zip_.namelist():
-                    yield from self._xlsx(content)
+                    yield from self._worksheets(workbooks.xlsx_sheets(content))
                 elif may_be_archive:
                     yield from self._members(zip_)
         else:
@@ -103,38 +103,9 @@ class SheetReader:
             raise self._too_many("cells", self._limits.cells)
         return Sheet(name, *self._collect(delimited.split(text, delimiter)), delimiter, guessed)
 
-    def _xlsx(self, content: bytes) -> Iterator[Sheet]:
-        import openpyxl
-
-        with warnings.catch_warnings(action="ignore"):  # about styles, which are not read
-            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-            with closing(book):
-                for sheet in book.worksheets:
-                    if sheet.sheet_state == "visible":
-                        sheet.reset_dimensions()
-                        rows = (list(map(_spelled, row)) for row in sheet.values)
-                        yield Sheet(sheet.title, *self._collect(rows))
-
-    def _xls(self, content: bytes) -> Iterator[Sheet]:
-        import xlrd
-
-        def text(cell: "xlrd.sheet.Cell") -> str:
-            if cell.ctype == xlrd.XL_CELL_DATE:
-                return _spelled(xlrd.xldate_as_datetime(cell.value, book.datemode))
-            return (
-                ""
-                if cell.ctype in (xlrd.XL_CELL_ERROR, xlrd.XL_CELL_BOOLEAN)
-                else _spelled(cell.value)
-            )
-
-        with _damage_reported("xls file"):
-            book = xlrd.open_workbook(
-                file_contents=content, logfile=io.StringIO(), ragged_rows=True, on_demand=True
-            )
-            for sheet in book:
-                if not sheet.visibility:
-                    rows = (list(map(text, row)) for row in sheet.get_rows())
-                    yield Sheet(sheet.name, *self._collect(rows))
+    def _worksheets(self, worksheets: Iterable[workbooks.Worksheet]) -> Iterator[Sheet]:
+        for name, rows, notes in worksheets:
+            yield Sheet(name, *self._collect(rows), notes=notes)
 
     def _collect(self, rows: Iterable[Sequence[str]]) -> tuple[list[Row], list[int]]:
         limits = self._limits
@@ -169,17 +140,6 @@ class SheetReader:
     @staticmethod
     def _too_many(what: str, limit: int) -> InputError:
         return InputError(f"has more than the limit of {limit:,} {what}")
-
-
-def _spelled(value: object) -> str:
-    """A workbook's cell as text. An exponent keeps 1.234 from being taken for 1,234."""
-    if isinstance(value, float):
-        if value.is_integer() and abs(value) < 1e15:
-            return str(int(value))
-        return repr(value) if "e" in repr(value) else f"{value!r}e0"
-    if isinstance(value, date):
-        return f"{value.year:04}-{value.month:02}-{value.day:02}"
-    return "" if value is None else str(value)
 
 
 @contextmanager

@@ -1,20 +1,19 @@
-"""Which of a table's columns name places, which hold numbers, and which bound others."""
+"""Which of a table's columns hold numbers, which bound others, and what each is called."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
 
 from tbdash.data import cells, headings
-from tbdash.data.layout import WIDE_VALUES, Table
+from tbdash.data.breakdown import Breakdown, break_down
 from tbdash.data.limits import Limits
 from tbdash.data.names import fold
+from tbdash.data.periods import read_period
+from tbdash.data.table import WIDE_VALUES, Table
 from tbdash.errors import InputError
 
 _SAMPLE = 40
-_MOST_SPLITS = 6
-# With fewer repeats than this, a repeated year is a slip and not a breakdown by sex or age.
-_REGULAR_REPEATS = 0.3
 _GENERIC = (WIDE_VALUES, "val", *headings.MAIN[1:])
 
 
@@ -23,6 +22,7 @@ class Column:
     """Positions in the table. `group` picks out the rows of one indicator, sex or age.
 
     An auxiliary column bounds or repeats another: it is not listed, but can be asked for by name.
+    `parts` are the columns that this one gathers, where a year's months stand side by side.
     """
 
     values: int
@@ -30,18 +30,19 @@ class Column:
     group: str = ""
     codes: tuple[str, ...] = ()
     is_auxiliary: bool = False
+    parts: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True)
 class Structure:
-    """`rows` lists the rows of each place and group. A table with no places has the place ""."""
-
-    places: Mapping[str, Sequence[str]]
+    breakdown: Breakdown
     columns: Mapping[str, Column]
-    rows: Mapping[tuple[str, str], Sequence[int]]
 
 
-def structure_of(table: Table, limits: Limits) -> Structure:
+def structure_of(
+    table: Table, limits: Limits, place: str | None = None, *, guess_places: bool = True
+) -> Structure:
+    """`place` and `guess_places` are passed to `break_down`."""
     kinds = [_holds_numbers(column) for column in table.columns]
     if table.was_wide:
         kinds = [False] * (len(kinds) - 1) + kinds[-1:]
@@ -53,24 +54,12 @@ def structure_of(table: Table, limits: Limits) -> Structure:
     if not numeric:
         raise InputError("has years but no column of numbers")
     texts = [at for at, kind in enumerate(kinds) if kind is False]
-    place_columns = _place_columns(table, texts)
-    place_of = _place_of_each_row(table, place_columns)
-    splits = _splitting_columns(table, [at for at in texts if at not in place_columns], place_of)
-    group_of = _labels(table, splits)
-    if len(splits) == 1 and fold(table.headings[splits[0]]) in headings.INDICATOR:
-        group_of = _run_on(group_of)
-    rows: dict[tuple[str, str], list[int]] = {}
-    for row, key in enumerate(zip(place_of, group_of, strict=True)):
-        rows.setdefault(key, []).append(row)
-    places = {
-        place: [cells.tidy(table.columns[at][own[0]]) for at in place_columns[1:]]
-        for (place, _), own in rows.items()
-        if place
-    }
-    groups = {group: own[0] for (_, group), own in rows.items()}
+    breakdown = break_down(table, texts, place, guess_places=guess_places)
+    groups = {group: own[0] for (_, group), own in breakdown.rows.items()}
     if len(groups) * len(numeric) > limits.columns:
         raise InputError(f"has more than the limit of {limits.columns:,} columns or indicators")
-    return Structure(places, _named(table, _with_bounds(table, numeric), groups), rows)
+    columns = _with_parts(table, _with_bounds(table, numeric))
+    return Structure(breakdown, _named(table, columns, groups, breakdown))
 
 
 def _holds_numbers(column: Sequence[str]) -> bool | None:
@@ -78,7 +67,9 @@ def _holds_numbers(column: Sequence[str]) -> bool | None:
     texts = (cells.tidy(cell) for cell in dict.fromkeys(column))
     sample = list(islice((text for text in texts if not cells.is_missing(text)), _SAMPLE))
     numbers = sum(cells.is_number(text) or cells.is_censored(text) for text in sample)
-    return 2 * numbers >= len(sample) if sample else None
+    if not sample:
+        return True if cells.UNSAVED in column else None
+    return 2 * numbers >= len(sample)
 
 
 def _is_label(table: Table, at: int, numeric_columns: int) -> bool:
@@ -86,59 +77,6 @@ def _is_label(table: Table, at: int, numeric_columns: int) -> bool:
     if numeric_columns > 1 and heading == "column 1":  # the row numbers of R and pandas
         return list(table.columns[at][:2]) in (["0", "1"], ["1", "2"])
     return numeric_columns > 1 and headings.is_bookkeeping(heading)
-
-
-def _place_columns(table: Table, texts: Sequence[int]) -> list[int]:
-    """The column of names, then those of codes."""
-    named = [at for at in headings.find(table.headings, headings.PLACE) if at in texts]
-    codes = headings.find(table.headings, headings.PLACE_CODE)
-    # In a country's table by district, the district is the place.
-    varied = [at for at in named if len(set(table.columns[at])) > 1]
-    return [*(varied or named)[:1], *(at for at in codes if named or at in texts)]
-
-
-def _place_of_each_row(table: Table, place_columns: Sequence[int]) -> list[str]:
-    """Spellings that differ only in case or accents are one place."""
-    spellings: dict[str, str] = {}
-    labels = _labels(table, place_columns[:1])
-    names = {text: spellings.setdefault(fold(text), text) for text in dict.fromkeys(labels)}
-    return _run_on(names[text] for text in labels)
-
-
-def _run_on(labels: Iterable[str]) -> list[str]:
-    """A merged cell, or a label that is given once, holds for the blank cells below it."""
-    above = ""
-    return [above := label or above for label in labels]
-
-
-def _labels(table: Table, columns: Sequence[int]) -> list[str]:
-    if not columns:
-        return [""] * len(table.times)
-    rows = list(zip(*(table.columns[at] for at in columns), strict=True))
-    labels = {row: ", ".join(filter(None, map(cells.tidy, row))) for row in set(rows)}
-    return [labels[row] for row in rows]
-
-
-def _splitting_columns(table: Table, texts: Sequence[int], place_of: Sequence[str]) -> list[int]:
-    """The columns of text that tell apart the rows of one place and year."""
-    splits = [at for at in headings.find(table.headings, headings.INDICATOR) if at in texts][:1]
-    if table.was_wide and not splits and not any(place_of):
-        splits = list(texts[:1])
-
-    def distinct(columns: Sequence[int]) -> int:
-        chosen = (table.columns[at] for at in columns)
-        return len(set(zip(place_of, table.times, *chosen, strict=True)))
-
-    count = distinct(splits)
-    if count > (1 - _REGULAR_REPEATS) * len(place_of):
-        return splits
-    for at in texts:
-        if count == len(place_of) or len(splits) == _MOST_SPLITS:
-            break
-        is_usable = fold(table.headings[at]) not in headings.PART_OF_YEAR
-        if is_usable and (finer := distinct([*splits, at])) > count:
-            splits, count = [*splits, at], finer
-    return splits
 
 
 def _with_bounds(table: Table, numeric: Sequence[int]) -> list[Column]:
@@ -158,7 +96,29 @@ def _with_bounds(table: Table, numeric: Sequence[int]) -> list[Column]:
     return [Column(at, pairs.get(at), is_auxiliary=at in used) for at in numeric]
 
 
-def _named(table: Table, columns: Sequence[Column], groups: Mapping[str, int]) -> dict[str, Column]:
+def _with_parts(table: Table, columns: list[Column]) -> list[Column]:
+    """Columns headed by months or quarters make one series. Each can still be had by its name."""
+    first = table.periods[0]
+    periods = (
+        (each.values, read_period(f"{first.label} {table.headings[each.values]}"))
+        for each in (columns if first.kind in ("year", "fiscal") else ())
+    )
+    found = {at: each for at, each in periods if each and each.length < 1 and not each.remark}
+    # A model's states may be called I, V and X, or T1 and T2.
+    if len(found) < 2 or sum(each.length for each in found.values()) < 0.99:
+        return columns
+    rest = [
+        replace(each, is_auxiliary=True)
+        if each.values in found or fold(table.headings[each.values]).startswith("total")
+        else each
+        for each in columns
+    ]
+    return [Column(min(found), parts=tuple(found)), *rest]
+
+
+def _named(
+    table: Table, columns: Sequence[Column], groups: Mapping[str, int], breakdown: Breakdown
+) -> dict[str, Column]:
     """A name for each column in each group. `groups` gives the first row of each."""
     code_columns = headings.find(table.headings, headings.INDICATOR_CODE)
     measures = [each for each in columns if not each.is_auxiliary]
@@ -167,11 +127,12 @@ def _named(table: Table, columns: Sequence[Column], groups: Mapping[str, int]) -
     named, seen = {}, Counter[str]()
     for group, row in groups.items():
         for column in columns:
-            heading = table.headings[column.values]
+            heading = WIDE_VALUES if column.parts else table.headings[column.values]
             codes = [heading] if group else []
             if group and column is main and is_generic:
                 name = group
                 codes += [table.columns[at][row] for at in code_columns]
+                codes += [labels[row] for labels in breakdown.splits]
             else:
                 name = f"{heading} ({group})" if group else heading
             # The Observatory spells each value twice: as numbers, and as `123 [98-150]`.

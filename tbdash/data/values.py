@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 
 from tbdash.data import cells
 from tbdash.data.cells import Decimal
-from tbdash.data.layout import Table
 from tbdash.data.questions import DECIMALS, AmbiguityError
+from tbdash.data.table import Table
 from tbdash.errors import InputError, quoted
 from tbdash.numerals import exact
 
@@ -57,7 +57,7 @@ class NumberReader:
 
     def _where(self, column: int, row: int) -> str:
         table = self._table
-        heading = exact(table.times[row]) if table.was_wide else table.headings[column]
+        heading = table.periods[row].label if table.was_wide else table.headings[column]
         return f"row {table.row_numbers[row]:,}, column {quoted(heading)}"
 
     def _mark(self, column: int) -> Decimal | None:

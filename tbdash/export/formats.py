@@ -1,14 +1,16 @@
 """The formats that a link can be saved in, for the page, the command and the library alike."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from unicodedata import category
 
 from tbdash.analysis.simulation import DEFAULT_POINTS
+from tbdash.errors import InputError
 from tbdash.export import sheets
 from tbdash.export.report import report
 from tbdash.export.sbml import to_sbml
 from tbdash.export.scenario_file import write_scenario_file
+from tbdash.export.sheets import CsvOptions
 from tbdash.export.snippet import python_snippet
 from tbdash.links.link import Link, write_link
 
@@ -22,6 +24,7 @@ class Export:
     link: Link
     site: str = LOCAL_SITE
     points: int | str = DEFAULT_POINTS
+    csv_options: CsvOptions = field(default_factory=CsvOptions)
 
     @property
     def address(self) -> str:
@@ -43,6 +46,10 @@ class Format:
     write: Callable[[Export], str | bytes]
 
     def content(self, export: Export) -> bytes:
+        if any(export.csv_options) and self.media_type != "text/csv":
+            raise InputError(
+                "yearly totals, inputs and all columns are choices for CSV; a workbook has them all"
+            )
         written = self.write(export)
         if isinstance(written, bytes):
             return written
@@ -53,7 +60,10 @@ class Format:
 
 # By the suffix of the file's name.
 FORMATS = {
-    "csv": Format("text/csv", lambda each: sheets.results_csv(each.link, each.points)),
+    "csv": Format(
+        "text/csv",
+        lambda each: sheets.results_csv(each.link, each.address, each.points, each.csv_options),
+    ),
     "xlsx": Format(
         "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
         lambda each: sheets.workbook(each.link, each.address, each.points),

@@ -2,21 +2,30 @@
 
 import csv
 import io
-from collections.abc import Iterable, Iterator, Sequence
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
 
 from tbdash.analysis.comparison import COUNTED, Comparison, compare_scenarios
 from tbdash.analysis.differences import describe_change, describe_start, preset_label
-from tbdash.analysis.simulation import simulate, start_state
-from tbdash.errors import TbdashError
+from tbdash.analysis.fitting import Observation, predict
+from tbdash.analysis.simulation import simulate, simulate_at, start_state
+from tbdash.analysis.stability import analyse_scenario, effective_over_time
+from tbdash.errors import InputError, TbdashError
 from tbdash.export import summary
 from tbdash.links.lineup import lineup
 from tbdash.links.link import Link, tidy_name
-from tbdash.numerals import Array, whole_within
+from tbdash.numerals import whole_within
 from tbdash.scenario import Scenario
+from tbdash.solver.trajectory import Trajectory
 
 Cell = str | float | None
 Rows = Iterable[Sequence[Cell]]
+Columns = dict[str, NDArray[Any]]
 
 MAX_WORKBOOK_POINTS = 10_001
 _RATE = "per 100,000 people a year"
@@ -32,8 +41,33 @@ _OUTCOME_UNITS = {
 }
 
 
-def results_csv(link: Link, points: int | str) -> str:
-    return to_csv(_results(link, points))
+class CsvOptions(NamedTuple):
+    """`yearly` gives a row for each whole year with its totals, in place of one for each instant.
+
+    `inputs` puts the link and the assumptions above the table, on lines that begin with `#`.
+    `all_columns` adds the population and the effective reproduction number.
+    """
+
+    yearly: bool = False
+    inputs: bool = False
+    all_columns: bool = False
+
+
+CSV_CHOICES = {
+    "yearly": "A row for each whole year, with its totals",
+    "inputs": "The link and every input above the table",
+    "all_columns": "The population and the effective reproduction number too",
+}
+
+
+def results_csv(link: Link, address: str, points: int | str, options: CsvOptions) -> str:
+    table = to_csv(_results(link, points, options))
+    if not options.inputs:
+        return table
+    inputs = [["link", address], *_assumptions(_with_results(link))]
+    lines = ([tidy_name(each) if isinstance(each, str) else each for each in row] for row in inputs)
+    # The mark has a cell to itself, so that a spreadsheet still keeps a quoted name in one.
+    return to_csv(["# input", *line] for line in lines) + table
 
 
 def comparison_csv(comparison: Comparison) -> str:
@@ -56,10 +90,14 @@ def workbook(link: Link, address: str, points: int | str) -> bytes:
     shown = lineup(link)
     comparison = compare_scenarios(shown.scenarios, shown.baseline)
     about = ["Link", address], ["Baseline", shown.baseline]
+    has_years = all(each.years >= 1 for each in _with_results(link).values())
     sheets: dict[str, Rows] = {
-        "Results": list(_results(link, points)),
+        "Results": list(_results(link, points, CsvOptions())),
         "Comparison": _outcomes(comparison),
         "Assumptions": _assumptions(shown.scenarios),
+        "Reproduction": _stacked(link, lambda each: _reproduction(simulate(each, points), each)),
+        "Yearly": _stacked(link, _yearly_columns) if has_years else [["A run is under a year."]],
+        "Steady states": _steady_states(shown.scenarios),
         "About": [
             ["Item", "Value"],
             *about,
@@ -67,11 +105,23 @@ def workbook(link: Link, address: str, points: int | str) -> bytes:
         ],
     }
     book = Workbook(write_only=True)
-    for title, rows in sheets.items():
-        _fill(book.create_sheet(title), rows)
     content = io.BytesIO()
-    book.save(content)
+    try:
+        for title, rows in sheets.items():
+            _fill(book.create_sheet(title), rows)
+        book.save(content)
+    finally:
+        _remove_temporary_files(book)
     return content.getvalue()
+
+
+def _remove_temporary_files(book: Any) -> None:
+    """openpyxl keeps those of an unsaved workbook until exit, and a server interrupts many."""
+    for sheet in book.worksheets:
+        if sheet._writer and Path(sheet._writer.out).exists():
+            with suppress(Exception):  # it may have been cut short anywhere
+                sheet.close()
+            sheet._writer.cleanup()
 
 
 def _fill(sheet: Any, rows: Rows) -> None:
@@ -103,33 +153,107 @@ def _looks_like_a_formula(cell: Cell) -> bool:
     return isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@"))
 
 
-def _results(link: Link, points: int | str) -> Iterator[Sequence[Cell]]:
-    """The current scenario, then each pin. A column that a model lacks is left empty."""
+def _with_results(link: Link) -> dict[str, Scenario]:
+    """The current scenario, then each pin."""
     shown = lineup(link)
-    runs = {}
-    for name in dict.fromkeys([shown.current, *shown.pins]):
+    return {name: shown.scenarios[name] for name in [shown.current, *shown.pins]}
+
+
+def _results(link: Link, points: int | str, options: CsvOptions) -> Iterator[Sequence[Cell]]:
+    def columns(scenario: Scenario) -> Columns:
+        run = _by_year(scenario) if options.yearly else simulate(scenario, points)
+        usual = _yearly_columns(scenario) if options.yearly else _columns(run, scenario)
+        return usual | (_more_columns(run) if options.all_columns else {})
+
+    return _stacked(link, columns)
+
+
+def _stacked(link: Link, columns_of: Callable[[Scenario], Columns]) -> Iterator[Sequence[Cell]]:
+    """Each scenario's rows under one header. A column that a model lacks is left empty."""
+    scenarios, runs = _with_results(link), {}
+    for name, scenario in scenarios.items():
         try:
-            runs[name] = _columns(shown.scenarios[name], points)
+            runs[name] = columns_of(scenario)
         except TbdashError as error:
-            raise type(error)(f"“{name}”: {error}" if shown.pins else str(error)) from None
+            raise type(error)(f"“{name}”: {error}" if link.pins else str(error)) from None
     headings = list(dict.fromkeys(heading for columns in runs.values() for heading in columns))
     yield ["scenario", "model", *headings]
     for name, columns in runs.items():
         blank = [None] * len(next(iter(columns.values())))
         listed = (columns[each].tolist() if each in columns else blank for each in headings)
-        model = shown.scenarios[name].model.id
-        yield from ([name, model, *row] for row in zip(*listed, strict=True))
+        yield from ([name, scenarios[name].model.id, *row] for row in zip(*listed, strict=True))
 
 
-def _columns(scenario: Scenario, points: int | str) -> dict[str, Array]:
-    run, unit = simulate(scenario, points), scenario.model.declaration.unit
-    columns = {f"time ({'years' if scenario.calendar is None else 'calendar year'})": run.time}
-    columns |= {f"{name} ({unit})": amounts for name, amounts in run.compartments.items()}
+def _time_column(run: Trajectory, scenario: Scenario) -> Columns:
+    return {f"time ({'years' if scenario.calendar is None else 'calendar year'})": run.time}
+
+
+def _compartment_columns(run: Trajectory) -> Columns:
+    unit = run.model.declaration.unit
+    return {f"{name} ({unit})": amounts for name, amounts in run.compartments.items()}
+
+
+def _columns(run: Trajectory, scenario: Scenario) -> Columns:
+    unit = scenario.model.declaration.unit
+    columns = _time_column(run, scenario) | _compartment_columns(run)
     for name, total in run.totals.items():
         columns[f"{name} ({unit} per year)"] = run.outputs[name]
         columns[f"{name}_rate ({_RATE})"] = run.outputs[f"{name}_rate"]
         columns[f"{name}_total ({unit} since the start)"] = total
     return columns
+
+
+def _more_columns(run: Trajectory) -> Columns:
+    """Their headings have spaces, so no compartment can have the same."""
+    return {
+        f"whole population ({run.model.declaration.unit})": run.population,
+        "effective reproduction number (new infections per infection)": effective_over_time(run),
+    }
+
+
+def _reproduction(run: Trajectory, scenario: Scenario) -> Columns:
+    return _time_column(run, scenario) | _more_columns(run)
+
+
+def _by_year(scenario: Scenario) -> Trajectory:
+    """The run at the start of each year that it covers whole."""
+    if scenario.years < 1:
+        raise InputError("yearly totals need a run of at least a year")
+    return simulate_at(scenario, scenario.begin + np.arange(int(scenario.years), dtype=float))
+
+
+def _yearly_columns(scenario: Scenario) -> Columns:
+    """Compartments as each year starts, and outputs summed over it, just as a fit takes them."""
+    run, unit = _by_year(scenario), scenario.model.declaration.unit
+    sums = {
+        heading: Observation(name, run.time, run.time, rate=rate)
+        for name in scenario.model.outputs
+        for heading, rate in (
+            (f"{name} ({unit} per year)", False),
+            (f"{name}_rate ({_RATE})", True),
+        )
+    }
+    totals = zip(sums, predict(scenario, list(sums.values())) if sums else (), strict=True)
+    year = run.time if scenario.begin % 1 else run.time.astype(int)
+    return {"year": year} | _compartment_columns(run) | dict(totals)
+
+
+def _steady_states(scenarios: dict[str, Scenario]) -> Iterator[Sequence[Cell]]:
+    yield ["scenario", "state", "figure", "value", "imaginary part"]
+    for name, scenario in scenarios.items():
+        try:
+            analysis = analyse_scenario(scenario)
+        except TbdashError as error:
+            yield name, None, "failure", str(error), None
+            continue
+        yield name, None, "r0", analysis.r0, None
+        yield name, None, "verdict", analysis.verdict, None
+        yield from ((name, None, key, value, None) for key, value in analysis.indicators.items())
+        yield from ((name, None, "warning", each, None) for each in analysis.warnings)
+        for each in analysis.equilibria:
+            state = f"{each.kind}, {'stable' if each.stable else 'unstable'}"
+            yield from ((name, state, key, count, None) for key, count in each.state.items())
+            yield from ((name, state, "eigenvalue", z.real, z.imag) for z in each.eigenvalues)
 
 
 def _outcomes(comparison: Comparison) -> Iterator[Sequence[Cell]]:

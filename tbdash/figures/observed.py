@@ -86,15 +86,17 @@ _DECORATION: dict[str, Any] = {"showlegend": False, "hoverinfo": "skip", "meta":
 def _against_data(scenario: Scenario, observation: Observation, traces: list[Trace]) -> Figure:
     model = scenario.model
     unit = "Per 100,000 people" if observation.rate else style.amount_label(model)
+    years = observation.window(model)
+    if observation.measure in model.outputs:
+        is_yearly = observation.per_year or not np.any(years) or np.allclose(years, 1)
+        unit += " a year" if is_yearly else " in each period"
     data = data_points(
         observation.times, observation.values, observation.low, observation.high, style.INK
     )
     return style.figure(
         [*traces, data],
         xaxis=_time_axis(observation.times, _time_title(scenario)),
-        yaxis=style.axis(
-            f"{unit} a year" if observation.measure in model.outputs else unit, rangemode="tozero"
-        ),
+        yaxis=style.axis(unit, rangemode="tozero"),
         hovermode="x unified",
         showlegend=True,
     )

@@ -7,14 +7,14 @@ import numpy as np
 from htpy import Node
 
 from tbdash.analysis.fitting import Observation, predict
-from tbdash.analysis.matching import Measure
+from tbdash.analysis.fitting.columns import Measure
 from tbdash.data import AmbiguityError, Dataset
 from tbdash.data.names import fold
 from tbdash.data.who_columns import in_plain_words
 from tbdash.errors import InputError, TbdashError
 from tbdash.scenario import Scenario
 from tbdash.web import fields, parts
-from tbdash.web.upload import DATA, sentence
+from tbdash.web.upload import DATA, question, sentence
 from tbdash.web.visit import Visit
 
 _MOST_OPTIONS = 5_000
@@ -27,7 +27,16 @@ def file_card(visit: Visit, menus: Sequence[Node] = (), error: InputError | None
     trouble = None if error is None else DATA.ask(error)
     if isinstance(error, AmbiguityError) and error.key in ("place", "column"):
         trouble = parts.meaning(f"{sentence(error.cause)} Choose one above.")
+    elif isinstance(error, AmbiguityError) and error.key in ("flows", "columns"):
+        answers = {text: _edit(error.key, value) for value, text in error.options.items()}
+        trouble = question(error.cause, answers)
     return parts.card(None, DATA.box(visit, example), any(menus) and parts.row(menus), trouble)
+
+
+def _edit(key: str, answer: str) -> dict[str, str]:
+    """What answers a fit's question, about its flows or about one `column=measure`."""
+    column, _, value = answer.rpartition("=")
+    return {"view.fit.flows" if key == "flows" else DATA.key(f"is.{column}"): value}
 
 
 def chosen_place(visit: Visit, dataset: Dataset) -> str | None:

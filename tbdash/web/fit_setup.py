@@ -6,24 +6,18 @@ from typing import cast
 from htpy import Node, div
 
 from tbdash.analysis.fitting import MAX_FREE, Start
-from tbdash.analysis.matching import (
-    UNUSED,
-    Flows,
-    Matched,
-    all_measures,
-    match,
-    recognised,
-    usual_flows,
-    usual_start,
-)
+from tbdash.analysis.fitting.columns import UNUSED, Measure, all_measures, recognised
+from tbdash.analysis.fitting.flows import FLOW_CAPTIONS, Flows
+from tbdash.analysis.matching import Matched, match, usual_start
 from tbdash.data import Dataset
 from tbdash.errors import InputError
 from tbdash.figures.observed import measure_label
 from tbdash.models.catalog import all_models
 from tbdash.models.model import Model
+from tbdash.models.schema import MAX_PEOPLE
 from tbdash.web import fields, parts
 from tbdash.web.choosing import chosen_place
-from tbdash.web.upload import DATA
+from tbdash.web.upload import DATA, FLOWS_CAPTION, POPULATION_CAPTION
 from tbdash.web.visit import Visit
 
 _FEW_COLUMNS = 8
@@ -33,7 +27,7 @@ _STARTS = {
     "fitted": "Estimate it too",
     "endemic": "The endemic (steady) state",
 }
-_FLOWS = {"yearly": "The sum over its year", "instant": "The rate at that instant"}
+_FLOWS = {"": "Work it out, or ask", **FLOW_CAPTIONS}
 
 
 @dataclass(frozen=True)
@@ -46,12 +40,15 @@ class Setup:
     usual: list[str]
     suggested: list[str]
     free: list[str]
-    flows: Flows
+    flows: Flows | None
+    population: float | None
+    recognised: dict[str, Measure]
 
     @classmethod
     def of(cls, visit: Visit, dataset: Dataset) -> "Setup":
         model, viewed = visit.model, DATA.chosen(visit, "column")
-        known = {column: str(each) for column, each in recognised(dataset, model).items()}
+        found = recognised(dataset, model)
+        known = {column: str(each) for column, each in found.items()}
         usual = [column for column in dataset.columns if column in known or column == viewed]
         if len(dataset.columns) <= _FEW_COLUMNS or not usual:
             usual = list(dataset.columns[:_FEW_COLUMNS])
@@ -64,16 +61,20 @@ class Setup:
         free = [
             name for name in model.parameters if visit.flag(f"fit.free.{name}", name in suggested)
         ]
-        flows = visit.choice("fit.flows", _FLOWS, usual_flows(dataset, model))
-        return cls(visit, dataset, measures, usual, suggested, free, cast(Flows, flows))
+        flows = cast(Flows, visit.choice("fit.flows", _FLOWS)) or None
+        population = visit.number("fit.population", 0, 1, MAX_PEOPLE, "the population") or None
+        return cls(visit, dataset, measures, usual, suggested, free, flows, population, found)
 
     def matched(self) -> Matched | None:
         """`None` until some column is said to measure something."""
         every = all_measures(self.visit.model)
         columns = {column: every[key] for column, key in self.measures.items() if key != UNUSED}
+        for column, measure in self.recognised.items():
+            if DATA.chosen(self.visit, f"is.{column}") is None and column in columns:
+                columns[column] = measure  # which may still be in doubt
         place = chosen_place(self.visit, self.dataset)
         return (
-            match(self.dataset, self.visit.scenario, columns, place, self.flows)
+            match(self.dataset, self.visit.scenario, columns, place, self.flows, self.population)
             if columns
             else None
         )
@@ -94,6 +95,12 @@ class Setup:
         return parts.card(
             "1. What does each column measure?",
             div(".choices")[[menus[column] for column in self.usual]],
+            div(".choices")[
+                fields.menu("view.fit.flows", FLOWS_CAPTION, _FLOWS, self.flows or ""),
+                fields.text_box(
+                    "view.fit.population", f"{POPULATION_CAPTION} (optional)", self.population or ""
+                ),
+            ],
             bool(others)
             and fields.fold(
                 f"Other columns ({used} of {len(others)} used)",
@@ -123,7 +130,6 @@ class Setup:
                     _STARTS,
                     self.start(matched),
                 ),
-                fields.menu("view.fit.flows", "A row of cases or deaths holds", _FLOWS, self.flows),
             ],
             len(self.free) > MAX_FREE and parts.warning(f"Choose at most {MAX_FREE} parameters."),
         )

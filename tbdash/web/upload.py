@@ -6,15 +6,17 @@ gzipped and in base64.
 
 import base64
 import gzip
+import re
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from urllib.parse import quote, unquote
 
-from htpy import Node, b, button, div, input, label, p, span, textarea
+from htpy import Node, b, button, div, input, label, li, p, span, textarea, ul
 
 from tbdash.data import AmbiguityError, Dataset, read_dataset
 from tbdash.data.decoding import CODE_PAGES
 from tbdash.data.limits import MEGABYTE, Limits
-from tbdash.data.questions import DECIMALS, REPEATS
+from tbdash.data.questions import SETTINGS
 from tbdash.errors import InputError
 from tbdash.web import fields, parts
 from tbdash.web.visit import Visit
@@ -26,9 +28,11 @@ _KINDS = ".csv,.tsv,.tab,.txt,.xlsx,.xls,.zip,.gz,text/csv,text/plain"
 _MOST_BUTTONS = 4
 _MANY_CELLS = 5_000
 _LONGEST_NAME = 100
+FLOWS_CAPTION, POPULATION_CAPTION = "A row of cases or deaths holds", "People that counts come from"
+_CONTROLS = {"flows": FLOWS_CAPTION, "population": POPULATION_CAPTION}
+_FLAG = re.compile(r" \(--([a-z-]+)[a-z ]*\)")
 _SETTINGS = {
-    "decimal": ("Decimal mark", DECIMALS),
-    "repeated": ("A repeated year", REPEATS),
+    **SETTINGS,
     "encoding": ("Encoding", {"utf-8": "UTF-8"} | CODE_PAGES),
 }
 
@@ -76,11 +80,14 @@ class Upload:
         is_slow = (
             dataset.sheet.delimiter is None and sum(map(len, dataset.sheet.rows)) > _MANY_CELLS
         )
-        if is_slow and not answers["sheet"]:
+        if is_slow and not answers["sheet"] and not dataset.sheet.notes:
             # Text is read far faster than a workbook, so the tab keeps that in its place.
             packed = base64.b64encode(gzip.compress(dataset.sheet.as_text().encode(), 3)).decode()
             visit.data.setdefault("uploads", {})[self.name] = f"{quote(name)}:{packed}"
-        return dataset
+        prefix = f"{self.name}.is."
+        measured = [key.removeprefix(prefix) for key in visit.link.view if key.startswith(prefix)]
+        columns = [self.chosen(visit, "column"), *measured]
+        return dataset.arranged_for(self.chosen(visit, "place"), columns)
 
     def box(self, visit: Visit, example: str | None = None) -> Node:
         """Where to drop, choose or paste the file. `example` is a table to offer in its place."""
@@ -117,13 +124,12 @@ class Upload:
         if not isinstance(error, AmbiguityError):
             return parts.warning(sentence(str(error)))
         key = self.key(error.key)
-        if len(error.options) > _MOST_BUTTONS:
-            answers = fields.menu(key, error.key.capitalize(), {"": "Choose…", **error.options}, "")
-        else:
-            answers = [fields.action(text, {key: value}) for value, text in error.options.items()]
-        return div(".question", role="group", aria_label="A question about the file")[
-            p(role="status")[sentence(error.cause), " Which is meant?"], parts.row(answers)
-        ]
+        if len(error.options) <= _MOST_BUTTONS:
+            return question(
+                error.cause, {text: {key: value} for value, text in error.options.items()}
+            )
+        menu = fields.menu(key, error.key.capitalize(), {"": "Choose…", **error.options}, "")
+        return _question(error.cause, menu)
 
     def _awaited(self, visit: Visit) -> str:
         choices = " and ".join(
@@ -153,6 +159,29 @@ DATA = Upload("data", "Your data")
 
 def sentence(cause: str) -> str:
     return cause[:1].upper() + cause[1:] + ("" if cause.endswith(("?", ".")) else ".")
+
+
+def question(cause: str, answers: Mapping[str, Mapping[str, str]]) -> Node:
+    """A button for each answer, by its caption, with the keys that it sets."""
+    return _question(cause, [fields.action(text, edits) for text, edits in answers.items()])
+
+
+def _question(cause: str, controls: Node) -> Node:
+    return div(".question", role="group", aria_label="A question about the file")[
+        p(role="status")[sentence(cause), " Which is meant?"], parts.row(controls)
+    ]
+
+
+def notes_card(notes: Sequence[str]) -> Node:
+    """What was left out, merged or assumed, with the page's own controls named for the flags."""
+    items = [li[without_flags(note)] for note in notes]
+    return bool(notes) and parts.card("Left out, merged or assumed", ul(data_testid="notes")[items])
+
+
+def without_flags(note: str) -> str:
+    return _FLAG.sub(
+        lambda found: f" (under “{_CONTROLS.get(found[1], 'How the file is read')}”)", note
+    )
 
 
 def _paste_box() -> Node:

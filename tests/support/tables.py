@@ -2,11 +2,20 @@
 
 import io
 import zipfile
+from pathlib import Path
 
+from tbdash.data import read_dataset
+
+TABLES = Path(__file__).parents[1] / "cases" / "tables"
 YEARS = [2010, 2011, 2012, 2013]
 CASES = [1520, 1430, 987, 1001]
 CLEAN = "year,cases\n2010,1520\n2011,1430\n2012,987\n2013,1001\n"
 PLACES = {"Côte d'Ivoire": ("CI", "CIV"), "Namibia": ("NA", "NAM"), "Viet Nam": ("VN", "VNM")}
+
+
+def read(content, place=None, column=None, **answers):
+    content = content.encode() if isinstance(content, str) else content
+    return read_dataset(content, "file", **answers).series(place, column)
 
 
 def burden(places=PLACES, years=YEARS):

@@ -7,15 +7,10 @@ import numpy as np
 import pytest
 
 from tbdash.data import read_dataset, read_file
-from tests.support.tables import CASES, CLEAN, WORLD_BANK, YEARS, burden, xls, xlsx, zipped
+from tests.support.tables import CASES, CLEAN, WORLD_BANK, YEARS, burden, read, xls, xlsx, zipped
 
 ROWS = [["Year", "Cases"], *map(list, zip(YEARS, CASES, strict=True))]
 DATED = [ROWS[0], *([date(year, 12, 31), cases] for year, cases in ROWS[1:])]
-
-
-def read(content, place=None, column=None, **answers):
-    content = content.encode() if isinstance(content, str) else content
-    return read_dataset(content, "file", **answers).series(place, column)
 
 
 def pairs(series):

@@ -29,7 +29,8 @@ def show(cli, tmp_path):
 
 
 def test_show_prints_years_values_and_bounds(show):
-    assert show(CLEAN).json == {"year": YEARS, "value": CASES, "place": None, "column": "cases"}
+    names = {"place": None, "column": "cases"}
+    assert show(CLEAN).json == {"year": YEARS, "value": CASES, **names, "notes": []}
     shown = show(burden(), "--place", "nam").json
     assert (shown["value"][0], shown["low"][0], shown["high"][0]) == (200, 190, 220)
     assert show(CLEAN, "--format", "csv").out.startswith("year,value\n2010,1520.0\n")
@@ -69,7 +70,13 @@ def test_the_library_gives_a_frame_and_names_the_keyword_that_it_lacks(tmp_path)
             "--repeated",
             {"sum": 6, "mean": 3, "first": 2, "last": 4},
         ),
-        ("date,x\n2010-01-31,2\n2010-02-28,3\n", "2010 is repeated", "--repeated", {"sum": 5}),
+        ("date,x\n2010-01-31,2\n2010-01-31,3\n", "is repeated", "--repeated", {"sum": 5}),
+        (
+            "date,x\n03/04/2010,2\n05/02/2010,3\n",
+            "day or its month first",
+            "--dates",
+            {"day-first": 3, "month-first": 2},
+        ),
         (burden(), "3 places", "--place", {"Namibia": 200}),
         (xlsx({"A": ROWS, "B": [ROWS[0], ROWS[2]]}), "2 sheets", "--sheet", {"a": 5, "B": 6}),
     ],

@@ -67,7 +67,7 @@ def test_names_stay_text_in_every_sheet_of_a_workbook():
     cells = [cell for sheet in book for row in sheet.iter_rows() for cell in row]
     assert {cell.data_type for cell in cells} == {"s", "n"}
     named = [cell for cell in cells if cell.value == "=1+1"]
-    assert {cell.parent.title for cell in named} == {"Results", "Comparison", "Assumptions"}
+    assert {cell.parent.title for cell in named} == set(book.sheetnames) - {"About"}
     assert all(cell.quotePrefix for cell in named)
     assert ("=1+1", "area", "Area", 812.3456789012345, "km²") in [
         row[:5] for row in book["Assumptions"].values
@@ -225,6 +225,12 @@ def test_a_name_reaches_a_header_only_as_letters_and_digits(client, name, header
 def test_a_faulty_address_is_refused_in_plain_text(client, path):
     response = client.get(path)
     assert (response.status_code, response.mimetype) == (400, "text/plain")
+
+
+def test_an_address_carries_the_choices_for_a_csv(client):
+    lines = client.get("/export/csv?model=svitr&years=3&csv.yearly=1&csv.inputs=1").text.split("\n")
+    assert "# input,link,http://localhost/?v=1&model=svitr&years=3" in lines[0]
+    assert [line.split(",")[2] for line in lines[-5:-1]] == ["year", "0", "1", "2"]
 
 
 def test_the_reports_link_is_the_one_the_visitor_came_by(client):

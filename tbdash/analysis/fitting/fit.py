@@ -54,11 +54,13 @@ class Fit:
     warnings: tuple[str, ...]
 
     def to_dict(self) -> dict[str, Any]:
+        model = self.scenario.model
         series = [
             {
                 "measure": curve.observation.measure,
                 "rate": curve.observation.rate,
                 "time": curve.observation.times.tolist(),
+                "end": (curve.observation.times + curve.observation.window(model)).tolist(),
                 "observed": curve.observation.values.tolist(),
                 **{
                     name: getattr(curve, name).tolist()
@@ -69,7 +71,7 @@ class Fit:
         ]
         return {
             "parameters": {name: asdict(each) for name, each in self.estimates.items()},
-            "start": dict(zip(self.scenario.model.compartments, self.scenario.start, strict=True)),
+            "start": dict(zip(model.compartments, self.scenario.start, strict=True)),
             "series": series,
             "warnings": list(self.warnings),
         }

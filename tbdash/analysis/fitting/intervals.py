@@ -33,7 +33,7 @@ class Spread:
         jacobian = slopes(self._residuals, best.point, self.misses, problem.box, central=True)
         self._deviations = np.concatenate([each.spread * each.widths for each in best.noises])
         effects = np.abs(jacobian * self._deviations[:, None]).max(axis=0)
-        # At zero a unit of the search is a hundredth of the first guess, and so is its effect.
+        # At zero a unit of the search is a hundredth of a usual value, and so is its effect.
         self.idle = effects < _NO_EFFECT * np.minimum(np.cosh(best.point) / 100, 1)
         sizes = np.where(self.idle, np.inf, np.linalg.norm(jacobian, axis=0))
         left, strengths, directions = np.linalg.svd(jacobian / sizes, full_matrices=False)

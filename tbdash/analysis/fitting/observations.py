@@ -24,7 +24,8 @@ class Observation:
 
     `times` are on the scenario's time axis, and a missing value (NaN) is left out. `low` and
     `high` are the source's 95% bounds. A `rate` is per 100,000 people. An output that is `yearly`
-    is summed from each time to a year later; all else is read at the instant.
+    is summed from each time to a year later, or to its time in `ends`, and with `per_year` that sum
+    is divided by its years. All else is read at the instant.
     """
 
     measure: str
@@ -34,11 +35,13 @@ class Observation:
     high: Array | None = None
     rate: bool = False
     yearly: bool = True
+    ends: Array | None = None
+    per_year: bool = False
 
     def __post_init__(self) -> None:
         what = f"the series for {quoted(self.measure)}"
         fields = ["times", "values"]
-        fields += [name for name in ("low", "high") if getattr(self, name) is not None]
+        fields += [name for name in ("low", "high", "ends") if getattr(self, name) is not None]
         try:
             table = np.array([getattr(self, name) for name in fields], float)
         except (TypeError, ValueError):
@@ -55,10 +58,14 @@ class Observation:
         ordered = table[:, np.argsort(table[0], kind="stable")]
         for name, row in zip(fields, ordered, strict=True):
             object.__setattr__(self, name, row)
+        if self.ends is not None and not (self.ends > self.times).all():
+            raise InputError(f"{what} needs each of its ends to be after its time")
 
-    def window(self, model: Model) -> float:
-        """The years over which each value is summed: 1, or 0 for an instant."""
-        return float(self.yearly and self.measure in model.outputs)
+    def window(self, model: Model) -> float | Array:
+        """The years over which each value is summed, or 0 for an instant."""
+        if not (self.yearly and self.measure in model.outputs):
+            return 0.0
+        return 1.0 if self.ends is None else self.ends - self.times
 
 
 def measures(model: Model) -> list[str]:
@@ -79,7 +86,8 @@ def years_spanned(scenario: Scenario, observations: Sequence[Observation]) -> fl
                 f"the data begin in year {exact(each.times[0])}, before the scenario's start, "
                 f"{exact(scenario.begin)}"
             )
-    span = max(float(each.times[-1]) + each.window(model) for each in observations) - scenario.begin
+    span = max(float(np.max(each.times + each.window(model))) for each in observations)
+    span -= scenario.begin
     if span <= 0:
         raise InputError("the data are all at the start: a fit needs later years too")
     return span
@@ -88,7 +96,7 @@ def years_spanned(scenario: Scenario, observations: Sequence[Observation]) -> fl
 def predict(scenario: Scenario, observations: Sequence[Observation]) -> list[Array]:
     """The scenario's value for each value of each series. Trial runs stay out of the cache."""
     model = scenario.model
-    # A yearly rate needs the population at the year's start, middle and end.
+    # A rate over a period needs the population at its start, middle and end.
     moments = [each.times + each.window(model) * np.c_[[0, 0.5, 1]] for each in observations]
     times = np.unique(np.concatenate(moments, axis=None))
     periods = scenario.but(years=times[-1] - scenario.begin).periods
@@ -101,10 +109,17 @@ def predict(scenario: Scenario, observations: Sequence[Observation]) -> list[Arr
     ]
 
 
+def first_population(scenario: Scenario) -> float:
+    """The number of people at the scenario's start."""
+    times = scenario.begin + np.arange(2.0)
+    return float(predict(scenario, [Observation(POPULATION, times, times)])[0][0])
+
+
 def _read(run: Trajectory, observation: Observation, positions: np.ndarray) -> Array:
     name, (first, middle, last) = observation.measure, positions
-    if observation.window(run.model):
+    if np.any(years := observation.window(run.model)):
         amounts = run.totals[name][last] - run.totals[name][first]
+        amounts = amounts / years if observation.per_year else amounts
     elif name in run.model.outputs:
         amounts = run.outputs[name][first]
     else:

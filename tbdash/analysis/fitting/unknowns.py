@@ -6,11 +6,10 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from tbdash.analysis.equilibria import classify, endemic_states
 from tbdash.analysis.fitting.observations import Observation
-from tbdash.analysis.reproduction import disease_free_state
 from tbdash.analysis.simulation import start_state
-from tbdash.errors import InputError, SolveError, quoted, unknown
+from tbdash.analysis.stability import stable_endemic_state
+from tbdash.errors import InputError, quoted, unknown
 from tbdash.models.schema import MAX_PEOPLE
 from tbdash.numerals import Array
 from tbdash.scenario import Scenario
@@ -35,6 +34,12 @@ class Unknown:
     valid: tuple[float, float]
     usual: tuple[float, float]
 
+    @property
+    def size(self) -> float:
+        """A value of the kind that matters. A guess of 0.001 on a slider from 0 to 1 is not one."""
+        low, high = self.usual
+        return min(max(self.guess, low or high / 20), high)
+
 
 class Unknowns:
     """The search moves in asinh(value / unit): like a logarithm, but it can reach zero."""
@@ -57,15 +62,13 @@ class Unknowns:
             names = list(dict.fromkeys([*names, *(_PREFIX + name for name in measured)]))
         self._scaled = [
             name
-            for name, count in self._given.items()
-            if count and model.compartments[name].infected and _PREFIX + name not in names
+            for index, (name, count) in enumerate(self._given.items())
+            if count and index in model.infected and _PREFIX + name not in names
         ]
         self.each = list(self._described(names, observations))
         if not self.each:
             raise InputError("nothing is free: choose at least one parameter to fit")
-        self._unit = np.array(
-            [_LINEAR_BELOW * min(each.guess, each.usual[1]) for each in self.each]
-        )
+        self._unit = np.array([_LINEAR_BELOW * each.size for each in self.each])
         self._unit = np.abs(np.where(self._unit, self._unit, _LINEAR_BELOW))
         self._valid = np.transpose([each.valid for each in self.each])
         self.guess = self.point([each.guess for each in self.each])
@@ -87,7 +90,7 @@ class Unknowns:
             {name: value for name, value in values.items() if not name.startswith(_PREFIX)}
         )
         if self._start == "endemic":
-            return scenario.but(start=endemic_start(scenario))
+            return scenario.but(start=stable_endemic_state(scenario))
         people = {name: values.get(_PREFIX + name, count) for name, count in self._given.items()}
         for name in self._scaled:
             people[name] *= values.get(INFECTED, 1.0)
@@ -128,17 +131,6 @@ class Unknowns:
         guess = min(firsts[0] if firsts else self._given[name] or total * 1e-6, MAX_PEOPLE / 2)
         label = f"The start of {name}"
         return Unknown(_PREFIX + name, label, guess, (0.0, MAX_PEOPLE), (guess / 2, guess * 2))
-
-
-def endemic_start(scenario: Scenario) -> dict[str, float]:
-    """The scenario's own largest stable endemic state, found without the cache."""
-    model, values = scenario.model, scenario.values
-    disease_free = disease_free_state(model, values)
-    states = endemic_states(model, values, disease_free) if np.isfinite(disease_free).all() else []
-    for state in reversed(states):
-        if (equilibrium := classify(model, values, state)).stable:
-            return equilibrium.state
-    raise SolveError("there is no stable endemic state to start from")
 
 
 def _check_choices(free: Sequence[str], start: str) -> None:

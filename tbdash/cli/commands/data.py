@@ -36,13 +36,16 @@ def register(subcommands: Subcommands) -> None:
 
 
 def _show(options: Options) -> None:
-    dataset = dataset_from(options)
+    dataset = dataset_from(options).arranged_for(options.place, [options.column])
     series = dataset.series(options.place, options.column)
+    notes = (*dataset.notes, *series.notes)
     if options.format == "csv":
         print_csv(series.arrays)
     else:
-        print_json({**series.arrays, "place": series.place, "column": series.column})
-    print_notes((*dataset.notes, *series.notes))
+        labels = {} if series.is_plain else {"period": [each.label for each in series.periods]}
+        names = {"place": series.place, "column": series.column}
+        print_json({**series.arrays, **labels, **names, "notes": notes})
+    print_notes(notes)
 
 
 def _list(options: Options) -> None:

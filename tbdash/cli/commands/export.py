@@ -9,6 +9,7 @@ from tbdash.api.files import checked_name, write_file
 from tbdash.cli.arguments import Options, Subcommands, add_command, add_scenario_flags, link_from
 from tbdash.errors import InputError
 from tbdash.export.formats import FORMATS, LOCAL_SITE, Export
+from tbdash.export.sheets import CSV_CHOICES, CsvOptions
 
 
 def register(subcommands: Subcommands) -> None:
@@ -27,16 +28,22 @@ def register(subcommands: Subcommands) -> None:
         metavar="URL",
         help="the dashboard that the file's link opens (default: %(default)s)",
     )
+    for name, caption in CSV_CHOICES.items():
+        flag = f"--{name.replace('_', '-')}"
+        parser.add_argument(flag, action="store_true", help=f"CSV: {caption.lower()}")
 
 
 def _export(options: Options) -> None:
     link = link_from(options, options.model)
     if options.name is not None:
         link = replace(link, name=checked_name(options.name))
-    export = Export(link, options.site, options.points)
+    chosen = CsvOptions(*(getattr(options, name) for name in CsvOptions._fields))
+    export = Export(link, options.site, options.points, chosen)
     if options.output:
         write_file(export, options.output, options.format)
     elif options.format == "xlsx" and sys.stdout.isatty():
         raise InputError("a workbook cannot be shown in a terminal: add --output FILE.xlsx")
     else:
-        sys.stdout.buffer.write(FORMATS[options.format or "toml"].content(export))
+        sys.stdout.buffer.write(
+            FORMATS[options.format or ("csv" if any(chosen) else "toml")].content(export)
+        )

@@ -4,7 +4,8 @@ from collections.abc import Iterable
 
 from tbdash.analysis.fitting import STARTS, fit_scenario
 from tbdash.analysis.fitting.fit import DEFAULT_STARTS
-from tbdash.analysis.matching import FLOWS, choose_columns, match, usual_start
+from tbdash.analysis.fitting.flows import FLOWS
+from tbdash.analysis.matching import choose_columns, match, usual_start
 from tbdash.cli.arguments import (
     Options,
     Subcommands,
@@ -41,7 +42,11 @@ def register(subcommands: Subcommands) -> None:
     parser.add_argument(
         "--flows",
         choices=FLOWS,
-        help="whether an output is summed over each row's year (default: if the rows are years)",
+        help="what a row of cases or deaths holds: its period's total, a yearly figure for its "
+        "period, the rate at an instant, or a running total (default: as the file shows, or ask)",
+    )
+    parser.add_argument(
+        "--population", metavar="N", help="the people that counts come from, to fit them as rates"
     )
     parser.add_argument("--seed", default=0, metavar="N", help="for the other first guesses")
     parser.add_argument(
@@ -59,9 +64,10 @@ def _fit(options: Options) -> None:
         raise InputError(
             "--start takes one of given, fitted and endemic, and endemic takes no numbers"
         )
-    scenario, dataset = scenario_from(options), dataset_from(options)
-    columns = choose_columns(dataset, scenario.model, _columns(options.column))
-    matched = match(dataset, scenario, columns, options.place, options.flows)
+    scenario, given = scenario_from(options), _columns(options.column)
+    dataset = dataset_from(options).arranged_for(options.place, given)
+    columns = choose_columns(dataset, scenario.model, given)
+    matched = match(dataset, scenario, columns, options.place, options.flows, options.population)
     start = kinds[0] if kinds else "given" if options.start else usual_start(matched)
     free = [name.strip() for text in options.free for name in text.split(",") if name.strip()]
     with progress_bar("Fitting") as progress:
@@ -77,8 +83,9 @@ def _fit(options: Options) -> None:
     document = fit.to_dict()
     for series, column in zip(document["series"], matched.observations, strict=True):
         series["column"] = column
-    print_json(document | {"place": matched.place, "link": f"/?{write_link(Link(fit.scenario))}"})
-    print_notes((*dataset.notes, *matched.notes, *fit.warnings))
+    link = f"/?{write_link(Link(fit.scenario))}"
+    print_json(document | {"place": matched.place, "link": link, "notes": matched.notes})
+    print_notes((*matched.notes, *fit.warnings))
 
 
 def _columns(texts: Iterable[str]) -> dict[str, str | None]:

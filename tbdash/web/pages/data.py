@@ -6,6 +6,7 @@ from htpy import Node, div, li, p, ul
 from tbdash.countries.country import check_burden
 from tbdash.data import Dataset, Series
 from tbdash.data.limits import megabytes
+from tbdash.data.periods import in_words
 from tbdash.data.who_columns import in_plain_words
 from tbdash.errors import InputError
 from tbdash.figures.observed import series_figure
@@ -13,7 +14,7 @@ from tbdash.numerals import exact, readable
 from tbdash.web import fields, parts
 from tbdash.web.choosing import chosen_column, chosen_place, column_menu, file_card, place_menu
 from tbdash.web.page import Page
-from tbdash.web.upload import DATA, PAGE_LIMITS
+from tbdash.web.upload import DATA, PAGE_LIMITS, notes_card
 from tbdash.web.visit import Visit
 
 _MOST_ROWS = 500
@@ -42,7 +43,7 @@ def _shown(visit: Visit, dataset: Dataset, series: Series) -> Node:
         plot = parts.graph(visit, "data-series", title, figure)
     return [
         parts.meaning(_meaning(series)),
-        [parts.hint(note) for note in (*dataset.notes, *series.notes)],
+        notes_card((*dataset.notes, *series.notes)),
         parts.columns(plot, parts.card("What was read", _table(dataset, series))),
         parts.row(
             _to_countries(visit, dataset),
@@ -61,7 +62,8 @@ def _to_countries(visit: Visit, dataset: Dataset) -> Node:
 
 def _meaning(series: Series) -> str:
     def at(index: int | np.intp) -> str:
-        return f"{readable(series.value[index], 4)} in {series.year[index]:.6g}"
+        when = f"{series.year[index]:.6g}" if series.is_plain else series.periods[index].label
+        return f"{readable(series.value[index], 4)} in {when}"
 
     if len(series.year) == 1:
         return f"There is one value: {at(0)}. A fit needs several years."
@@ -76,11 +78,15 @@ def _meaning(series: Series) -> str:
 
 
 def _table(dataset: Dataset, series: Series) -> Node:
-    arrays = series.arrays
+    arrays = {key: each for key, each in series.arrays.items() if key not in ("start", "end")}
     _, *others = arrays
     header = ["Year" if dataset.has_calendar else "Time", *map(str.capitalize, others)]
     rows = zip(*(each[:_MOST_ROWS].tolist() for each in arrays.values()), strict=True)
-    shown = (["missing" if np.isnan(each) else exact(each) for each in row] for row in rows)
+    shown = [["missing" if np.isnan(each) else exact(each) for each in row] for row in rows]
+    if not series.is_plain:
+        header[:1] = "Period", "Read as"
+        for row, period in zip(shown, series.periods, strict=False):
+            row[:1] = period.label, in_words(period)
     return [
         div(".long-table", data_testid="data-table")[parts.table("What was read", header, shown)],
         len(series.year) > _MOST_ROWS and parts.hint(f"These are the first {_MOST_ROWS} rows."),
@@ -90,7 +96,10 @@ def _table(dataset: Dataset, series: Series) -> Node:
 def _what_can_be_read() -> Node:
     return parts.card(
         "What you can give",
-        p["A table of years and numbers, as CSV, TSV, xlsx or xls, or a zip of one. For example:"],
+        p[
+            "A table of numbers by year, quarter, month or date, "
+            "as CSV, TSV, xlsx or xls, or a zip of one. For example:"
+        ],
         ul[
             li["WHO's TB burden estimates, or an export from its Global Health Observatory"],
             li["a download from the World Bank or Our World in Data"],

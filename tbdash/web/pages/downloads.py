@@ -13,6 +13,7 @@ from tbdash.errors import InputError, unknown
 from tbdash.export.formats import FORMATS, Export
 from tbdash.export.report import report
 from tbdash.export.scenario_file import read_scenario_file
+from tbdash.export.sheets import CsvOptions
 from tbdash.links.link import write_link
 from tbdash.web.hosting import path_prefix
 from tbdash.web.static import asset_path
@@ -50,8 +51,10 @@ def _requested() -> Export:
     # A proxy that ends TLS says so in this header; only the printed link depends on it.
     secure = request.is_secure or request.headers.get("X-Forwarded-Proto") == "https"
     site = f"{'https' if secure else 'http'}://{request.host}{path_prefix()}"
-    link = whole_link("?" + request.query_string.decode(errors="replace"))
-    return Export(link, site, _points_on_whole_years(link.scenario.years))
+    pairs = request.query_string.decode(errors="replace").split("&")
+    link = whole_link("?" + "&".join(each for each in pairs if not each.startswith("csv.")))
+    options = CsvOptions(*(request.args.get(f"csv.{name}") == "1" for name in CsvOptions._fields))
+    return Export(link, site, _points_on_whole_years(link.scenario.years), options)
 
 
 def _points_on_whole_years(years: float) -> int:

@@ -7,7 +7,7 @@ from htpy import Node, div
 
 from tbdash.analysis.fitting import Estimate, Fit, fit_scenario, predict
 from tbdash.analysis.matching import Matched
-from tbdash.analysis.stability import analyse_values
+from tbdash.analysis.stability import analyse_scenario
 from tbdash.errors import InputError, TbdashError
 from tbdash.figures import observed
 from tbdash.numerals import Array, percent, readable, readable_r0
@@ -16,7 +16,7 @@ from tbdash.web import fields, parts
 from tbdash.web.choosing import file_card, place_menu
 from tbdash.web.fit_setup import Setup, model_menu, read_setup
 from tbdash.web.page import Page
-from tbdash.web.upload import DATA
+from tbdash.web.upload import DATA, notes_card, without_flags
 from tbdash.web.visit import Visit
 
 _MOST_GRAPHS = 12
@@ -40,7 +40,7 @@ def _render(visit: Visit) -> Node:
         file_card(visit, menus),
         "e_inc_100k" in dataset.columns and _to_countries(visit),
         setup.columns_card(),
-        [parts.hint(note) for note in (*dataset.notes, *matched.notes)],
+        notes_card(matched.notes),
         parts.columns(list(_first_guesses(visit, matched))),
         setup.parameters_card(matched),
         parts.card("3. Fit", parts.job_panel("fit", "Run the fit")),
@@ -94,7 +94,7 @@ def _fit(visit: Visit, progress: Progress) -> Node:
     )
     return [
         parts.meaning(_meaning(fit)),
-        map(parts.warning, fit.warnings),
+        [parts.warning(without_flags(each)) for each in fit.warnings],
         div(data_testid="estimates")[_estimates(fit)],
         parts.row(
             fields.replacing("Apply to the sliders", visit.href("", fit.scenario)),
@@ -112,7 +112,7 @@ def _meaning(fit: Fit) -> str:
         typical = float(np.median(np.abs(misses[data != 0] / data[data != 0])))
         share = percent(typical) if typical >= 0.001 else "under 0.1%"
         sentences.append(f"The fitted model typically misses the data by {share}.")
-    r0 = analyse_values(fit.scenario.model, fit.scenario.final_values).r0
+    r0 = analyse_scenario(fit.scenario).r0
     sentences.append(f"With these values R0 is {readable_r0(r0)}.")
     sentences.append(
         "Read the warnings before you rely on them."

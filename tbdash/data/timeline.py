@@ -1,0 +1,245 @@
+"""A table's periods. What one label leaves open is settled by the rest of its column, or asked."""
+
+import re
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import replace
+from datetime import date, timedelta
+from itertools import islice, pairwise
+
+from tbdash.data import cells, headings, period_words
+from tbdash.data.names import fold
+from tbdash.data.periods import (
+    MARK,
+    YEARS,
+    Convention,
+    ReportingPeriod,
+    numbered_pair,
+    of_days,
+    read_period,
+    tokens,
+    with_remark,
+)
+from tbdash.data.questions import DATE_ORDERS, YEAR_STARTS, AmbiguityError, Answers
+from tbdash.data.table import Table
+from tbdash.errors import quoted
+
+Periods = dict[str, ReportingPeriod | None]
+
+_LATEST = 1e6
+# A spreadsheet holds a date as the number of days since the end of 1899.
+_SPREADSHEET_DAYS, _DAY_ZERO = range(3_000, 80_000), date(1899, 12, 30)
+_SAMPLE = 60
+_MONTH_DECIMALS = {f"{number:02}" for number in range(1, 13)} | {"1"}
+_FOOTNOTE = re.compile(
+    r"(?:Notes?: ?)?[\[(]?([*†‡§#]+|[¹²³⁴ᵃᵇᶜ]|[a-z\d](?=[\]) ]))[\])]?[ :=]*(\S.*)"
+)
+PLURALS = {"week": "weeks", "month": "months", "quarter": "quarters", "half": "half-years"}
+
+
+def read_time(
+    text: str, heading: str, convention: Convention | None = None
+) -> ReportingPeriod | None:
+    """A period of the calendar, or under a heading that names the time, any number."""
+    name = fold(heading)
+    numbers = [each for each in cells.readings(text).values() if abs(each) < _LATEST]
+    number = min(numbers, key=abs, default=None)
+    is_clock = number is not None and number < YEARS.stop and name in headings.CLOCK
+    if not is_clock and (period := read_period(text, convention or Convention())):
+        return period
+    if number is None or name not in headings.TIME:
+        return None
+    if int(number) in _SPREADSHEET_DAYS and name not in headings.CLOCK:
+        day = _DAY_ZERO + timedelta(number)
+        return of_days(day)._replace(label=str(day))
+    if number % 1 or name in headings.CLOCK:
+        return ReportingPeriod(number, number, "instant", text)
+    return ReportingPeriod(number, number + 1, "year", text)
+
+
+def read_times(
+    spelled: Iterable[str], heading: str, answers: Answers, numbered: str | None = None
+) -> tuple[Periods, list[str]]:
+    """The period of each distinct cell in a column, and notes on what was assumed.
+
+    `numbered` is what the 03 of `2015-03` counts, if a heading has said so.
+    """
+    texts = {cell: cells.tidy(cell) for cell in dict.fromkeys(spelled)}
+    labels = _unpacked(list(texts.values()))
+    notes: list[str] = []
+    convention = Convention(
+        _is_day_first(labels, answers, notes),
+        numbered or _numbering(labels, heading, notes),
+        int(answers.get("year_start") or _first_month(labels)),
+    )
+    dated = [read_period(label, convention) for label in labels]
+    found = [read_time(label, heading, convention) for label in labels]
+    # Among calendar years, a number like 201 or 12081 is a slip or a total, and not a time.
+    if fold(heading) not in headings.CLOCK and 2 * _count(dated) > _count(found):
+        found = dated
+    if any(each and each.kind == "instant" for each in found):  # 2015 beside 2015.25
+        found = [
+            each._replace(end=each.start, kind="instant") if each and each.kind == "year" else each
+            for each in found
+        ]
+    periods = _with_spans_settled(dict(zip(texts, found, strict=True)))
+    if "year_start" not in answers and (fiscal := _first_fiscal(periods.values(), convention)):
+        notes.append(
+            f"The fiscal year of {quoted(fiscal.label)} was taken to start in January "
+            f"{int(fiscal.start)}, as no month is named; give the month if it is another "
+            "(--year-start)."
+        )
+    return periods, notes
+
+
+def _count(periods: Sequence[ReportingPeriod | None]) -> int:
+    return len(periods) - periods.count(None)
+
+
+def _first_fiscal(
+    periods: Iterable[ReportingPeriod | None], convention: Convention
+) -> ReportingPeriod | None:
+    """The first period whose place in the calendar hangs on the month in which a year starts."""
+    if convention.year_start != 1:
+        return None
+    for period in islice(filter(None, periods), _SAMPLE):
+        later = read_period(period.label, convention._replace(year_start=2))
+        if period.kind in ("fiscal", "quarter", "half") and later and later.start != period.start:
+            return period
+    return None
+
+
+def _first_month(labels: Sequence[str]) -> int:
+    """Where a fiscal year's months are listed, the first of them begins it."""
+    first = next(filter(None, map(read_period, labels)), None)
+    return round(first.start % 1 * 12) + 1 if first and first.kind == "month" else 1
+
+
+def _unpacked(labels: list[str]) -> list[str]:
+    """`20151` is a quarter where all end in 1 to 4, and `2015.1` is October beside `2015.09`."""
+    months = [found[1] for each in labels if (found := re.fullmatch(r"\d{4}[.,](\d+)", each))]
+    if {"1", "09"} <= set(months) <= _MONTH_DECIMALS:
+        return [re.sub(r"[.,]1$", ".10", each) for each in labels]
+    numbers = [label for label in labels if label.isdecimal()]
+    if len(numbers) > 2 and all(re.fullmatch(r"(19|20)\d\d[1-4]", each) for each in numbers):
+        return [f"{each[:4]}-{each[4]}" if each.isdecimal() else each for each in labels]
+    return labels
+
+
+def _numbering(labels: Sequence[str], heading: str, notes: list[str]) -> str | None:
+    """What the second number of `2015-03`, `2015.3` or `201503` counts."""
+    decimals = [found[1] for each in labels if (found := re.fullmatch(r"\d{4}[.,](\d+)", each))]
+    if decimals and not _are_numbered(decimals, labels, heading):
+        return None
+    pairs = {label: pair for label in labels if (pair := numbered_pair(label))}
+    if not pairs:
+        return None
+    years, numbers = map(set, zip(*pairs.values(), strict=True))
+    ahead = sum(
+        0 < (number - year) % 100 < 50 and bool(re.search(r"[-–—/] ?\d\d\b", label))
+        for label, (year, number) in pairs.items()
+    )
+    if min(ahead, len(years), len(numbers)) > len(pairs) / 2:
+        return "span" if len(pairs) > 1 else None
+    is_roman = any(word in period_words.NUMERALS for word in tokens(next(iter(pairs))))
+    unit = headings.part_of_year(heading)
+    if unit not in PLURALS:
+        unit = _unit_counted(numbers, is_whole=len(years) > 1 or is_roman)
+        if unit != "month":
+            notes.append(
+                f"Labels such as {quoted(next(iter(pairs)))} were taken as {PLURALS[unit]}."
+            )
+    return unit
+
+
+def _are_numbered(decimals: Sequence[str], labels: Sequence[str], heading: str) -> bool:
+    """Whether 2015.1 to 2015.4, or 2015.01 to 2015.12, number the parts of a year."""
+    if fold(heading) in headings.CLOCK or any(
+        re.fullmatch(r"\d{4}([.,]0+)?", each) for each in labels
+    ):
+        return False
+    found = set(decimals)
+    return len(found) > 1 and (found <= set("1234") or found <= _MONTH_DECIMALS)
+
+
+def _unit_counted(numbers: Collection[int], *, is_whole: bool) -> str:
+    """`is_whole` if the numbers are known to have run through a year."""
+    if sum(number > 12 for number in numbers) > 1:
+        return "week"
+    if is_whole and set(numbers) == {1, 2}:
+        return "half"
+    return "quarter" if is_whole and max(numbers) <= 4 and len(numbers) > 2 else "month"
+
+
+def _is_day_first(labels: Sequence[str], answers: Answers, notes: list[str]) -> bool:
+    if "dates" in answers:
+        return answers["dates"] == "day-first"
+    spelled = (re.match(r"(\d\d?)[-/](\d\d?)[-/]\d\d", label) for label in labels)
+    dates = {found.string: (int(found[1]), int(found[2])) for found in spelled if found}
+    firsts, seconds = ({pair[at] for pair in dates.values()} for at in (0, 1))
+    doubtful = next((label for label, pair in dates.items() if pair[0] != pair[1]), None)
+    if doubtful is None or (max(firsts) > 12) != (max(seconds) > 12):
+        return doubtful is None or max(firsts) > 12
+    is_day_first = len(firsts) == 1
+    # One of the two stands still while the other runs through the months, or it is one date a year.
+    if max(firsts) <= 12 and min(len(firsts), len(seconds)) == 1:
+        is_day_first &= seconds != {1}
+        day, month = dates[doubtful] if is_day_first else dates[doubtful][::-1]
+        if day != 1 or len(firsts) == len(seconds):
+            notes.append(
+                f"In dates such as {doubtful} the month was taken to be "
+                f"{YEAR_STARTS[str(month)]} (--dates)."
+            )
+        return is_day_first
+    raise AmbiguityError(
+        f"the date {quoted(doubtful)} could have its day or its month first", "dates", DATE_ORDERS
+    )
+
+
+def _with_spans_settled(periods: Periods) -> Periods:
+    """`2000-2001` is two years if `2002-2003` follows, and `1950-1955` five if `1955-1960` does."""
+    spans = {
+        cell: each
+        for cell, each in periods.items()
+        if each and each.kind in ("span", "fiscal") and re.search(r"\d{4} ?\D+\d\d", each.label)
+    }
+    ordered = sorted({each[:2] for each in spans.values()})
+    steps = {round(later[0] - earlier[0]) for earlier, later in pairwise(ordered)}
+    is_chained = len(ordered) > 1 and all(a[1] - 1 == b[0] for a, b in pairwise(ordered))
+    are_pairs = 1 not in steps and (2 in steps or any(end - start > 1.5 for start, end in ordered))
+    for cell, span in spans.items():
+        if span.kind == "fiscal" and are_pairs and "/" not in span.label:
+            periods[cell] = span._replace(
+                start=int(span.start), end=int(span.start) + 2, kind="span"
+            )
+        elif span.kind == "span" and is_chained and steps != {1}:
+            periods[cell] = span._replace(end=span.end - 1)
+    return periods
+
+
+def with_footnotes(table: Table, rows: Sequence[Sequence[str]]) -> Table:
+    """A period with a mark, such as `2024*`, takes the footnote under the table as its remark."""
+    marks = {
+        each: (found[1] or found[2]).strip("[]()")
+        for each in set(table.periods)
+        if (found := MARK.search(each.label))
+    }
+    last = (" ".join(filter(None, map(cells.tidy, row))) for row in rows[-_SAMPLE:] if marks)
+    footnotes = {found[1]: found[2] for line in last if (found := _FOOTNOTE.fullmatch(line))}
+    remarked = {
+        each: _with_footnote(each, footnotes[mark])
+        for each, mark in marks.items()
+        if mark in footnotes
+    }
+    return (
+        replace(table, periods=[remarked.get(each, each) for each in table.periods])
+        if remarked
+        else table
+    )
+
+
+def _with_footnote(period: ReportingPeriod, footnote: str) -> ReportingPeriod:
+    text = footnote.rstrip(".").removesuffix(" only")
+    named = read_period(f"{MARK.sub('', period.label)} {text}")
+    if named is not None and named.kind == "part":
+        return named._replace(label=period.label, remark=footnote)
+    return with_remark(period, footnote)
