@@ -1,12 +1,12 @@
 // One graph on the page: its Plotly plot, its table and its save buttons.
 import { create, emit } from "./events.js";
+import { pictureOf } from "./picture.js";
 import { seriesSwitches, tableOf } from "./plot-table.js";
 import { dressed, isNarrow } from "./plot-theme.js";
 import { loadScript } from "./scripts.js";
 import { saveFile } from "./storage.js";
 
 const CONFIG = { displayModeBar: false, doubleClick: false, showTips: false };
-const TITLE_HEIGHT = 56;
 const graphs = new Map();
 
 // Fetched beside the first reply rather than before it, so that the words show first.
@@ -128,16 +128,7 @@ class Graph {
 
   async save(format) {
     await plotlyLoaded;
-    const size = { width: this.plot.clientWidth, height: this.plot.clientHeight, scale: format === "png" ? 3 : 1 };
-    // On the page these words are outside the plot. Plotly would read "<" as the start of a tag.
-    const hints = [...this.holder.parentElement.querySelectorAll(".hint")].map((hint) => hint.textContent);
-    const [text, note] = [this.holder.dataset.graph, hints.find((hint) => hint.startsWith("Dashed")) ?? ""]
-      .map((words) => words.replaceAll("&", "&amp;").replaceAll("<", "&lt;"));
-    const { data, layout } = this.plot;
-    const title = { text, subtitle: { text: note }, x: 0.01, y: 1, yanchor: "top", pad: { t: 12 } };
-    const margin = { ...layout.margin, t: (layout.margin?.t ?? 0) + TITLE_HEIGHT };
-    const figure = { data, layout: { ...layout, title, margin } };
-    const picture = await window.Plotly.toImage(figure, { format, ...size, height: size.height + TITLE_HEIGHT });
+    const picture = await pictureOf(this.plot, this.holder.dataset.graph, format);
     saveFile(`tbdash-${this.holder.id}.${format}`, picture);
   }
 

@@ -1,6 +1,7 @@
 // Boxes, menus, switches, buttons and folds that edit the address: see tbdash/web/fields.py.
 import { baselineEdits, clearing } from "../address.js";
 import { delegate } from "../events.js";
+import { asTyped } from "../numerals.js";
 import * as session from "../session.js";
 
 const BOX = "input[type=text][data-key]";
@@ -12,9 +13,10 @@ delegate("input", BOX, (box) => {
 });
 
 delegate("change", BOX, (box) => {
-  const value = box.value.trim() || box.placeholder;
+  const { text, remark } = asTyped(box.value.trim() || box.placeholder, box.dataset.unit);
   session.forget(box.closest("[data-region]")?.dataset.region);
-  session.edit({ [box.dataset.key]: value }, "confirm");
+  session.edit({ [box.dataset.key]: text }, "confirm");
+  if (remark) document.getElementById(`message-${box.dataset.key}`).textContent = remark;
   box.toggleAttribute("data-typing", true);
   box.toggleAttribute("data-sent", true);
 });
@@ -48,7 +50,8 @@ delegate("click", "details[data-key] > summary", (summary) => {
 delegate("submit", "#new-change", (form, event) => {
   event.preventDefault();
   const { year, parameter, value, ramp, until } = Object.fromEntries(new FormData(form));
-  const options = Object.entries({ ramp, until }).filter(([, text]) => text.trim());
-  const change = `${year}:${parameter}=${value}${options.map(([name, text]) => `,${name}=${text}`).join("")}`;
+  const { text } = asTyped(value.trim(), form.elements.parameter.selectedOptions[0].dataset.unit);
+  const options = Object.entries({ ramp, until }).filter(([, entry]) => entry.trim());
+  const change = `${year}:${parameter}=${text}${options.map(([name, entry]) => `,${name}=${entry}`).join("")}`;
   session.edit({ change: [...session.reply().scenario.spelled, change] }, "confirm");
 });

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from tbdash.changes import Change
 from tbdash.models.model import Model
-from tbdash.numerals import exact, readable
+from tbdash.numerals import exact, in_brief, in_full, readable
+from tbdash.prose import year_label
 from tbdash.scenario import Scenario
 
 CALENDAR_ROW = "Calendar year of the start"
@@ -76,19 +77,23 @@ def describe_start(scenario: Scenario) -> str:
     return "given numbers"
 
 
-def describe_change(model: Model, change: Change) -> str:
+def describe_change(model: Model, change: Change, dated: bool = False) -> str:
     parameter = model.parameters[change.parameter]
     ramp = f", over {exact(change.ramp)} years" if change.ramp else ""
-    until = "" if change.until is None else f", until year {exact(change.until)}"
-    what = f"{parameter.label} becomes {exact(change.value)}"
-    return f"From year {exact(change.year)}: {what}{ramp}{until}"
+    until = "" if change.until is None else f", until {year_label(change.until, dated)}"
+    what = f"{parameter.label} becomes {in_full(change.value, parameter.unit)}"
+    return f"From {year_label(change.year, dated)}: {what}{ramp}{until}"
 
 
 def _describe_changes(scenarios: Sequence[Scenario]) -> list[float | str | None]:
     """Those that all share are only counted: a calibrated country has a dozen."""
-    described = [[describe_change(each.model, one) for one in each.changes] for each in scenarios]
+    described = [
+        [describe_change(each.model, one, each.calendar is not None) for one in each.changes]
+        for each in scenarios
+    ]
     shared = {text for own in described for text in own if all(text in each for each in described)}
-    counted = [f"{len(shared)} in common"] if shared else []
+    common = "the 1 change" if len(shared) == 1 else f"the {len(shared)} changes"
+    counted = [f"{common} that every scenario here has"] if shared else []
     return [
         "; ".join([*counted, *(text for text in own if text not in shared)]) or "none"
         for own in described
@@ -116,13 +121,15 @@ def departures(
     parameters = scenario.model.parameters
     for each, value, before in zip(parameters.values(), scenario.values, usual.values, strict=True):
         if value != before:
-            yield f"{each.label} {readable(value, 4)}"
+            yield f"{each.label} {in_brief(value, each.unit)}"
     for change in scenario.changes:
         if change not in (*usual.changes, *but_for):
-            label = parameters[change.parameter].label
+            changed = parameters[change.parameter]
+            what = f"{changed.label} {in_brief(change.value, changed.unit)}"
             ramp = f" over {change.ramp:g} years" if change.ramp else ""
             until = "" if change.until is None else f" until {change.until:g}"
-            yield f"{label} {readable(change.value, 4)} from year {change.year:g}{ramp}{until}"
+            year = year_label(change.year, scenario.calendar is not None)
+            yield f"{what} from {year}{ramp}{until}"
     if not set(usual.changes) <= set(scenario.changes):
         yield "fewer interventions"
     if scenario.start != usual.start:

@@ -8,6 +8,45 @@ from tbdash.figures.style import Figure, Trace, Unmarked
 from tbdash.scenario import Scenario
 from tbdash.solver.trajectory import Trajectory
 
+# Infectious TB is drawn in red, and thick enough to show from under a curve that runs along it.
+_INFECTIOUS_COLOUR, _THICK, _THIN = "red", 5, 1.5
+# For the strip that stays in view on a phone: see assets/widgets/glance.js.
+_SMALL = {
+    "margin": {"l": 34, "r": 10, "t": 4, "b": 18},
+    "font": {"size": 10},
+    "xaxis": {"title": {"text": ""}},
+    "yaxis": {"title": {"text": ""}},
+    "showlegend": False,
+}
+
+
+def cases_figure(
+    scenario: Scenario,
+    run: Trajectory,
+    baseline: Trajectory | None = None,
+    *,
+    log: bool = False,
+    history: Unmarked = (),
+) -> Figure:
+    """Incidence per 100,000 against the baseline's, for a model that has that output."""
+    live = {"live": {"output": scenario.model.outputs.index("incidence")}}
+    colour = style.COLOURS[style.OUTPUTS["incidence"][1]]
+    traces = [style.curve(run.time, run.outputs["incidence_rate"], "TB cases", colour, meta=live)]
+    traces[0]["line"]["width"] = 3.5
+    if baseline is not None and "incidence_rate" in baseline.outputs:
+        rates = baseline.outputs["incidence_rate"]
+        traces.append(style.curve(baseline.time, rates, "Baseline", style.MUTED))
+        traces[1]["line"] |= {"dash": "dash", "width": 1.75}
+    return style.figure(
+        traces,
+        **_layout(scenario, history),
+        yaxis=style.axis("Per 100,000 people a year", log=log, rangemode="tozero"),
+        showlegend=True,
+        legend={"xref": "paper", "yref": "paper", "x": 0, "y": 1, "yanchor": "bottom"},
+        margin={"t": 28},
+        meta={"small": _SMALL},
+    )
+
 
 def compartments_figure(
     scenario: Scenario,
@@ -28,6 +67,10 @@ def compartments_figure(
         live = {"live": {"compartment": index, "share": shares}}
         amounts = run.states[index] / run.population if shares else run.states[index]
         traces.append(style.curve(run.time, amounts, label, **look, **panel, meta=live))
+        if model.compartments[name].colour == _INFECTIOUS_COLOUR:
+            traces[-1]["line"]["width"] = _THICK
+        elif name in second:
+            traces[-1]["line"]["width"] = _THIN
     if baseline is not None and baseline.model == model:
         for trace, amounts in zip(list(traces), baseline.states, strict=True):
             panel = {key: trace[key] for key in ("xaxis", "yaxis") if key in trace}
@@ -45,13 +88,14 @@ def compartments_figure(
         layout |= {
             "xaxis": style.time_axis(scenario, domain=[0, 0.45]),
             "xaxis2": style.time_axis(scenario, domain=[0.55, 1], anchor="y2", matches="x"),
-            "yaxis2": y_axis | {"anchor": "x2"},
+            "yaxis2": y_axis | {"anchor": "x2", "title": {"text": ""}},
             "shapes": layout["shapes"] + style.change_marks(scenario, history, "2"),
             "annotations": [
                 _panel_title("The large groups", ""),
-                _panel_title("Active and recent TB, on its own scale", "2"),
+                _panel_title("Active and recent TB", "2"),
             ],
             "margin": {"t": 24},
+            "legend": {"font": {"size": 11}},
             "meta": {"narrow": _STACKED},
         }
     return style.figure(traces, **layout)
@@ -60,9 +104,9 @@ def compartments_figure(
 # Active TB goes on top on a phone, where it is what a slider's effect shows in first.
 _STACKED = {
     "xaxis": {"domain": [0, 1]},
-    "yaxis": {"domain": [0, 0.42]},
+    "yaxis": {"domain": [0, 0.44]},
     "xaxis2": {"domain": [0, 1], "title": {"text": ""}},
-    "yaxis2": {"domain": [0.58, 1]},
+    "yaxis2": {"domain": [0.56, 1]},
 }
 
 

@@ -62,6 +62,14 @@ class Link:
         return shared if len(shared) > _MOST_SHARED_IN_VIEW else ()
 
     @property
+    def origin(self) -> Scenario:
+        """What Reset returns to: the baseline pin if it is of this model, or else the preset."""
+        pin, own = self.pinned_baseline, self.scenario
+        if pin and pin.scenario.model == own.model:
+            return pin.scenario
+        return linked_defaults(own.model, own.preset)
+
+    @property
     def is_unsaved(self) -> bool:
         """Whether the scenario is somebody's own work, which no preset or pin holds."""
         own = self.scenario

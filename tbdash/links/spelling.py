@@ -16,7 +16,7 @@ Problems = dict[str, str]
 Edit = Callable[[Scenario], Scenario]
 
 NONE = "none"
-_NUMBERS = "numbers"
+NUMBERS = "numbers"
 
 
 def spell(scenario: Scenario) -> Iterator[tuple[str, str]]:
@@ -34,7 +34,7 @@ def spell(scenario: Scenario) -> Iterator[tuple[str, str]]:
     if scenario.calendar != base.calendar:
         yield "calendar", NONE if scenario.calendar is None else exact(scenario.calendar)
     if isinstance(scenario.start, str) != isinstance(base.start, str):
-        yield "start", ENDEMIC if isinstance(scenario.start, str) else _NUMBERS
+        yield "start", ENDEMIC if isinstance(scenario.start, str) else NUMBERS
     if not isinstance(scenario.start, str):
         for (name, usual), count in zip(_numeric_start(base).items(), scenario.start, strict=True):
             if in_full or count != usual:
@@ -122,10 +122,10 @@ def _set(key: str, text: str, scenario: Scenario) -> Scenario:
         return scenario.but(years=text)
     if key == "calendar":
         return scenario.but(calendar=None if text == NONE else text)
-    if key == "start" and text in (ENDEMIC, _NUMBERS):
+    if key == "start" and text in (ENDEMIC, NUMBERS):
         return scenario.but(start=ENDEMIC if text == ENDEMIC else _numeric_start(scenario))
     if key == "start":
-        raise InputError(f"start must be '{ENDEMIC}' or '{_NUMBERS}', not {quoted(text)}")
+        raise InputError(f"start must be '{ENDEMIC}' or '{NUMBERS}', not {quoted(text)}")
     raise unknown("key", key, [*scenario.model.parameters, *sorted(LINK_KEYS)])
 
 

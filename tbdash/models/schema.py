@@ -39,6 +39,7 @@ class Parameter(Table):
     slider: tuple[float, float]
     log: bool = False
     group: Text = "Other parameters"
+    lever: bool = False
     help: Text
     source: Text = "illustrative"
     note: Text | None = None

@@ -10,6 +10,9 @@ from tbdash.models.model import Model
 from tbdash.papers.schema import Paper
 
 PATH = "papers"
+# The page on where a model's numbers come from.
+SOURCES_PAGE = "sources"
+SOURCES_PATH = f"{PATH}/{SOURCES_PAGE}"
 _SOURCES = Path(__file__).parent / "sources"
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from functools import lru_cache
 
-from htpy import Node, button, div
+from htpy import Node, button, details, div, summary, ul
 from markupsafe import Markup
 
 from tbdash.analysis.differences import preset_label
@@ -14,6 +14,7 @@ from tbdash.links.link import Link
 from tbdash.models.catalog import all_models
 from tbdash.models.model import Model
 from tbdash.scenario import Values
+from tbdash.web.edits import edits_since
 from tbdash.web.fields import fold, menu, switch, text_box
 from tbdash.web.interventions import interventions
 from tbdash.web.parts import hint
@@ -26,6 +27,7 @@ def all_controls(
 ) -> Node:
     """`headline` puts other sliders than the model's own on top. `one_model` offers no other."""
     scenario = visit.scenario
+    visit.data["edits"] = list(edits_since(visit.link.origin, scenario))
     return _all_controls(
         scenario.model,
         tuple(headline or scenario.model.declaration.headline),
@@ -109,6 +111,7 @@ def _menus(model: Model, preset: str | None, standing: str | None, models: Itera
             clears="scenario",
             shown_as=standing,
         ),
+        details(id="edits", hidden=True, data_own=True)[summary, ul],
         hint(presets[preset].help) if preset else None,
     ]
 
@@ -135,7 +138,7 @@ def _start_and_horizon(
         ]
     )
     return [
-        text_box("years", "Horizon, in years", years),
+        text_box("years", "Horizon: how many years to run", years),
         text_box(
             "calendar",
             "Calendar year of the start",
@@ -144,7 +147,7 @@ def _start_and_horizon(
         ),
         switch(
             "start",
-            "Start from the baseline's endemic state",
+            "Start where the baseline has settled (its endemic state)",
             endemic,
             values=("numbers", "endemic"),
         ),

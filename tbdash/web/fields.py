@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 from htpy import Node, a, button, details, div, input, label, option, p, select, span, summary
 
-from tbdash.numerals import exact
+from tbdash.numerals import in_full
 
 
 def text_box(
@@ -21,7 +21,7 @@ def text_box(
     box = input(
         type="text",
         data_key=key,
-        value=value if isinstance(value, str) else exact(value),
+        value=value if isinstance(value, str) else in_full(value),
         placeholder=placeholder,
         inputmode="decimal" if numeric else None,
         autocomplete="off",

@@ -6,7 +6,7 @@ from tbdash.analysis.differences import describe_change
 from tbdash.changes import Change
 from tbdash.links.spelling import NONE
 from tbdash.models.model import Model
-from tbdash.numerals import exact
+from tbdash.numerals import exact, unit_label
 from tbdash.web.fields import action, fold, message
 from tbdash.web.parts import hint
 
@@ -23,14 +23,16 @@ def interventions(
     def entry(index: int, name: str) -> Node:
         change = changes[index]
         others = [str(each) for place, each in enumerate(changes) if place != index]
-        idle = " (past the horizon, so it has no effect)" if change.year >= begin + years else None
+        idle = (
+            " (after the run ends, so it has no effect)" if change.year >= begin + years else None
+        )
         remove = action("Remove", {"change": others or NONE}, name=f"Remove {name}")
-        return li[span[describe_change(model, change), idle], remove]
+        return li[span[describe_change(model, change, begin > 0), idle], remove]
 
     added = [index for index, change in enumerate(changes) if change not in history]
     own = [entry(index, f"intervention {number}") for number, index in enumerate(added, start=1)]
     folded = [
-        entry(index, describe_change(model, change))
+        entry(index, describe_change(model, change, begin > 0))
         for index, change in enumerate(changes)
         if change in history
     ]
@@ -39,15 +41,16 @@ def interventions(
         max([begin + round(years / 10), *(change.year + 1 for change in changes)]), begin + years
     )
     levers = [
-        option(value=name)[f"{each.label} ({each.unit})"] for name, each in model.parameters.items()
+        option(value=name, data_unit=each.unit)[f"{each.label} ({unit_label(each.unit)})"]
+        for name, each in model.parameters.items()
     ]
     return [
         hint(
-            "Change a parameter from a given year on. Of two changes to one lever, the later "
-            "takes over."
+            "Change a parameter from a given year on. If you change the same one twice, the "
+            "later change takes over."
         ),
         form(id="new-change", data_own=f"{model.digest} {suggested}")[
-            label[span["Lever"], select(name="parameter")[levers]],
+            label[span["What to change"], select(name="parameter")[levers]],
             _entry("value", "New value"),
             _entry("year", "From year", exact(suggested)),
             _entry("ramp", "Years to phase in", placeholder="at once"),

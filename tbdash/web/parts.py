@@ -16,6 +16,7 @@ from htpy import (
 )
 from markupsafe import Markup, escape
 
+from tbdash.figures.captions import scenario_caption
 from tbdash.figures.style import Figure
 from tbdash.web.visit import Visit
 
@@ -76,14 +77,30 @@ def graph(
     visit: Visit, graph_id: str, title: str, figure: Figure, *content: Node, tall: bool = False
 ) -> Node:
     """A card with a figure, its table and its save buttons. `content` goes above the plot."""
-    visit.figures[graph_id] = figure
+    _send(visit, graph_id, figure)
     return _graph_card(graph_id, title, content, tall)
 
 
 def fixed_graph(visit: Visit, graph_id: str, title: str, figure: Figure, note: Markup) -> Node:
     """The same for words that are never a visitor's own, whose card is rendered only once."""
-    visit.figures[graph_id] = figure
+    _send(visit, graph_id, figure)
     return _fixed_card(graph_id, title, note)
+
+
+def caption_pictures(visit: Visit, *lines: str) -> None:
+    """Set what this page's downloaded pictures say they show. Call it before making the graphs.
+
+    Without it they describe the scenario on the sliders.
+    """
+    visit.data["caption"] = lines
+
+
+def _send(visit: Visit, graph_id: str, figure: Figure) -> None:
+    if "caption" not in visit.data:
+        caption_pictures(visit, scenario_caption(visit.scenario))
+    # In the figure, as a job's result stays on the page after the sliders have moved on.
+    meta = figure["layout"].get("meta", {}) | {"caption": visit.data["caption"]}
+    visit.figures[graph_id] = figure | {"layout": figure["layout"] | {"meta": meta}}
 
 
 @lru_cache(maxsize=64)

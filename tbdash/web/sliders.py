@@ -1,5 +1,6 @@
 """A parameter's slider and box. The markup holds no value: the browser fills that in."""
 
+import json
 import math
 from functools import cache
 
@@ -7,7 +8,7 @@ from htpy import button, div, input, label, p, span
 from markupsafe import Markup
 
 from tbdash.models.model import Model
-from tbdash.numerals import exact
+from tbdash.numerals import SHARE, exact, in_full, unit_label
 from tbdash.web.fields import message
 
 _LOG_STEPS = 200
@@ -24,10 +25,11 @@ def slider(model: Model, name: str) -> Markup:
         step = 10.0 ** math.floor(math.log10((high - low) / 100) + 1e-9)
     illustrative = parameter.source.startswith("illustrative")
     source = (
-        f"The default, {exact(parameter.default)}, is {parameter.source}."
+        f"The default, {in_full(parameter.default, parameter.unit)}, is {parameter.source}."
         if illustrative
         else f"Source: {parameter.source}."
     )
+    scale = ", and write 50% as 0.5" if parameter.unit == SHARE else ""
     track = input(
         id=f"slider-{name}",
         type="range",
@@ -35,7 +37,8 @@ def slider(model: Model, name: str) -> Markup:
         max=exact(high + step * 1e-6),
         step=exact(step),
         data_log=parameter.log,
-        data_unit=parameter.unit,
+        data_ends=json.dumps(parameter.slider),
+        data_valid=json.dumps(parameter.valid),
         aria_label=parameter.label,
         aria_describedby=f"help-{name}",
     )
@@ -44,13 +47,16 @@ def slider(model: Model, name: str) -> Markup:
         inputmode="decimal",
         autocomplete="off",
         data_key=name,
+        data_unit=parameter.unit,
         aria_label=f"{parameter.label}, exact value",
         aria_describedby=f"message-{name}",
     )
     return Markup(
         div(".parameter", id=f"parameter-{name}", data_parameter=name, data_own=model.digest)[
             div(".title")[
-                label(for_=f"slider-{name}")[parameter.label, " ", span(".unit")[parameter.unit]],
+                label(for_=f"slider-{name}")[
+                    parameter.label, " ", span(".unit")[unit_label(parameter.unit)]
+                ],
                 button(
                     ".help",
                     type="button",
@@ -63,9 +69,9 @@ def slider(model: Model, name: str) -> Markup:
             box,
             message(name),
             p(".hint", id=f"help-{name}", hidden=True)[
-                parameter.help, " ", source, f" In links and commands it is {name}."
+                parameter.help, " ", source, f" Links and commands call it {name}{scale}."
             ],
             p(".hint.threshold", hidden=True),
-            parameter.note and p(".hint")[parameter.note],
+            parameter.note and p(".hint.note")[parameter.note],
         ]
     )

@@ -1,23 +1,35 @@
 """The first screen: R0, the verdict and the trajectories."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import cache, lru_cache
+from typing import NamedTuple
 
-from htpy import Node, div, fragment
+from htpy import Node, a, div, fragment, p, strong
 from markupsafe import Markup
 
-from tbdash.analysis.outlook import year_label
+from tbdash.analysis.comparison import COUNTED
+from tbdash.analysis.differences import preset_label
 from tbdash.analysis.simulation import simulate
-from tbdash.analysis.stability import Analysis, analyse_scenario, analyse_values
+from tbdash.analysis.stability import Analysis, analyse_scenario
 from tbdash.countries.wording import idle_sliders
-from tbdash.errors import TbdashError
+from tbdash.errors import SolveError, TbdashError
+from tbdash.figures.captions import scenario_caption
 from tbdash.figures.eigenvalues import eigenvalues_figure
 from tbdash.figures.milestones import with_milestones
-from tbdash.figures.over_time import compartments_figure, outputs_figure, reproduction_figure
+from tbdash.figures.over_time import (
+    cases_figure,
+    compartments_figure,
+    outputs_figure,
+    reproduction_figure,
+)
 from tbdash.figures.style import OUTPUTS, compartment_label
 from tbdash.lessons.glossary import shipped_vocabulary
+from tbdash.links.link import Link
 from tbdash.models.model import Model
 from tbdash.numerals import readable
+from tbdash.papers.catalog import SOURCES_PATH
+from tbdash.prose import year_label
 from tbdash.scenario import Scenario
 from tbdash.solver.trajectory import Trajectory
 from tbdash.web import parts
@@ -27,6 +39,7 @@ from tbdash.web.marks import mark_thresholds
 from tbdash.web.page import Page
 from tbdash.web.pins import pin_button
 from tbdash.web.readouts import r0_readout, verdict_readout
+from tbdash.web.run_notes import drift_note, realism_note
 from tbdash.web.terms import with_terms
 from tbdash.web.visit import Visit
 
@@ -36,76 +49,84 @@ def _hint(text: str) -> Markup:
     return Markup(parts.hint(with_terms(text, shipped_vocabulary(), {"TB"})))
 
 
+_PEOPLE = "People in each state"
 _OUTPUTS_HINT = _hint(
-    "Incidence counts people who fall ill; notifications count those who are found."
+    "Incidence counts people who fall ill; notifications count those whom a clinic finds."
 )
 _REPRODUCTION_HINT = _hint(
-    "R0 is for a population without TB. This is for the population as it stands: above 1, TB "
-    "is spreading."
+    "How many people one infection leads to, year by year. R0 is that number in a population "
+    "without TB. Above 1, TB is spreading."
 )
 _EIGENVALUES_HINT = _hint(
-    "A steady state, disease-free or endemic, is stable when all its eigenvalues lie left of "
-    "zero. Those off the axis mean oscillation. The scale is stretched near zero."
+    "A steady state is a level at which nothing changes any more. It is stable, so the population "
+    "returns to it after a nudge, when all its eigenvalues (the marks) lie left of zero. Marks "
+    "above or below the middle mean that it returns in waves. The scale is stretched near zero."
+)
+_INTRODUCTION = Markup(
+    p(".introduction")[
+        "This is a model of how tuberculosis (TB) spreads. Move a slider: can you make TB die "
+        "out? ",
+        a(href=f"./{SOURCES_PATH}", data_page=SOURCES_PATH)["Where the numbers come from"],
+    ]
 )
 
 
 def render(visit: Visit) -> Node:
-    scenario, model = visit.scenario, visit.model
-    run, analysis = simulate(scenario), analyse_values(model, scenario.final_values)
-    link = visit.link
-    name = link.name or next((pin.name for pin in link.pins if pin.scenario == scenario), None)
-    ghost = link.pinned_baseline.name if link.pinned_baseline else "baseline"
-    compared, history = link.baseline, link.history
+    scenario, link = visit.scenario, visit.link
+    run = simulate(scenario)
+    try:
+        analysis, undefined = analyse_scenario(scenario), ""
+    except SolveError as error:
+        analysis, undefined = None, str(error)
     # A run in other years would stretch the axes without ever being in view.
-    in_view = compared.begin < scenario.end and scenario.begin < compared.end
-    baseline, baseline_r0 = (
-        (None, None) if compared == scenario else _solved_baseline(compared, in_view)
-    )
+    in_view = link.baseline.begin < scenario.end and scenario.begin < link.baseline.end
+    baseline = _solved_baseline(link.baseline, in_view, link.pinned_baseline is None)
+    # The main graph always has the baseline, so that the first drag has something to leave behind.
+    ghost = None if link.baseline == scenario else baseline.run
     log, shares, lock, marks = map(visit.flag, ("log", "shares", "lock", "marks"))
     if marks:
         mark_thresholds(visit)
+    dashed = f"Dashed: {_baseline_name(link)}"
+    parts.caption_pictures(
+        visit, scenario_caption(scenario, analysis and analysis.r0), f"{dashed}."
+    )
+
+    name = link.name or next((pin.name for pin in link.pins if pin.scenario == scenario), None)
     idle = [parts.hint(note) for note in idle_sliders(scenario)]
-    switches = div(".row.switches")[
-        _switches(log, shares if model.declaration.unit == "people" else None, lock, marks),
-        parts.hint(f"Dashed: {ghost}") if baseline else None,
-        pin_button(visit),
+    summary = div(".card.summary", id="summary")[
+        [r0_readout(analysis, baseline.r0), verdict_readout(scenario, analysis, run)]
+        if analysis
+        else _without_r0(undefined),
+        div(".statistics")[list(_statistics(scenario, analysis, run, ghost))],
     ]
+    people = compartments_figure(scenario, run, ghost, log=log, shares=shares, history=link.history)
+    if "incidence" in visit.model.outputs:
+        cases = cases_figure(scenario, run, baseline.run, log=log, history=link.history)
+        main = parts.fixed_graph(visit, "trajectories", "New TB cases", cases, Markup())
+        beside = parts.fixed_graph(visit, "compartments", _PEOPLE, people, Markup())
+    else:
+        main, beside = parts.fixed_graph(visit, "trajectories", _PEOPLE, people, Markup()), None
+    in_people = visit.model.declaration.unit == "people"
     return [
-        parts.hint(f"Showing {name}") if name else None,
-        div(".card.summary", id="summary")[
-            r0_readout(analysis, baseline_r0),
-            verdict_readout(scenario, analysis, run),
-            div(".statistics")[list(_statistics(analysis, run, baseline))],
+        div(".first-screen")[
+            _INTRODUCTION,
+            p(".hint.showing")[f"Showing {name}"] if name else None,
+            div(id="overview")[div(".glance")[summary, main]],
+            realism_note(visit, [run]),
+            baseline.note,
+            beside,
+            div(".row.switches")[
+                _switches(log, shares if in_people else None, lock, marks),
+                parts.hint(dashed) if baseline.run else None,
+                pin_button(visit),
+            ],
         ],
-        parts.graph(
-            visit,
-            "trajectories",
-            "People in each state",
-            compartments_figure(scenario, run, baseline, log=log, shares=shares, history=history),
-            switches,
-            fold("Why some sliders do little here", idle) if idle else None,
-            tall=True,
-        ),
+        fold("Why some sliders do little here", idle) if idle else None,
         parts.columns(
-            _outputs(visit, run, baseline, log),
-            parts.fixed_graph(
-                visit,
-                "reproduction",
-                "Effective reproduction number",
-                reproduction_figure(scenario, run, baseline, history=history),
-                _REPRODUCTION_HINT,
-            ),
+            _outputs(visit, run, ghost, log),
+            analysis and _reproduction(visit, run, ghost if baseline.r0 is not None else None),
         ),
-        parts.columns(
-            parts.fixed_graph(
-                visit,
-                "eigenvalues",
-                "Stability: the eigenvalues",
-                eigenvalues_figure(analysis),
-                _EIGENVALUES_HINT,
-            ),
-            parts.card("Steady states", div(".settled")[_steady_states(model, analysis)]),
-        ),
+        analysis and _stability(visit, analysis),
         how_it_works(visit, run),
     ]
 
@@ -122,35 +143,66 @@ def _switches(log: bool, shares: bool | None, lock: bool, marks: bool) -> Markup
     )
 
 
+class _Baseline(NamedTuple):
+    """Whatever cannot be computed is `None`. `note` says why its curve is not level."""
+
+    run: Trajectory | None
+    r0: float | None
+    note: Markup
+
+
 @lru_cache(maxsize=16)
-def _solved_baseline(baseline: Scenario, with_run: bool) -> tuple[Trajectory | None, float | None]:
-    """Its run and R0, or nothing if it cannot be solved from this start."""
-    try:
+def _solved_baseline(baseline: Scenario, with_run: bool, follows_start: bool) -> _Baseline:
+    run = analysis = None
+    with suppress(TbdashError):
         run = simulate(baseline) if with_run else None
-        return run, analyse_scenario(baseline).r0
-    except TbdashError:
-        return None, None
+        analysis = analyse_scenario(baseline)
+    note = run and drift_note(baseline, run, analysis, offer=follows_start)
+    return _Baseline(run, analysis and analysis.r0, Markup(fragment[note]))
 
 
-def _statistics(analysis: Analysis, run: Trajectory, baseline: Trajectory | None) -> Iterator[Node]:
+def _baseline_name(link: Link) -> str:
+    name = link.pinned_baseline.name if link.pinned_baseline else preset_label(link.scenario)
+    return f"the baseline, “{name}”"
+
+
+def _without_r0(reason: str) -> Node:
+    return div(".verdict.undefined", id="verdict", data_verdict="undefined")[
+        p(data_testid="verdict", role="status")[strong["No R0 and no verdict."], f" {reason}."]
+    ]
+
+
+def _statistics(
+    scenario: Scenario, analysis: Analysis | None, run: Trajectory, baseline: Trajectory | None
+) -> Iterator[Node]:
     model = run.model
-    for name, indicator in model.declaration.indicators.items():
-        yield parts.statistic(
-            indicator.label, f"{readable(analysis.indicators[name], 4)} {indicator.unit}"
-        )
-    if model.declaration.indicators:
+    if analysis and analysis.indicators:
+        for name, each in model.declaration.indicators.items():
+            value = f"{readable(analysis.indicators[name], 4)} {each.unit}"
+            yield parts.statistic(each.label, value)
         return
-    for name in [name for name in ("incidence", "deaths") if name in model.outputs]:
-        key = f"{name}_rate"
-        compared = baseline is not None and key in baseline.outputs
-        detail = (
-            f"baseline {readable(baseline.outputs[key][-1])}"
-            if baseline and compared
-            else f"in {year_label(run.time[-1])}"
-        )
-        yield parts.statistic(
-            f"{OUTPUTS[name][0].split()[0]} per 100,000", readable(run.outputs[key][-1]), detail
-        )
+    year = year_label(scenario.end, scenario.calendar is not None)
+    for output, counted in COUNTED.items():
+        if (key := f"{output}_rate") in run.outputs:
+            detail = f"in {year}"
+            if baseline and key in baseline.outputs and baseline.time[-1] == run.time[-1]:
+                detail += f"; baseline {readable(baseline.outputs[key][-1])}"
+            caption = f"{counted.capitalize()} per 100,000"
+            yield parts.statistic(caption, readable(run.outputs[key][-1]), detail)
+
+
+def _reproduction(visit: Visit, run: Trajectory, baseline: Trajectory | None) -> Node:
+    figure = reproduction_figure(visit.scenario, run, baseline, history=visit.link.history)
+    title = "Effective reproduction number"
+    return parts.fixed_graph(visit, "reproduction", title, figure, _REPRODUCTION_HINT)
+
+
+def _stability(visit: Visit, analysis: Analysis) -> Node:
+    title, figure = "Stability: the eigenvalues", eigenvalues_figure(analysis)
+    return parts.columns(
+        parts.fixed_graph(visit, "eigenvalues", title, figure, _EIGENVALUES_HINT),
+        parts.card("Steady states", div(".settled")[_steady_states(visit.model, analysis)]),
+    )
 
 
 def _outputs(visit: Visit, run: Trajectory, baseline: Trajectory | None, log: bool) -> Node:
@@ -161,7 +213,7 @@ def _outputs(visit: Visit, run: Trajectory, baseline: Trajectory | None, log: bo
         if name not in visit.model.outputs
     ]
     note = (
-        Markup(parts.hint(f"This model has no flow for {' or '.join(missing)}."))
+        Markup(parts.hint(f"This model does not count {' or '.join(missing)}."))
         if missing
         else _OUTPUTS_HINT
     )
