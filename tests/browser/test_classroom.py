@@ -63,7 +63,7 @@ def test_a_graph_has_a_table_and_keyboard_switches(dashboard):
     graph = (
         dashboard.open("?model=svitr")
         .click("Table: People in each state")
-        .page.locator("#trajectories")
+        .page.locator("#compartments")
     )
     last = graph.locator("tbody tr").last.locator("th, td").all_inner_texts()
     assert [float(cell.replace(",", "")) for cell in last] == pytest.approx(

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from tbdash import Scenario
+from tbdash.numerals import parse_number
 from tests.support import by_hand
 from tests.support.sampling import MODELS
 
@@ -23,7 +24,9 @@ def test_each_of_the_four_sliders_redraws_with_the_right_numbers(dashboard):
     for name, share in zip(HEADLINE, (0.1, 0.4, 0.8, 0.3), strict=True):
         dashboard.drag(name, share)
         assert (
-            float(dashboard.query[name]) == float(dashboard.box(name).input_value()) != values[name]
+            float(dashboard.query[name])
+            == parse_number(dashboard.box(name).input_value(), name)
+            != values[name]
         )
         values[name] = float(dashboard.query[name])
         r0, (times, states) = by_hand.r0("combined", values), drawn(dashboard)
@@ -72,19 +75,19 @@ def test_every_model_fits_a_phone_with_its_diagram_and_equations(phone, model):
 def test_svitr_shows_its_critical_area_and_sirvn_no_deaths(dashboard):
     assert "18.63 km²" in dashboard.open("?model=svitr").page.locator("#summary").inner_text()
     assert list(dashboard.open("?model=sirvn").traces("outputs")) == ["Incidence"]
-    assert dashboard.page.get_by_text("no flow for deaths from TB or notifications").is_visible()
+    assert dashboard.page.get_by_text("does not count deaths from TB or notifications").is_visible()
 
 
 def test_zoom_and_hidden_traces_survive_a_slider_move(dashboard):
     page = dashboard.open().page
-    page.locator("#trajectories .legend .traces", has_text="Susceptible").locator(
+    page.locator("#compartments .legend .traces", has_text="Susceptible").locator(
         ".legendtoggle"
     ).click()
     dashboard.wait_until(
-        "() => document.querySelector('#trajectories .js-plotly-plot').data[1].visible === "
+        "() => document.querySelector('#compartments .js-plotly-plot').data[1].visible === "
         "'legendonly'"
     )
-    frame = page.locator("#trajectories .nsewdrag").first.bounding_box()
+    frame = page.locator("#compartments .nsewdrag").first.bounding_box()
     page.mouse.move(frame["x"] + 40, frame["y"] + 40)
     page.mouse.down()
     page.mouse.move(frame["x"] + 200, frame["y"] + 200, steps=4)
@@ -154,7 +157,7 @@ def test_start_horizon_and_reset(dashboard):
     assert (times[-1], states[4, 0]) == (40, 5000)
     dashboard.type("years", "-1")
     assert "years must be from" in dashboard.page.locator("#message-years").inner_text()
-    dashboard.click("Start from the baseline's endemic state", "checkbox")
+    dashboard.click("Start where the baseline has settled (its endemic state)", "checkbox")
     assert drawn(dashboard)[1][4, 0] == pytest.approx(580.369)
     assert dashboard.page.get_by_test_id("notice").count() == 0
     assert dashboard.click("Reset").query == {"v": "1", "model": "combined"}
@@ -163,7 +166,7 @@ def test_start_horizon_and_reset(dashboard):
 
 def test_an_intervention_is_added_marked_and_removed(dashboard):
     page = dashboard.open().unfold("Interventions").page
-    page.get_by_label("Lever").select_option("detection")
+    page.get_by_label("What to change").select_option("detection")
     page.get_by_label("New value").fill("-3")
     dashboard.click("Add intervention")
     assert "detection must be from" in page.locator("#message-change").inner_text()

@@ -60,7 +60,7 @@ def download(dashboard, name, folder, role="link"):
 
 def intervene(dashboard, lever, value, year):
     form = dashboard.unfold("Interventions").page.locator("#new-change")
-    form.get_by_label("Lever").select_option(lever)
+    form.get_by_label("What to change").select_option(lever)
     form.get_by_label("New value").fill(str(value))
     form.get_by_label("From year").fill(str(year))
     return dashboard.click("Add intervention")

@@ -51,7 +51,7 @@ def test_claims_follow_the_sliders_and_link_to_their_scenarios(dashboard):
 
 def test_the_switch_overlays_marks_and_stops_as_the_command_does(dashboard, cli):
     dashboard.open("papers/svitr")
-    assert "I, as printed" not in dashboard.traces()
+    assert "I, as printed" not in dashboard.traces("trajectories")
     dashboard.page.get_by_label("As printed", exact=True).check()
     dashboard.settle()
     assert dashboard.query["view.paper.printed"] == "1"
@@ -68,12 +68,12 @@ def test_the_switch_overlays_marks_and_stops_as_the_command_does(dashboard, cli)
 
 def test_an_overlay_is_never_half_redrawn_during_a_drag(dashboard):
     dashboard.open("papers/pulmonary?view.paper.printed=1")
-    before = dashboard.traces()
+    before = dashboard.traces("trajectories")
     dashboard.hold("efficacy", 0.1)
-    assert dashboard.traces() == before
+    assert dashboard.traces("trajectories") == before
     assert dashboard.page.locator("#trajectories").get_attribute("data-live") is None
     dashboard.page.mouse.up()
-    assert dashboard.settle().traces()["x3, as printed"] != before["x3, as printed"]
+    assert dashboard.settle().traces("trajectories")["x3, as printed"] != before["x3, as printed"]
 
 
 def test_broggers_slider_ends_in_revelle(dashboard):

@@ -34,7 +34,7 @@ def read_off(dashboard, graph, axis):
 
 
 @pytest.mark.parametrize(("address", "share"), [("?area=900", 0.3), ("?area=100", 0.5)])
-@pytest.mark.parametrize(("graph", "axis"), [("trajectories", "y2"), ("outputs", "y")])
+@pytest.mark.parametrize(("graph", "axis"), [("compartments", "y2"), ("outputs", "y")])
 def test_an_axis_follows_its_curves_without_a_pause_for_plotly(
     dashboard, address, share, graph, axis
 ):
@@ -64,12 +64,12 @@ def test_the_mark_at_1_stays_at_1_on_a_stretched_axis(dashboard):
 
 
 def test_labels_are_plotlys_again_after_a_drag_that_stretched_them_and_came_back(dashboard):
-    before = read_off(dashboard.open(), "trajectories", "y2")
+    before = read_off(dashboard.open(), "compartments", "y2")
     dashboard.hold("area", 0.3)
-    assert read_off(dashboard, "trajectories", "y2")["labels"] != before["labels"]
+    assert read_off(dashboard, "compartments", "y2")["labels"] != before["labels"]
     dashboard.page.mouse.move(*dashboard.point_on("area", 0.5))
     dashboard.page.mouse.up()
-    assert read_off(dashboard.settle(), "trajectories", "y2")["labels"] == before["labels"]
+    assert read_off(dashboard.settle(), "compartments", "y2")["labels"] == before["labels"]
 
 
 def test_a_log_axis_that_is_outgrown_is_left_to_plotly(dashboard):

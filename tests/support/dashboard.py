@@ -123,11 +123,11 @@ class Dashboard:
         self.page.mouse.up()
         return self.settle()
 
-    def plot(self, expression, graph="trajectories"):
+    def plot(self, expression, graph="compartments"):
         """A value read from a graph's Plotly element, which the expression knows as `plot`."""
         return self.page.locator(f"#{graph} .js-plotly-plot").evaluate(f"(plot) => {expression}")
 
-    def traces(self, graph="trajectories"):
+    def traces(self, graph="compartments"):
         return self.plot(
             "Object.fromEntries(plot.data.map(({ name, x, y }) => [name, { x, y }]))", graph
         )

@@ -87,9 +87,8 @@ def render(visit: Visit) -> Node:
     if marks:
         mark_thresholds(visit)
     dashed = f"Dashed: {_baseline_name(link)}"
-    parts.caption_pictures(
-        visit, scenario_caption(scenario, analysis and analysis.r0), f"{dashed}."
-    )
+    r0 = analysis.r0 if analysis else None
+    parts.caption_pictures(visit, scenario_caption(scenario, r0), f"{dashed}.")
 
     name = link.name or next((pin.name for pin in link.pins if pin.scenario == scenario), None)
     idle = [parts.hint(note) for note in idle_sliders(scenario)]
@@ -124,9 +123,9 @@ def render(visit: Visit) -> Node:
         fold("Why some sliders do little here", idle) if idle else None,
         parts.columns(
             _outputs(visit, run, ghost, log),
-            analysis and _reproduction(visit, run, ghost if baseline.r0 is not None else None),
+            _reproduction(visit, run, None if baseline.r0 is None else ghost) if analysis else None,
         ),
-        analysis and _stability(visit, analysis),
+        _stability(visit, analysis) if analysis else None,
         how_it_works(visit, run),
     ]
 
@@ -157,8 +156,8 @@ def _solved_baseline(baseline: Scenario, with_run: bool, follows_start: bool) ->
     with suppress(TbdashError):
         run = simulate(baseline) if with_run else None
         analysis = analyse_scenario(baseline)
-    note = run and drift_note(baseline, run, analysis, offer=follows_start)
-    return _Baseline(run, analysis and analysis.r0, Markup(fragment[note]))
+    note = drift_note(baseline, run, analysis, offer=follows_start) if run else None
+    return _Baseline(run, analysis.r0 if analysis else None, Markup(fragment[note]))
 
 
 def _baseline_name(link: Link) -> str:
