@@ -63,12 +63,11 @@ delegate("keydown", SLIDER, (slider, event) => {
   if (value === now) return;
   slider.value = positionOf(slider, value);
   hold(slider, value);
-  release(slider);
 });
 delegate("pointerdown", SLIDER, () => (byKeyboard = false));
 delegate("input", SLIDER, (slider) => hold(slider, valueOf(slider)));
 // A drag that ends where it began fires no change event.
-for (const ending of ["change", "mouseup", "touchend", "touchcancel", "blur"]) delegate(ending, SLIDER, release);
+for (const ending of ["change", "keyup", "mouseup", "touchend", "touchcancel", "blur"]) delegate(ending, SLIDER, release);
 
 // A box rounds millions to fit, and shows every digit while it is being edited.
 for (const type of ["focus", "blur"]) {
@@ -103,4 +102,7 @@ on("reply", ({ scenario, data }) => {
 });
 
 // On a phone the headline sliders cover the foot of the page, which must scroll clear of them.
-const docked = new ResizeObserver(([{ target }]) => document.documentElement.style.setProperty("--dock", `${target.offsetHeight}px`));
+const docked = new ResizeObserver(([{ target }]) => {
+  // In the next frame, or WebKit reports a resize loop.
+  requestAnimationFrame(() => document.documentElement.style.setProperty("--dock", `${target.offsetHeight}px`));
+});

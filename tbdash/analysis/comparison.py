@@ -51,8 +51,13 @@ class Outcome:
     counts: dict[str, Averted] = field(default_factory=dict)
     rates: dict[str, Averted] = field(default_factory=dict)
     other_population: bool = False
-    # Where the two runs are one until an intervention: its year, and the cases averted from then.
-    since: tuple[float, Averted] | None = None
+    # Where the two runs are one until an intervention: the same, with the window starting there.
+    since_intervention: "Outcome | None" = None
+
+    @property
+    def effect(self) -> "Outcome":
+        """What is averted over the years in which the two runs can differ."""
+        return self.since_intervention or self
 
     def to_dict(self) -> dict[str, Any]:
         """Every key is always there, with `None` for what is left out."""
@@ -69,7 +74,12 @@ class Outcome:
                     averted[output].amount if output in averted else None
                 )
         first, last = self.window or (None, None)
-        return row | {"averted_from": first, "averted_to": last, "failure": self.failure}
+        row |= {"averted_from": first, "averted_to": last, "failure": self.failure}
+        effect = self.effect
+        for output, counted in COUNTED.items():
+            saved = effect.counts.get(output)
+            row[f"{counted}_averted_share"] = saved.share if saved else None
+        return row | {"share_from": effect.window[0] if effect.window else None}
 
 
 @dataclass(frozen=True)
@@ -123,6 +133,18 @@ def _against(baseline: Outcome, outcome: Outcome) -> Outcome:
     windows = _shared_years(base, own)
     if windows is None or any("final_population" not in o.measures for o in (baseline, outcome)):
         return outcome
+    whole = _averted_over(windows, base, outcome)
+    year = _first_difference(base, own)
+    first, last = windows[1]
+    if not first < year < last:
+        return whole
+    since = _averted_over([(year, last)] * 2, base, outcome)
+    return replace(whole, since_intervention=since)
+
+
+def _averted_over(windows: list[tuple[float, float]], base: Scenario, outcome: Outcome) -> Outcome:
+    """`windows` holds the baseline's years and then the scenario's, each on its own time axis."""
+    own = outcome.scenario
     before, after = tally(base, *windows[0]), tally(own, *windows[1])
     outputs = [name for name in COUNTED if name in before.totals and name in after.totals]
     same_unit = base.model.declaration.unit == own.model.declaration.unit
@@ -140,20 +162,14 @@ def _against(baseline: Outcome, outcome: Outcome) -> Outcome:
         },
         rates={name: Averted.between(before.rate(name), after.rate(name)) for name in outputs},
         other_population=any(abs(ratio - 1) > _SAME_POPULATION for ratio in sizes),
-        since=_since_they_part(base, own, *windows[1]),
     )
 
 
-def _since_they_part(
-    base: Scenario, own: Scenario, first: float, last: float
-) -> tuple[float, Averted] | None:
-    year = min((each.year for each in set(base.changes) ^ set(own.changes)), default=first)
+def _first_difference(base: Scenario, own: Scenario) -> float:
+    """The year up to which two runs are one: that of the first intervention that only one has."""
     starts = [(each.model, each.values, each.begin, start_state(each)) for each in (base, own)]
-    if starts[0] != starts[1] or not first < year < last or "incidence" not in own.model.outputs:
-        return None
-    return year, Averted.between(
-        *(tally(each, year, last).totals["incidence"] for each in (base, own))
-    )
+    unshared = set(base.changes) ^ set(own.changes) if starts[0] == starts[1] else set()
+    return min((each.year for each in unshared), default=own.begin)
 
 
 def _shared_years(*pair: Scenario) -> list[tuple[float, float]] | None:

@@ -17,6 +17,7 @@ class Setting(NamedTuple):
 
     label: str
     values: list[float | str | None]
+    unit: str = ""
 
 
 def differing_settings(scenarios: Sequence[Scenario]) -> list[Setting]:
@@ -37,7 +38,7 @@ def differing_settings(scenarios: Sequence[Scenario]) -> list[Setting]:
             compared.append(_numbers(Scenario.of(model)))
         prefix = f"{model.id}: " if len(models) > 1 else ""
         rows += [
-            Setting(prefix + key[1], [each.get(key) for each in own])
+            Setting(f"{prefix}{key[1]} ({key[2]})", [each.get(key) for each in own], key[2])
             for key in dict.fromkeys(key for each in compared for key in each)
             if len({each[key] for each in compared if key in each}) > 1
         ]
@@ -100,16 +101,16 @@ def _describe_changes(scenarios: Sequence[Scenario]) -> list[float | str | None]
     ]
 
 
-def _numbers(scenario: Scenario) -> dict[tuple[str, str], float]:
-    """By name and label, as labels need not be unique."""
+def _numbers(scenario: Scenario) -> dict[tuple[str, str, str], float]:
+    """By name, label and unit, as labels need not be unique."""
     model = scenario.model
     numbers = {
-        (name, f"{each.label} ({each.unit})"): value
+        (name, each.label, each.unit): value
         for (name, each), value in zip(model.parameters.items(), scenario.values, strict=True)
     }
     if not isinstance(scenario.start, str):
         for (name, each), count in zip(model.compartments.items(), scenario.start, strict=True):
-            numbers[name, f"{each.label} at the start ({model.declaration.unit})"] = count
+            numbers[name, f"{each.label} at the start", model.declaration.unit] = count
     return numbers
 
 

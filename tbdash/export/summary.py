@@ -4,7 +4,8 @@ from collections.abc import Callable, Iterator
 
 from tbdash.analysis.comparison import COUNTED, Averted, Comparison, Outcome
 from tbdash.analysis.differences import CALENDAR_ROW, differing_settings
-from tbdash.numerals import exact, percent, readable, readable_r0
+from tbdash.numerals import in_full, percent, readable, readable_r0, unit_label
+from tbdash.prose import year_label
 
 Row = list[str]
 NO_FLOW = "not in this model"
@@ -30,7 +31,8 @@ def outcome_rows(comparison: Comparison) -> Iterator[Row]:
         ]
 
     def peak(each: Outcome, rate: float) -> str:
-        return f"{readable(rate)} in year {round(each.measures['peak_year'], 1):g}"
+        year = year_label(round(each.measures["peak_year"], 1), each.scenario.calendar is not None)
+        return f"{readable(rate)} in {year}"
 
     yield row("R0", "r0", lambda _, r0: readable_r0(r0))
     yield row("Peak incidence per 100,000", "peak_incidence_rate", peak, "incidence")
@@ -40,14 +42,21 @@ def outcome_rows(comparison: Comparison) -> Iterator[Row]:
         yield row(f"{counted.capitalize()} in all", counted, _amount, output)
         if comparison.others and any(counted in each.measures for each in outcomes):
             yield from _averted_rows(comparison, output)
+    if any(each.window for each in comparison.others):
+        yield ["Averted between", *(_years(each.effect, "and") or "–" for each in outcomes)]
     yield row("Final population", "final_population", _amount)
 
 
 def difference_rows(comparison: Comparison) -> Iterator[Row]:
-    for label, values in differing_settings([each.scenario for each in comparison.outcomes]):
-        write = exact if label == CALENDAR_ROW else _grouped
-        cells = (write(each) if isinstance(each, float) else each for each in values)
-        yield [label, *(cell or "–" for cell in cells)]
+    scenarios = [each.scenario for each in comparison.outcomes]
+    for label, values, unit in differing_settings(scenarios):
+        cells = (
+            _setting(each, label, unit) if isinstance(each, float) else each for each in values
+        )
+        yield [
+            label.replace(f"({unit})", f"({unit_label(unit)})"),
+            *(cell or "–" for cell in cells),
+        ]
 
 
 def sentence(comparison: Comparison) -> str:
@@ -59,15 +68,14 @@ def sentence(comparison: Comparison) -> str:
     if not ranked:
         return f"No scenario's cases can be set against those of “{baseline.name}”."
     best = max(ranked, key=lambda each: _merit(each.rates["incidence"]))
+    effect = best.effect
     as_rates = best.other_population or best.scenario.model.declaration.unit != "people"
-    averted = best.counts if best.counts and not as_rates else best.rates
+    averted = effect.counts if effect.counts and not as_rates else effect.rates
     figures = " and ".join(_in_words(each, COUNTED[output]) for output, each in averted.items())
-    unit = " per 100,000 people a year" if averted is best.rates else ""
-    first, last = best.window or (0, 0)
-    gap = f"{figures}{unit} from year {first:g} to {last:g}"
-    if best.since and (share := best.since[1].share):
-        change = f"{percent(abs(share))} {'fewer' if share > 0 else 'more'} cases"
-        gap += f". Counted from year {best.since[0]:g}, when they part, that is {change}"
+    unit = " per 100,000 people a year" if averted is effect.rates else ""
+    gap = f"{figures}{unit} from {_years(effect, 'to')}"
+    if best.since_intervention:
+        gap += ", counting from when the intervention starts"
     if len(ranked) == 1:
         return f"Against “{baseline.name}”, “{best.name}” has {gap}."
     return f"Against “{baseline.name}”, “{best.name}” does best of the {len(ranked)}, with {gap}."
@@ -83,11 +91,13 @@ def cautions(comparison: Comparison) -> Iterator[str]:
     for each in comparison.others:
         own, found = each.scenario, []
         if own.model != base.model:
-            found.append("another model, so the gap reflects the model as well as the scenario")
+            found.append("it uses another model, which may explain part of the gap")
         if own.model.declaration.unit != base.model.declaration.unit:
             found.append("one counts people and the other shares, so only rates are compared")
         elif each.other_population:
-            found.append("the population differs from the baseline's, so go by the rates")
+            found.append(
+                "its population differs from the baseline's, so go by the rates per 100,000"
+            )
         if (own.calendar is None) != (base.calendar is None):
             found.append(
                 "only one of the pair has a calendar, so they are lined up at their starts"
@@ -96,8 +106,7 @@ def cautions(comparison: Comparison) -> Iterator[str]:
             found.append("no year is shared with the baseline, so nothing can be called averted")
         elif each.window and (own.years != base.years or each.window != (own.begin, own.end)):
             found.append(
-                f"what is averted covers only years {each.window[0]:g} to {each.window[1]:g}, "
-                "which the baseline's run shares"
+                f"only {_years(each, 'to')} can be compared, as the baseline's run has other years"
             )
         for reason in found:
             reasons.setdefault(reason, []).append(f"“{each.name}”")
@@ -106,9 +115,11 @@ def cautions(comparison: Comparison) -> Iterator[str]:
         yield "With interventions, R0 describes the values in force as each run ends."
 
 
-def _grouped(value: float) -> str:
+def _setting(value: float, label: str, unit: str) -> str:
     """With every digit, as two settings may differ only in the last."""
-    return f"{value:,}".removesuffix(".0") if 1000 <= abs(value) < 1e15 else exact(value)
+    if label != CALENDAR_ROW and 1000 <= abs(value) < 1e6:
+        return f"{value:,}".removesuffix(".0")
+    return in_full(value, unit)
 
 
 def _absent(outcome: Outcome, output: str) -> str:
@@ -124,7 +135,7 @@ def _averted_rows(comparison: Comparison, output: str) -> Iterator[Row]:
     def cell(outcome: Outcome, as_rate: bool) -> str:
         if outcome is comparison.baseline:
             return "–"
-        averted = (outcome.rates if as_rate else outcome.counts).get(output)
+        averted = (outcome.effect.rates if as_rate else outcome.effect.counts).get(output)
         if averted is None:
             return NOT_COMPARABLE if output in outcome.scenario.model.outputs else NO_FLOW
         return readable(averted.amount) + _share(averted)
@@ -136,6 +147,12 @@ def _averted_rows(comparison: Comparison, output: str) -> Iterator[Row]:
         *(cell(each, False) for each in comparison.outcomes),
     ]
     yield [f"{label} per 100,000 a year", *(cell(each, True) for each in comparison.outcomes)]
+
+
+def _years(outcome: Outcome, joint: str) -> str:
+    """The years over which its savings are counted, such as "2026 to 2041"."""
+    dated = outcome.scenario.calendar is not None
+    return f" {joint} ".join(year_label(year, dated) for year in outcome.window or ())
 
 
 def _merit(averted: Averted) -> float:

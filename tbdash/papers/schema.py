@@ -34,6 +34,8 @@ class Paper(Table):
     title: Text
     citation: Text
     question: Text
+    # The paper's own answer, whatever the checks make of it.
+    finding: Text
     model: Text
     values: Text
     notation: Text

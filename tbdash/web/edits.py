@@ -68,10 +68,12 @@ def _interventions(origin: Scenario, scenario: Scenario) -> Iterator[Edit]:
         spelled = [str(each) for each in after_reset]
         return Edit(label=label, detail=detail, reset={"change": spelled or NONE})
 
-    for change in scenario.changes:
-        if change not in origin.changes:
-            others = [each for each in scenario.changes if each is not change]
-            yield edit("Intervention added", change, others)
+    added = [change for change in scenario.changes if change not in origin.changes]
+    for change in added:
+        others = [each for each in scenario.changes if each is not change]
+        yield edit("Intervention added", change, others)
     for change in origin.changes:
         if change not in scenario.changes:
-            yield edit("Intervention removed", change, [*scenario.changes, change])
+            # In the origin's order, which counts among the changes of one year.
+            restored = [each for each in origin.changes if each in (change, *scenario.changes)]
+            yield edit("Intervention removed", change, [*restored, *added])

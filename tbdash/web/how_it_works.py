@@ -2,17 +2,16 @@
 
 from functools import lru_cache
 
-from htpy import Node, a, button, div, h3, input, li, output, p, ul
+from htpy import Node, button, div, h3, input, output
 from markupsafe import Markup
 
 from tbdash.figures.diagram import flow_diagram
-from tbdash.figures.equations import equations, symbol
+from tbdash.figures.equations import equations
 from tbdash.models.model import Model
-from tbdash.numerals import exact
-from tbdash.papers.catalog import paper_path
 from tbdash.solver.trajectory import Trajectory
 from tbdash.web import parts
 from tbdash.web.fields import fold
+from tbdash.web.papers.sources import about, limits, parameter_table
 from tbdash.web.visit import Visit
 
 
@@ -35,8 +34,6 @@ def _fold(shown: Model | None, points: int) -> Markup:
 
 
 def _model_in_full(model: Model, points: int) -> Node:
-    declaration, path = model.declaration, paper_path(model)
-    paper = path and a(href=f"./{path}", data_page=path)["See its claims checked."]
     player = div(".row", id="player", data_own=True)[
         button(".primary", type="button")["Play"],
         input(
@@ -48,36 +45,22 @@ def _model_in_full(model: Model, points: int) -> Node:
         ),
         output(aria_live="off"),
     ]
-    rows = (
-        [
-            each.label,
-            Markup("<math>{}</math>").format(symbol(each.symbol or name)),
-            exact(each.default),
-            each.unit,
-            each.source,
-        ]
-        for name, each in model.parameters.items()
-    )
     return [
-        p[declaration.summary, f" Source: {declaration.source}. ", paper],
+        about(model),
         parts.columns(
             div[
                 player,
                 div(id="diagram", data_own=model.digest)[flow_diagram(model)],
                 parts.hint(
-                    "Dashed arrows are infections; wider ones carry more people. Natural "
-                    "deaths leave every box and are not drawn."
+                    "Dashed arrows are infections. The wider an arrow, the more people it "
+                    "carries. Natural deaths leave every box and are not drawn."
                 ),
             ],
             div(tabindex="0", role="region", aria_label="Equations", class_="table")[
                 equations(model)
             ],
         ),
-        [h3["What this model leaves out"], ul[[li[limit] for limit in declaration.limits]]]
-        if declaration.limits
-        else None,
+        [h3["What this model leaves out"], limits(model)] if model.declaration.limits else None,
         h3["Parameters"],
-        div(".wordy")[
-            parts.table("Parameters", ("Parameter", "Symbol", "Default", "Unit", "Source"), rows)
-        ],
+        parameter_table(model),
     ]

@@ -1,14 +1,15 @@
 """What the pages on thresholds share: choosing a lever and its range, and the period described."""
 
+import re
 from collections.abc import Iterable
 
 from htpy import Node
 
 from tbdash.analysis.levers import Lever, Span
-from tbdash.analysis.outlook import year_label
 from tbdash.errors import InputError
 from tbdash.models.model import Model
 from tbdash.numerals import exact
+from tbdash.prose import year_label
 from tbdash.scenario import Scenario
 from tbdash.web import parts
 from tbdash.web.fields import action, text_box
@@ -23,6 +24,19 @@ def lever_options(model: Model) -> dict[str, str]:
     """Labels by name, with the headline levers first."""
     names = dict.fromkeys([*model.declaration.headline, *model.parameters])
     return {name: model.parameters[name].label for name in names}
+
+
+def programme_levers(model: Model) -> list[str]:
+    """The parameters that a TB programme can change. The others are assumptions.
+
+    If the model's file marks none, they are its headline sliders, less any death rate.
+    """
+    declaration = model.declaration
+    if marked := [name for name in lever_options(model) if model.parameters[name].lever]:
+        return marked
+    deaths = [flow.rate for flow in declaration.flows if flow.target is None]
+    fatal = re.findall(r"\w+", " ".join([declaration.death_rate or "", *deaths]))
+    return [name for name in declaration.headline if name not in fatal]
 
 
 def lever_of(visit: Visit, name: str) -> Lever:
@@ -80,7 +94,8 @@ def period_note(scenario: Scenario) -> Node:
     ]
     if not scenario.changes:
         return None
-    fixed = f" An intervention, not the slider, then sets: {', '.join(labels)}." if labels else ""
+    fixed = f" By then an intervention has taken over from the slider for: {', '.join(labels)}."
+    year = year_label(scenario.end, scenario.calendar is not None)
     return parts.hint(
-        f"This describes the values in force at the horizon, {year_label(scenario.end)}.{fixed}"
+        f"This uses the values as they stand when the run ends, in {year}.{fixed if labels else ''}"
     )

@@ -3,28 +3,30 @@
 from collections.abc import Iterable
 
 from tbdash.analysis.thresholds import Reach, reaches
-from tbdash.numerals import readable, readable_r0
+from tbdash.numerals import in_brief, readable_r0
 from tbdash.web.visit import Visit
 
 
 def mark_thresholds(visit: Visit) -> dict[str, Reach]:
     """Mark every slider, for the values in force at the horizon, and return what was found."""
-    found = reaches(visit.scenario, visit.model.parameters)
+    parameters = visit.model.parameters
+    found = reaches(visit.scenario, parameters)
     visit.data["marks"] = {
-        name: {"values": reach.crossings, "text": in_words(reach)} for name, reach in found.items()
+        name: {"values": reach.crossings, "text": in_words(reach, parameters[name].unit)}
+        for name, reach in found.items()
     }
     return found
 
 
-def in_words(reach: Reach) -> str:
+def in_words(reach: Reach, unit: str = "") -> str:
     if not reach.moves_r0:
         return "No effect on R0"
     if reach.crossings:
-        return f"R0 is 1 at {listed(reach.crossings)}"
+        return f"R0 is 1 at {listed(reach.crossings, unit)}"
     if reach.lowest_r0 > 1:
         return f"Alone, it cannot bring R0 to 1: at best {readable_r0(reach.lowest_r0)}"
     return f"R0 stays below 1: at most {readable_r0(reach.highest_r0)}"
 
 
-def listed(values: Iterable[float]) -> str:
-    return " and ".join(readable(value, 4) for value in values)
+def listed(values: Iterable[float], unit: str = "") -> str:
+    return " and ".join(in_brief(value, unit) for value in values)

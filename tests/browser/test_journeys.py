@@ -180,7 +180,7 @@ def test_an_analyst_calibrates_a_country_times_an_intervention_and_exports(
     assert averted == pytest.approx(spared, abs=1)
     assert set(range(2000, 2036)) <= set(usual.index.round(9))
     later = usual.incidence_total.iloc[-1] - np.interp(2028, usual.index, usual.incidence_total)
-    said = re.search(r"from year 2028, when they part, that is ([\d.]+)% fewer", sentence)
+    said = re.search(r"fewer cases[^.]*? \(([\d.]+)%\).* from 2028 to", sentence)
     assert said[1] == f"{100 * spared / later:.2g}"
     book = openpyxl.load_workbook(download(analyst, "Excel workbook", tmp_path))
     assert pytest.approx(averted, abs=1) in [

@@ -42,13 +42,15 @@ def test_a_threshold_is_marked_on_its_slider_and_a_button_sets_it(dashboard):
 
 def test_a_lever_that_an_intervention_sets_has_no_button(dashboard):
     page = dashboard.open("thresholds?change=10:area=1200").page
-    assert "in force at the horizon" in page.locator("main").inner_text()
+    assert "as they stand when the run ends" in page.locator("main").inner_text()
     assert page.get_by_role("button", name="Set to 1,538: Area").count() == 0
     assert page.get_by_role("button", name=": Vaccination rate").count() == 1
 
 
 def test_the_diagram_shows_why_r0_below_one_is_not_enough(dashboard):
-    dashboard.open(f"thresholds?{BISTABLE}").click("An established epidemic tips at 3.9", "link")
+    dashboard.open(f"thresholds?{BISTABLE}").click(
+        "An epidemic that is already established has its own threshold, at 3.9", "link"
+    )
     assert "R0 below 1 is not enough" in meaning(dashboard)
     dashes = dashboard.plot(
         "Object.fromEntries(plot.data.map((t) => [t.name, t.line.dash]))", "bifurcation"

@@ -88,7 +88,7 @@ def test_other_horizons_are_compared_over_the_shared_years():
     expected = second(USUAL, FINDING).cases_averted
     for pair in [(USUAL.but(years=90), FINDING), (USUAL, FINDING.but(years=90))]:
         assert second(*pair).cases_averted == pytest.approx(expected, rel=1e-6)
-        assert "only years 0 to 40" in notes(*pair)
+        assert "only year 0 to year 40" in notes(*pair)
     assert notes(USUAL, FINDING) == ""
 
 
@@ -103,6 +103,22 @@ def test_calendars_are_matched_year_by_year():
     assert "no year is shared" in notes(early, apart)
     assert second(USUAL, late).cases_averted == 0
     assert "lined up at their starts" in notes(USUAL, late)
+
+
+def test_the_share_averted_is_counted_from_the_intervention_and_names_its_years():
+    usual = USUAL.but(calendar=2000, years=30)
+    acted = usual.but(changes=["2020:detection=3"])
+    before, whole = (by_hand(USUAL.but(years=years))[0] for years in (20, 30))
+    averted = whole - by_hand(USUAL, (20, {}), (10, {"detection": 3}))[0]
+    share, row = averted / (whole - before), second(usual, acted)
+    assert (row.cases_averted_share, row.share_from) == (pytest.approx(share, rel=1e-5), 2020)
+    comparison = compare_scenarios({"a": usual, "b": acted}, "a")
+    assert f"fewer cases ({share:.0%})" in summary.sentence(comparison)
+    assert "from 2020 to 2030" in summary.sentence(comparison)
+    rows = {label: cell for label, _, cell in summary.outcome_rows(comparison)}
+    assert rows["Cases averted"].endswith(f"({share:.0%})")
+    assert rows["Averted between"] == "2020 and 2030"
+    assert second(usual, acted.but({"area": 900})).share_from == 2000
 
 
 def test_twice_the_people_on_twice_the_land_differ_in_counts_but_not_in_rates():
@@ -149,7 +165,8 @@ def test_interventions_that_all_share_are_counted_and_not_listed():
     shared = ["2:detection=1", "4:detection=2"]
     scenarios = {"a": USUAL.but(changes=shared), "b": USUAL.but(changes=[*shared, "5:area=7"])}
     listed = tbdash.differences(scenarios).loc["Interventions"]
-    assert list(listed) == ["2 in common", "2 in common; From year 5: Area becomes 7"]
+    common = "the 2 changes that every scenario here has"
+    assert list(listed) == [common, f"{common}; From year 5: Area becomes 7"]
 
 
 def test_automatic_names_say_what_was_changed():
@@ -169,7 +186,7 @@ def test_a_name_starts_from_the_baseline_pin_when_that_is_nearer():
     default = Scenario.of("combined")
     place = default.but({"beta": 40, "crowding": 0}, changes=["5:detection=1"])
     link = Link(place, pins=(Pin("Arcadia", place),), baseline_pin=1)
-    assert automatic_name(place.but({"efficacy": 0.9}), link) == "Arcadia, BCG efficacy 0.9"
+    assert automatic_name(place.but({"efficacy": 0.9}), link) == "Arcadia, BCG efficacy 90%"
     assert automatic_name(default.but({"area": 500}), link) == "Area 500"
     assert automatic_name(Scenario.of("svitr"), link) == "Defaults"
 
@@ -206,7 +223,7 @@ def test_the_report_describes_pins_from_a_pinned_baseline_and_names_the_unnamed(
     pins = (Pin("Town", town), Pin("Plan", town.but({"area": 700})))
     text = report(Link(town.but({"efficacy": 0.9}), pins=pins, baseline_pin=1), "http://tb.test/")
     assert "“Plan” is “Town”, with Area 700." in text
-    assert "“This scenario” is the subject of this report: Town, BCG efficacy 0.9." in text
+    assert "“This scenario” is the subject of this report: Town, BCG efficacy 90%." in text
 
 
 def test_a_countrys_report_sets_its_history_apart_and_gives_the_milestones():

@@ -3,7 +3,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tbdash import InputError
-from tbdash.numerals import exact, parse_number, percent, readable, readable_r0
+from tbdash.numerals import (
+    exact,
+    in_brief,
+    in_full,
+    number_within,
+    parse_number,
+    percent,
+    readable,
+    readable_r0,
+)
 
 
 @pytest.mark.parametrize(
@@ -19,6 +28,12 @@ from tbdash.numerals import exact, parse_number, percent, readable, readable_r0
         ("1 234,5", 1234.5),
         ("1234,567", 1234.567),
         ("−2", -2),
+        ("80%", 0.8),
+        ("7 %", 0.07),
+        ("12,5%", 0.125),
+        ("4.1 billion", 4.1e9),
+        ("2 Million", 2e6),
+        ("50k", 5e4),
     ],
 )
 def test_numbers_as_people_type_them(typed, value):
@@ -31,6 +46,9 @@ def test_numbers_as_people_type_them(typed, value):
         ("1,000", "mean 1000 or 1\\?"),
         ("", "empty"),
         ("abc", "number"),
+        ("%", "number"),
+        ("5%%", "number"),
+        ("1e308 million", "finite"),
         ("nan", "number"),
         ("1e999", "finite"),
         ("1_0", "number"),
@@ -75,3 +93,25 @@ def test_readable_numbers():
 def test_percentages_have_two_digits_but_never_round_up_to_all():
     shares = (0, 0.00031, 0.0894, 0.733, 0.9949, 0.9971, 0.99964, 1, 1.004, 12.34)
     assert " ".join(map(percent, shares)) == "0% 0.031% 8.9% 73% 99% 99.7% 99.96% 100% 100% 1,234%"
+
+
+def test_settings_as_people_write_them():
+    settings = [(0.07, "share"), (1 / 3, "share"), (4.101e9, ""), (1234567, ""), (12500, "")]
+    assert [in_brief(*each) for each in settings] == [
+        "7%",
+        "33.33%",
+        "4.101 billion",
+        "1.235 million",
+        "12,500",
+    ]
+    assert [in_full(*each) for each in settings[2:]] == ["4.101 billion", "1,234,567", "12500"]
+
+
+@given(st.floats(allow_nan=False, allow_infinity=False))
+def test_a_setting_in_full_reads_back(value):
+    assert parse_number(in_full(value), "x") == value
+
+
+def test_a_count_is_not_a_percentage():
+    with pytest.raises(InputError, match="area must be a plain number, not the percentage '80%'"):
+        number_within("80%", 1, 1e9, "area")

@@ -4,7 +4,9 @@ from htpy import Node, div, h2, li, p, ul
 
 from tbdash.analysis.comparison import Comparison, compare_scenarios
 from tbdash.analysis.differences import preset_label
+from tbdash.analysis.simulation import simulate
 from tbdash.export import summary
+from tbdash.figures.captions import scenario_caption
 from tbdash.figures.overlay import measures, overlay_figure
 from tbdash.links.lineup import UNNAMED, Lineup, automatic_name, lineup
 from tbdash.links.link import MAX_PINS
@@ -12,22 +14,28 @@ from tbdash.web import parts
 from tbdash.web.fields import menu, switch
 from tbdash.web.page import Page
 from tbdash.web.pins import COMPARE_PATH, pin_button, pin_list
+from tbdash.web.run_notes import realism_note
 from tbdash.web.visit import Visit
 
 
 def render(visit: Visit) -> Node:
     shown = lineup(visit.link)
     comparison = compare_scenarios(shown.scenarios, shown.baseline)
+    runs = [simulate(each.scenario) for each in comparison.outcomes if "cases" in each.measures]
+    captions = (f"“{name}”: {scenario_caption(each)}" for name, each in shown.scenarios.items())
+    parts.caption_pictures(visit, *captions)
     return [
         div(".card", id="pinned")[
             parts.meaning(
                 summary.sentence(comparison)
                 if comparison.others
-                else "Move a slider to set a scenario against the baseline, and pin it to keep it."
+                else "Move a slider to compare your scenario with the baseline, which is the "
+                "one you started from. Pin a scenario to keep it on the graph."
             ),
             parts.row(pin_button(visit), _baseline_menu(visit, shown)),
         ],
         _overlay(visit, shown),
+        realism_note(visit, runs),
         div(".card", id="pins")[h2["Pins"], pin_list(visit.link, shown)] if shown.pins else None,
         _tables(comparison),
     ]
@@ -36,7 +44,7 @@ def render(visit: Visit) -> Node:
 def _baseline_menu(visit: Visit, shown: Lineup) -> Node:
     if not shown.pins:
         return parts.hint(f"Up to {MAX_PINS} pins are kept in the link, so sharing it shares them.")
-    options = {"": f"{preset_label(visit.scenario)}, with the sliders' start and horizon"}
+    options = {"": f"{preset_label(visit.scenario)}, run from the same start for as long"}
     options |= {str(number): name for number, name in enumerate(shown.pins, start=1)}
     return menu("baseline", "Baseline", options, str(visit.link.baseline_pin or ""))
 
@@ -59,7 +67,9 @@ def _overlay(visit: Visit, shown: Lineup) -> Node:
     names = ", ".join(f"“{name}”" for name in undrawn)
     missing = f"No curve for {names}: this measure is not in the model, or it cannot be solved."
     note = parts.hint(missing) if undrawn else None
-    unnamed = f"“{UNNAMED}” is on the sliders: {automatic_name(visit.scenario, visit.link)}."
+    unnamed = (
+        f"“{UNNAMED}” is the one on the sliders: {automatic_name(visit.scenario, visit.link)}."
+    )
     key_note = p(".hint.settled")[unnamed] if shown.current == UNNAMED else None
     return parts.graph(visit, "overlay", measure.label, figure, controls, note, key_note)
 
@@ -75,7 +85,11 @@ def _tables(comparison: Comparison) -> Node:
                 parts.table("Outcomes", ["Outcome", *names], summary.outcome_rows(comparison))
             ],
             ul(".hint.settled")[cautions] if cautions else None,
-            parts.hint("A negative number averted means more than in the baseline.")
+            parts.hint(
+                "Averted means prevented: the baseline's figure minus this one, so a negative "
+                "number means more than in the baseline. Where two runs are the same until an "
+                "intervention, it is counted from the year that starts."
+            )
             if comparison.others
             else None,
         ],

@@ -7,7 +7,7 @@ from htpy import Node, a, cite, div, h2, nav, p, strong
 from tbdash.analysis.simulation import simulate
 from tbdash.analysis.stability import analyse_scenario
 from tbdash.errors import unknown
-from tbdash.papers.catalog import PATH, all_papers, paper_of
+from tbdash.papers.catalog import PATH, SOURCES_PAGE, all_papers, paper_of
 from tbdash.papers.claims import check_claims, held_constant
 from tbdash.papers.schema import Paper
 from tbdash.papers.studies import study_of
@@ -20,16 +20,21 @@ from tbdash.web.page import Page
 from tbdash.web.papers.claims import claims_card, tally
 from tbdash.web.papers.exhibits import drawing_card, exhibit_rows
 from tbdash.web.papers.printed import trajectories
+from tbdash.web.papers.sources import sources
 from tbdash.web.readouts import r0_readout, verdict_readout
+from tbdash.web.run_notes import realism_note
 from tbdash.web.visit import Visit
 
 
 def render(visit: Visit) -> Node:
+    if visit.rest == SOURCES_PAGE:
+        return [_tabs(visit.rest), sources(visit)]
     return [_tabs(visit.rest), _paper(visit) if visit.rest in all_papers() else _index(visit)]
 
 
 def _tabs(current: str) -> Node:
     labels = {"": "All papers"} | {name: paper.label for name, paper in all_papers().items()}
+    labels[SOURCES_PAGE] = "Sources"
     return nav(".tabs.paper-tabs", aria_label="Papers")[
         [
             _link(name, label, aria_current="page" if name == current else None)
@@ -51,6 +56,7 @@ def _index(visit: Visit) -> Node:
             parts.card(
                 _link(name, paper.label),
                 p[paper.question],
+                _finding(paper),
                 _citation(paper),
                 tally(check_claims(study_of(defaults.model).claims, defaults)),
             )
@@ -62,16 +68,18 @@ def _index(visit: Visit) -> Node:
         parts.card(
             "The papers, checked live",
             p[
-                "These papers gave the dashboard its models. Their pages put every "
-                "claim to the solver, at values that you can change. They are lessons in checking "
-                "a model: slips like these are easy to make and to find, and they take nothing "
-                "from "
-                "our debt to the authors. We have only transcribed copies, so a slip may be "
-                "the copy's."
+                "These papers gave the dashboard its models. Each card says what a paper found, "
+                "and how its claims fare when the model is run. Open one to try them at values "
+                "of your own. Slips are easy to make, and finding them takes nothing from our "
+                "debt to the authors. We have only transcribed copies, so a slip may be the copy's."
             ],
         ),
         parts.columns(*cards),
     ]
+
+
+def _finding(paper: Paper) -> Node:
+    return p(".finding")[strong["What the paper found. "], paper.finding]
 
 
 def _citation(paper: Paper) -> Node:
@@ -88,6 +96,7 @@ def _paper(visit: Visit) -> Node:
         div(".card.paper-about")[
             h2[paper.question],
             _citation(paper),
+            _finding(paper),
             p[strong["The model. "], paper.model],
             p[strong["The values. "], paper.values],
             tally(checks),
@@ -95,6 +104,7 @@ def _paper(visit: Visit) -> Node:
         div(".card.summary", id="summary")[
             r0_readout(analysis), verdict_readout(scenario, analysis, run)
         ],
+        realism_note(visit, [run]),
         trajectories(visit, paper, run),
         parts.hint(
             "The papers' parameters never change, so everything below holds them at the values "

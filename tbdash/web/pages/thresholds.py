@@ -1,13 +1,13 @@
-"""How much is enough: for each lever, where R0 is 1."""
+"""How much is enough: for each lever and each assumption, where R0 is 1."""
 
 from htpy import Node, div, span
 
 from tbdash.analysis.stability import THRESHOLD_WIDTH, Analysis, analyse_scenario
 from tbdash.analysis.thresholds import Reach, find_threshold, just_past
-from tbdash.numerals import exact, percent, readable, readable_r0
+from tbdash.numerals import exact, in_brief, percent, readable, readable_r0, unit_label
 from tbdash.web import parts
 from tbdash.web.fields import action, go
-from tbdash.web.levers import is_overridden, lever_of, lever_options, period_note
+from tbdash.web.levers import is_overridden, lever_of, period_note, programme_levers
 from tbdash.web.marks import in_words, listed, mark_thresholds
 from tbdash.web.page import Page
 from tbdash.web.visit import Visit
@@ -18,42 +18,52 @@ _NEAR = 1e-3
 
 
 def render(visit: Visit) -> Node:
-    scenario, headline = visit.scenario, visit.model.declaration.headline
+    scenario, levers = visit.scenario, programme_levers(visit.model)
     analysis, found = analyse_scenario(scenario), mark_thresholds(visit)
-    others = [name for name in found if name not in headline]
+    assumptions = sorted(
+        (name for name in found if name not in levers),
+        key=lambda name: (not found[name].crossings, not found[name].moves_r0),
+    )
+    lever_rows = [
+        [*_row(visit, name, found[name]), _try(visit, name, found[name])] for name in levers
+    ]
     return [
-        parts.meaning(_meaning(visit, analysis, found)),
+        parts.meaning(_meaning(visit, analysis, {name: found[name] for name in levers})),
         period_note(scenario),
         parts.card(
-            "The main levers",
+            "Levers: what a programme can do",
             parts.hint(
-                "Each lever is moved alone, over its whole valid range. A button sets it just "
-                "past its threshold, where R0 is below 1."
+                "A threshold is the value at which R0 is 1, if nothing else changes. Each button "
+                "sets a lever just past its threshold, where R0 is below 1."
             ),
-            _table(visit, "The main levers", {name: found[name] for name in headline}),
-        ),
-        parts.card(
-            "The other levers",
-            _table(
-                visit,
-                "The other levers",
-                {
-                    name: found[name]
-                    for name in sorted(
-                        others,
-                        key=lambda name: (not found[name].crossings, not found[name].moves_r0),
-                    )
-                },
-            ),
+            div(".levers.wordy.settled")[
+                parts.table("Levers", ("Lever", "Threshold", "Try it"), lever_rows)
+            ],
         )
-        if others
+        if levers
+        else None,
+        parts.card(
+            "Assumptions: what the model takes as given",
+            parts.hint(
+                "These describe the disease and the population, and are not ways to end TB: R0 "
+                "also falls if patients die sooner. They show how far an assumption would have to "
+                "be wrong for the verdict to change."
+            ),
+            div(".assumptions.wordy.settled")[
+                parts.table(
+                    "Assumptions",
+                    ("Assumption", "Threshold"),
+                    [_row(visit, name, found[name]) for name in assumptions],
+                )
+            ],
+        )
+        if assumptions
         else None,
     ]
 
 
-def _meaning(visit: Visit, analysis: Analysis, found: dict[str, Reach]) -> str:
-    options = lever_options(visit.model)
-    able = [name for name in options if found[name].crossings and found[name].moves_r0]
+def _meaning(visit: Visit, analysis: Analysis, levers: dict[str, Reach]) -> str:
+    able = [name for name, reach in levers.items() if reach.crossings and reach.moves_r0]
     opening = f"R0 is {readable_r0(analysis.r0)}"
     if abs(analysis.r0 - 1) <= THRESHOLD_WIDTH:
         sentence = f"{opening}: this scenario is on the threshold"
@@ -63,12 +73,13 @@ def _meaning(visit: Visit, analysis: Analysis, found: dict[str, Reach]) -> str:
     elif not able:
         sentence = f"{opening}, and no lever alone can bring it to 1"
     else:
-        first = found[able[0]]
+        first, parameter = levers[able[0]], visit.model.parameters[able[0]]
+        needed, now = (in_brief(x, parameter.unit) for x in (first.r0_is_one or 0, first.current))
         way = "down" if analysis.r0 > 1 else "up"
+        count = f"{len(able)} of the {len(levers)} levers" if len(levers) > 1 else "the one lever"
         sentence = (
-            f"{opening}, and {len(able)} of the {len(options)} levers can bring it {way} to 1 "
-            f"alone, such as “{options[able[0]]}” at {readable(first.r0_is_one or 0, 4)} instead "
-            f"of {readable(first.current, 4)}"
+            f"{opening}, and {count} can bring it {way} to 1 alone, such as "
+            f"“{parameter.label}” at {needed} instead of {now}"
         )
     if analysis.imports:
         return f"{sentence}; imported cases keep TB present on either side of 1."
@@ -77,23 +88,14 @@ def _meaning(visit: Visit, analysis: Analysis, found: dict[str, Reach]) -> str:
     return f"{sentence}."
 
 
-def _table(visit: Visit, caption: str, found: dict[str, Reach]) -> Node:
-    parameters = visit.model.parameters
-    rows = [
+def _row(visit: Visit, name: str, reach: Reach) -> list[Node]:
+    parameter = visit.model.parameters[name]
+    return [
         [
-            [
-                f"{parameters[name].label} ({parameters[name].unit})",
-                span(".detail")[f"now {readable(reach.current, 4)}"],
-            ],
-            [in_words(reach), _change(reach), _folds(visit, name)],
-            span(".detail")["An intervention sets it"]
-            if is_overridden(visit.scenario, name)
-            else _buttons(visit, name, reach),
-        ]
-        for name, reach in found.items()
-    ]
-    return div(".levers.wordy.settled")[
-        parts.table(caption, ("Lever", "Threshold", "Try it"), rows)
+            f"{parameter.label} ({unit_label(parameter.unit)})",
+            span(".detail")[f"now {in_brief(reach.current, parameter.unit)}"],
+        ],
+        [in_words(reach, parameter.unit), _change(reach), _folds(visit, name)],
     ]
 
 
@@ -109,20 +111,27 @@ def _change(reach: Reach) -> Node:
 
 
 def _folds(visit: Visit, name: str) -> Node:
-    """For the main levers only, as folds cost far more to find than crossings."""
+    """For the headline sliders only, as folds cost far more to find than crossings."""
     if name not in visit.model.declaration.headline:
         return None
     folds = find_threshold(visit.scenario, name).folds
     href = visit.href("bifurcation", view={**visit.link.view, "bifurcation.x": name})
-    words = f"An established epidemic tips at {listed(folds)}"
+    unit = visit.model.parameters[name].unit
+    words = (
+        f"An epidemic that is already established has its own threshold, at {listed(folds, unit)}"
+    )
     return span(".detail")[go(words, href)] if folds else None
 
 
-def _buttons(visit: Visit, name: str, reach: Reach) -> Node:
+def _try(visit: Visit, name: str, reach: Reach) -> Node:
+    if is_overridden(visit.scenario, name):
+        return span(".detail")["An intervention sets it"]
     lever = lever_of(visit, name)
     values = [just_past(lever, each, _DIGITS) for each in reach.crossings if reach.moves_r0]
     captions = {
-        value: f"Set to {readable(value, _DIGITS)}" for value in values if value != reach.current
+        value: f"Set to {in_brief(value, lever.parameter.unit, _DIGITS)}"
+        for value in values
+        if value != reach.current
     }
     return [
         action(caption, {name: exact(value)}, name=f"{caption}: {lever.parameter.label}")

@@ -15,13 +15,14 @@ _OUTCOMES: dict[Outcome, tuple[str, str]] = {
     "conditional": ("±", "Holds under a condition"),
     "not-reproduced": ("×", "Not reproduced"),
 }
-_ANSWERS = {True: "agrees", False: "does not agree", None: "outside the claim"}
+_ANSWERS = {True: "agrees", False: "does not agree", None: "the claim does not cover this"}
 
 
 def tally(checks: Sequence[Check]) -> Node:
     counts = Counter(check.outcome for check in checks)
     return p(".row.tally.settled")[
-        [_badge(outcome, f": {counts[outcome]}") for outcome in _OUTCOMES if counts[outcome]]
+        span(".hint")[f"Our checks of its {len(checks)} claims:"],
+        [_badge(outcome, f": {counts[outcome]}") for outcome in _OUTCOMES if counts[outcome]],
     ]
 
 
@@ -29,8 +30,8 @@ def claims_card(visit: Visit, checks: Sequence[Check]) -> Node:
     return parts.card(
         "The claims",
         parts.hint(
-            "In our words. Each is tried at your values and on the linked examples: it holds if "
-            "all that it covers agree, and under a condition if only some do."
+            "The claims are in our words. Each is tried at your values and on the linked examples. "
+            "It holds if every try agrees with it, and holds under a condition if only some do."
         ),
         ol(".claims.settled")[[_claim(visit, check) for check in checks]],
     )
