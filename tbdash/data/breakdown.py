@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import islice
 
 from tbdash.data import cells, headings, notes
 from tbdash.data.labels import are_codes, could_be_places, run_on
@@ -83,11 +82,17 @@ def _with_blocks_filled(table: Table, given: Labels) -> Labels:
             others = (each[::step] for other, each in labels.items() if other != at)
             filled = run_on(given[at][::step], zip(table.times[::step], *others, strict=True))
             labels[at] = [label for label in filled for _ in range(step)]
-            # A row with a code of its own is no part of the block above it.
-            coded = _count(labels[at], *(labels[code] for code in codes if code in labels))
-            if fold(table.headings[at]) in headings.PLACE and coded > _count(labels[at]):
+            if _joins_strangers(table, labels, at, codes):
                 labels[at] = given[at]
     return labels
+
+
+def _joins_strangers(table: Table, labels: Labels, at: int, codes: Sequence[int]) -> bool:
+    """Whether a filled column gives one place two codes, or two rows for the same thing."""
+    coded = _count(labels[at], *(labels[code] for code in codes if code in labels))
+    if fold(table.headings[at]) in headings.PLACE and coded > _count(labels[at]):
+        return True
+    return at == min(labels) and _count(table.times, *labels.values()) < 0.9 * len(table.times)
 
 
 def _count(*columns: Iterable[object]) -> int:
@@ -105,39 +110,44 @@ def _place_columns(
     known = [*named, *(at for at in codes if at in labels)]
     varied = [at for at in known if len(set(labels[at])) > 1]
     if place is not None:
-        holding = (
-            at
-            for at in (*known, *labels)
-            if Names("place", dict.fromkeys(labels[at], ())).get(place)
-        )
-        varied = list(islice(holding, 1))
+        varied = [at for at in dict.fromkeys([*known, *labels]) if _holds(labels[at], place)]
     elif guess_places and not varied:
-        splits = _splitting_columns(table, labels, [""] * len(table.times))
-        possible = [
-            at
-            for at in splits
-            if fold(table.headings[at]) not in headings.INDICATOR
-            and len(set(labels[at])) > 1
-            and could_be_places(table.headings[at], labels[at])
-        ]
-        varied = sorted(possible, key=lambda at: -len(set(labels[at])))
+        varied = _possible_places(table, labels)
     if not (varied or known):
         return []
     first = (varied or known)[0]
-    if first not in named:
-        # A name and its code stand side by side, and either may have been found.
-        for other in (first + 1, first - 1):
-            if (
-                other in labels
-                and _count(labels[first], labels[other])
-                == _count(labels[first])
-                == _count(labels[other])
-                > 1
-            ):
-                name, code = sorted((first, other), key=lambda at: are_codes(set(labels[at])))
-                if are_codes(set(labels[code])):
-                    return list(dict.fromkeys([name, *codes, code]))
-    return list(dict.fromkeys([first, *codes]))
+    name, *code = [first] if first in named else _name_and_code(labels, first)
+    return list(dict.fromkeys([name, *codes, *code]))
+
+
+def _holds(column: Sequence[str], place: str) -> bool:
+    return Names("place", dict.fromkeys(column, ())).get(place) is not None
+
+
+def _possible_places(table: Table, labels: Labels) -> list[int]:
+    """The columns that tell rows apart and could name places, the finest first."""
+    possible = [
+        at
+        for at in _splitting_columns(table, labels, [""] * len(table.times))
+        if fold(table.headings[at]) not in headings.INDICATOR
+        and _count(labels[at]) > 1
+        and could_be_places(table.headings[at], labels[at])
+    ]
+    return sorted(possible, key=lambda at: -_count(labels[at]))
+
+
+def _name_and_code(labels: Labels, found: int) -> list[int]:
+    """A column of names and one of codes stand side by side, and either may have been found."""
+    count = _count(labels[found])
+    for other in (found + 1, found - 1):
+        if (
+            other in labels
+            and _count(labels[found], labels[other]) == _count(labels[other]) == count
+        ):
+            name, code = sorted((found, other), key=lambda at: are_codes(set(labels[at])))
+            if are_codes(set(labels[code])) and (count > 1 or code == found):
+                return [name, code]
+    return [found]
 
 
 def _place_of_each_row(
@@ -152,7 +162,7 @@ def _place_of_each_row(
     place_of = [names[text] for text in column]
     said = []
     if merged := [
-        f"{quoted(text)} as {quoted(name)}" for text, name in names.items() if text != name
+        f"{quoted(text)} as {quoted(name)}" for text, name in names.items() if name and text != name
     ]:
         said.append(f"Spellings of one place were merged: {notes.some(merged)}.")
     if blanks := [row for row, name in enumerate(place_of) if not name]:

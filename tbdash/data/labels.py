@@ -67,7 +67,12 @@ def could_be_places(heading: str, labels: Iterable[str]) -> bool:
         or (len(distinct) <= _FEW and bool(_STATE.fullmatch(label)))
         for label in distinct
     )
-    return _BREAKDOWNS.isdisjoint(words(heading)) and 2 * others < len(distinct)
+    return not is_breakdown(heading) and 2 * others < len(distinct)
+
+
+def is_breakdown(heading: str) -> bool:
+    """Whether a heading names a way to divide people or figures, other than by place or time."""
+    return not _BREAKDOWNS.isdisjoint(words(heading))
 
 
 def are_codes(labels: Iterable[str]) -> bool:

@@ -39,13 +39,13 @@ def find_table(sheet: Sheet, limits: Limits, answers: Answers) -> Table:
 
 def _without_comments(sheet: Sheet) -> Sheet:
     """Lines that begin with `# ` may stand above a table, as the inputs do in our own CSV."""
-    first = next((at for at, row in enumerate(sheet.rows) if not row[0].startswith("# ")), 0)
-    # The last of them may be the header, as NumPy writes it.
-    if first and any(cells.is_number(cells.tidy(cell)) for cell in sheet.rows[first]):
-        return sheet
-    return (
-        replace(sheet, rows=sheet.rows[first:], numbers=sheet.numbers[first:]) if first else sheet
-    )
+    rows = sheet.rows
+    if rows[0][0] == "#" and sheet.delimiter == " ":  # NumPy writes its header so
+        return replace(sheet, rows=[rows[0][1:] or ("",), *rows[1:]])
+    first = next((at for at, row in enumerate(rows) if not row[0].startswith("# ")), 0)
+    if not first or any(cells.is_number(cells.tidy(cell)) for cell in rows[first]):
+        return sheet  # the last of them may be the header
+    return replace(sheet, rows=rows[first:], numbers=sheet.numbers[first:])
 
 
 def _first_table(
@@ -127,11 +127,9 @@ def _periods_across(row: Row, below: Sequence[Row]) -> list[int]:
     # Headings such as "Population 2020" may stand beside a column of years.
     elif below and any(_periods_down(below) == at for at in range(len(row)) if at not in starts):
         return []
-    has_values = any(
-        cells.is_number(text) or cells.is_missing(text) or cells.is_censored(text)
-        for each in below
-        for text in (cell_at(each, at) for at in starts)
-    )
+    # One date in a title is no header, though a table's first places may have no values.
+    texts = (cell_at(each, at) for each in below for at in starts)
+    has_values = bool(below) and (len(starts) > 1 or any(map(cells.is_number, texts)))
     return list(starts) if has_values else []
 
 

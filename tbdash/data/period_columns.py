@@ -6,7 +6,8 @@ from dataclasses import replace
 from itertools import islice
 
 from tbdash.data import cells, headings, period_words
-from tbdash.data.names import words
+from tbdash.data.labels import is_breakdown
+from tbdash.data.names import fold, words
 from tbdash.data.periods import Convention, ReportingPeriod, read_period
 from tbdash.data.questions import Answers
 from tbdash.data.table import Table
@@ -14,6 +15,7 @@ from tbdash.data.timeline import PLURALS, read_times
 from tbdash.errors import InputError, quoted
 
 _SAMPLE_ROWS, _SAMPLE_LABELS = 1000, 20
+_TWELVE = {str(number) for number in range(1, 13)}
 
 
 def with_whole_periods(table: Table, answers: Answers) -> Table:
@@ -21,6 +23,21 @@ def with_whole_periods(table: Table, answers: Answers) -> Table:
     for joint, find in ((" to ", _ending_column), (" ", _part_column), ("-", _day_column)):
         if (at := find(table)) is not None:
             table = _joined(table, at, joint, answers)
+    return _with_months_reported(table)
+
+
+def _with_months_reported(table: Table) -> Table:
+    """A column may count the months that each year's figure covers."""
+    for heading, column in zip(table.headings, table.columns, strict=True):
+        is_count = not period_words.MONTHS_COUNTED.isdisjoint(words(heading))
+        if is_count and "12" in column and set(column) <= _TWELVE:
+            periods = [
+                period
+                if count == "12"
+                else period._replace(kind="unknown", label=f"{period.label} ({count} months)")
+                for period, count in zip(table.periods, column, strict=True)
+            ]
+            return replace(table, periods=periods)
     return table
 
 
@@ -41,43 +58,50 @@ def _day_column(table: Table) -> int | None:
 
 
 def _part_column(table: Table) -> int | None:
-    """The column that tells the parts of a year apart most finely, by its cells or its heading."""
+    """The column that tells the parts of a year apart most finely."""
     if table.periods[0].kind not in ("year", "fiscal"):
         return None
-    has_repeats = len(set(table.times)) < len(table.times)
-    lengths = {}
-    for at, heading in enumerate(table.headings):
-        sample = list(
-            filter(None, map(cells.tidy, dict.fromkeys(table.columns[at][:_SAMPLE_ROWS])))
-        )
-        unit = headings.part_of_year(heading)
-        if not sample or (sample[0].isdecimal() and not unit and not _is_a_cycle(table, at)):
-            continue
-        convention = Convention(numbered=unit if unit in PLURALS else None)
-        parts = [_part(table.periods[0], text, convention) for text in sample[:_SAMPLE_LABELS]]
-        found = [each for each in parts if each is not None]
-        # A range of months is a part of a year wherever it stands. A date may be that of a report.
-        is_range = any(each.kind == "part" for each in found)
-        is_dated = unit is None and any(each.day for each in found)
-        is_needed = _tells_rows_apart(table, at) if is_dated else has_repeats or unit
-        if unit != "day" and (is_range or (2 * len(found) > len(parts) and is_needed)):
-            lengths[at] = min(each.length for each in found)
+    found = {at: _parts_in(table, at) for at in range(len(table.headings))}
+    lengths = {at: min(each.length for each in parts) for at, parts in found.items() if parts}
     return min(lengths, key=lengths.__getitem__, default=None)
 
 
+def _parts_in(table: Table, at: int) -> list[ReportingPeriod]:
+    """Some of the parts of a year that a column holds, going by its cells and its heading."""
+    heading = table.headings[at]
+    unit = headings.part_of_year(heading)
+    texts = map(cells.tidy, dict.fromkeys(table.columns[at][:_SAMPLE_ROWS]))
+    sample = list(islice(filter(None, texts), _SAMPLE_LABELS))
+    if not sample or unit == "day" or fold(heading) in headings.PLACE or is_breakdown(heading):
+        return []
+    if unit is None and cells.is_number(sample[0]) and not _is_a_cycle(table, at):
+        return []
+    convention = Convention(numbered=unit if unit in PLURALS else None)
+    parts = {text: _part(table.periods[0], text, convention) for text in sample}
+    found = [each for each in parts.values() if each is not None]
+    # A range of months is a part of a year wherever it stands, even among remarks.
+    if any(each.kind == "part" for each in found) or (unit and 2 * len(found) >= len(parts)):
+        return found
+    # All but a total must be parts: Q1 to Q5 are quintiles, and I to III regions.
+    others = [text for text, each in parts.items() if each is None]
+    if len(found) < 3 or len(others) > 1 or any(map(str.isdigit, "".join(others))):
+        return []
+    if len({each.kind for each in found}) > 1 or ("I" in parts and len(found) not in (4, 12)):
+        return []
+    # A date may be that of a report.
+    is_dated = any(re.search(r"\d{4}", text) for text in parts)
+    has_repeats = len(set(table.times)) < len(table.times)
+    return found if has_repeats and (not is_dated or _lies_within_years(table, at)) else []
+
+
 def _part(year: ReportingPeriod, text: str, convention: Convention) -> ReportingPeriod | None:
-    is_code = text.isalpha() and text.isupper() and len(text) == 1 and text != "I"
-    if is_code or (cells.is_number(text) and not text.isdecimal()):
+    if not (text.isdecimal() or re.search(r"[^\W\d]|\d{4}", text)):  # such as the ages 5-9
         return None
     period = read_period(_label(year.label, " ", text), convention)
-    return (
-        period
-        if period and period.length < 1 and period.kind != "instant" and not period.remark
-        else None
-    )
+    return period if period and 0 < period.length < 1 and not period.remark else None
 
 
-def _tells_rows_apart(table: Table, at: int) -> bool:
+def _lies_within_years(table: Table, at: int) -> bool:
     """Whether a column's dates lie in their rows' years, with several in some year."""
     pairs = set(zip(table.periods, table.columns[at], strict=True))
     dates = ((year, read_period(cells.tidy(text))) for year, text in islice(pairs, _SAMPLE_ROWS))
@@ -88,7 +112,7 @@ def _tells_rows_apart(table: Table, at: int) -> bool:
 def _is_a_cycle(table: Table, at: int) -> bool:
     """Whether a column counts from 1 to 12 within years, and no column of text names the twelve."""
     column = table.columns[at]
-    if {each.lstrip("0") for each in column[:_SAMPLE_ROWS]} != set(map(str, range(1, 13))):
+    if {each.lstrip("0") for each in column[:_SAMPLE_ROWS]} != _TWELVE:
         return False
     names = (each for each in table.columns if not cells.is_number(cells.tidy(each[0])))
     is_named = any(

@@ -90,12 +90,12 @@ FILLERS = frozenset(YEAR) | frozenset(
     )
 )
 UNTIL = frozenset(folded("to through thru until till a à al au até hasta bis tot sd по 至 到"))
+MONTHS_COUNTED = frozenset(folded("months meses mois monate mesi bulan месяцев месяца мес 个月"))
 # A remark with one of these says that a row covers less than its year.
-INCOMPLETE = frozenset(
+INCOMPLETE = MONTHS_COUNTED | frozenset(
     folded(
-        "partial part incomplete ytd far months weeks quarters parcial partiel partielle parziale "
-        "incompleto incomplet unvollständig meses monate mesi semanas semaines wochen trimestres "
-        "месяцев месяца мес неполный 个月 截至"
+        "partial part incomplete ytd far half weeks quarters parcial partiel partielle parziale "
+        "incompleto incomplet unvollständig semanas semaines wochen trimestres неполный 截至"
     )
 )
 BEGINNING = frozenset(folded("start begin beginning from desde inicio début von anfang"))

@@ -35,17 +35,19 @@ _YEAR = r"(?:1[6-9]|2[01])\d\d"
 _HAS_YEAR = re.compile(rf"{_YEAR}|\d\d?[-/.]\d\d?[-/.]\d\d|[^\W\d]\d?\.?[-/ ']*\d\d(?!\d)")
 MARK = re.compile(
     r" ?([*†‡§#¹²³⁴⁵⁶⁷⁸⁹ᵃᵇᶜᵈᵉ]+|\[\w\]|\[\d\d\]|\([a-z\d]\)|\[YR\d{4}\])$"
-    r"|(?<=\d{4}) ?([a-zEPR]|\d\))$"
+    r"|(?<=\d{4}) ?([a-zEPR]|\d\)|(?<= )\w/)$"
 )
 _CLOCK = re.compile(r"[T ]\d\d?:\d\d[\d:. ]*([ap]m|z|utc|[+-][\d:]+)?$", re.IGNORECASE)
 _WHOLE_YEAR = re.compile(rf"[Xx]?({_YEAR})([.,]0*|JJ00)?|([12])[,. ']([6-901]\d\d)")
 _DECIMAL_YEAR = re.compile(rf"{_YEAR}[.,]\d+")
+_DECADE = re.compile(r"((?:1[6-9]|2[01])\d0)'?s")
 _PACKED = re.compile(rf"({_YEAR})(\d\d)(\d\d)?")
 # Chinese and Japanese put no spaces between words.
 _UNSPACED = re.compile(
     r"年度|四半期|半[年期]|季度|个月|截至|月份|[一二三四五六七八九十]+|[年月日第上下至到]"
 )
 _TOKEN = re.compile(r"\d+|[^\W\d_]+")
+_ORDINAL = re.compile(r"(?<=\d)(to|do|ro|mo|a)(?= [^\W\d])")
 _JOINT = re.compile(r"[-–—~～/至到]|(?<![^\W\d])[^\W\d]{1,7}(?= )")
 _PLAIN_CHARACTERS = re.compile(r"[^%<>=+]*")
 _NOT_A_PERIOD = re.compile(r"total|mean|average|source|note|since|target|report|updated", re.I)
@@ -138,7 +140,7 @@ def tokens(text: str) -> list[str]:
     if not text.isascii():
         spaced = _UNSPACED.sub(r" \g<0> ", unicodedata.normalize("NFKD", text))
         text = "".join(each for each in spaced if unicodedata.category(each)[0] != "M")
-    return [fold(each) for each in _TOKEN.findall(text)]
+    return [fold(each) for each in _TOKEN.findall(_ORDINAL.sub("", text))]
 
 
 @lru_cache(maxsize=4096)
@@ -146,6 +148,8 @@ def read_period(text: str, convention: Convention = _USUAL) -> ReportingPeriod |
     """The period that a tidied cell names, or `None`. Words beside it become its remark."""
     if len(text) > _LONGEST or _NOT_A_PERIOD.match(text):
         return None
+    if decade := _DECADE.fullmatch(text):
+        return ReportingPeriod(int(decade[1]), int(decade[1]) + 10, "span", text)
     bare = MARK.sub("", text)
     if found := _without_remark(bare, convention):
         return found._replace(label=text)
@@ -159,7 +163,9 @@ def with_remark(period: ReportingPeriod, remark: str) -> ReportingPeriod:
     """A remark that speaks of months or of an incomplete year leaves the extent unknown."""
     said = tokens(remark)
     years = {int(each) for each in said if len(each) == 4 and each.isdigit()}
-    is_partial = "to date" in remark.lower() or any(map(_names_a_part, said))
+    if period.kind == "month" and _ends_a_year(said):
+        return of_months(0, round(period.end * 12) - 12, "year")._replace(kind="span")
+    is_partial = "to date" in remark.lower() or _names_a_part(said)
     # "Provisional, as of March 2024" says nothing against the whole of 2023.
     is_whole = "12" in said or any(year >= period.end for year in years)
     doubted = is_partial and not is_whole and period.kind in ("year", "fiscal")
@@ -178,10 +184,27 @@ def numbered_pair(text: str) -> tuple[int, int] | None:
     return None if is_plain else (parts.years[0], parts.numbers[0])
 
 
-def _names_a_part(word: str) -> bool:
-    is_unit = len(word) > 2 and word in vocabulary.UNITS
-    is_month = word != "may" and vocabulary.month_number(word) is not None
-    return is_unit or is_month or word in vocabulary.INCOMPLETE
+def _ends_a_year(said: Sequence[str]) -> bool:
+    """As in "Year ending March 2016" or "12 months to March 2016"."""
+    is_a_year = "12" in said or any(word in vocabulary.YEAR for word in said)
+    return is_a_year and said[-1] in vocabulary.ENDING
+
+
+def _names_a_part(said: Sequence[str]) -> bool:
+    """ "To June" does, but "lockdown in March" only tells of something in the year."""
+    if any(word in vocabulary.INCOMPLETE for word in said):
+        return True
+    dated = [
+        at
+        for at, word in enumerate(said)
+        if vocabulary.month_number(word)
+        or vocabulary.UNITS.get(word) in (("quarter",), ("half",), ("week",))
+        if len(word) > 2 or "".join(said[at + 1 : at + 2]).isdecimal()
+    ]
+    is_bounded = any(
+        word in vocabulary.UNTIL or word in ("as", "only") for word in said if len(word) > 1
+    )
+    return len(dated) > 1 or (bool(dated) and (is_bounded or len(said) <= 2))
 
 
 def _remarks(text: str) -> Iterator[tuple[str, str]]:
@@ -264,6 +287,10 @@ def _single(text: str, convention: Convention) -> ReportingPeriod | None:
     return None
 
 
+def _with_century(year: int) -> int:
+    return year + (2000 if year < _CENTURY_PIVOT else 1900)
+
+
 def _with_one_year(parts: _Parts, text: str) -> _Parts:
     """`Dec-15` and `Q1 15` gain a century, and `2015/16 Q1` becomes a fiscal year's quarter."""
     shape, years, numbers = parts.shape, parts.years, parts.numbers
@@ -274,7 +301,7 @@ def _with_one_year(parts: _Parts, text: str) -> _Parts:
             ("N", 0, True),
         )
         if (is_dated or is_numbered) and re.search(r"\d\d$", text):
-            year = numbers[-1] + (2000 if numbers[-1] < _CENTURY_PIVOT else 1900)
+            year = _with_century(numbers[-1])
             return parts._replace(shape=shape[:-1] + "Y", years=[year], numbers=numbers[:-1])
         return parts
     following = years[0] + 1
@@ -342,6 +369,8 @@ def _years(first: int, last: int, convention: Convention) -> ReportingPeriod:
 
 def _range(text: str, convention: Convention) -> ReportingPeriod | None:
     """Two periods with a dash or a word such as "to" between them. They may share one year."""
+    if short := re.fullmatch(r"(\D+[-–]\D+)[ -](\d\d)", text):  # Jan-Mar 18
+        text = f"{short[1]} {_with_century(int(short[2]))}"
     if not re.search(_YEAR, text):
         return None
     for joint in _JOINT.finditer(text):

@@ -54,6 +54,8 @@ def structure_of(
     if not numeric:
         raise InputError("has years but no column of numbers")
     texts = [at for at, kind in enumerate(kinds) if kind is False]
+    codes = headings.find(table.headings, headings.PLACE_CODE)
+    texts = texts or [at for at in codes if at not in numeric][:1]  # places known only by number
     breakdown = break_down(table, texts, place, guess_places=guess_places)
     groups = {group: own[0] for (_, group), own in breakdown.rows.items()}
     if len(groups) * len(numeric) > limits.columns:

@@ -7,7 +7,7 @@ from datetime import date, timedelta
 from itertools import islice, pairwise
 
 from tbdash.data import cells, headings, period_words
-from tbdash.data.names import fold
+from tbdash.data.names import fold, words
 from tbdash.data.periods import (
     MARK,
     YEARS,
@@ -65,11 +65,14 @@ def read_times(
     """
     texts = {cell: cells.tidy(cell) for cell in dict.fromkeys(spelled)}
     labels = _unpacked(list(texts.values()))
+    named = _year_in(heading)
+    if named or not period_words.FISCAL.isdisjoint(words(heading)):
+        labels = [f"FY{each}" if re.fullmatch(r"\d{4}", each) else each for each in labels]
     notes: list[str] = []
     convention = Convention(
         _is_day_first(labels, answers, notes),
         numbered or _numbering(labels, heading, notes),
-        int(answers.get("year_start") or _first_month(labels)),
+        int(answers.get("year_start") or named or _first_month(labels)),
     )
     dated = [read_period(label, convention) for label in labels]
     found = [read_time(label, heading, convention) for label in labels]
@@ -106,6 +109,12 @@ def _first_fiscal(
         if period.kind in ("fiscal", "quarter", "half") and later and later.start != period.start:
             return period
     return None
+
+
+def _year_in(heading: str) -> int | None:
+    """The first month in a heading such as "Year (April to March)", unless that is January."""
+    months = [each for each in map(period_words.month_number, words(heading)) if each]
+    return months[0] if len(months) == 2 and months[0] == months[1] + 1 else None
 
 
 def _first_month(labels: Sequence[str]) -> int:
@@ -153,9 +162,11 @@ def _numbering(labels: Sequence[str], heading: str, notes: list[str]) -> str | N
 
 def _are_numbered(decimals: Sequence[str], labels: Sequence[str], heading: str) -> bool:
     """Whether 2015.1 to 2015.4, or 2015.01 to 2015.12, number the parts of a year."""
-    if fold(heading) in headings.CLOCK or any(
-        re.fullmatch(r"\d{4}([.,]0+)?", each) for each in labels
-    ):
+    if any(re.fullmatch(r"\d{4}([.,]0+)?", each) for each in labels):
+        return False
+    # A model's clock may well go 2015.1, 2015.2, but then it does not leap to the next year.
+    is_within_a_year = len({each[:4] for each in labels}) == 1
+    if fold(heading) in headings.CLOCK and (is_within_a_year or len(set(decimals)) < 3):
         return False
     found = set(decimals)
     return len(found) > 1 and (found <= set("1234") or found <= _MONTH_DECIMALS)
@@ -184,7 +195,7 @@ def _is_day_first(labels: Sequence[str], answers: Answers, notes: list[str]) -> 
     if max(firsts) <= 12 and min(len(firsts), len(seconds)) == 1:
         is_day_first &= seconds != {1}
         day, month = dates[doubtful] if is_day_first else dates[doubtful][::-1]
-        if day != 1 or len(firsts) == len(seconds):
+        if day != 1 or len({label[-2:] for label in dates}) in (1, len(dates)):
             notes.append(
                 f"In dates such as {doubtful} the month was taken to be "
                 f"{YEAR_STARTS[str(month)]} (--dates)."

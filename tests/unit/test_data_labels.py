@@ -67,6 +67,8 @@ def test_a_name_that_is_too_long_to_offer_whole_can_be_typed_as_offered(cli, tmp
             {"A": [1, 2], "B": [3, 4], "(blank)": [8, 9]},
         ),
         ("Year,Place,x\n2010,,8\n2010,A,1\n2011,,9\n2011,A,2\n", {"(blank)": [8, 9], "A": [1, 2]}),
+        ("Year,Place,x\n2010,A,1\n2011,,8\n2011,A,2\n2012,,9\n", {"A": [1, 2], "(blank)": [8, 9]}),
+        ("Year,Code,x\n2010,11,1\n2010,12,3\n", {"11": [1], "12": [3]}),
         ("Place,2010,2011\nA,1,2\nB,3,4\n,8,9\n", {"A": [1, 2], "B": [3, 4], "(blank)": [8, 9]}),
         (
             "Country,Code,Year,x\nA,AAA,2010,1\nA,AAA,2011,2\n,AAA,2012,3\n,WLD,2013,9\n",

@@ -13,7 +13,14 @@ LABELS = {
         *("2015", "2015*", "2015 (1)", "2015p", "2015r", "2015年", "2015 г.", "Año 2015", "X2015"),
         *("2015JJ00", "2015 (Jan to Dec)", "2015 (provisional)", "2015 provisional", "2015 [r]"),
         *("2015 (2013 case definition)", "2015 - revised", "2015 (12 months)", "2015 (COVID-19)"),
-        *("2015-01-01 to 2015-12-31", "2015, estimate", "2015 (data as of March 2016)"),
+        *(
+            "2015-01-01 to 2015-12-31",
+            "2015, estimate",
+            "2015 (data as of March 2016)",
+            "2015 2/",
+            "2015 (lockdown from March)",
+            "2015 (new set of rules)",
+        ),
     ],
     "Mar 2015": [
         *("2015-03", "2015/3", "03/2015", "201503", "2015M03", "2015MM03", "Mar-15", "March 2015"),
@@ -57,6 +64,8 @@ LABELS = {
             "Qtr 3, 2015",
         ),
         "2015年7-9月",
+        "Jul-Sep 15",
+        "3ro trimestre 2015",
     ],
     "Jan 2024 to Jun 2024": [
         *(
@@ -80,7 +89,13 @@ LABELS = {
         *("2024 (partial)", "2024 YTD", "2024 (6 months)", "2024 (as of 30 June)", "2024 (6 mois)"),
         *("2024 (year to date)", "2024 (parcial)", "2024 (up to week 26)", "2024 (Jan-Jun only)"),
     ],
-    "Apr 2015 to Mar 2016": ["Apr 2015 - Mar 2016", "2015/16 (Apr-Mar)", "April-March 2016"],
+    "Apr 2015 to Mar 2016": [
+        "Apr 2015 - Mar 2016",
+        "2015/16 (Apr-Mar)",
+        "April-March 2016",
+        "Year ending March 2016",
+    ],
+    "Jan 1990 to Dec 1999": ["1990s"],
     "Jan 2000 to Dec 2004": [
         "2000-2004",
         "2000–2004",
@@ -218,9 +233,28 @@ def test_months_under_a_heading_in_no_known_language_are_noted():
     assert "taken as months" in read_dataset(text.encode(), "a").notes[0]
 
 
-def test_ages_that_are_numbered_are_not_quarters():
+def test_bands_that_are_numbered_are_not_quarters():
     with pytest.raises(AmbiguityError, match="repeated"):
         read(listed((f"{y};{q}" for y, q in EIGHT), "Year;Band"), column="x")
+
+
+@pytest.mark.parametrize(
+    "labels",
+    ["0-4 5-9 10-14", "1-4 5-9 10-12", "Q1 Q2 Q3 Q4 Q5", "I II III", "Mar Set", "T1 S1 I1"],
+)
+def test_labels_that_resemble_parts_of_a_year_stay_labels(labels):
+    text = listed((f"{y};{each}" for y in (2019, 2020) for each in labels.split()), "Year;Band")
+    assert read(text, column=labels.split()[1]).year.tolist() == [2019, 2020]
+
+
+def test_a_heading_may_say_when_the_year_starts():
+    text = listed([2015, 2016], "Year (April to March)")
+    assert covered(text)[0] == ("Apr 2015 to Mar 2016", 1)
+
+
+def test_a_column_may_count_the_months_reported():
+    series = read("Year,Months reported,Cases\n2023,12,9\n2024,6,4\n", column="Cases")
+    assert series.notes == ("Only part of a year is covered in '2024 (6 months)'.",)
 
 
 @pytest.mark.parametrize(

@@ -37,6 +37,8 @@ SAVED = {
     "single spaces": table("{} {}".format, "year cases"),
     "Markdown": table("| {} | {} |".format, "| year | cases |\n|---|---|"),
     "title and notes": f"TB cases, 2010-2013\nUpdated,2024\n\n{CLEAN}\nSource: us, 2024, p. 3\n",
+    "a date in the title": f"Country:,Peru,Extracted March 2024\n{CLEAN}",
+    "NumPy's header": table("{} {}".format, "# year cases"),
     "empty rows and columns": table(",{},,{},\n,,,,\n".format, ",YEAR ,, CASES,"),
     "units row": CLEAN.replace("cases\n", "cases\n,(people)\n"),
     "total": CLEAN + "Total,4938\n",
