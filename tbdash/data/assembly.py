@@ -1,5 +1,6 @@
 """From the rows of one place and column to a series in which no day is counted twice."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
@@ -40,7 +41,11 @@ def assembled(entries: Sequence[Entry], repeated: str | None, is_ending: bool) -
     `is_ending` if a date ends its period.
     """
     said: list[str] = []
-    entries = sorted(_with_dates_widened(entries, is_ending), key=lambda each: each.period[:2])
+    # A row with no value still shows the rhythm of the dates.
+    valued = (
+        each for each in _with_dates_widened(entries, is_ending) if not math.isnan(each.reading[0])
+    )
+    entries = sorted(valued, key=lambda each: each.period[:2])
     entries = _without_totals(entries, said)
     said += _about_remarks([each.period for each in entries])
     groups: dict[object, list[Entry]] = {}
@@ -75,7 +80,7 @@ def assembled(entries: Sequence[Entry], repeated: str | None, is_ending: bool) -
 
 def _year_of(period: ReportingPeriod) -> int:
     """A week belongs to the year that has most of it."""
-    return int(np.floor(period.start + (period.length / 2 if period.kind == "week" else 0)))
+    return math.floor(period.start + (period.length / 2 if period.kind == "week" else 0))
 
 
 def _with_dates_widened(entries: Sequence[Entry], is_ending: bool) -> Sequence[Entry]:

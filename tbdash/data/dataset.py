@@ -180,13 +180,11 @@ class Dataset:
                 (0.0, *reading[1:]) if cells.is_dash(each.text) else reading
                 for each, reading in zip(found, readings, strict=True)
             ]
-        entries, missing = [], []
-        for each, reading in zip(found, readings, strict=True):
-            if math.isnan(reading[0]):
-                missing.append(each)
-            else:
-                entries.append(Entry(each.period, reading, self._table.row_numbers[each.row]))
-        if not entries:
+        numbers = self._table.row_numbers
+        pairs = list(zip(found, readings, strict=True))
+        entries = [Entry(each.period, reading, numbers[each.row]) for each, reading in pairs]
+        missing = [each for each, reading in pairs if math.isnan(reading[0])]
+        if len(missing) == len(found):
             is_unsaved = any(each.text == cells.UNSAVED for each in found)
             raise InputError(
                 f"the column {quoted(column)} has no values"

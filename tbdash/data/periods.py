@@ -40,6 +40,7 @@ MARK = re.compile(
 _CLOCK = re.compile(r"[T ]\d\d?:\d\d[\d:. ]*([ap]m|z|utc|[+-][\d:]+)?$", re.IGNORECASE)
 _WHOLE_YEAR = re.compile(rf"[Xx]?({_YEAR})([.,]0*|JJ00)?|([12])[,. ']([6-901]\d\d)")
 _DECIMAL_YEAR = re.compile(rf"{_YEAR}[.,]\d+")
+_ISO_DATE = re.compile(rf"{_YEAR}-\d\d-\d\d")
 _DECADE = re.compile(r"((?:1[6-9]|2[01])\d0)'?s")
 _PACKED = re.compile(rf"({_YEAR})(\d\d)(\d\d)?")
 # Chinese and Japanese put no spaces between words.
@@ -148,6 +149,9 @@ def read_period(text: str, convention: Convention = _USUAL) -> ReportingPeriod |
     """The period that a tidied cell names, or `None`. Words beside it become its remark."""
     if len(text) > _LONGEST or _NOT_A_PERIOD.match(text):
         return None
+    if _ISO_DATE.fullmatch(text):  # the commonest spelling in the longest files
+        with suppress(ValueError):
+            return of_days(date.fromisoformat(text))._replace(label=text)
     if decade := _DECADE.fullmatch(text):
         return ReportingPeriod(int(decade[1]), int(decade[1]) + 10, "span", text)
     bare = MARK.sub("", text)

@@ -29,6 +29,9 @@ _LATEST = 1e6
 # A spreadsheet holds a date as the number of days since the end of 1899.
 _SPREADSHEET_DAYS, _DAY_ZERO = range(3_000, 80_000), date(1899, 12, 30)
 _SAMPLE = 60
+_FULL_DATE = re.compile(r"\d+[-/.]\d+[-/.]\d")
+_MANY = 2_000
+_PLAIN_TIME = re.compile(r"\d{1,4}(\.\d+)?")
 _MONTH_DECIMALS = {f"{number:02}" for number in range(1, 13)} | {"1"}
 _FOOTNOTE = re.compile(
     r"(?:Notes?: ?)?[\[(]?([*†‡§#]+|[¹²³⁴ᵃᵇᶜ]|[a-z\d](?=[\]) ]))[\])]?[ :=]*(\S.*)"
@@ -65,9 +68,12 @@ def read_times(
     """
     texts = {cell: cells.tidy(cell) for cell in dict.fromkeys(spelled)}
     labels = _unpacked(list(texts.values()))
+    if (instants := _instants(labels, heading)) is not None:
+        return dict(zip(texts, instants, strict=True)), []
     named = _year_in(heading)
     if named or not period_words.FISCAL.isdisjoint(words(heading)):
         labels = [f"FY{each}" if re.fullmatch(r"\d{4}", each) else each for each in labels]
+    is_clock = fold(heading) in headings.CLOCK
     notes: list[str] = []
     convention = Convention(
         _is_day_first(labels, answers, notes),
@@ -75,9 +81,12 @@ def read_times(
         int(answers.get("year_start") or named or _first_month(labels)),
     )
     dated = [read_period(label, convention) for label in labels]
-    found = [read_time(label, heading, convention) for label in labels]
+    found = [
+        period if period and not is_clock else read_time(label, heading, convention)
+        for period, label in zip(dated, labels, strict=True)
+    ]
     # Among calendar years, a number like 201 or 12081 is a slip or a total, and not a time.
-    if fold(heading) not in headings.CLOCK and 2 * _count(dated) > _count(found):
+    if not is_clock and 2 * _count(dated) > _count(found):
         found = dated
     if any(each and each.kind == "instant" for each in found):  # 2015 beside 2015.25
         found = [
@@ -92,6 +101,16 @@ def read_times(
             "(--year-start)."
         )
     return periods, notes
+
+
+def _instants(labels: Sequence[str], heading: str) -> list[ReportingPeriod] | None:
+    """The times of a model's run, which may be very many, need none of a calendar's spellings."""
+    if fold(heading) not in headings.CLOCK or len(labels) < _MANY:
+        return None
+    if not all(map(_PLAIN_TIME.fullmatch, labels)):
+        return None
+    times = map(float, labels)
+    return [ReportingPeriod(t, t, "instant", label) for t, label in zip(times, labels, strict=True)]
 
 
 def _count(periods: Sequence[ReportingPeriod | None]) -> int:
@@ -139,7 +158,8 @@ def _numbering(labels: Sequence[str], heading: str, notes: list[str]) -> str | N
     decimals = [found[1] for each in labels if (found := re.fullmatch(r"\d{4}[.,](\d+)", each))]
     if decimals and not _are_numbered(decimals, labels, heading):
         return None
-    pairs = {label: pair for label in labels if (pair := numbered_pair(label))}
+    short = (label for label in labels if not _FULL_DATE.match(label))
+    pairs = {label: pair for label in short if (pair := numbered_pair(label))}
     if not pairs:
         return None
     years, numbers = map(set, zip(*pairs.values(), strict=True))

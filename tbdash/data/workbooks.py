@@ -3,10 +3,11 @@
 import io
 import re
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
 from datetime import date
 from functools import lru_cache
+from itertools import starmap
 from typing import Any, NamedTuple
 
 from tbdash.data import notes
@@ -58,24 +59,28 @@ def _xlsx_sheet(sheet: Any) -> Worksheet:
     # The streaming reader tells of neither merges nor formulas, and the other takes gigabytes.
     with sheet._get_source() as source:
         markup = source.read()
-    merges = [_Merge(int(a), int(b), column(at)) for at, a, b in _MERGED.findall(markup)]
-    formulas = _FORMULA.findall(markup) if re.search(rb"<(\w+:)?f\b", markup) else []
+    merged = _MERGED.findall(markup) if b"mergeCell" in markup else []
+    merges = [_Merge(int(top), int(bottom), column(at)) for at, top, bottom in merged]
+    formulas = _FORMULA.findall(markup) if b"<f" in markup or b":f>" in markup else []
     # Some programs save 0 for every formula, and leave the sums to whoever opens the file.
     is_stale = getattr(sheet.parent.calculation, "fullCalcOnLoad", False)
     are_placeholders = is_stale and len(formulas) > 2 and {each[-1] for each in formulas} == {b"0"}
-    unsaved = {
-        (int(row), column(at))
-        for at, row, attributes, value in formulas
-        if are_placeholders or not (value or b't="str"' in attributes)
-    }
+    unsaved: dict[int, list[int]] = {}
+    for at, row, attributes, value in formulas:
+        if are_placeholders or not (value or b't="str"' in attributes):
+            unsaved.setdefault(int(row), []).append(column(at))
     sheet.reset_dimensions()
-    rows = (
-        [
-            UNSAVED if (number, at) in unsaved else _shown(cell.value, cell.number_format)
-            for at, cell in enumerate(row)
+
+    def texts(number: int, row: Sequence[Any]) -> list[str]:
+        shown = [
+            "" if cell.value is None else _shown(cell.value, cell.has_style and cell.number_format)
+            for cell in row
         ]
-        for number, row in enumerate(sheet.rows, start=1)
-    )
+        for at in unsaved.get(number, ()):
+            shown[at] = UNSAVED
+        return shown
+
+    rows = starmap(texts, enumerate(sheet.rows, start=1))
     hidden = map(int, _HIDDEN.findall(markup)) if b" hidden=" in markup else ()
     return Worksheet(sheet.title, _unmerged(rows, merges), _about_hidden(hidden))
 
@@ -136,11 +141,12 @@ def _shown(value: object, number_format: str | None) -> str:
         return value.isoformat()[: _date_length(number_format or "")]
     if isinstance(value, bool) or not isinstance(value, int | float):
         return "" if value is None else str(value)
-    scale, sign = _scale(number_format or "")
+    scale, sign = _scale(number_format) if number_format else (1, "")
     number = float(value if scale == 1 else f"{value * scale:.15g}")
     if number.is_integer() and abs(number) < 1e15:
         return f"{int(number)}{sign}"
-    return f"{number!r}{'' if 'e' in repr(number) else 'e0'}{sign}"
+    digits = repr(number)
+    return f"{digits}{'' if 'e' in digits else 'e0'}{sign}"
 
 
 @lru_cache(maxsize=256)
