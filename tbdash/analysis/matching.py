@@ -1,6 +1,7 @@
 """Turning a file's columns into observations, in a model's units and on a scenario's axis."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import cast
 
@@ -25,6 +26,8 @@ __all__ = ["Matched", "choose_columns", "match", "usual_start"]
 # Within this factor of the scenario's own figure, a value is of the same size.
 _SAME_SIZE = 3.0
 _SAME_POPULATION = 1.2
+# Counts are out of scale above both this multiple of the first guess and this share of the people.
+_FAR_MORE, _LARGE_SHARE = 10, 0.01
 
 
 @dataclass(frozen=True)
@@ -77,12 +80,18 @@ def match(
     for column, each in observations.items():
         if columns[column].is_assumed and axis != "run" and people is None:
             _check_counts(scenario, each, found[column].series, notes[column])
-    about_size = (
-        [] if people else list(_about_the_population(dataset, place, scenario, observations))
-    )
+    said = [*dataset.notes, *_by_column(notes)]
     if people is not None:
         observations = {key: _as_rate(each, people) for key, each in observations.items()}
-    return Matched(scenario, observations, place, (*dataset.notes, *_by_column(notes), *about_size))
+    elif axis != "run" and (counts := [each for each in observations.values() if not each.rate]):
+        with suppress(TbdashError):  # a first guess that cannot be run
+            theirs = (
+                None
+                if POPULATION in [each.measure for each in counts]
+                else _population(dataset, place)
+            )
+            said += _about_the_size(scenario, counts, theirs)
+    return Matched(scenario, observations, place, tuple(said))
 
 
 def usual_start(matched: Matched) -> Start:
@@ -180,23 +189,33 @@ def _check_counts(
         notes.append("The values were taken as counts and not rates, as the file does not say.")
 
 
-def _about_the_population(
-    dataset: Dataset, place: str | None, scenario: Scenario, observations: Mapping[str, Observation]
+def _population(dataset: Dataset, place: str | None) -> float | None:
+    """The first that the file gives."""
+    known = (dataset.columns[at] for at in headings.find(dataset.columns, headings.POPULATION))
+    column = next((each for each in known if dataset.has_values(place, each)), None)
+    return None if column is None else float(dataset.series(place, column).value[0])
+
+
+def _about_the_size(
+    scenario: Scenario, counts: Sequence[Observation], theirs: float | None
 ) -> Iterator[str]:
-    """Where the file gives a population, its counts should be fitted to a model of that size."""
-    known = [dataset.columns[at] for at in headings.find(dataset.columns, headings.POPULATION)]
-    if not known or known[0] in observations or all(each.rate for each in observations.values()):
+    """Counts can be fitted only to a model with as many people as they come from, `theirs`."""
+    ours = first_population(scenario)
+    advice = "give that size and they are fitted as rates (--population)."
+    if theirs is not None:
+        if not 1 / _SAME_POPULATION < theirs / ours < _SAME_POPULATION:
+            yield (
+                f"The counts are from {readable(theirs)} people, and the model has "
+                f"{readable(ours)}: {advice}"
+            )
         return
-    try:
-        theirs = dataset.series(place, known[0]).value[0]
-        ours = first_population(scenario)
-    except TbdashError:
-        return
-    if not 1 / _SAME_POPULATION < theirs / ours < _SAME_POPULATION:
-        yield (
-            f"The counts are from {readable(theirs)} people, and the model has {readable(ours)}. "
-            "Give the population to fit them as rates (--population)."
-        )
+    flows = [each for each in counts if each.measure in scenario.model.outputs]
+    for each, guess in zip(flows, predict(scenario, flows) if flows else (), strict=True):
+        if (each.values > np.maximum(_FAR_MORE * guess, _LARGE_SHARE * ours)).all():
+            yield (
+                f"The model has {readable(ours)} people, which is few for {each.measure} of "
+                f"{readable(each.values[0])}. If the counts are from a larger population, {advice}"
+            )
 
 
 def _on_calendar(scenario: Scenario, first_year: float) -> Scenario:

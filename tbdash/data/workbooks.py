@@ -10,6 +10,7 @@ from functools import lru_cache
 from itertools import starmap
 from typing import Any, NamedTuple
 
+from tbdash import progress
 from tbdash.data import notes
 from tbdash.data.cells import UNSAVED, is_number
 from tbdash.data.periods import YEARS
@@ -69,9 +70,12 @@ def _xlsx_sheet(sheet: Any) -> Worksheet:
     for at, row, attributes, value in formulas:
         if are_placeholders or not (value or b't="str"' in attributes):
             unsaved.setdefault(int(row), []).append(column(at))
+    last_row = max(markup.count(b"row>"), 1)
     sheet.reset_dimensions()
 
     def texts(number: int, row: Sequence[Any]) -> list[str]:
+        if number % 500 == 0:
+            progress.report(min(number / last_row, 1))
         shown = [
             "" if cell.value is None else _shown(cell.value, cell.has_style and cell.number_format)
             for cell in row

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from tbdash import progress
 from tbdash.analysis.comparison import COUNTED, Comparison, compare_scenarios
 from tbdash.analysis.differences import describe_change, describe_start, preset_label
 from tbdash.analysis.fitting import Observation, predict
@@ -145,7 +146,9 @@ def _fill(sheet: Any, rows: Rows) -> None:
         longest = max(len(each) if isinstance(each, str) else 0 for each in column)
         sheet.column_dimensions[get_column_letter(number)].width = min(max(longest + 2, 19), 60)
     sheet.append([as_text(str(each), heading=True) for each in header])
-    for row in body:
+    for number, row in enumerate(body):
+        if number % 500 == 499:
+            progress.report(number / len(body))
         sheet.append([as_text(each) if isinstance(each, str) else each for each in row])
 
 

@@ -1,5 +1,6 @@
 """Data as it was read, and beside a model."""
 
+from calendar import month_abbr
 from collections.abc import Sequence
 from typing import Any
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from tbdash.analysis.fitting import POPULATION, Curve, Observation
 from tbdash.data import Series
+from tbdash.data.dataset import FIRST_CALENDAR_YEAR
 from tbdash.data.who_columns import in_plain_words
 from tbdash.figures import style
 from tbdash.figures.style import Figure, Trace
@@ -16,6 +18,7 @@ from tbdash.scenario import Scenario
 
 _LONGEST_TITLE = 45
 _MOST_LARGE_MARKERS = 80
+_MOST_MONTH_TICKS = 4
 
 
 def series_figure(series: Series, *, calendar: bool) -> Figure:
@@ -128,4 +131,9 @@ def _time_title(scenario: Scenario) -> str:
 def _time_axis(times: Array, title: str) -> dict[str, Any]:
     few_whole_years = np.ptp(times) < 6 and not (times % 1).any()
     ticks: dict[str, Any] = {"dtick": 1} if few_whole_years else {}
+    months = np.arange(np.ceil(12 * times.min() - 1e-6), 12 * times.max() + 1e-6).astype(int)
+    if times.min() >= FIRST_CALENDAR_YEAR and not ticks and 1 < len(months) <= 36:
+        shown = months[:: -(-len(months) // _MOST_MONTH_TICKS)].tolist()
+        names = [f"{month_abbr[each % 12 + 1]} {each // 12}" for each in shown]
+        ticks = {"tickvals": [each / 12 for each in shown], "ticktext": names}
     return style.axis(title, hoverformat=".6~g", tickformat=".6~g", **ticks)

@@ -36,7 +36,7 @@ def file_card(visit: Visit, menus: Sequence[Node] = (), error: InputError | None
 def _edit(key: str, answer: str) -> dict[str, str]:
     """What answers a fit's question, about its flows or about one `column=measure`."""
     column, _, value = answer.rpartition("=")
-    return {"view.fit.flows" if key == "flows" else DATA.key(f"is.{column}"): value}
+    return {DATA.key("flows" if key == "flows" else f"is.{column}"): value}
 
 
 def chosen_place(visit: Visit, dataset: Dataset) -> str | None:

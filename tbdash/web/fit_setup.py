@@ -61,8 +61,10 @@ class Setup:
         free = [
             name for name in model.parameters if visit.flag(f"fit.free.{name}", name in suggested)
         ]
-        flows = cast(Flows, visit.choice("fit.flows", _FLOWS)) or None
-        population = visit.number("fit.population", 0, 1, MAX_PEOPLE, "the population") or None
+        # An answer under `data.` goes with its file. Older links have it under `fit.`.
+        older = visit.choice("fit.flows", _FLOWS)
+        flows = cast(Flows, visit.choice("data.flows", _FLOWS, older)) or None
+        population = visit.number("data.population", 0, 1, MAX_PEOPLE, "the population") or None
         return cls(visit, dataset, measures, usual, suggested, free, flows, population, found)
 
     def matched(self) -> Matched | None:
@@ -96,9 +98,11 @@ class Setup:
             "1. What does each column measure?",
             div(".choices")[[menus[column] for column in self.usual]],
             div(".choices")[
-                fields.menu("view.fit.flows", FLOWS_CAPTION, _FLOWS, self.flows or ""),
+                fields.menu(DATA.key("flows"), FLOWS_CAPTION, _FLOWS, self.flows or ""),
                 fields.text_box(
-                    "view.fit.population", f"{POPULATION_CAPTION} (optional)", self.population or ""
+                    DATA.key("population"),
+                    f"{POPULATION_CAPTION} (optional)",
+                    self.population or "",
                 ),
             ],
             bool(others)

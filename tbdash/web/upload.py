@@ -175,7 +175,7 @@ def _question(cause: str, controls: Node) -> Node:
 def notes_card(notes: Sequence[str]) -> Node:
     """What was left out, merged or assumed, with the page's own controls named for the flags."""
     items = [li[without_flags(note)] for note in notes]
-    return bool(notes) and parts.card("Left out, merged or assumed", ul(data_testid="notes")[items])
+    return bool(notes) and parts.card("Notes on these data", ul(data_testid="notes")[items])
 
 
 def without_flags(note: str) -> str:

@@ -10,7 +10,7 @@ from tbdash import run
 from tbdash.web.upload import PAGE_LIMITS
 from tests.support.jobs import job_panel, run_job, start_job
 from tests.support.servers import gunicorn
-from tests.support.tables import CASES, CLEAN, YEARS, burden, xlsx
+from tests.support.tables import CASES, CLEAN, TABLES, YEARS, burden, xlsx
 
 DROP = """(box, text) => {
     const dataTransfer = new DataTransfer();
@@ -159,3 +159,28 @@ def test_the_example_is_fitted_on_a_phone_with_plain_warnings(phone):
     assert "cannot tell" in result.inner_text()
     assert not phone.scrolls_sideways()
     assert violations(phone) == []
+
+
+def test_periods_and_notes_are_shown_before_the_fit(phone):
+    choose(phone.open("data"), (TABLES / "part-year-label.csv").read_bytes())
+    assert rows(phone)[-1] == ["2024 (Jan to Jun)", "Jan 2024 to Jun 2024", "420"]
+    assert "2024 (Jan to Jun)" in phone.text("notes")
+    assert not phone.scrolls_sideways()
+    holding(phone.click("Fit a model", "link"), "table.csv")
+    assert "2024 (Jan to Jun)" in phone.text("notes")
+    choose(phone, (TABLES / "big-counts.csv").read_bytes(), "big.csv")
+    assert "861,720 people" in phone.text("notes")
+    phone.type("view.data.population", "174000000")
+    assert phone.traces("guess-0")["Data"]["y"][0] == pytest.approx(50)
+    assert phone.page.get_by_test_id("notes").count() == 0
+
+
+def test_the_fit_page_asks_about_periods_and_units(dashboard):
+    choose(dashboard.open("fit"), (TABLES / "part-year.xlsx").read_bytes(), "a.xlsx")
+    assert violations(dashboard) == []
+    dashboard.click("The total for its own period")
+    assert len(dashboard.traces("guess-0")["Data"]["x"]) == 53
+    choose(dashboard, "Year,Incidence\n2017,72.0\n2018,71.5\n2019,70.8\n", "next.csv")
+    assert not any("flows" in key for key in dashboard.query)
+    dashboard.click("Rates")
+    assert dashboard.query["view.data.is.Incidence"] == "incidence_rate"

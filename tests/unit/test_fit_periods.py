@@ -144,6 +144,14 @@ def test_months_that_are_added_up_keep_their_part_year(sis):
     assert "Only part of a year" in found.notes[-1]
 
 
+def test_a_row_that_is_kept_from_each_year_is_asked_about(sis):
+    text = ASKED["an unnamed total for the year to date"][0]
+    with pytest.raises(AmbiguityError, match="one row kept from each year"):
+        sis(text, repeated="last")
+    found = sis(text, repeated="last", flows="yearly")
+    assert found.parameters.estimate["beta"] == pytest.approx(0.8, rel=1e-5)
+
+
 def test_a_clean_file_has_no_notes_and_a_doubtful_row_has_one(sis):
     assert sis(YEARLY).notes == sis(EXACT["quarters"]).notes == ()
     assert "Left out of the fit" in sis(EXACT["an unknown part of it"]).notes[-1]
@@ -194,7 +202,9 @@ def test_values_with_no_unit_that_look_like_rates_are_asked_about(cli, tmp_path)
 
 def test_counts_from_a_larger_population_are_called_that_and_can_be_fitted(cli):
     flags = ("fit", "combined", TABLES / "big-counts.csv", "--free", "beta")
-    warnings = cli(*flags).json["warnings"]
+    found = cli(*flags).json
+    assert "has 861,720 people" in found["notes"][0]
+    warnings = found["warnings"]
     assert "has 861,720 people" in warnings[0]
     assert "--population" in warnings[0]
     assert "does not allow" not in " ".join(warnings)

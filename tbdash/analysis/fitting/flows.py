@@ -103,6 +103,9 @@ def _settled(series: Series, axis: Axis, notes: list[str], *, is_rate: bool) -> 
             f"the mean of a year's rows of {quoted(series.column)} is not that year's number: "
             "use --repeated sum, or fit the rows as they are"
         )
+    if series.merged in ("first", "last"):
+        doubt = "has one row kept from each year, which could be for its own period or for the year"
+        raise _question(series, doubt, "total", "yearly")
     if series.merged == "mean":
         notes.append("Each row was taken as a rate for a whole year, since they were averaged.")
         return "yearly"
@@ -160,7 +163,8 @@ def _parts_in_a_year(times: Array) -> int:
 
 def _extents(series: Series, flows: Flows, axis: Axis) -> tuple[Array, Array]:
     starts, ends = np.array([each[:2] for each in series.periods], float).T
-    if flows == "yearly" and _has(series, "day") and (np.diff(np.floor(starts)) > 0).all():
+    stands_for_its_year = _has(series, "day") or series.merged in ("first", "last")
+    if flows == "yearly" and stands_for_its_year and (np.diff(np.floor(starts)) > 0).all():
         return np.floor(starts), np.floor(starts) + 1
     if not _has(series, "instant") or (flows == "cumulative" and axis != "calendar"):
         return starts, ends
