@@ -3,10 +3,11 @@
 import { showActivity } from "./activity.js";
 import { hedged, retrying } from "./connection.js";
 import { post } from "./http.js";
+import { awaitPage, RESPOND_ASYNC } from "./queue.js";
 import { discard, isLarge, postWithProgress, referenceTo } from "./upload-cache.js";
 
 export const CALLBACK = "_dash-update-component";
-const HEADERS = { "Content-Type": "application/json" };
+const HEADERS = { "Content-Type": "application/json", ...RESPOND_ASYNC };
 const SLOW_MS = 5000;
 
 /**
@@ -32,13 +33,14 @@ export const replyIn = async (response) => (await response.json()).response.repl
  * @param {AbortSignal} signal
  * @returns {Promise<Response>} The reply or a refusal.
  */
-export function askForPage(request, signal) {
-  return retrying(async () => {
+export async function askForPage(request, signal) {
+  const first = await retrying(async () => {
     const response = await deliver(CALLBACK, pageCall(request), signal, patiently);
     // A Wi-Fi login page also answers with 200.
     if (response.ok && !response.headers.get("Content-Type")?.includes("json")) throw new TypeError("This is not the dashboard's reply.");
     return response;
   }, signal);
+  return awaitPage(first, signal);
 }
 
 /** @type {typeof post} */

@@ -38,7 +38,7 @@ export async function retrying(send, signal) {
 }
 
 /** Ends early when the device comes back online. */
-function pause(milliseconds, signal) {
+export function pause(milliseconds, signal) {
   return new Promise((resolve, reject) => {
     setTimeout(resolve, milliseconds);
     addEventListener("online", resolve, { once: true, signal });

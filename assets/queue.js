@@ -1,6 +1,6 @@
 // Waiting for a request that the server has made a job of: see tbdash/web/jobs/overflow.py.
-import { create } from "./events.js";
-import { notify } from "./notices.js";
+import { showActivity } from "./activity.js";
+import { pause } from "./connection.js";
 
 /** The header that lets the server answer 202, where it would keep the request waiting. */
 export const RESPOND_ASYNC = { Prefer: "respond-async" };
@@ -8,31 +8,33 @@ const FIRST_PAUSE_MS = 250;
 const LONGEST_PAUSE_MS = 1500;
 // About as long as the server keeps a job that nobody asks after.
 const MOST_FAILED_POLLS = 60;
+const SLOW_PAGE = "This takes a while";
+const CANCELLED = "Cancelled, so the results are not up to date. Change a setting, go back, or reload to try again.";
+const LOST = "The connection broke before this was done. Reload the page to try again.";
 
 /**
  * The response in the end: `first` itself, unless that is a 202.
  * @param {Response} first
- * @param {object} [options]
- * @param {AbortSignal} [options.signal] cancels the job, and rejects the promise
- * @param {(share: number | null) => void} [options.onProgress] given null while the job waits
+ * @param {AbortSignal} signal Cancels the job, and rejects the promise.
+ * @param {(share: number | null) => void} [onProgress] Given null while the job waits its turn.
  * @returns {Promise<Response>}
  */
-export async function awaitJob(first, { signal, onProgress } = {}) {
+export async function awaitJob(first, signal, onProgress) {
   if (first.status !== 202) return first;
   const { job } = await first.json();
   const cancel = () => navigator.sendBeacon(`jobs/${job}/cancel`);
   addEventListener("pagehide", cancel);
-  onProgress?.(null);
   try {
-    for (let pause = FIRST_PAUSE_MS, failures = 0; ; pause = Math.min(1.2 * pause, LONGEST_PAUSE_MS)) {
-      await sleep(pause, signal);
+    for (let wait = FIRST_PAUSE_MS, failures = 0; ; wait = Math.min(1.2 * wait, LONGEST_PAUSE_MS)) {
+      await pause(wait, signal);
       try {
         const response = await fetch(`jobs/${job}`, { signal });
         if (response.status !== 202) return response;
-        onProgress?.((await response.json()).share);
+        const { share } = await response.json();
+        onProgress?.(share);
         failures = 0;
       } catch (error) {
-        if (signal?.aborted || ++failures > MOST_FAILED_POLLS) throw error;
+        if (signal.aborted || ++failures > MOST_FAILED_POLLS) throw error;
       }
     }
   } catch (error) {
@@ -44,65 +46,32 @@ export async function awaitJob(first, { signal, onProgress } = {}) {
 }
 
 /**
- * The same for the page's own reply, with a notice that shows progress and offers Cancel.
+ * The same for the page's own reply, with progress and Cancel on show.
  * @param {Response} first
- * @param {object} options
- * @param {AbortSignal} options.signal
- * @param {() => void} options.onCancel must abort `signal`
- * @returns {Promise<Response>}
+ * @param {AbortSignal} signal Aborted when a newer request overtakes this one.
+ * @returns {Promise<Response>} After Cancel, a refusal that says so.
  */
-export async function awaitPage(first, { signal, onCancel }) {
+export async function awaitPage(first, signal) {
   if (first.status !== 202) return first;
-  const { row, advance } = progressRow("", onCancel);
-  notify("queue", "This takes longer than usual to work out.", row);
+  const own = new AbortController();
+  signal.addEventListener("abort", () => own.abort());
+  const activity = showActivity(`${SLOW_PAGE}…`, () => own.abort());
   try {
-    return await awaitJob(first, { signal, onProgress: advance });
+    return await awaitJob(first, own.signal, showProgress(activity, SLOW_PAGE));
+  } catch {
+    signal.throwIfAborted();
+    return new Response(own.signal.aborted ? CANCELLED : LOST, { status: 410 });
   } finally {
-    // Unless a newer request's notice has taken its place.
-    if (row.isConnected) notify("queue", null);
+    activity.end();
   }
 }
 
 /**
- * A progress bar with Cancel, and the function that moves it.
- * @param {string} name what is being made, if the row must say
- * @param {() => void} onCancel
- * @returns {{ row: HTMLElement, advance: (share: number | null) => void }}
+ * @param {ReturnType<typeof showActivity>} activity
+ * @param {string} what
+ * @returns {(share: number | null) => void} The `onProgress` that keeps that line up to date.
  */
-export function progressRow(name, onCancel) {
-  const [bar, words] = [create("progress"), create("span", { className: "hint" })];
-  bar.setAttribute("aria-label", "Progress");
-  words.setAttribute("role", "status");
-  const advance = (share) => {
-    // The words change seldom, because a screen reader speaks each change.
-    const text = `${name && `${name}: `}${progressWords(share)}`;
-    if (words.textContent !== text) words.textContent = text;
-    showShare(bar, share);
-  };
-  advance(0);
-  const cancel = create("button", { type: "button", onclick: onCancel }, "Cancel");
-  return { row: create("span", { className: "row" }, bar, cancel, words), advance };
-}
-
-export const progressWords = (share) => (share === null ? "Waiting for its turn…" : "Running…");
-
-/**
- * @param {HTMLProgressElement} bar
- * @param {number | null} share without one above zero, the bar only shows activity
- */
-export function showShare(bar, share) {
-  if (share) bar.value = share;
-  else bar.removeAttribute("value");
-}
-
-/**
- * @param {number} milliseconds
- * @param {AbortSignal} [signal] ends it early
- * @returns {Promise<void>}
- */
-function sleep(milliseconds, signal) {
-  return new Promise((resolve) => {
-    setTimeout(resolve, milliseconds);
-    signal?.addEventListener("abort", () => resolve(), { once: true });
-  });
-}
+export const showProgress = (activity, what) => (share) => {
+  activity.say(`${what}: ${share === null ? "waiting for its turn" : "running"}…`);
+  if (share) activity.progress(share);
+};

@@ -1,7 +1,9 @@
 // The Export dialog: see tbdash/web/export_menu.py and pages/downloads.py.
+import { showActivity } from "../activity.js";
 import { format, parse, withEdits } from "../address.js";
-import { delegate, on } from "../events.js";
-import { awaitJob, progressRow, RESPOND_ASYNC } from "../queue.js";
+import { create, delegate, on } from "../events.js";
+import { sentenceOf } from "../http.js";
+import { awaitJob, RESPOND_ASYNC, showProgress } from "../queue.js";
 import * as session from "../session.js";
 import { saveFile } from "../storage.js";
 
@@ -9,6 +11,8 @@ import { saveFile } from "../storage.js";
 const MOST_BYTES = 2 ** 20;
 const dialog = document.getElementById("export");
 const part = (name) => document.getElementById(`export-${name}`);
+const downloads = create("div", { className: "stack", role: "status" });
+part("status").before(downloads);
 
 /** A page may show a scenario that is not on the sliders, as Countries does. That one is exported. */
 function addressOf(path) {
@@ -28,22 +32,21 @@ function pointLinks() {
 }
 
 /** Runs `use` on the server's response, or says in the dialog why there is none. */
-async function ask(address, { onProgress, ...options }, use) {
-  const { signal } = options;
+async function ask(address, { signal = new AbortController().signal, onProgress, ...options }, use) {
   part("status").textContent = "";
   try {
-    const response = await awaitJob(await fetch(address, { ...options, headers: RESPOND_ASYNC }), { signal, onProgress });
+    const response = await awaitJob(await fetch(address, { ...options, signal, headers: RESPOND_ASYNC }), signal, onProgress);
     if (response.ok) await use(response);
     else part("status").textContent = await refusal(response);
   } catch {
-    part("status").textContent = signal?.aborted ? "Cancelled." : "The server cannot be reached, or the file cannot be read. Try again.";
+    part("status").textContent = signal.aborted ? "Cancelled." : "The server cannot be reached, or the file cannot be read. Try again.";
   }
 }
 
 async function refusal(response) {
-  // Anything else is a proxy's own page.
-  if (!response.headers.get("Content-Type")?.startsWith("text/plain")) return "The server could not do this. Try again.";
-  return `${response.status === 400 ? "This cannot be exported: " : ""}${await response.text()}`;
+  const sentence = await sentenceOf(response);
+  if (!sentence) return "The server could not do this. Try again.";
+  return response.status === 400 ? `This cannot be exported: ${sentence}` : sentence;
 }
 
 function showProgram() {
@@ -81,16 +84,15 @@ delegate("click", "[data-export][download]", async (link, event) => {
   event.preventDefault();
   if (link.hasAttribute("aria-busy")) return;
   const cancelled = new AbortController();
-  const { row, advance } = progressRow(link.textContent, () => cancelled.abort());
+  const activity = showActivity(link.textContent, () => cancelled.abort(), downloads);
   link.setAttribute("aria-busy", "true");
-  link.closest("ul").after(row);
-  await ask(link.href, { signal: cancelled.signal, onProgress: advance }, async (response) => {
+  await ask(link.href, { signal: cancelled.signal, onProgress: showProgress(activity, link.textContent) }, async (response) => {
     const saved = URL.createObjectURL(await response.blob());
     saveFile(fileName(response), saved);
     setTimeout(() => URL.revokeObjectURL(saved), 60000);
   });
-  if (row.contains(document.activeElement)) link.focus();
-  row.remove();
+  if (downloads.contains(document.activeElement)) link.focus();
+  activity.end();
   link.removeAttribute("aria-busy");
 });
 

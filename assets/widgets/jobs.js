@@ -1,11 +1,10 @@
 // Job panels: see `job_panel` in tbdash/web/parts.py, and tbdash/web/jobs/callbacks.py.
 // A panel's `data-state` is "running", "done", "failed" or "cancelled".
-import { CHECK_MS, isAlive } from "../connection.js";
+import { backoff, CHECK_MS, isAlive } from "../connection.js";
 import { loadDash, tellDash } from "../dash.js";
 import { delegate, emit, on } from "../events.js";
 import { morph } from "../morph.js";
 import { drawFigures } from "../plot.js";
-import { progressWords, showShare } from "../queue.js";
 import * as session from "../session.js";
 import { unpack } from "../unpack.js";
 
@@ -69,7 +68,7 @@ class Panel {
 
   advance(share) {
     // The words change seldom, because a screen reader speaks each change.
-    this.enter("running", progressWords(share), share);
+    this.enter("running", share === null ? "Waiting for its turn…" : "Running…", share);
     this.expectNews(SILENCE_MS);
   }
 
@@ -81,14 +80,14 @@ class Panel {
   }
 
   /** Dash never polls again after a failure. So the job is ordered anew, for the settings now shown. */
-  async recover() {
+  async recover(failures = 0) {
     const run = this.run;
     this.enter("running", SILENT);
     const silence = this.silence;
     const alive = await isAlive();
     // News or a Cancel may have come meanwhile.
     if (run !== this.run || silence !== this.silence) return;
-    if (!alive) return (this.silence = setTimeout(() => this.recover(), CHECK_MS));
+    if (!alive) return (this.silence = setTimeout(() => this.recover(failures + 1), backoff(failures)));
     abandon(run);
     this.run = null;
     if (this.restarts++ < MOST_RESTARTS) this.start();
@@ -111,7 +110,8 @@ class Panel {
     const [bar, cancel] = [this.element.querySelector("progress"), this.part("cancel")];
     if (state !== "running" && document.activeElement === cancel) this.part("run").focus();
     bar.hidden = cancel.hidden = state !== "running";
-    showShare(bar, share);
+    if (share) bar.value = share;
+    else bar.removeAttribute("value");
     this.markAge();
   }
 

@@ -13,6 +13,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.support.caller import Caller
+from tests.support.dashboard import PHONE
 from tests.support.heavy import LONG_WORKBOOK, with_pins
 from tests.support.job_site import PATIENCE, SECRET, hosted
 from tests.support.servers import fetch
@@ -123,8 +124,35 @@ def test_a_long_workbook_reaches_a_plain_client(site):
 
 
 @on("diskcache")
+def test_a_slow_page_shows_progress_and_can_be_cancelled_overtaken_or_awaited(site, visitor):
+    dashboard = visitor(site.server.url, PHONE)
+    page, bar = dashboard.page, dashboard.page.get_by_role("progressbar")
+
+    def running():
+        gate = site.gate()
+        page.goto(f"{site.server.url}trial-heavy?{gate.query}")
+        expect(bar).to_have_attribute("value", "0.5", timeout=PATIENCE)
+        assert not dashboard.scrolls_sideways()
+        return gate
+
+    gate = running()
+    page.get_by_role("button", name="Cancel").click()
+    eventually(gate.has_ended, 60)
+    assert dashboard.text("notice").startswith("Cancelled")
+
+    gate = running()
+    page.locator(".brand").press("Enter")
+    eventually(gate.has_ended, 60)
+    assert dashboard.settle().r0 > 0
+
+    running().open()
+    assert dashboard.settle().text("toil").startswith("toiled in")
+    expect(bar).to_have_count(0)
+
+
+@on("diskcache")
 def test_the_export_dialog_shows_progress_and_cancels(site, visitor):
-    dashboard = visitor(site.server.url).open("?" + LONG_WORKBOOK.partition("?")[2])
+    dashboard = visitor(site.server.url).open("?" + LONG_WORKBOOK)
     dashboard.click("Export")
     dialog = dashboard.page.locator("#export")
     dialog.get_by_role("link", name="Excel workbook").click()

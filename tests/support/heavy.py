@@ -1,18 +1,16 @@
 """Links that are within every limit and still take long."""
 
 
-def with_pins(pins, years, **each):
-    """A scenario and its pins, all different. `each` holds further keys for every one."""
-    keys = [("area", 500), ("years", years), *each.items()]
-    for pin in range(1, pins + 1):
-        own = [("area", 500 + 100 * pin), ("years", years), *each.items()]
-        keys += [(f"pin.{pin}.{key}", value) for key, value in own]
-    spelled = (
-        f"{key}={each}"
-        for key, value in keys
-        for each in (value if isinstance(value, list) else [value])
-    )
-    return "&".join(spelled)
+def with_pins(pins, years, changes=()):
+    """A scenario and its pins, which differ in their area."""
+    keys = []
+    for pin in range(pins + 1):
+        own = [f"area={500 + 100 * pin}", f"years={years}", *(f"change={each}" for each in changes)]
+        keys += [f"pin.{pin}.{key}" if pin else key for key in own]
+    return "&".join(keys)
 
 
-LONG_WORKBOOK = "export/xlsx?" + with_pins(6, 10_000)
+LONG_WORKBOOK = with_pins(6, 10_000)
+MANY_RAMPS = with_pins(
+    6, 10_000, [f"{400 * n}:area={9 if n % 2 else 9000},ramp=390" for n in range(24)]
+)

@@ -14,7 +14,7 @@ _SLIDERS_WORK = "The sliders still work."
 # By cause: the HTTP status, of which 503 invites another try, and the sentence.
 _REFUSALS = {
     "busy": (503, "The server is busy with other people's calculations. Try again in a minute."),
-    "lost": (500, "The process that ran this was stopped before it finished. Run it again."),
+    "lost": (410, "The process that ran this was stopped before it finished. Run it again."),
     "unstaffed": (
         503,
         f"No worker is running to do this. Tell whoever hosts this page. {_SLIDERS_WORK}",
