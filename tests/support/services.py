@@ -63,11 +63,11 @@ def nginx(folder, behind_port):
 
 
 @contextmanager
-def job_worker(env, broker, log):
+def job_worker(env, broker, log, python=sys.executable):
     broker.client.delete("tbdash:workers")
     with log.open("a") as output:
         process = subprocess.Popen(
-            [sys.executable, "-m", "tbdash", "worker", "--processes", "2"],
+            [python, "-m", "tbdash", "worker", "--processes", "2"],
             cwd=ROOT,
             env=os.environ | env,
             stdin=subprocess.DEVNULL,
