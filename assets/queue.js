@@ -57,7 +57,7 @@ export async function awaitPage(first, signal) {
   signal.addEventListener("abort", () => own.abort());
   const activity = showActivity(`${SLOW_PAGE}…`, () => own.abort());
   try {
-    return await awaitJob(first, own.signal, showProgress(activity, SLOW_PAGE));
+    return await awaitJob(first, own.signal, (share) => showProgress(activity, SLOW_PAGE, share));
   } catch {
     signal.throwIfAborted();
     return new Response(own.signal.aborted ? CANCELLED : LOST, { status: 410 });
@@ -69,9 +69,9 @@ export async function awaitPage(first, signal) {
 /**
  * @param {ReturnType<typeof showActivity>} activity
  * @param {string} what
- * @returns {(share: number | null) => void} The `onProgress` that keeps that line up to date.
+ * @param {number | null} share
  */
-export const showProgress = (activity, what) => (share) => {
+export function showProgress(activity, what, share) {
   activity.say(`${what}: ${share === null ? "waiting for its turn" : "running"}…`);
   if (share) activity.progress(share);
-};
+}

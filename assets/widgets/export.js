@@ -9,6 +9,7 @@ import { saveFile } from "../storage.js";
 
 // Enough for the server to see that a file is over its limit.
 const MOST_BYTES = 2 ** 20;
+const SLOW_MS = 1000;
 const dialog = document.getElementById("export");
 const part = (name) => document.getElementById(`export-${name}`);
 const downloads = create("div", { className: "stack", role: "status" });
@@ -84,15 +85,19 @@ delegate("click", "[data-export][download]", async (link, event) => {
   event.preventDefault();
   if (link.hasAttribute("aria-busy")) return;
   const cancelled = new AbortController();
-  const activity = showActivity(link.textContent, () => cancelled.abort(), downloads);
+  let activity;
+  const show = () => (activity ??= showActivity(link.textContent, () => cancelled.abort(), downloads));
+  // Not at once: the line moves the buttons, and most files are there before it could be read.
+  const timer = setTimeout(show, SLOW_MS);
   link.setAttribute("aria-busy", "true");
-  await ask(link.href, { signal: cancelled.signal, onProgress: showProgress(activity, link.textContent) }, async (response) => {
+  await ask(link.href, { signal: cancelled.signal, onProgress: (share) => showProgress(show(), link.textContent, share) }, async (response) => {
     const saved = URL.createObjectURL(await response.blob());
     saveFile(fileName(response), saved);
     setTimeout(() => URL.revokeObjectURL(saved), 60000);
   });
   if (downloads.contains(document.activeElement)) link.focus();
-  activity.end();
+  clearTimeout(timer);
+  activity?.end();
   link.removeAttribute("aria-busy");
 });
 

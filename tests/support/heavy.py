@@ -11,6 +11,6 @@ def with_pins(pins, years, changes=()):
 
 
 LONG_WORKBOOK = with_pins(6, 10_000)
-MANY_RAMPS = with_pins(
-    6, 10_000, [f"{400 * n}:area={9 if n % 2 else 9000},ramp=390" for n in range(24)]
-)
+# Such swings make the equations stiff.
+_SWINGS = [f"{400 * n}:area={0.01 if n % 2 else 90000},ramp=390" for n in range(24)]
+MANY_RAMPS = with_pins(6, 10_000, _SWINGS)

@@ -1,6 +1,7 @@
 """The bound on a request's processor time, and the interrupt that enforces it."""
 
 import sys
+import tempfile
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -9,10 +10,15 @@ from functools import partial
 
 import pytest
 
+from tbdash.export.formats import FORMATS, Export
+from tbdash.links.link import read_link
+from tbdash.progress import reporting_to
 from tbdash.solver import cache
 from tbdash.web import budget
 from tbdash.web.app import create_app
 from tbdash.web.budget import OverBudgetError, if_spare, within_budget
+from tbdash.web.interrupts import Interruptible, StoppedError
+from tests.support.heavy import with_pins
 
 
 def spin(seconds=float("inf")):
@@ -91,6 +97,20 @@ def test_one_slow_request_runs_at_a_time_and_quick_ones_pass_it():
         assert within_budget(slow) == "done"
         held.result()
     assert starts == [False, True]
+
+
+def test_an_interrupted_workbook_leaves_no_temporary_file(tmp_path, monkeypatch):
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    export = Export(read_link(with_pins(6, 10_000))[0], points=10_001)
+    work = Interruptible()
+
+    def interrupt_midway(share):
+        if any(tmp_path.iterdir()):
+            work.interrupt()
+
+    with reporting_to(interrupt_midway), pytest.raises(StoppedError):
+        work.run(lambda: FORMATS["xlsx"].content(export))
+    assert list(tmp_path.iterdir()) == []
 
 
 # They solve and parse nothing. A new route goes in `web/pages`, or is listed here.
