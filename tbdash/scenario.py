@@ -182,7 +182,7 @@ class Scenario:
             number_within(count, 0, MAX_PEOPLE, f"the start of {name}")
             for name, count in zip(self.model.compartments, self.start, strict=True)
         )
-        if not any(start):
+        if not any(start[index] for index in self.model.people):
             raise InputError("the start is empty: put people in at least one compartment")
         return start
 

@@ -51,7 +51,7 @@ def only_shipped_models(monkeypatch):
 def uncompiled(monkeypatch):
     """As on a computer that cannot compile: LSODA and NumPy do it all, with an empty cache."""
     monkeypatch.setattr("tbdash.solver.compiled.advance._method", lambda *_, **__: None)
-    monkeypatch.setattr("tbdash.analysis.quick_balance._routine", lambda _: None)
+    monkeypatch.setattr("tbdash.analysis.stability.compiled._routine", lambda _: None)
     with cache.private():
         yield
 

@@ -1,4 +1,5 @@
 // R0 and the effective reproduction number, as in tbdash/analysis. NaN leaves them to the server.
+import { diseaseFreeState } from "./disease-free.js";
 
 /** Solve `matrix x = right` by Gauss-Jordan elimination. Flow matrices need no pivoting. */
 function solve(matrix, right) {
@@ -38,35 +39,8 @@ function dominant(matrix) {
   return NaN;
 }
 
-function diseaseFreeState({ structure, coefficients, births }, values) {
-  const zeros = () => new Array(structure.size).fill(0);
-  const rates = coefficients(values)(zeros());
-  const healthy = (index) => index !== null && !structure.infected.includes(index);
-  const leaving = zeros().map((_, row) => zeros().fill(healthy(row) ? 0 : 1, row, row + 1));
-  const inflow = zeros();
-  for (const flow of structure.linear.transfers) {
-    const [source, target] = structure.flows[flow];
-    if (healthy(source)) leaving[source][source] += rates[flow];
-    if (healthy(source) && healthy(target)) leaving[target][source] -= rates[flow];
-  }
-  for (const flow of structure.linear.inflows) {
-    const [, target] = structure.flows[flow];
-    if (healthy(target)) inflow[target] += rates[flow];
-  }
-  const perBirth = solve(leaving, inflow);
-  const scaled = (count) => perBirth.map((each) => each * count);
-  if (!births) return perBirth;
-  // The births that sustain themselves, by bisection in their logarithm.
-  const birthsAt = births(values);
-  const grows = (log) => birthsAt(scaled(Math.exp(log)))[0] > Math.exp(log) * (1 + 1e-13);
-  let [low, high] = [-40, 60];
-  if (!grows(low) || grows(high)) return scaled(NaN);
-  while (high - low > 1e-12) [low, high] = grows((low + high) / 2) ? [(low + high) / 2, high] : [low, (low + high) / 2];
-  return scaled(Math.exp(low));
-}
-
-export function basicReproduction(model, values) {
-  if (!model.structure.linear) return NaN;
-  const state = diseaseFreeState(model, values);
+export function basicReproduction(model, values, start) {
+  if (!model.structure.terms || !start) return NaN;
+  const state = diseaseFreeState(model, values, start);
   return state.every(Number.isFinite) ? radius(model.structure, model.nextGeneration(values)(state)) : NaN;
 }

@@ -16,7 +16,7 @@ export function solve(model, scenario, points) {
   const { begin, end } = scenario;
   const times = Array.from({ length: points }, (_, index) => (index === points - 1 ? end : begin + ((end - begin) / (points - 1)) * index));
   const states = scenario.start && points > 1 ? integrate(model, scenario.start, periods, times) : null;
-  const population = (state) => state.reduce((sum, count) => sum + count);
+  const population = (state) => structure.people.reduce((sum, index) => sum + state[index], 0);
   const along = (kernel, read) => {
     const bound = periods.map((period) => boundOver(kernel, period));
     return states.map((state, index) => read(bound[periods.findLastIndex((period) => period.begin <= times[index])](times[index], state), state));
@@ -26,5 +26,5 @@ export function solve(model, scenario, points) {
     if (output !== undefined) return along(model.derivative, (rates, state) => (PER * rates[structure.size + output]) / population(state));
     return along(model.nextGeneration, (entries) => radius(structure, entries));
   }
-  return { r0: basicReproduction(model, periods.at(-1).last), series: states && series };
+  return { r0: basicReproduction(model, periods.at(-1).last, scenario.start), series: states && series };
 }

@@ -7,7 +7,7 @@ from benchmarks.timing import Row, median_seconds, milliseconds, plain_solve_sec
 from tbdash import Scenario
 from tbdash.analysis.bifurcation import find_bifurcation
 from tbdash.analysis.parameter_map import find_map
-from tbdash.analysis.stability import analyse_values
+from tbdash.analysis.stability import analyse_scenario
 from tbdash.figures.bifurcation import bifurcation_figure
 from tbdash.figures.parameter_map import map_figure
 from tbdash.solver import cache
@@ -25,7 +25,7 @@ def measure() -> Iterator[Row]:
 def _diagram(scenario: Scenario) -> object:
     cache.clear()
     found = find_bifurcation(scenario, "area")
-    analysis = analyse_values(scenario.model, scenario.values)
+    analysis = analyse_scenario(scenario)
     return bifurcation_figure(found, analysis, "incidence_rate")
 
 

@@ -11,9 +11,9 @@ import numpy as np
 from tbdash.analysis.curve import Curve, stretches
 from tbdash.analysis.levers import Lever, Range, Span, distinct
 from tbdash.analysis.measures import measures
-from tbdash.analysis.roots import Indices, roots_between
 from tbdash.analysis.stability import analyse_values
-from tbdash.analysis.sweep import Sweep
+from tbdash.analysis.stability.roots import Indices, roots_between
+from tbdash.analysis.stability.sweep import Sweep
 from tbdash.analysis.thresholds import Threshold, endemic_curves, find_threshold
 from tbdash.errors import InputError, SolveError
 from tbdash.numerals import Array, exact
@@ -56,6 +56,7 @@ class Bifurcation:
     def bistable(self) -> list[Span]:
         """The ranges in which the outcome depends on the start."""
         model, ranges = self.lever.model, list[Span]()
+        start = self.lever.scenario.nominal_start
         ends = [end for each in self.branches for end in (each.values.min(), each.values.max())]
         for low, high in pairwise(sorted(set(map(float, ends)))):
             middle = (low + high) / 2
@@ -63,7 +64,7 @@ class Bifurcation:
                 high - low > 1e-6 * abs(high)
                 and any(each.stable and each.covers(middle) for each in self.branches)
                 and sum(each.covers(middle) for each in self.branches) > 1
-                and analyse_values(model, self.lever.set_to(middle)).verdict == "bistable"
+                and analyse_values(model, self.lever.set_to(middle), start).verdict == "bistable"
             ):
                 joined = ranges and low - ranges[-1][1] <= 1e-5 * abs(low)
                 ranges.append((ranges.pop()[0] if joined else low, high))
@@ -96,7 +97,7 @@ class Bifurcation:
 
 
 def find_bifurcation(scenario: Scenario, name: str, span: Range | None = None) -> Bifurcation:
-    model, values = scenario.model, scenario.final_values
+    model = scenario.model
     lever, threshold = Lever(scenario, name), find_threshold(scenario, name)
     low, high = lever.checked(span, window_for(lever, threshold))
     low, high = max(low, lever.valid[0]), min(high, lever.valid[1])
@@ -109,7 +110,7 @@ def find_bifurcation(scenario: Scenario, name: str, span: Range | None = None) -
     # A model is often undefined at the very end of a range, so get close to each.
     ends = [low + (even[1] - low) / 100, high - (high - even[-2]) / 100]
     inside = [each for each in (lever.current, *threshold.crossings) if low < each < high]
-    grid, sweep = distinct(np.concatenate([even, ends, inside])), Sweep(model, values)
+    grid, sweep = distinct(np.concatenate([even, ends, inside])), Sweep(scenario)
     curves = endemic_curves(lever, grid)
     branches = [
         *(

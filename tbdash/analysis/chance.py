@@ -7,11 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from tbdash.analysis.branching import extinction_chances
-from tbdash.analysis.equilibria import has_imports
 from tbdash.analysis.outcomes import infectious_states
 from tbdash.analysis.ranges import DEFAULT_SEED, MAX_SEED
-from tbdash.analysis.reproduction import disease_free_state
 from tbdash.analysis.simulation import DEFAULT_POINTS, start_state
+from tbdash.analysis.stability import has_imports, state_without_tb
 from tbdash.errors import InputError, unknown
 from tbdash.models.model import Model
 from tbdash.numerals import Array, readable, whole_within
@@ -51,7 +50,7 @@ class Community:
 
     @property
     def infected(self) -> int:
-        return int(self.start[self.scenario.model.infected].sum())
+        return int(self.start[self.scenario.model.infected_people].sum())
 
     @cached_property
     def imports(self) -> bool:
@@ -66,7 +65,7 @@ class Community:
         model, (first, *later) = self.scenario.model, self.scenario.periods
         if self.cases is None or self.imports or later or first.first != first.last:
             return None
-        chances = extinction_chances(model, first.first, disease_free_state(model, first.first))
+        chances = extinction_chances(model, first.first, _without_tb(self.scenario))
         return float(np.prod(chances ** self.start[model.infected]))
 
     def expected(self, times: Array) -> Trajectory:
@@ -129,22 +128,23 @@ def community(
     """A scale copy of the scenario's start, or of its disease-free state with `cases` in it."""
     model = scenario.model
     shape = np.array(start_state(scenario)) if cases is None else _without_tb(scenario)
+    people = float(model.population(shape))
     if population is not None:
         size = whole_within(population, *POPULATION, "the population")
     elif model.declaration.unit == "shares":
         raise InputError("this model is in shares, so chance needs a population: give one")
-    elif not POPULATION[0] <= (size := round(shape.sum())) <= POPULATION[1]:
-        raise InputError(f"this scenario has {readable(shape.sum())} people: give a population")
-    scale = 1.0 if population is None else size / float(shape.sum())
+    elif not POPULATION[0] <= (size := round(people)) <= POPULATION[1]:
+        raise InputError(f"this scenario has {readable(people)} people: give a population")
+    scale = 1.0 if population is None else size / people
     if cases is None:
-        start = _whole_people(shape, size)
+        start = _whole_numbers(model, shape, size)
         if shape[model.infected].any() and not start[model.infected].any():
             # Rounding must not be what ends the infection.
             start[start.argmax()] -= 1
             start[model.infected[shape[model.infected].argmax()]] = 1
         return Community(scenario, start, scale, None)
     count = whole_within(cases, 1, size - 1, "the number of cases")
-    start = _whole_people(shape, size - count)
+    start = _whole_numbers(model, shape, size - count)
     start[infectious_states(model)[0]] = count
     return Community(scenario, start, scale, count)
 
@@ -210,13 +210,20 @@ def run_by_chance(
 
 
 def _without_tb(scenario: Scenario) -> Array:
-    state = disease_free_state(scenario.model, scenario.periods[0].first)
+    state = state_without_tb(scenario.model, scenario.periods[0].first, scenario.nominal_start)
     if not np.isfinite(state).all():
         raise InputError(
             "without TB this population vanishes or grows for ever, so there is no steady "
             "community to bring cases into; use the scenario's own start"
         )
     return state
+
+
+def _whole_numbers(model: Model, shape: Array, size: int) -> Array:
+    """`size` people in the proportions of `shape`, and whatever is not people to that scale."""
+    start = np.round(shape * size / model.population(shape))
+    start[model.people] = _whole_people(shape[model.people], size)
+    return np.asarray(start)
 
 
 def _whole_people(shape: Array, size: int) -> Array:

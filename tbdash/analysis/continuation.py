@@ -1,4 +1,4 @@
-"""Curves of endemic states for any model, by pseudo-arclength continuation.
+"""Curves of endemic states for any number of forces, by pseudo-arclength continuation.
 
 A point is the logarithm of each occupied compartment, then the logit of the lever's place in its
 range: steps of one size then serve over many decades, and up to either end.
@@ -12,14 +12,9 @@ from scipy.special import expit, logit
 
 from tbdash.analysis.curve import Curve, turns
 from tbdash.analysis.levers import Lever
-from tbdash.analysis.search import (
-    BALANCED,
-    as_columns,
-    conserved_directions,
-    imbalance,
-    search_columns,
-    settle_without_infection,
-)
+from tbdash.analysis.stability.eigenvalues import is_conserved, jacobians
+from tbdash.analysis.stability.sweep import Sweep
+from tbdash.models.model import Model
 from tbdash.numerals import Array
 
 _SEARCHED_VALUES = 30
@@ -33,12 +28,10 @@ _STOPPED = 1e-7
 
 
 def continued_curves(lever: Lever, grid: Array) -> list[Curve]:
-    """Every curve through the states that a search finds at some of the grid's values."""
+    """Every curve through the endemic states at some of the grid's values."""
     picked = np.linspace(1, len(grid) - 2, _SEARCHED_VALUES).astype(int)
     searched = np.unique([*grid[picked], np.clip(lever.current, grid[1], grid[-2])])
-    columns = as_columns(lever.set_to(searched))
-    disease_free = settle_without_infection(lever.model, list(columns))
-    owners, states = search_columns(lever.model, columns, disease_free, starts=12)
+    owners, states = Sweep(lever.scenario).endemic(lever.set_to(searched))
     paths: list[_Path] = []
     # The most infected go first, as they are furthest from where curves meet.
     for index in np.argsort(-states[lever.model.infected].sum(axis=0) / states.sum(axis=0)):
@@ -55,7 +48,7 @@ class _Path:
     def __init__(self, lever: Lever, grid: Array, value: float, state: Array) -> None:
         self._lever, self._grid, self._anchor = lever, grid, state
         self._occupied = state > 0
-        self._conserved = conserved_directions(lever.model, as_columns(lever.set_to(value)))[0]
+        self._conserved = _conserved_totals(lever, value, state)
         self._limits = self._place(grid[1]) - 4, self._place(grid[-2]) + 4
         start = self._point(value, state)
         with np.errstate(all="ignore"):
@@ -125,7 +118,7 @@ class _Path:
             if not np.abs(point - guess).max() < _LONGEST_STEP:
                 return None
             if np.abs(step).max() < 1e-7:
-                balanced = imbalance(self._lever.model, *self._unpacked(point)) < BALANCED
+                balanced = _is_balanced(self._lever.model, *self._unpacked(point))
                 return (point, tangent / np.linalg.norm(tangent)) if balanced else None
         return None
 
@@ -170,6 +163,24 @@ class _Path:
             options={"xatol": 1e-7},
         )
         return level_with(furthest.x)
+
+
+def _conserved_totals(lever: Lever, value: float, state: Array) -> Array:
+    """The projection onto the totals of the closed groups."""
+    solver, projection = (
+        Sweep(lever.scenario).solver(lever.set_to(value)),
+        np.zeros(2 * state.shape),
+    )
+    for group in solver.groups:
+        if is_conserved(jacobians(lever.model, state, solver.values), group)[0]:
+            projection[np.ix_(group, group)] = 1 / len(group)
+    return projection
+
+
+def _is_balanced(model: Model, state: Array, values: list[float]) -> bool:
+    """Whether each compartment's net flow is nothing beside all that enters and leaves it."""
+    rates, effects = model.flow_rates(state, values), model.stoichiometry[model.settling]
+    return bool((np.abs(effects @ rates) <= 1e-9 * (np.abs(effects) @ np.abs(rates))).all())
 
 
 def _is_beside(point: Array, first: Array, last: Array, within: float = 0.03) -> bool:

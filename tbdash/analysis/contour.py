@@ -1,4 +1,4 @@
-"""Curves of endemic states for a model with a linear form.
+"""Curves of endemic states for a model with one force of infection.
 
 They are the zero contour of one function, the excess, over the lever and the risk of infection.
 A grid sees all of them, connected to the disease-free state or not.
@@ -11,9 +11,10 @@ from scipy.optimize import brentq
 
 from tbdash.analysis.curve import Curve, stretches, turns
 from tbdash.analysis.levers import Lever
-from tbdash.analysis.risk import RiskBalance, log_risks
-from tbdash.analysis.roots import Indices, roots_between
 from tbdash.analysis.squares import zero_contour
+from tbdash.analysis.stability.equilibria import excess, log_risks, single_force
+from tbdash.analysis.stability.roots import Indices, roots_between
+from tbdash.analysis.stability.steady_state import SteadyStateSolver
 from tbdash.numerals import Array
 
 _CLIMBS = 14
@@ -21,8 +22,7 @@ _CLIMBS = 14
 
 def contour_curves(lever: Lever, grid: Array) -> list[Curve]:
     risks = _risks(lever)
-    excess = _balance(lever, grid[:, None]).excess(risks)
-    edges, chains = zero_contour(excess)
+    edges, chains = zero_contour(excess(_solver(lever, grid[:, None]), risks))
     first, last = (np.array([grid[end // len(risks)], risks[end % len(risks)]]) for end in edges.T)
 
     def along(share: Array, edge: Indices) -> Array:
@@ -30,7 +30,7 @@ def contour_curves(lever: Lever, grid: Array) -> list[Curve]:
 
     def excess_along(share: Array, edge: Indices) -> Array:
         value, risk = along(share, edge)
-        return _balance(lever, value).excess(risk)
+        return excess(_solver(lever, value), risk)
 
     every = np.arange(len(edges))
     # Shares run from 1 to 2, so that the root finder's relative tolerance is an absolute one.
@@ -39,14 +39,14 @@ def contour_curves(lever: Lever, grid: Array) -> list[Curve]:
     return [curve for chain in chains for curve in _curves(lever, grid, points[:, chain])]
 
 
-def _balance(lever: Lever, value: Array | float) -> RiskBalance:
-    return RiskBalance(lever.model, lever.set_to(value))
+def _solver(lever: Lever, value: Array | float) -> SteadyStateSolver:
+    return SteadyStateSolver(lever.model, lever.set_to(value), lever.scenario.nominal_start)
 
 
 def _risks(lever: Lever) -> Array:
     """With the turning points at the current values, which part two curves however close."""
     fine = log_risks(lever.model, 100)
-    rise = np.diff(_balance(lever, lever.current).excess(fine))
+    rise = np.diff(excess(_solver(lever, lever.current), fine))
     turning = (rise[:-1] * rise[1:] < 0) & (np.abs(np.diff(rise)) > 1e-11)
     return np.union1d(log_risks(lever.model, 8), fine[1:-1][turning])
 
@@ -58,8 +58,9 @@ def _curves(lever: Lever, grid: Array, points: Array) -> Iterator[Curve]:
     for index, heading in list(turns(points[0])):
         if fold := _fold(lever, grid, points[0, index], points[1, index], heading):
             points[:, index], is_fold[index] = fold, True
-    states = _balance(lever, points[0]).state(points[1])
-    for piece in stretches(np.isfinite(states.sum(axis=0))):
+    solver = _solver(lever, points[0])
+    states = solver.solve(single_force(solver, points[1]))[0]
+    for piece in stretches(solver.is_alive(states)):
         yield Curve(points[0, piece], states[:, piece], is_fold[piece])
 
 
@@ -70,13 +71,13 @@ def _fold(
     beyond = grid[grid > value] if heading > 0 else grid[grid < value][::-1]
     if not len(beyond):
         return None
-    side = -np.sign(_balance(lever, beyond[0]).excess(risk))
+    side = -np.sign(excess(_solver(lever, beyond[0]), risk))
 
     def hump(at: float) -> tuple[float, float]:
-        balance, top, reach = _balance(lever, at), risk, 0.1
+        solver, top, reach = _solver(lever, at), risk, 0.1
         for _ in range(_CLIMBS):
             near = top + reach * np.linspace(-1, 1, 41)
-            heights = np.nan_to_num(side * balance.excess(near), nan=-1)
+            heights = np.nan_to_num(side * excess(solver, near), nan=-1)
             best = int(heights.argmax())
             top, reach = near[best], reach / 20 if 0 < best < 40 else reach * 1.5
             if reach < 1e-6:

@@ -22,7 +22,9 @@ def r0_elasticities(scenario: Scenario) -> dict[str, float]:
     upward = values * (1 + 2 * _NUDGE)
     nudge = np.where((low <= upward) & (upward <= high), _NUDGE, -_NUDGE)
     factors = 1 + np.arange(3)[:, None] * np.diag(nudge)[:, None, :]
-    here, near, far = basic_reproduction(model, list(values[:, None, None] * factors))
+    here, near, far = basic_reproduction(
+        model, list(values[:, None, None] * factors), scenario.nominal_start
+    )
     if not np.isfinite([here, near, far]).all():
         raise SolveError("R0 is undefined at or beside these values, so it has no elasticities")
     if not here.all():

@@ -13,8 +13,9 @@ INFECTED = "infected_rate"
 
 
 def measure_names(model: Model) -> list[str]:
-    """Outputs and infections per 100,000, then the compartments."""
-    return [*(f"{name}_rate" for name in model.outputs), INFECTED, *model.compartments]
+    """Outputs and infections per 100,000, then the compartments that settle."""
+    names = model.names(model.settling)
+    return [*(f"{name}_rate" for name in model.outputs), INFECTED, *names]
 
 
 def burden_name(model: Model) -> str:
@@ -24,6 +25,6 @@ def burden_name(model: Model) -> str:
 
 def measures(model: Model, states: Array, values: Sequence[Any]) -> dict[str, Array]:
     flows = list(model.output_rates(states, values)) if model.outputs else []
-    counts = [*flows, states[model.infected].sum(axis=0)]
-    rates = [np.asarray(PER * count / states.sum(axis=0)) for count in counts]
-    return dict(zip(measure_names(model), [*rates, *states], strict=True))
+    counts = [*flows, states[model.infected_people].sum(axis=0)]
+    rates = [np.asarray(PER * count / model.population(states)) for count in counts]
+    return dict(zip(measure_names(model), [*rates, *states[model.settling]], strict=True))

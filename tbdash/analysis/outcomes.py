@@ -28,7 +28,7 @@ class Outcome(NamedTuple):
     def of(self, scenario: Scenario, members: Members, progress: Progress) -> Array:
         if self.read is None:
             final_values = member_stages(scenario, members)[-1].last
-            return basic_reproduction(scenario.model, list(final_values))
+            return basic_reproduction(scenario.model, list(final_values), scenario.nominal_start)
         points = np.clip(_PEAK_POINTS_A_YEAR * scenario.years, *_PEAK_POINTS) if self.is_peak else 2
         # A copy, so that the whole ensemble can be freed.
         return self.read(simulate_members(scenario, members, int(points), progress)).copy()
@@ -56,17 +56,8 @@ def outcomes_of(model: Model) -> dict[str, Outcome]:
 
 
 def infectious_states(model: Model) -> list[int]:
-    """The infected compartments that others catch the infection from."""
-    carriers = {
-        index
-        for flow in model.flows
-        for index in model.infected
-        if flow.new_infection
-        and (flow.rate if index != flow.source else flow.rate / model.state_symbols[index]).has(
-            model.state_symbols[index]
-        )
-    }
-    return sorted(carriers) or model.infected
+    """The people that others catch TB from, directly or by what they give off."""
+    return [index for index in model.structure.infectious if index in model.people]
 
 
 def _final_rate(name: str) -> Callable[[Ensemble], Array]:
@@ -78,7 +69,9 @@ def _total(name: str) -> Callable[[Ensemble], Array]:
 
 
 def _infected(runs: Ensemble) -> Array:
-    return np.asarray(PER * runs.states[runs.model.infected, -1].sum(axis=0) / runs.population[-1])
+    return np.asarray(
+        PER * runs.states[runs.model.infected_people, -1].sum(axis=0) / runs.population[-1]
+    )
 
 
 def _peak(runs: Ensemble) -> Array:

@@ -8,19 +8,20 @@ from numpy.typing import NDArray
 
 from tbdash.analysis.levers import Lever, Range, allowed
 from tbdash.analysis.measures import burden_name, measures
-from tbdash.analysis.sweep import Sweep, some
+from tbdash.analysis.stability.eigenvalues import NEUTRAL
+from tbdash.analysis.stability.steady_state import select
+from tbdash.analysis.stability.sweep import Sweep
 from tbdash.errors import InputError, SolveError, unknown
 from tbdash.numerals import Array, whole_within
 from tbdash.scenario import Scenario
 
 MEASURES = ("r0", "incidence")
-# Points along each side, usual and most. Searching for equilibria costs far more than scanning.
+# Points along each side, usual and most. Several forces cost far more than one.
 _SCANNED_POINTS, _SEARCHED_POINTS = (100, 300), (30, 100)
 # A larger model is searched at fewer points: this many, over its compartments.
 _SEARCHED_WORK = 270
 # A map of R0 looks for equilibria at every fourth point, and between those that disagree.
 _STRIDE = 4
-_NEUTRAL = 1e-14
 
 Mask = NDArray[np.bool_]
 
@@ -68,9 +69,9 @@ def find_map(
         raise InputError(f"a map needs two different parameters, not {up.name} twice")
     if measure not in MEASURES:
         raise unknown("measure", measure, MEASURES)
-    sweep = Sweep(model, values)
-    usual, most = _SCANNED_POINTS if sweep.scans else _SEARCHED_POINTS
-    if not sweep.scans:
+    sweep = Sweep(scenario)
+    usual, most = _SCANNED_POINTS if sweep.has_one_force else _SEARCHED_POINTS
+    if not sweep.has_one_force:
         usual = min(usual, _SEARCHED_WORK // len(model.compartments))
     count = usual if points is None else whole_within(points, 2, most, "points")
     x, y = (
@@ -117,21 +118,21 @@ class _Survey:
         wanted = wanted & np.isfinite(self._r0)
         if not wanted.any():
             return
-        sweep, values, count = self._sweep, some(self._cells, wanted.ravel()), int(wanted.sum())
+        sweep, values, count = self._sweep, select(self._cells, wanted.ravel()), int(wanted.sum())
         clears = self._r0[wanted] < 1
-        if sweep.model.imports:
+        if sweep.model.structure.imports:
             clears &= ~sweep.has_imports(sweep.disease_free(values), values)
         owners, states = sweep.endemic(values)
         self._endemic[wanted] = endemic = np.bincount(owners, minlength=count)
         # Eigenvalues are the dearest part, and only tell in the burden or among several states.
         telling = self._with_burden | ((endemic > 1) & ~clears)[owners]
         owners, states = owners[telling], states[:, telling]
-        instability = sweep.instability(states, some(values, owners))
+        instability = sweep.instability(states, select(values, owners))
         # Equally fit strains share a line of neutral states, which are not rival outcomes.
-        several = np.bincount(owners[instability < -_NEUTRAL], minlength=count) > 1
-        owners, states = owners[instability <= _NEUTRAL], states[:, instability <= _NEUTRAL]
+        several = np.bincount(owners[instability < -NEUTRAL], minlength=count) > 1
+        owners, states = owners[instability <= NEUTRAL], states[:, instability <= NEUTRAL]
         self.bistable[wanted] = several | (clears & (endemic > 0))
-        levels = measures(sweep.model, states, some(values, owners))[burden_name(sweep.model)]
+        levels = measures(sweep.model, states, select(values, owners))[burden_name(sweep.model)]
         burden = np.where(clears, 0.0, np.nan)
         np.fmax.at(burden, owners, levels)
         self.burden[wanted] = burden

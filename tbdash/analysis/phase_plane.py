@@ -70,7 +70,7 @@ def find_phase_plane(
 def default_plane(model: Model) -> tuple[str, str]:
     """The group that infection draws on most directly, against the one that spreads it."""
     names = list(model.compartments)
-    infections = [flow for flow in model.flows if flow.new_infection]
+    infections = [model.flows[index] for index in model.structure.new_infections]
     at_risk = [flow.source for flow in infections if flow.source in model.uninfected]
     symbols = set().union(*(flow.rate.free_symbols for flow in infections[:1]))
     spreading = [index for index in model.infected if model.state_symbols[index] in symbols]

@@ -27,7 +27,8 @@ def start_state(scenario: Scenario) -> Values:
     """The start as numbers. An endemic start is the baseline's, before any intervention."""
     if not isinstance(scenario.start, str):
         return scenario.start
-    equilibria = analyse_values(scenario.model, scenario.baseline.values).equilibria
+    model = scenario.model
+    equilibria = analyse_values(model, scenario.baseline.values, model.default_start).equilibria
     endemic = [each for each in equilibria if each.kind == "endemic" and each.stable]
     if not endemic:
         raise InputError(

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from tbdash.analysis.roots import Indices
+from tbdash.analysis.stability.roots import Indices
 from tbdash.numerals import Array
 
 

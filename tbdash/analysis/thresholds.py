@@ -10,11 +10,10 @@ from tbdash.analysis.continuation import continued_curves
 from tbdash.analysis.contour import contour_curves
 from tbdash.analysis.curve import Curve, stretches
 from tbdash.analysis.levers import Lever, distinct
-from tbdash.analysis.reproduction import basic_reproduction
-from tbdash.analysis.risk import can_scan
-from tbdash.analysis.roots import Indices, roots_in_rows
-from tbdash.analysis.stability import THRESHOLD_WIDTH
-from tbdash.analysis.sweep import Sweep
+from tbdash.analysis.stability import THRESHOLD_WIDTH, analyse_scenario, scenario_warnings
+from tbdash.analysis.stability.linear_form import linear_form
+from tbdash.analysis.stability.roots import Indices, roots_in_rows
+from tbdash.analysis.stability.sweep import Sweep
 from tbdash.errors import SolveError
 from tbdash.numerals import Array
 from tbdash.scenario import Scenario
@@ -49,6 +48,7 @@ class Threshold(Reach):
     """Every crossing of R0 = 1 and every fold along one lever, ascending."""
 
     folds: tuple[float, ...]
+    warnings: tuple[str, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -62,7 +62,9 @@ def find_threshold(scenario: Scenario, name: str) -> Threshold:
     lever, reach = Lever(scenario, name), reaches(scenario, [name])[name]
     inputs = ("folds", scenario.final_values, scenario.nominal_start, name)
     (folds,) = remember(scenario.model, inputs, lambda: (_folds(lever, reach),))
-    return Threshold(**vars(reach), folds=tuple(folds.tolist()))
+    return Threshold(
+        **vars(reach), folds=tuple(folds.tolist()), warnings=scenario_warnings(scenario)
+    )
 
 
 def reaches(scenario: Scenario, names: Iterable[str]) -> dict[str, Reach]:
@@ -95,13 +97,13 @@ def just_past(lever: Lever, crossing: float, digits: int) -> float:
     tried = np.array(sorted((x for x in near if low <= x <= high), key=lambda x: abs(x - crossing)))
     if not len(tried):
         return crossing
-    r0 = np.broadcast_to(basic_reproduction(lever.model, lever.set_to(tried)), tried.shape)
+    r0 = Sweep(lever.scenario).r0(lever.set_to(tried))
     return float(next(iter(tried[r0 < 1 - THRESHOLD_WIDTH]), crossing))
 
 
 def endemic_curves(lever: Lever, grid: Array) -> list[Curve]:
     """Every curve of endemic states between the ends of a grid of the lever's values."""
-    if can_scan(lever.model, lever.values):
+    if linear_form(lever.model).has_one_force:
         return contour_curves(lever, grid)
     return continued_curves(lever, grid)
 
@@ -114,7 +116,7 @@ def _folds(lever: Lever, reach: Reach) -> Array:
 
 def _scan_r0(levers: list[Lever]) -> tuple[Array, ...]:
     values = levers[0].values
-    sweep = Sweep(levers[0].model, values)
+    sweep = Sweep(levers[0].scenario)
 
     def r0_at(value: Array, row: Indices) -> Array:
         moved: list[Any] = list(values)
@@ -129,15 +131,18 @@ def _scan_r0(levers: list[Lever]) -> tuple[Array, ...]:
     r0, used = grid.copy(), np.isfinite(grid)
     r0[used] = r0_at(grid[used], np.nonzero(used)[0])
     if not np.isfinite(r0).any():
-        raise SolveError("R0 is undefined at these values; try birth and death rates above 0")
+        analyse_scenario(levers[0].scenario)  # raises, with the cause
+        raise SolveError("R0 is undefined at these values")
     gap = np.where(np.abs(r0 - 1) < _ROUNDING, 0.0, r0 - 1)
     lowest, highest = np.fmin.reduce(r0, axis=1), np.fmax.reduce(r0, axis=1)
     # Where a lever does nothing, rounding must not pass for crossings.
     idle = highest - lowest < _NO_EFFECT * highest
     gap[idle[:, None] & (grid != [[lever.current] for lever in levers])] = np.nan
     rows, roots = roots_in_rows(lambda value, row: r0_at(value, row) - 1, grid, gap)
+    # Where R0 jumps past 1, it does not cross it.
+    crosses = np.abs(r0_at(roots, rows) - 1) < 1e-3 if len(rows) else rows
     found = [
-        *zip(rows, roots, strict=True),
+        *zip(rows[crosses], roots[crosses], strict=True),
         *(
             (row, value)
             for row, lever in enumerate(levers)

@@ -3,11 +3,12 @@
 With interventions, each describes the values in force at the horizon.
 """
 
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from tbdash.analysis.bifurcation import find_bifurcation
 from tbdash.analysis.parameter_map import find_map
 from tbdash.analysis.phase_plane import DEFAULT_STARTS, find_phase_plane
+from tbdash.analysis.stability import scenario_warnings
 from tbdash.analysis.thresholds import Threshold, find_threshold
 from tbdash.api.basics import Parameters, as_scenario, data_frame
 from tbdash.scenario import Scenario
@@ -34,7 +35,7 @@ def bifurcation(
     """The steady states along a parameter: a row for each point of each branch."""
     scenario = as_scenario(model, parameters)
     found = find_bifurcation(scenario, parameter, between)
-    return data_frame(found.columns())
+    return _frame(found.columns(), scenario)
 
 
 def parameter_map(
@@ -57,7 +58,7 @@ def parameter_map(
         ranges=(x_between, y_between),
         points=points,
     )
-    return data_frame(found.columns())
+    return _frame(found.columns(), scenario)
 
 
 def phase_plane(
@@ -72,7 +73,14 @@ def phase_plane(
 
     The equilibria are in `attrs["equilibria"]`.
     """
-    found = find_phase_plane(as_scenario(model, parameters), (x, y), starts)
-    frame = data_frame(found.columns())
+    scenario = as_scenario(model, parameters)
+    found = find_phase_plane(scenario, (x, y), starts)
+    frame = _frame(found.columns(), scenario)
     frame.attrs["equilibria"] = found.analysis.equilibria
+    return frame
+
+
+def _frame(columns: dict[str, Any], scenario: Scenario) -> "pd.DataFrame":
+    frame = data_frame(columns)
+    frame.attrs["warnings"] = scenario_warnings(scenario)
     return frame

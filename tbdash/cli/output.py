@@ -23,6 +23,12 @@ def print_csv(columns: Mapping[str, Array]) -> None:
     writer.writerows(zip(*(column.tolist() for column in columns.values()), strict=True))
 
 
+def print_warnings(warnings: Iterable[str]) -> None:
+    """For output that has no room for them. They go to standard error, so a pipe stays clean."""
+    for warning in warnings:
+        print(f"tbdash: warning: {warning}", file=sys.stderr)
+
+
 def print_table(header: tuple[str, ...], rows: Iterable[tuple[str, ...]]) -> None:
     lines = [tuple(title.upper() for title in header), *rows]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]

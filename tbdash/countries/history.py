@@ -5,12 +5,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from tbdash.analysis.balance import Balance
 from tbdash.analysis.fitting.shooting import Box, descend
+from tbdash.analysis.stability.steady_state import SteadyStateSolver
 from tbdash.changes import Change
 from tbdash.countries.population import Logistic
 from tbdash.countries.schema import recipe
-from tbdash.models.linear_form import linear_form
 from tbdash.numerals import Array
 from tbdash.scenario import Scenario
 from tbdash.solver.trajectory import PER
@@ -115,11 +114,9 @@ class History:
     def _steady(self, force: float, detection: float) -> tuple[Array, float]:
         """The shares that this force of infection holds steady, and the transmission it needs."""
         model = self._base.model
-        form = linear_form(model)
-        assert form is not None
-        balance = Balance(model, form, self._values(detection))
-        state = balance.at(force)[0]
-        return state / state.sum(), 1 / (1 + float(balance.excess(force)))
+        solver = SteadyStateSolver(model, self._values(detection), model.default_start)
+        state, (produced,) = solver.solve([force])
+        return state / state.sum(), force / float(produced)
 
     def _steady_rates(self, force: float, detection: float) -> Array:
         model = self._base.model

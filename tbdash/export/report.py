@@ -17,6 +17,7 @@ from tbdash.analysis.stability import analyse_scenario
 from tbdash.changes import Change
 from tbdash.countries.milestones import YEARS, covers_base_year, measures_of, standings
 from tbdash.countries.wording import outlook as milestone_outlook
+from tbdash.errors import SolveError
 from tbdash.export import summary
 from tbdash.export.drawing import chart
 from tbdash.figures.over_time import compartments_figure
@@ -51,14 +52,16 @@ def report(link: Link, address: str, script: str | None = None) -> str:
     notes += [*_milestones(scenario), *summary.cautions(comparison)]
     settings = list(_settings(scenario, shown.history))
     prose = [declared.summary, declared.source, *notes, *pins, *settings, *declared.limits, address]
-    size = _type_size(prose, outcomes, scenario)
+    headline, explanation, doubts = _verdict(scenario)
+    size = _type_size([*prose, *doubts], outcomes, scenario)
     content = [
         h.header[
             h.button(type="button")["Print"] if script else None,
             h.h1[title],
             h.p(".small")[f"{declared.title}. {declared.summary} Source: {declared.source}"],
         ],
-        _verdict(scenario),
+        h.p(".verdict")[h.strong[headline], " ", explanation],
+        _list(doubts) if doubts else None,
         h.div(".charts")[_charts(shown)],
         h.section[h.h2["Outcomes"], _table("Outcomes", outcomes), _list(notes)],
         h.section[h.h2["Pinned scenarios"], _list(pins)] if pins else None,
@@ -84,14 +87,19 @@ def report(link: Link, address: str, script: str | None = None) -> str:
     )
 
 
-def _verdict(scenario: Scenario) -> Node:
-    analysis = analyse_scenario(scenario)
+def _verdict(scenario: Scenario) -> tuple[str, str, list[str]]:
+    """The headline, its explanation, and whatever is doubtful or surprising about it."""
+    try:
+        analysis = analyse_scenario(scenario)
+    except SolveError as error:
+        return "There is no verdict.", f"{error}.", []
     words = outlook(analysis, simulate(scenario))
     without = ", without imports" if analysis.imports else ""
-    return h.p(".verdict")[
-        h.strong[f"{words.headline}. R0 is {readable_r0(analysis.r0)}{without}."],
-        f" {words.reason} {words.progress}",
-    ]
+    return (
+        f"{words.headline}. R0 is {readable_r0(analysis.r0)}{without}.",
+        f"{words.reason} {words.progress}",
+        [*(f"Unsure: {warning}" for warning in analysis.warnings), *analysis.notes],
+    )
 
 
 def _charts(shown: Lineup) -> Iterator[Node]:

@@ -65,7 +65,8 @@ class _Writer:
         declared = self._model.declaration
         self._add_parameters()
         self._add_schedule()
-        self._derive("N", "Population", apply("plus", *declared.compartments), units=self._unit)
+        people = self._model.names(self._model.people)
+        self._derive("N", "Population", apply("plus", *people), units=self._unit)
         for name, text in declared.definitions.items():
             self._derive(name, name, formula(text, self._renamed))
         self._add_outputs()

@@ -31,7 +31,7 @@ _SUM, _PRODUCT, _POWER = range(3)
 def equations(model: Model) -> Markup:
     """The definitions, then one equation for each compartment. Long ones wrap between terms."""
     names = symbols(model)
-    lines = [equation(symbol("N"), [("+", symbol(name)) for name in model.compartments])]
+    lines = [equation(symbol("N"), [("+", symbol(name)) for name in model.names(model.people)])]
     lines += [
         equation(names[name], [("+", formula(text, names))])
         for name, text in model.declaration.definitions.items()

@@ -8,14 +8,14 @@ from itertools import pairwise
 import numpy as np
 
 from tbdash.analysis.fitting import Observation, fit_scenario
-from tbdash.analysis.roots import all_roots
 from tbdash.analysis.simulation import simulate, simulate_at
 from tbdash.analysis.stability import (
     Analysis,
     analyse_scenario,
-    disease_free_state,
     effective_reproduction,
+    state_without_tb,
 )
+from tbdash.analysis.stability.roots import all_roots
 from tbdash.analysis.thresholds import find_threshold, reaches
 from tbdash.errors import InputError, unknown
 from tbdash.lessons.schema import Data
@@ -129,7 +129,9 @@ class Subject:
 
     def disease_free(self, series: Series) -> float:
         scenario = self.scenario
-        return self._in_state(series, disease_free_state(scenario.model, scenario.final_values))
+        return self._in_state(
+            series, state_without_tb(scenario.model, scenario.final_values, scenario.nominal_start)
+        )
 
     def long_run(self, series: Series) -> float:
         """The value in the stable steady state that has the most TB."""

@@ -11,6 +11,7 @@ from typing import Any
 import sympy
 
 from tbdash.errors import InputError, quoted, unknown
+from tbdash.prose import listed
 
 Expr = Any  # SymPy ships no types
 
@@ -19,6 +20,15 @@ MAX_DEPTH = 30
 MAX_EXPONENT = 64
 # Signs as they arrive when a formula is copied from a paper.
 _AS_TYPESET = str.maketrans({"^": "**", "−": "-", "–": "-", "×": "*", "·": "*"})
+_SIDE_BY_SIDE = re.compile(r"[\w)]\s+[\w(]|\)\w|(?<![\w.])[\d.]+(?![eE][-+]?\d)[A-Za-z]")
+_NO_TIME = "a rate cannot depend on time; change a parameter with an intervention instead"
+_MEANT = {
+    **dict.fromkeys(("t", "time", "year"), _NO_TIME),
+    "pi": "declare it as a parameter, or write 3.14159 for the number",
+    "e": "declare it as a parameter, or write exp(x) for e to the power x",
+    "R0": "R0 follows from the flows, so only an indicator can use it",
+}
+_SPELLED = {"ln": "log", "pow": "x ** y", "abs": "max(x, -x)", "log10": "log(x) / log(10)"}
 
 
 class Step(sympy.Function):  # type: ignore[misc]
@@ -34,6 +44,25 @@ class Larger(sympy.Function):  # type: ignore[misc]
     def fdiff(self, argindex: int = 1) -> Expr:
         first_wins = Step(self.args[0] - self.args[1])
         return first_wins if argindex == 1 else 1 - first_wins
+
+
+class _Power(sympy.Function):  # type: ignore[misc]
+    """A power while it is differentiated. SymPy's own slope, `a x**a / x`, is 0 / 0 at 0."""
+
+    def fdiff(self, argindex: int = 1) -> Expr:
+        base, exponent = self.args
+        return exponent * _Power(base, exponent - 1) if argindex == 1 else self * sympy.log(base)
+
+
+def differentiate(expression: Expr, symbol: Expr) -> Expr:
+    """The derivative, in a form that can be evaluated where compartments are empty."""
+    if not expression.has(symbol):
+        return sympy.S.Zero
+    wrapped = expression.replace(
+        lambda part: part.is_Pow and not part.exp.is_Integer and part.has(symbol),
+        lambda part: _Power(*part.args),
+    )
+    return wrapped.diff(symbol).replace(_Power, sympy.Pow)
 
 
 _OPERATORS: dict[type, Callable[[Any, Any], Any]] = {
@@ -62,7 +91,8 @@ def syntax_tree(text: str) -> ast.expr:
         with warnings.catch_warnings(action="ignore"):
             tree = ast.parse(source, mode="eval").body
     except (SyntaxError, ValueError, RecursionError, MemoryError):
-        raise InputError(f"{quoted(text)} is not a formula") from None
+        hint = "; write * between things that are multiplied" if _SIDE_BY_SIDE.search(text) else ""
+        raise InputError(f"{quoted(text)} is not a formula{hint}") from None
     for node in ast.walk(tree):
         if isinstance(node, ast.Name):
             node.id = node.id.removesuffix("_")
@@ -99,7 +129,7 @@ def _convert(node: ast.expr, names: Mapping[str, Expr], depth: int) -> Expr:
             return _number(value)
         case ast.Name(id=name):
             if name not in names:
-                raise unknown("name", name, names)
+                raise _unknown_name(name, names)
             return names[name]
         case ast.UnaryOp(op=ast.USub() | ast.UAdd() as sign, operand=operand):
             unary = operator.neg if isinstance(sign, ast.USub) else operator.pos
@@ -108,13 +138,30 @@ def _convert(node: ast.expr, names: Mapping[str, Expr], depth: int) -> Expr:
             return apply(_OPERATORS[type(op)], _OPERATORS[type(op)], left, right)
         case ast.Call(func=ast.Name(id=name), args=arguments, keywords=[]):
             if name not in FUNCTIONS:
-                raise unknown("function", name, FUNCTIONS)
+                raise _unknown_function(name, names)
             count, on_symbols, on_numbers = FUNCTIONS[name]
             if len(arguments) != count:
                 raise InputError(f"{name} takes {count} argument(s), not {len(arguments)}")
             return apply(on_symbols, on_numbers, *arguments)
     raise InputError(
         f"a formula may hold only numbers, names, + - * / ** and {', '.join(FUNCTIONS)}"
+    )
+
+
+def _unknown_name(name: str, names: Mapping[str, Expr]) -> InputError:
+    """A name that means something in mathematics is no misspelling of one like it."""
+    if name in _MEANT:
+        return InputError(f"unknown name {quoted(name)}: {_MEANT[name]}")
+    return unknown("name", name, names)
+
+
+def _unknown_function(name: str, names: Mapping[str, Expr]) -> InputError:
+    if name in names:
+        return InputError(f"{name} is not a function: to multiply, write {name} * (…)")
+    spelled = _SPELLED.get(name, name.lower())
+    hint = f"write {spelled}" if spelled in FUNCTIONS or name in _SPELLED else ""
+    return InputError(
+        f"unknown function {quoted(name)}: {hint or 'a formula may use ' + listed(FUNCTIONS)}"
     )
 
 

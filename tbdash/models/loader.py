@@ -1,5 +1,6 @@
 """From a model file to a `Model`. A mistake is reported with the file, the key and the cause."""
 
+import ast
 import hashlib
 import re
 from collections.abc import Iterable, Iterator
@@ -10,7 +11,7 @@ import sympy
 
 from tbdash import tomlfile
 from tbdash.errors import InputError, ModelError, quoted, unknown, within
-from tbdash.models.formula import FUNCTIONS, Expr, parse_formula
+from tbdash.models.formula import FUNCTIONS, Expr, parse_formula, syntax_tree
 from tbdash.models.model import POPULATION, R0, Flow, Model
 from tbdash.models.schema import Declaration
 from tbdash.numerals import number_within
@@ -19,7 +20,13 @@ from tbdash.numerals import number_within
 LINK_KEYS = frozenset(
     {"v", "model", "preset", "years", "calendar", "start", "change", "name", "baseline"}
 )
-_RESERVED = frozenset({"N", "R0", "time", "incidence", "deaths", "notifications", *FUNCTIONS})
+_RESERVED = {
+    "N": "the population, which is worked out for you",
+    "R0": "the reproduction number",
+    "time": "the time column of a run",
+    **dict.fromkeys(("incidence", "deaths", "notifications"), "an output"),
+    **dict.fromkeys(FUNCTIONS, "a function in formulas"),
+}
 
 
 def load_model(path: Path) -> Model:
@@ -42,6 +49,7 @@ def parse_model(model_id: str, content: bytes) -> Model:
     names = dict(zip(declared, states + parameters, strict=True)) | {"N": POPULATION}
     for name, text in declaration.definitions.items():
         with within(f"definitions.{name}"):
+            _check_order(text, [each for each in declaration.definitions if each not in names])
             names[name] = parse_formula(text, names)
     indicators = []
     for name, indicator in declaration.indicators.items():
@@ -51,7 +59,20 @@ def parse_model(model_id: str, content: bytes) -> Model:
     flows = (*_declared_flows(declaration, names), *_natural_deaths(declaration, names))
     model = Model(model_id, digest, declaration, states, parameters, flows, tuple(indicators))
     _check_rates(model)
+    if not model.structure.new_infections:
+        raise InputError(
+            "flows: none infects anyone; a new infection leaves an uninfected compartment, "
+            "at a rate that depends on the infected"
+        )
     return model
+
+
+def _check_order(text: str, not_yet_defined: list[str]) -> None:
+    for node in ast.walk(syntax_tree(text)):
+        if isinstance(node, ast.Name) and node.id in not_yet_defined:
+            raise InputError(
+                f"unknown name {quoted(node.id)}: a definition may use only those above it"
+            )
 
 
 def _require_known(kind: str, names: Iterable[str | None], known: Iterable[str]) -> None:
@@ -61,17 +82,21 @@ def _require_known(kind: str, names: Iterable[str | None], known: Iterable[str])
 
 
 def _check_names(declaration: Declaration) -> None:
-    taken = set(_RESERVED)
+    taken = dict(_RESERVED)
     for section in ("compartments", "parameters", "definitions"):
         for name in getattr(declaration, section):
-            if name in taken or (section == "parameters" and name in LINK_KEYS):
-                raise InputError(f"{section}.{name}: this name is taken; choose another")
-            taken.add(name)
-    infected = {each.infected for each in declaration.compartments.values()}
+            owner = taken.get(name)
+            if section == "parameters" and name in LINK_KEYS:
+                owner = f"links, in which {name}= has a meaning of its own"
+            if owner:
+                raise InputError(f"{section}.{name}: this name is taken by {owner}; choose another")
+            taken[name] = f"one of the {section}"
+    compartments = declaration.compartments.values()
+    infected = {each.infected and not each.other_infection for each in compartments}
     if infected != {True, False}:
         raise InputError("compartments: mark at least one, but not all, with infected = true")
-    if not any(each.start for each in declaration.compartments.values()):
-        raise InputError("compartments: give at least one a start above 0")
+    if not any(each.start for each in compartments if each.in_population is not False):
+        raise InputError("compartments: give at least one that holds people a start above 0")
     if not any(flow.new_infection for flow in declaration.flows):
         raise InputError("flows: mark at least one with new_infection = true")
 
@@ -107,7 +132,10 @@ def _declared_flows(declaration: Declaration, names: dict[str, Expr]) -> Iterato
                 raise InputError("another flow has this name")
             if flow.source == flow.target:
                 raise InputError("give 'from', 'to' or both, and let them differ")
-            if flow.new_infection and not (flow.target and compartments[flow.target].infected):
+            entered = compartments.get(flow.target or "")
+            if flow.new_infection and not (
+                entered and (entered.infected or entered.other_infection)
+            ):
                 raise InputError("a new infection must go to a compartment with infected = true")
             with within("rate"):
                 rate = parse_formula(flow.rate, names)
@@ -121,7 +149,9 @@ def _natural_deaths(declaration: Declaration, names: dict[str, Expr]) -> Iterato
         return
     with within("death_rate"):
         per_person = parse_formula(declaration.death_rate, names)
-    for index, name in enumerate(declaration.compartments):
+    for index, (name, compartment) in enumerate(declaration.compartments.items()):
+        if compartment.in_population is False:
+            continue
         formula = f"({declaration.death_rate}) * {name}"
         rate = per_person * names[name]
         yield Flow(f"natural death in {name}", index, None, rate, formula, natural_death=True)
@@ -129,7 +159,7 @@ def _natural_deaths(declaration: Declaration, names: dict[str, Expr]) -> Iterato
 
 def _check_rates(model: Model) -> None:
     """Try each flow at the start, and with each compartment emptied in turn."""
-    start = np.array([each.start for each in model.compartments.values()])
+    start = np.array(model.default_start)
     filled = np.where(start > 0, start, start.sum() / 1000)
     values = [each.default for each in model.parameters.values()]
     at_start = model.flow_rates(filled, values)

@@ -6,11 +6,15 @@ from functools import cached_property
 
 import numpy as np
 import sympy
+from numpy.typing import ArrayLike
 
 from tbdash.errors import unknown
-from tbdash.models.formula import Expr
+from tbdash.models.formula import Expr, differentiate
 from tbdash.models.kernel import Kernel
+from tbdash.models.lookalikes import unmarked_non_people
+from tbdash.models.probes import Probes
 from tbdash.models.schema import Compartment, Declaration, Parameter
+from tbdash.models.structure import InfectionStructure, connected_groups, infer_structure
 from tbdash.numerals import Array
 
 POPULATION = sympy.Symbol("N")
@@ -67,6 +71,11 @@ class Model:
     def default_start(self) -> tuple[float, ...]:
         return tuple(each.start for each in self.compartments.values())
 
+    def names(self, compartments: Iterable[int]) -> list[str]:
+        """The names of the compartments with these indices."""
+        every = list(self.compartments)
+        return [every[index] for index in compartments]
+
     def compartment_index(self, name: str) -> int:
         if name not in self.compartments:
             raise unknown("compartment", name, self.compartments)
@@ -78,21 +87,82 @@ class Model:
         return list(self.parameters).index(name)
 
     @cached_property
+    def people(self) -> list[int]:
+        """The compartments that make up the population, N."""
+        marks = (each.in_population for each in self.compartments.values())
+        return [index for index, mark in enumerate(marks) if mark is not False]
+
+    @cached_property
+    def not_people(self) -> set[int]:
+        """The compartments that are marked as outside the population, or look it."""
+        return set(range(len(self.compartments))) - set(self.people) | set(
+            unmarked_non_people(self)
+        )
+
+    @cached_property
+    def accumulators(self) -> list[int]:
+        """Those that are not people, which nothing leaves and no rate reads. They never settle."""
+        rates = [self._summed(flow.rate) for flow in self.flows] if self.not_people else []
+        return [
+            index
+            for index in sorted(self.not_people)
+            if not any(rate.has(self.state_symbols[index]) for rate in rates)
+        ]
+
+    @cached_property
+    def settling(self) -> list[int]:
+        """The compartments that must stand still in an equilibrium."""
+        return [index for index in range(len(self.compartments)) if index not in self.accumulators]
+
+    @cached_property
+    def other_infection(self) -> list[int]:
+        marks = (each.other_infection for each in self.compartments.values())
+        return [index for index, mark in enumerate(marks) if mark]
+
+    @cached_property
+    def groups(self) -> list[list[int]]:
+        """The sets of compartments between which no flow moves anyone."""
+        links = ((flow.source, flow.target) for flow in self.flows)
+        return connected_groups(len(self.compartments), links)
+
+    @cached_property
+    def probes(self) -> Probes:
+        return Probes(self)
+
+    @cached_property
+    def structure(self) -> InfectionStructure:
+        return infer_structure(self)
+
+    @property
     def infected(self) -> list[int]:
-        return [index for index, each in enumerate(self.compartments.values()) if each.infected]
+        """The compartments that hold TB, by the flows. It may differ from the file's marks."""
+        return self.structure.infected
 
     @cached_property
     def uninfected(self) -> list[int]:
         return [index for index in range(len(self.compartments)) if index not in self.infected]
 
     @cached_property
-    def imports(self) -> list[int]:
-        """The flows that bring infected people in from outside."""
-        return [
-            index
-            for index, flow in enumerate(self.flows)
-            if flow.source is None and flow.target in self.infected and not flow.new_infection
-        ]
+    def infected_people(self) -> list[int]:
+        return [index for index in self.infected if index in self.people]
+
+    @property
+    def variables(self) -> tuple[Expr, ...]:
+        """The symbols in a rate that change during a run."""
+        return (*self.state_symbols, POPULATION)
+
+    def population(self, states: ArrayLike) -> Array:
+        """N, for states with a row for each compartment."""
+        states = np.asarray(states)
+        counted = states if len(self.people) == len(states) else states[self.people]
+        return np.asarray(counted.sum(axis=0))
+
+    def per_capita(self, flow: Flow) -> Expr:
+        """The rate for each person in the flow's source; for an inflow, the rate itself."""
+        if flow.source is None:
+            return flow.rate
+        source = self.state_symbols[flow.source]
+        return sympy.Add(*(term / source for term in sympy.Add.make_args(flow.rate)))
 
     @cached_property
     def stoichiometry(self) -> Array:
@@ -117,8 +187,12 @@ class Model:
             for names in self.declaration.outputs.values()
         ]
 
+    @cached_property
+    def population_formula(self) -> Expr:
+        return sympy.Add(*(self.state_symbols[index] for index in self.people))
+
     def kernel(self, expressions: Iterable[Expr]) -> Kernel:
-        """Compile expressions in this model's symbols, with N as the sum of the compartments."""
+        """Compile expressions in this model's symbols, with N as the sum of the people."""
         return Kernel(map(self._summed, expressions), self.state_symbols, self.parameter_symbols)
 
     @cached_property
@@ -137,11 +211,11 @@ class Model:
     @cached_property
     def jacobian(self) -> Kernel:
         """The Jacobian's entries, row by row."""
-        through_total = [change.diff(POPULATION) for change in self.change_formulas]
+        through_total = [differentiate(change, POPULATION) for change in self.change_formulas]
         return self.kernel(
-            change.diff(symbol) + shared
+            differentiate(change, symbol) + (shared if index in self.people else 0)
             for change, shared in zip(self.change_formulas, through_total, strict=True)
-            for symbol in self.state_symbols
+            for index, symbol in enumerate(self.state_symbols)
         )
 
     @cached_property
@@ -151,21 +225,19 @@ class Model:
         F varies only the force of infection, and V holds it fixed. That is the usual pair at
         the disease-free state, and gives a spectral radius of 1 at every endemic one.
         """
-        size = len(self.infected)
+        size, place = len(self.infected), self.infected.index
         new, transitions = sympy.zeros(size), sympy.zeros(size)
-        for flow in self.flows:
+        for number, flow in enumerate(self.flows):
             at_risk = sympy.S.One if flow.source is None else self.state_symbols[flow.source]
             for column, carrier in enumerate(self.state_symbols[index] for index in self.infected):
-                if flow.new_infection:
-                    force = flow.rate / at_risk
-                    new[self.infected.index(flow.target), column] += at_risk * force.diff(carrier)  # type: ignore[arg-type]
+                if number in self.structure.new_infections:
+                    force = self.per_capita(flow)
+                    new[place(flow.target), column] += at_risk * differentiate(force, carrier)  # type: ignore[arg-type]
                     transitions[column, column] += force if carrier == at_risk else 0
                     continue
                 for end, sign in ((flow.source, 1), (flow.target, -1)):
                     if end in self.infected:
-                        transitions[self.infected.index(end), column] += sign * flow.rate.diff(
-                            carrier
-                        )
+                        transitions[place(end), column] += sign * differentiate(flow.rate, carrier)
         return self.kernel([*new, *transitions])
 
     @cached_property
@@ -175,4 +247,4 @@ class Model:
         return Kernel(formulas, (*self.state_symbols, R0), self.parameter_symbols)
 
     def _summed(self, expression: Expr) -> Expr:
-        return sympy.S(expression).xreplace({POPULATION: sympy.Add(*self.state_symbols)})
+        return sympy.S(expression).xreplace({POPULATION: self.population_formula})

@@ -28,6 +28,9 @@ class Compartment(Table):
     colour: Colour | None = None
     infected: bool = False
     own_scale: bool = False
+    # Left out, these are true and false, but a compartment that looks otherwise draws a warning.
+    in_population: bool | None = None
+    other_infection: bool | None = None
 
 
 class Parameter(Table):

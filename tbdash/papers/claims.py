@@ -106,7 +106,7 @@ AS_PRINTED = {"paper.printed": "1"}
 
 
 def analysis_of(scenario: Scenario) -> Analysis:
-    return analyse_values(scenario.model, scenario.values)
+    return analyse_values(scenario.model, scenario.values, scenario.nominal_start)
 
 
 def same(first: float, second: float) -> bool:

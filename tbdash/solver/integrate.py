@@ -23,7 +23,7 @@ from tbdash.solver.logarithms import EMPTY, log_derivative, opening
 from tbdash.solver.lsoda import ADVICE, BreakdownError, Budget, bound_over, lsoda
 
 # Part of every cache key: raise it whenever a change here or in the analysis alters results.
-VERSION = 2
+VERSION = 3
 
 _COMPILED = Accuracy(tolerance=1e-8)
 _TOLERANCE = 2e-8

@@ -45,7 +45,7 @@ def log_derivative(model: Model) -> Kernel:
                 can_flood = sign > 0 and not (compartment in infected and term.has(*infected))
                 slopes[end] += sign * _per_person(term, compartment, log_of, can_flood)
     counts = {symbol: _capped_exp(log) for symbol, log in log_of.items()}
-    counts[POPULATION] = sympy.Add(*counts.values(), 1e-280)
+    counts[POPULATION] = model.population_formula.xreplace(counts) + 1e-280
     formulas = [each.xreplace(counts) for each in (*slopes, *model.output_formulas)]
     return Kernel(formulas, logs, model.parameter_symbols)
 

@@ -32,7 +32,7 @@ class Solution(ABC):
 
     @cached_property
     def population(self) -> Array:
-        return np.asarray(self.states.sum(axis=0))
+        return self.model.population(self.states)
 
     @cached_property
     def outputs(self) -> dict[str, Array]:

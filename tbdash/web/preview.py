@@ -5,10 +5,11 @@ from functools import cache
 
 from flask import Blueprint, Response, abort
 
-from tbdash.analysis.reproduction import entry_states
+from tbdash.analysis.stability.equilibria import unknown_without_tb
+from tbdash.analysis.stability.linear_form import BIRTHS, linear_form
+from tbdash.analysis.stability.reproduction import entry_states
 from tbdash.models.catalog import all_models
 from tbdash.models.kernel import JAVASCRIPT_PRELUDE
-from tbdash.models.linear_form import linear_form
 from tbdash.models.model import Model
 from tbdash.web.static import FOR_EVER, release
 
@@ -37,14 +38,18 @@ def model_script(model: Model) -> str:
         "requires": [[rule.larger, rule.smaller] for rule in model.declaration.requires],
         "infected": model.infected,
         "entries": entry_states(model),
-        "flows": [[flow.source, flow.target] for flow in model.flows],
-        "linear": form and {"transfers": form.transfers, "inflows": form.arrivals + form.newborns},
+        "people": model.people,
+        "healthy": model.structure.healthy,
+        "settling": model.settling,
+        # Only the server can find a disease-free state that is not one linear solve.
+        "terms": None if unknown_without_tb(model) else form.terms,
+        "birthsNode": BIRTHS,
     }
     kernels = {
         "derivative": model.derivative,
         "nextGeneration": model.next_generation,
-        "coefficients": form and form.coefficients,
-        "births": form and form.births,
+        "coefficients": form.coefficients,
+        "births": form.births,
     }
     exports = {"structure": json.dumps(structure)} | {
         name: kernel.javascript() if kernel else "null" for name, kernel in kernels.items()

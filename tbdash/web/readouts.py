@@ -2,9 +2,10 @@
 
 from htpy import Node, div, p, span, strong
 
-from tbdash.analysis.outlook import outlook, year_label
+from tbdash.analysis.outlook import outlook
 from tbdash.analysis.stability import Analysis
 from tbdash.numerals import readable_r0
+from tbdash.prose import year_label
 from tbdash.scenario import Scenario
 from tbdash.solver.trajectory import Trajectory
 
@@ -31,15 +32,22 @@ def verdict_readout(scenario: Scenario, analysis: Analysis, run: Trajectory) -> 
     words = outlook(analysis, run)
     period = None
     if scenario.final_values != scenario.values:
-        last = scenario.periods[-1]
+        last, dated = scenario.periods[-1], scenario.calendar is not None
         since = (
-            f"from {year_label(last.begin)} on"
+            f"from {year_label(last.begin, dated)} on"
             if last.first == last.last
-            else f"in {year_label(last.end)}"
+            else f"in {year_label(last.end, dated)}"
         )
         period = span(".detail")[f" R0 and this verdict describe the values in force {since}."]
-    return div(".verdict", id="verdict", data_verdict=analysis.verdict)[
-        p(data_testid="verdict", role="status")[
+    return div(".verdict", id="verdict", data_verdict=analysis.verdict, data_caveat=words.caveat)[
+        p(data_testid="verdict", role="status", data_verdict=analysis.verdict)[
             strong[words.headline, "."], " ", words.reason, " ", words.progress, period
-        ]
+        ],
+        doubts(analysis),
+        [p(".remark")[note] for note in analysis.notes],
     ]
+
+
+def doubts(analysis: Analysis) -> Node:
+    """Whatever makes R0, the verdict or the steady states doubtful."""
+    return [p(".warning.doubt")[strong["Unsure: "], warning] for warning in analysis.warnings]

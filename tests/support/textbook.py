@@ -1,4 +1,4 @@
-"""Textbook models whose equilibria are known in closed form. None has a single linear balance."""
+"""Textbook models whose equilibria are known in closed form."""
 
 import json
 
@@ -81,9 +81,10 @@ def write(folder, name, parts=None):
         ]
         lines += [f"default = {default}", "valid = [0, 1000]", f"slider = [0, {2 * default}]"]
     for number, (source, target, rate) in enumerate(flows):
-        lines += ["[[flows]]", f'name = "flow {number}"', f'to = "{target}"', f'rate = "{rate}"']
+        lines += ["[[flows]]", f'name = "flow {number}"', f'rate = "{rate}"']
+        lines += [f'to = "{target}"'] if target else []
         lines += [f'from = "{source}"'] if source else []
-        lines += ["new_infection = true"] if target in "IJ" else []
+        lines += ["new_infection = true"] if target in ("I", "J") else []
     file = folder / f"{name}.toml"
     file.write_text("\n".join(lines))
     return file

@@ -14,7 +14,7 @@ from scipy.stats import poisson
 
 import tbdash
 from tbdash import Scenario
-from tbdash.analysis.balance import Balance
+from tbdash.analysis.stability.steady_state import SteadyStateSolver
 from tbdash.solver.compiled.advance import Accuracy, advance
 from tbdash.solver.compiled.machine import Routine
 from tbdash.solver.compiled.powers import Power
@@ -155,9 +155,11 @@ def test_logarithms_follow_a_capped_outflow_into_any_trough(tmp_path, uncompiled
 @pytest.mark.parametrize("name", MODELS)
 def test_compiled_equilibria_balance_the_equations_and_match_numpys(name, request):
     scenarios = [slider_scenario(name, seed, seed % 3 == 0) for seed in range(500, 540)]
-    with mock.patch.object(Balance, "at", autospec=True, side_effect=Balance.at) as by_numpy:
+    with mock.patch.object(
+        SteadyStateSolver, "solve", autospec=True, side_effect=SteadyStateSolver.solve
+    ) as by_numpy:
         compiled = [tbdash.analyse(each).equilibria for each in scenarios]
-    assert by_numpy.call_count < 10
+    assert sum(not call.kwargs["without_tb"] for call in by_numpy.call_args_list) < 10
     request.getfixturevalue("uncompiled")
     for scenario, found in zip(scenarios, compiled, strict=True):
         for own, other in zip(found, tbdash.analyse(scenario).equilibria, strict=True):

@@ -8,6 +8,9 @@ from tbdash import Scenario
 from tbdash.analysis.outlook import outlook
 from tbdash.analysis.simulation import simulate
 from tbdash.analysis.stability import effective_reproduction
+from tbdash.analysis.stability.doubts import check_long_run
+from tbdash.analysis.stability.long_run import long_run
+from tbdash.analysis.stability.steady_state import SteadyStateSolver
 from tests.support import by_hand
 from tests.support.sampling import MODELS, slider_scenario
 
@@ -90,6 +93,29 @@ def test_verdicts(model, values, verdict, words):
     assert words in outlook(analysis, simulate(scenario)).headline
 
 
+@pytest.mark.parametrize("model", MODELS)
+def test_the_check_that_users_models_get_finds_nothing_wrong_with_the_shipped_ones(model):
+    for seed in range(12):
+        scenario = slider_scenario(model, seed, corner=seed % 4 == 0)
+        analysis = tbdash.analyse(scenario)
+        solver = SteadyStateSolver(scenario.model, scenario.values, scenario.start)
+        run = long_run(solver, analysis.equilibria)
+        assert [*analysis.warnings, *check_long_run(run, analysis.equilibria)] == [], scenario
+
+
+def test_the_verdict_says_when_tb_ends_because_the_people_do():
+    def words(values):
+        scenario = Scenario.of("combined").but(values)
+        return outlook(tbdash.analyse(scenario), simulate(scenario))
+
+    emptied = words({"capacity": 100_000})
+    assert emptied.caveat
+    assert "most people vanish" in emptied.headline
+    assert "from 861,720 to 100,000" in emptied.reason
+    assert not words({"vaccination_rate": 0.34}).caveat
+    assert not words({"capacity": 100_000, "beta": 1}).caveat
+
+
 def test_imports_leave_two_stable_endemic_states_and_no_disease_free_one():
     found = tbdash.analyse("svitr", BISTABLE | {"rho": 1}).equilibria
     assert [(each.kind, each.stable) for each in found] == [
@@ -116,7 +142,7 @@ def test_two_equilibria_are_told_apart_right_up_to_the_fold():
 def test_the_verdict_says_how_far_the_run_has_got():
     scenario = Scenario.of("combined").but({"vaccination_rate": 0.34}, start="endemic", years=100)
     progress = outlook(tbdash.analyse(scenario), simulate(scenario)).progress
-    assert progress.startswith("By year 100, incidence is 6")
+    assert progress.startswith("In year 100, new cases are 6")
     assert round(simulate(scenario).outputs["incidence_rate"][-1]) == 62
     assert "not gone yet" in progress
 

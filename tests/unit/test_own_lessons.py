@@ -80,7 +80,7 @@ def test_a_lecturer_s_words_stay_text_and_her_terms_are_explained(tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
-        ("version = 1", "version = 2", "version: Input should be 1"),
+        ("version = 1", "version = 2", "version: must be 1"),
         ("question =", "questoin =", "steps.1.questoin: this key is not known"),
         ('title = "More clinics"', "title = More", "is not valid TOML"),
         ('"veitr"', '"veitr"\nset = { r = -1 }', "scenario: r must be from 0 to 1000"),

@@ -118,6 +118,7 @@ def test_a_file_with_typeset_signs_works_in_a_terminal_that_knows_only_ascii(fol
 RATE = 'rate = "contact * DS"'
 AT_RATE = "flows.2 ('sensitive infection'): rate"
 DOUBLING = "".join(f'd{n + 1} = "exp(d{n}) + log(d{n})"\n' for n in range(60))
+MANY = "".join(f'C{n} = {{ label = "C" }}\n' for n in range(30))
 MISTAKES = [
     ("years = 100", "", "years", "missing"),
     ("years = 100", "yeers = 100", "yeers", "not known"),
@@ -137,7 +138,7 @@ MISTAKES = [
     ("slider = [0.5, 8]", "slider = [0, 8]", "parameters.beta", "above 0"),
     ("[parameters.cure]", "[parameters.model]", "parameters.model", "taken"),
     ("[parameters.cure]", "[parameters.DS]", "parameters.DS", "taken"),
-    ("[parameters.cure]", '[parameters."a b"]', "parameters.a b", "pattern"),
+    ("[parameters.cure]", '[parameters."a b"]', "parameters.a b", "must begin with a letter"),
     ('"beta * U / N"', '"beta * contact"', "definitions.contact", "unknown name 'contact'"),
     ('to = "DS"', 'to = "DZ"', "flows.2", "unknown compartment 'DZ'"),
     ('name = "treated"', 'name = "births"', "flows.4", "another flow has this name"),
@@ -155,6 +156,19 @@ MISTAKES = [
     ("deaths = [", "cures = [", "outputs.cures", "'notifications'"),
     ('formula = "fitness', 'formula = "fit', "indicators.resistant_r0.formula", "'fit'"),
     ("{ fitness = 0.1 }", "{ fitness = 7 }", "presets.unfit.set", "from 0 to 2"),
+    (RATE, 'rate = "ln(DS) * U"', AT_RATE, "write log"),
+    (RATE, 'rate = "cos(DS) * U"', AT_RATE, "a formula may use max, min, exp, log and sqrt"),
+    (RATE, 'rate = "contact * DS * t"', AT_RATE, "cannot depend on time"),
+    (RATE, 'rate = "contact(DS)"', AT_RATE, "to multiply, write contact *"),
+    (RATE, 'rate = "contact DS"', AT_RATE, "write * between"),
+    ("[parameters.cure]", "[parameters.v]", "parameters.v", "taken by links, in which v="),
+    ("[parameters.cure]", "[parameters.N]", "parameters.N", "taken by the population"),
+    ('"1 / lifespan"\n', "0.02\n", "death_rate", 'put it in quotes: "0.02"'),
+    ("default = 0.05", 'default = "1/20"', "failure.default", "without quotes, units or arith"),
+    ("default = 0.05", "default = 0,05", "not valid TOML", "with a point"),
+    ("years = 100", "years = 100\nsource = “WHO”", "not valid TOML", "straight quotes"),
+    ("[definitions]\n", '[definitions]\nfirst = "contact"\n', "first", "only those above it"),
+    ("[compartments]\n", f"[compartments]\n{MANY}", "has 33 entries", "the limit is 30"),
     ("20:treatment=2", "20:treat=2", "presets.unfit", "did you mean 'treatment'"),
 ]
 
@@ -175,6 +189,21 @@ def test_a_mistake_names_the_file_the_key_and_the_cause(cli, folder, right, wron
 def test_the_guides_mistake_is_reported_in_the_guides_words(cli, folder):
     models_folder(folder.parent, STRAINS.replace(RATE, 'rate = "contcat * DS"'))
     assert cli("run", "strains", "--models", folder).refusal in GUIDE
+
+
+@pytest.mark.parametrize(
+    "pasted", [f"```toml\n{STRAINS}```\n", STRAINS.replace("years = ", "years =\u00a0\u200b")]
+)
+def test_a_file_pasted_from_a_page_reads_the_same(cli, folder, pasted):
+    models_folder(folder.parent, pasted)
+    assert cli("analyse", "strains", "--models", folder).json["r0"] == pytest.approx(strains_r0())
+
+
+def test_a_suffix_in_capitals_is_found_and_a_hidden_one_is_named(cli, folder):
+    (folder / "strains.toml").rename(folder / "strains.TOML")
+    assert cli("analyse", "strains", "--models", folder).json["r0"] == pytest.approx(strains_r0())
+    (folder / "strains.TOML").rename(folder / "strains.toml.txt")
+    assert "ends in '.txt', so rename it" in cli("models", "--models", folder).refusal
 
 
 def test_the_wrong_folder_or_file_is_explained(cli, folder):

@@ -5,7 +5,7 @@ import pytest
 
 from tbdash import Scenario
 from tbdash.analysis.simulation import simulate
-from tbdash.analysis.stability import analyse_values
+from tbdash.analysis.stability import analyse_scenario
 from tbdash.solver import cache
 
 BASE = Scenario.of("combined")
@@ -33,7 +33,7 @@ def test_every_part_of_a_scenario_is_in_the_key():
     assert len({simulate(each).states.tobytes() for each in nudged + others}) == len(
         nudged + others
     )
-    analyses = [analyse_values(each.model, each.values) for each in (BASE, *nudged)]
+    analyses = [analyse_scenario(each) for each in (BASE, *nudged)]
     assert len({str(each.equilibria[-1].state) for each in analyses}) == len(analyses)
     assert simulate(BASE, 11).states.shape == (9, 11)
 

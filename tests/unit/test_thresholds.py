@@ -247,6 +247,7 @@ def test_the_commands(cli):
         "r0_is_one": pytest.approx(2.6738, abs=1e-4),
         "crossings": [found["r0_is_one"]],
         "folds": pytest.approx(svitr_folds(SVITR)),
+        "warnings": [],
     }
     assert cli("threshold", "combined", "efficacy").json["r0_is_one"] is None
     diagram = cli(

@@ -1,14 +1,20 @@
-"""R0, the equilibria and the verdict on the long run."""
+"""R0, the equilibria and the verdict on the long run, each checked before it is given."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
 
-from tbdash.analysis.equilibria import Equilibrium, classify, endemic_states, has_imports
-from tbdash.analysis.reproduction import disease_free_state, effective_reproduction
+from tbdash.analysis.stability import doubts
+from tbdash.analysis.stability.compiled import steady_state_solver
+from tbdash.analysis.stability.eigenvalues import Equilibrium, classify
+from tbdash.analysis.stability.equilibria import disease_free_state, steady_states
+from tbdash.analysis.stability.long_run import Ending, long_run
+from tbdash.analysis.stability.reproduction import effective_reproduction, has_imports
+from tbdash.analysis.stability.steady_state import SteadyStateSolver
 from tbdash.errors import SolveError
+from tbdash.models.catalog import is_shipped
 from tbdash.models.model import Model
 from tbdash.numerals import Array
 from tbdash.scenario import Scenario
@@ -20,7 +26,13 @@ THRESHOLD_WIDTH = 1e-6
 
 @dataclass(frozen=True)
 class Analysis:
-    """With imports there is no disease-free equilibrium, and `r0` is that without them."""
+    """The long run of a scenario.
+
+    With `imports` there is no disease-free equilibrium, and `r0` is that without them.
+    `warnings` holds whatever makes R0, the verdict or the list of equilibria doubtful, and
+    `notes` where the flows overruled the model file's marks. `ending` says what a long run does
+    when no state is stable.
+    """
 
     r0: float
     verdict: Verdict
@@ -29,69 +41,105 @@ class Analysis:
     imports: bool
     warnings: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+    ending: Ending | None = None
 
     def to_dict(self) -> dict[str, Any]:
-        equilibria = [each.to_dict() for each in self.equilibria]
         return {
             "r0": self.r0,
             "verdict": self.verdict,
-            "equilibria": equilibria,
+            "equilibria": [each.to_dict() for each in self.equilibria],
             "indicators": dict(self.indicators),
+            "warnings": list(self.warnings),
+            "notes": list(self.notes),
         }
 
 
 def analyse_scenario(scenario: Scenario) -> Analysis:
     """The long run under the values in force at the scenario's horizon."""
-    return analyse_values(scenario.model, scenario.final_values)
+    model, start = scenario.model, scenario.nominal_start
+    analysis = analyse_values(model, scenario.final_values, start)
+    if scenario.final_values == scenario.values:
+        return analysis
+    first, last = (
+        SteadyStateSolver(model, values, start)
+        for values in (scenario.values, scenario.final_values)
+    )
+    warnings = (*analysis.warnings, *doubts.check_interventions(first, last))
+    return replace(analysis, warnings=warnings)
 
 
-def stable_endemic_state(scenario: Scenario) -> dict[str, float]:
-    """The largest stable endemic state before any intervention, found without the cache."""
-    model, values = scenario.model, scenario.values
-    disease_free = disease_free_state(model, values)
-    states = endemic_states(model, values, disease_free) if np.isfinite(disease_free).all() else []
-    for state in reversed(states):
-        if (equilibrium := classify(model, values, state)).stable:
-            return equilibrium.state
-    raise SolveError("there is no stable endemic state to start from")
+def scenario_warnings(scenario: Scenario) -> tuple[str, ...]:
+    """The doubts that a threshold, a diagram or a map shares with the scenario that it is about."""
+    try:
+        return analyse_scenario(scenario).warnings
+    except SolveError:
+        return doubts.model_warnings(scenario.model)
 
 
-def analyse_values(model: Model, values: Sequence[float]) -> Analysis:
-    inputs = ("equilibria", tuple(map(float, values)))
-    r0, disease_free, endemic = remember(model, inputs, lambda: _steady_states(model, values))
-    imports = has_imports(model, values, disease_free)
-    states = list(endemic) if imports else [disease_free, *endemic]
-    equilibria = tuple(classify(model, values, state) for state in states if state.any())
+def analyse_values(model: Model, values: Sequence[float], start: Sequence[float]) -> Analysis:
+    """The long run at fixed values. The `start` sets each conserved total.
+
+    Raises `SolveError`, with the cause, where R0 is undefined.
+    """
+    solver = steady_state_solver(model, list(map(float, values)), tuple(map(float, start)))
+    inputs = ("equilibria", solver.values, solver.start)
+    r0, disease_free, infected = remember(model, inputs, lambda: _solve(solver))
+    imports = bool(has_imports(model, values, disease_free))
+    states = list(infected) if imports else [disease_free, *infected]
+    equilibria = tuple(classify(solver, state) for state in states if state.any())
+    verdict, ending = _verdict(float(r0), equilibria, imports), None
+    warnings = list(doubts.model_warnings(model))
+    if equilibria and not imports:
+        warnings += doubts.check_r0(float(r0), equilibria[0])
+    # The tests run the shipped models to their ends; a visitor need not wait for that again.
+    if not is_shipped(model):
+        warnings += doubts.check_search(solver, equilibria)
+        warnings += doubts.check_long_run(long_run(solver, equilibria), equilibria)
+    if verdict == "no-steady-state":
+        ending = long_run(solver, equilibria).ending
     names = model.declaration.indicators
     indicators = model.indicators([*disease_free, r0], values).tolist() if names else []
     return Analysis(
         float(r0),
-        _verdict(float(r0), equilibria, imports),
+        verdict,
         equilibria,
         dict(zip(names, indicators, strict=True)),
         imports,
+        tuple(warnings),
+        doubts.model_notes(model),
+        ending,
     )
 
 
-def _steady_states(model: Model, values: Sequence[float]) -> tuple[Array, Array, Array]:
-    disease_free = disease_free_state(model, values)
+def stable_endemic_state(scenario: Scenario) -> dict[str, float]:
+    """The largest stable endemic state before any intervention, found without the cache."""
+    solver = steady_state_solver(scenario.model, scenario.values, scenario.nominal_start)
+    for state in steady_states(solver)[1].T[::-1]:
+        equilibrium = classify(solver, state)
+        if equilibrium.stable and equilibrium.kind == "endemic":
+            return equilibrium.state
+    raise SolveError("there is no stable endemic state to start from")
+
+
+def _solve(solver: SteadyStateSolver) -> tuple[Array, Array, Array]:
+    """R0, the state that it is for, and a row for each other steady state."""
+    model, disease_free = solver.model, disease_free_state(solver)
     if not np.isfinite(disease_free).all():
-        raise SolveError(
-            "R0 is undefined: without TB this population vanishes or grows for ever; "
-            "try birth and death rates above 0"
-        )
-    r0 = effective_reproduction(model, disease_free, values)
+        raise doubts.without_disease_free_state(solver)
+    r0 = effective_reproduction(model, disease_free, solver.values)
     if not np.isfinite(r0):
-        raise SolveError(
-            "R0 is undefined: an infection never ends; try a recovery or death rate above 0"
-        )
-    return r0, disease_free, np.array(endemic_states(model, values, disease_free))
+        raise doubts.without_r0(solver, disease_free)
+    states = list(steady_states(solver)[1].T)
+    if model.other_infection:
+        states = [each for each in states if not np.allclose(each, disease_free, 1e-6, 0)]
+        states.sort(key=lambda state: bool(state[model.infected].any()))
+    return r0, disease_free, np.array(states)
 
 
 def _verdict(r0: float, equilibria: Sequence[Equilibrium], imports: bool) -> Verdict:
     stable = [each.kind for each in equilibria if each.stable]
     endemic = any(each.kind == "endemic" for each in equilibria)
-    if len(stable) > 1 or (stable == ["disease-free"] and endemic):
+    if endemic and (len(stable) > 1 or stable == ["disease-free"]):
         return "bistable"
     if imports and r0 < 1:
         return "imported"

@@ -3,6 +3,7 @@
 from tbdash.analysis.bifurcation import Bifurcation, find_bifurcation
 from tbdash.analysis.parameter_map import MEASURES, ParameterMap, find_map
 from tbdash.analysis.phase_plane import DEFAULT_STARTS, PhasePlane, find_phase_plane
+from tbdash.analysis.stability import scenario_warnings
 from tbdash.api.thresholds import threshold
 from tbdash.cli.arguments import (
     Options,
@@ -12,7 +13,8 @@ from tbdash.cli.arguments import (
     add_scenario_flags,
     scenario_from,
 )
-from tbdash.cli.output import print_csv, print_json
+from tbdash.cli.output import print_csv, print_json, print_warnings
+from tbdash.scenario import Scenario
 
 
 def register(subcommands: Subcommands) -> None:
@@ -68,15 +70,13 @@ def _add_range(parser: Parser, flag: str, what: str) -> None:
 
 
 def _threshold(options: Options) -> None:
-    print_json(threshold(scenario_from(options), options.parameter).to_dict())
+    found = threshold(scenario_from(options), options.parameter)
+    print_json(found.to_dict() | {"warnings": found.warnings})
 
 
 def _bifurcation(options: Options) -> None:
     scenario = scenario_from(options)
-    _print(
-        find_bifurcation(scenario, options.parameter, options.between),
-        options,
-    )
+    _print(find_bifurcation(scenario, options.parameter, options.between), scenario, options)
 
 
 def _map(options: Options) -> None:
@@ -88,17 +88,20 @@ def _map(options: Options) -> None:
         ranges=(options.x_between, options.y_between),
         points=options.points,
     )
-    _print(found, options)
+    _print(found, scenario, options)
 
 
 def _plane(options: Options) -> None:
-    _print(
-        find_phase_plane(scenario_from(options), (options.x, options.y), options.starts), options
-    )
+    scenario = scenario_from(options)
+    _print(find_phase_plane(scenario, (options.x, options.y), options.starts), scenario, options)
 
 
-def _print(found: Bifurcation | ParameterMap | PhasePlane, options: Options) -> None:
+def _print(
+    found: Bifurcation | ParameterMap | PhasePlane, scenario: Scenario, options: Options
+) -> None:
+    warnings = scenario_warnings(scenario)
     if options.format == "csv":
         print_csv(found.columns())
+        print_warnings(warnings)
     else:
-        print_json(found.to_dict())
+        print_json(found.to_dict() | {"warnings": warnings})

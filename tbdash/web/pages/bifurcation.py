@@ -14,6 +14,7 @@ from tbdash.web.controls import all_controls
 from tbdash.web.fields import action, menu, switch
 from tbdash.web.marks import listed, mark_thresholds
 from tbdash.web.page import Page
+from tbdash.web.readouts import doubts
 from tbdash.web.visit import Visit
 
 
@@ -30,6 +31,7 @@ def render(visit: Visit) -> Node:
     return [
         parts.meaning(_meaning(found, analysis)),
         levers.period_note(visit.scenario),
+        doubts(analysis),
         parts.graph(
             visit,
             "bifurcation",

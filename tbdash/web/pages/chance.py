@@ -6,13 +6,13 @@ from htpy import Node
 
 from tbdash.analysis import chance
 from tbdash.analysis.chance import Chance, Community
-from tbdash.analysis.outlook import year_label
 from tbdash.analysis.ranges import DEFAULT_SEED, MAX_SEED
 from tbdash.analysis.sensitivity import percentiles
 from tbdash.errors import InputError
 from tbdash.figures.fans import compartment_bands_figure, extinction_figure, runs_figure
 from tbdash.numerals import percent, readable, whole_within
 from tbdash.progress import Progress
+from tbdash.prose import year_label
 from tbdash.web import parts
 from tbdash.web.fields import action, fold, menu, text_box
 from tbdash.web.page import Page

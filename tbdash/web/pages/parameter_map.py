@@ -13,6 +13,7 @@ from tbdash.web.controls import all_controls
 from tbdash.web.fields import menu
 from tbdash.web.marks import mark_thresholds
 from tbdash.web.page import Page
+from tbdash.web.readouts import doubts
 from tbdash.web.visit import Visit
 
 
@@ -37,6 +38,7 @@ def render(visit: Visit) -> Node:
     return [
         parts.meaning(_meaning(found, analysis, burden)),
         levers.period_note(visit.scenario),
+        doubts(analysis),
         parts.graph(
             visit,
             "map",

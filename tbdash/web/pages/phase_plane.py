@@ -18,6 +18,7 @@ from tbdash.web.fields import menu, switch, text_box
 from tbdash.web.levers import period_note
 from tbdash.web.marks import mark_thresholds
 from tbdash.web.page import Page
+from tbdash.web.readouts import doubts
 from tbdash.web.visit import Visit
 
 
@@ -38,6 +39,7 @@ def render(visit: Visit) -> Node:
     return [
         parts.meaning(_meaning(found)),
         period_note(visit.scenario),
+        doubts(found.analysis),
         parts.graph(
             visit,
             "phase-plane",

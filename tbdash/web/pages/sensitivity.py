@@ -7,7 +7,6 @@ from htpy import Node, div
 
 from tbdash.analysis.elasticity import r0_elasticities
 from tbdash.analysis.outcomes import outcomes_of
-from tbdash.analysis.outlook import year_label
 from tbdash.analysis.ranges import DEFAULT_SEED, MAX_SEED, Ranges
 from tbdash.analysis.sensitivity import (
     DEFAULT_SAMPLES,
@@ -25,7 +24,7 @@ from tbdash.figures.rankings import elasticities_figure, prcc_figure, sobol_figu
 from tbdash.models.model import Model
 from tbdash.numerals import percent, readable
 from tbdash.progress import Progress
-from tbdash.prose import listed
+from tbdash.prose import listed, year_label
 from tbdash.web import parts
 from tbdash.web.fields import fold, menu, switch, text_box
 from tbdash.web.page import Page

@@ -62,7 +62,10 @@ def _recruitment(scenario: Scenario, _: Settings) -> Drawing:
     curves = {}
     for efficacy in efficacies:
         values = list((current | {"recruitment": vaccinated, "efficacy": efficacy}).values())
-        curves[f"Efficacy {efficacy:.3g}"] = (vaccinated, basic_reproduction(model, values))
+        curves[f"Efficacy {efficacy:.3g}"] = (
+            vaccinated,
+            basic_reproduction(model, values, model.default_start),
+        )
     r0 = analysis_of(scenario).r0
     return Drawing(
         f"R0 passes 1 at {readable(current['recruitment'] / r0)} people vaccinated a year, and "

@@ -5,12 +5,11 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from tbdash.analysis.balance import Balance
-from tbdash.analysis.matrices import solve_sparse, sparse
-from tbdash.analysis.quick_balance import QuickBalance
-from tbdash.analysis.search import settle_without_infection
-from tbdash.models.linear_form import linear_form
+from tbdash.analysis.stability.compiled import steady_state_solver
+from tbdash.analysis.stability.equilibria import disease_free_state
+from tbdash.analysis.stability.matrices import solve_sparse, sparse
 from tbdash.models.model import Model
 from tbdash.numerals import Array
 from tbdash.solver.trajectory import Trajectory
@@ -54,21 +53,28 @@ def effective_over_time(run: Trajectory) -> Array:
 @lru_cache(maxsize=64)
 def entry_states(model: Model) -> list[int]:
     """The positions, among the infected states, of those that new infections enter."""
-    targets = {flow.target for flow in model.flows if flow.new_infection}
+    targets = {model.flows[index].target for index in model.structure.new_infections}
     return [position for position, index in enumerate(model.infected) if index in targets]
 
 
-def disease_free_state(model: Model, values: Sequence[Any]) -> Array:
-    """The steady state without infection or imports; NaN where there is none."""
-    form = linear_form(model)
-    if form is not None:
-        single = all(isinstance(value, float) for value in values)
-        state = (QuickBalance if single else Balance)(model, form, values).disease_free()
-        if np.isfinite(state).any():
-            return state
-    return settle_without_infection(model, values)
+def state_without_tb(model: Model, values: Sequence[Any], start: Sequence[float]) -> Array:
+    """The disease-free equilibrium, with imports left out; NaN where there is none."""
+    return disease_free_state(steady_state_solver(model, values, start))
 
 
-def basic_reproduction(model: Model, values: Sequence[Any]) -> Array:
-    """R0; NaN where the model has no disease-free state."""
-    return effective_reproduction(model, disease_free_state(model, values), values)
+def basic_reproduction(model: Model, values: Sequence[Any], start: Sequence[float]) -> Array:
+    """R0: the spectral radius of the next-generation matrix at the disease-free equilibrium.
+
+    Imported cases are left out, and `start` sets the size of any closed group. It is NaN where
+    the population has no such equilibrium.
+    """
+    return effective_reproduction(model, state_without_tb(model, values, start), values)
+
+
+def has_imports(model: Model, values: Sequence[Any], state: Array) -> NDArray[np.bool_]:
+    """Whether TB arrives even where nobody is infected, for each column of the state."""
+    if not model.structure.imports:
+        return np.zeros(state.shape[1:], bool)
+    healthy = state.copy()
+    healthy[model.infected] = 0
+    return np.asarray((model.flow_rates(healthy, values)[model.structure.imports] > 0).any(axis=0))

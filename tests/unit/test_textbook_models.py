@@ -1,11 +1,10 @@
-"""Models without a single linear balance, against their closed forms."""
+"""Closed populations, strains, groups and scarce care, against their closed forms."""
 
 import numpy as np
 import pytest
 
 from tbdash import Scenario, analyse
 from tbdash.analysis.bifurcation import find_bifurcation
-from tbdash.analysis.risk import can_scan
 from tbdash.api.thresholds import bifurcation, parameter_map, phase_plane, threshold
 from tests.support.textbook import textbook_model
 
@@ -14,12 +13,7 @@ pytestmark = pytest.mark.filterwarnings("error")
 
 @pytest.fixture
 def textbook(tmp_path):
-    def load(name):
-        scenario = Scenario.of(textbook_model(tmp_path, name))
-        assert not can_scan(scenario.model, scenario.values)
-        return scenario
-
-    return load
+    return lambda name: Scenario.of(textbook_model(tmp_path, name))
 
 
 def saturating_levels(beta, gamma=1, care=3, beds=20):
@@ -35,7 +29,7 @@ def saturating_levels(beta, gamma=1, care=3, beds=20):
         ("closed-sir", []),
         ("replacing", [(True, [340, 660 * 0.02 / 1.02, 660 / 1.02])]),
         ("strains", [(False, [510, 0, 490]), (True, [340, 660, 0])]),
-        ("groups", [(True, np.array([690, 1380, 300, 600]) / 2.97)]),
+        ("groups", [(True, np.array([700, 1400, 300, 600]) / 3)]),
         ("saturating", [(ill > 100, [1000 - ill, ill]) for ill in saturating_levels(3)]),
     ],
 )
@@ -71,6 +65,11 @@ def test_scarce_care_folds_where_the_discriminant_vanishes(textbook):
     found = threshold(textbook("saturating"), "care")
     assert found.crossings == pytest.approx([2], rel=1e-10)
     assert found.folds == pytest.approx([2 + 1.94**2 / (4 * 0.003 * 20)], rel=1e-9)
+
+
+def test_rounding_makes_no_endemic_states_on_the_threshold(textbook):
+    found = analyse(textbook("saturating"), {"care": 2}).equilibria
+    assert [each.state["I"] for each in found] == pytest.approx([0, 1940 / 3])
 
 
 def test_the_fitter_strain_takes_over_without_bistability(textbook):

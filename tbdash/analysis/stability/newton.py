@@ -1,0 +1,68 @@
+"""Newton's method on the held factors, for many starting points at once."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tbdash.analysis.stability.matrices import solve_each
+from tbdash.analysis.stability.steady_state import SteadyStateSolver
+from tbdash.numerals import Array
+
+_STEPS = 60
+_NUDGE = 1e-6
+# One step changes a factor by at most this multiple, which also keeps it positive.
+_REACH = 30
+# A factor that gives less than this yearly rate, and is still falling, is 0.
+_GONE = 1e-14
+_AGREE = 1e-9
+
+
+@np.errstate(all="ignore")
+def self_consistent_factors(
+    solver: SteadyStateSolver, factors: Array, *, without_tb: bool = False
+) -> Array:
+    """From each column of `factors`, those that reproduce themselves; NaN if none was reached.
+
+    The solver has one set of values, or one for each column. A factor of 0 stays 0, and
+    is not checked. The equations are `force / produced - 1`, which is linear for the simplest
+    models, and the inverse ratio for other factors, which is linear for logistic births.
+    """
+    size, factors = len(factors), factors.copy()
+    floors = _GONE * np.array([np.broadcast_to(unit, factors.shape[1]) for unit in solver.units])
+    is_force = solver.form.is_force[:, None]
+    nudges = 1 + _NUDGE * np.eye(size, size + 1, 1)[..., None]
+    roots, active = np.full(factors.shape, np.nan), np.arange(factors.shape[1])
+    last_error = np.full(len(active), np.inf)
+    for _ in range(_STEPS):
+        if not len(active):
+            break
+        now, floor = factors[:, active], floors[:, active]
+        tried = now[:, None] * nudges
+        states, produced = solver.select(active).solve(list(tried), without_tb=without_tb)
+        ratios = np.where(is_force[..., None], tried / produced, produced / tried)
+        own = np.where(np.isnan(produced[:, 0]), 0.0, produced[:, 0])
+        live = (now > 0) & (own > 0)
+        slopes = np.where(live[:, None] & live, (ratios[:, 1:] - ratios[:, :1]) / _NUDGE, 0.0)
+        matrices = slopes.transpose(2, 0, 1) + np.eye(size) * ~live.T[..., None]
+        error = np.where(now > 0, np.abs(own - now) / (now + floor), 0.0).max(axis=0)
+        stalled = (error > last_error[active] / 2) & (error < _AGREE)
+        done = np.isfinite(states[:, 0]).all(axis=0) & ((error < 1e-13) | stalled)
+        isolated = np.flatnonzero(done)[~_is_singular(matrices[done])]
+        roots[:, active[isolated]] = now[:, isolated]
+        last_error[active] = error
+        step = solve_each(matrices, np.where(live, 1 - ratios[:, 0], 0.0).T[..., None])[..., 0].T
+        # Where there is no slope to follow, go towards what was produced.
+        after = np.where(np.isfinite(step) & live, 1 + step, np.maximum(own / now, 0.5))
+        after = now * np.nan_to_num(after).clip(1 / _REACH, _REACH)
+        dropped = np.isnan(produced[:, 0]) | (is_force & (own <= 0)) | (np.fmax(after, own) < floor)
+        factors[:, active] = after = np.where(dropped, 0.0, after)
+        active = active[~done & (np.abs(after - now) > 1e-15 * now).any(axis=0)]
+    return roots
+
+
+def _is_singular(matrices: Array) -> NDArray[np.bool_]:
+    """Whether the equations hold all along a line, so that no point of it is a root.
+
+    Equally fit strains share such a line, and at R0 = 1 any tiny force lies on one.
+    """
+    sizes = np.linalg.svd(np.nan_to_num(matrices, posinf=0, neginf=0), compute_uv=False)
+    return np.asarray(sizes[:, -1] < 1e-8 * np.maximum(sizes[:, 0], 1))
