@@ -12,6 +12,7 @@ from tbdash.analysis.fitting.columns import Measure, choose_columns, count_or_ra
 from tbdash.analysis.fitting.flows import FLOWS, Axis, Flows, Windows, windows
 from tbdash.analysis.fitting.observations import first_population
 from tbdash.data import Dataset, Series, headings
+from tbdash.data.assembly import PART_YEARS
 from tbdash.data.dataset import FIRST_CALENDAR_YEAR
 from tbdash.data.names import fold
 from tbdash.data.notes import some
@@ -132,6 +133,7 @@ def _stocks(series: Series, notes: list[str]) -> Windows:
             f"{quoted(series.column)} counts people at a moment, so a year's rows cannot be added "
             "up: fit it without --repeated"
         )
+    notes[:] = [each for each in notes if not each.startswith(PART_YEARS)]
     moments = np.array([each.moment for each in series.periods])
     if series.merged == "mean" or any(each.length > 1.5 for each in series.periods):
         moments = np.array([(each.start + each.end) / 2 for each in series.periods])

@@ -18,6 +18,7 @@ from tbdash.numerals import exact
 
 # Fifty-two weeks make a year.
 _WHOLE = 0.97
+PART_YEARS = "Only part of a year is covered in"
 _SLACK = 1e-6
 _MERGED = {
     "sum": "added up",
@@ -172,7 +173,7 @@ def _about_part_years(periods: Sequence[ReportingPeriod]) -> Iterator[str]:
         if lengths[year] < _WHOLE or own[0].kind == "unknown"
     ]
     if parts:
-        yield f"Only part of a year is covered in {notes.some(parts)}."
+        yield f"{PART_YEARS} {notes.some(parts)}."
 
 
 def _periods(groups: Sequence[Sequence[Entry]], repeated: str | None) -> list[ReportingPeriod]:

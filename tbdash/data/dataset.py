@@ -1,6 +1,7 @@
 """A file that has been read, and the series in it."""
 
 import math
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -148,16 +149,17 @@ class Dataset:
             return own
         labels = self._shared_labels(rows) if rows else self.labels(column)
         is_alone = len(self.columns) == 1 or own.is_rate is None
-        others = [read_unit(text) for text in (*labels, table.title * is_alone)]
+        title = re.sub(r"(?i)since|to date", "", table.title) if is_alone else ""
+        others = [read_unit(text) for text in (*labels, title)]
         said = [own, *others]
         best = next((each for each in said if each.is_stated), None)
         best = best or next((each for each in said if each.is_rate is not None), own)
         if own.is_rate is False and others[-1].is_rate and best is others[-1]:
             best = best._replace(is_rate=None)  # the title and the heading disagree
-        # A title's "annual report" or "since 2010" says nothing about the numbers.
+        # A title's "annual report" says nothing about the numbers.
         return best._replace(
             is_yearly=best.is_yearly or any(each.is_yearly for each in said[:-1]),
-            is_cumulative=any(each.is_cumulative for each in said[:-1]),
+            is_cumulative=any(each.is_cumulative for each in said),
         )
 
     def has_values(self, place: str | None, column: str) -> bool:

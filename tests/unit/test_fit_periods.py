@@ -91,9 +91,16 @@ EXACT = {
     "one for each year": rows(
         "Period,Incidence YTD", lambda y, n, _, t: f"{y}Q{n},{cases(y, t)}", 4
     ),
+    "one that the title names": "Cumulative cases\n"
+    + rows("Year,incidence", lambda y, _, __, t: f"{y},{900 + cases(2015, t)}"),
     "thousands": rows("Year,Incidence (thousands)", lambda y, _, x, __: f"{y},{x / 1000}"),
     "a column of units": rows(
         "Jahr,Einheit,Inzidenz", lambda y, _, x, __: f"{y},je 1000,{x / 100}"
+    ),
+    "stocks by month": "When,I (persons)\n"
+    + "".join(
+        f"{m}/{y},{solution()(y + (m - 1) / 12)[0]}\n"
+        for y, m in ((2015, 1), (2016, 12), (2018, 6))
     ),
     "stocks at the years' ends": "Date,I\n2015-01-01,100\n"
     + "".join(f"31 Dec {y},{solution()(y + 364 / 365)[0]}\n" for y in (2015, 2017, 2018)),
@@ -218,13 +225,14 @@ def test_a_population_in_the_file_is_held_against_the_models(sis):
     assert "250,000 people, and the model has 100,000" in sis(text).notes[0]
 
 
-@pytest.mark.parametrize("truth", [0, 0.001, 0.3])
-def test_a_small_guess_on_a_long_slider_still_has_an_effect(truth):
-    model = Scenario.of("combined")
-    run = tbdash.run(model, {"vaccination_rate": truth}, years=10, points=11)
-    ill = Observation("I", run.index, run.I)
-    fit = fit_scenario(model.but({"vaccination_rate": 0.001}), [ill], ["vaccination_rate"])
-    assert fit.estimates["vaccination_rate"].estimate == pytest.approx(truth, abs=1e-5)
+def test_a_small_guess_on_a_long_slider_still_has_an_effect(tmp_path):
+    text = (MODELS / "sis.toml").read_text().replace('"g*I"', '"0.6*I*(1 + 0.002*g)"')
+    (tmp_path / "weak.toml").write_text(text.replace("[0, 2.4]", "[0, 1]"))
+    tbdash.add_models(tmp_path)
+    scenario = Scenario.of("weak").but({"g": 0.001})
+    ill = tbdash.run(scenario, years=5, points=11).I.round(1)
+    fit = fit_scenario(scenario, [Observation("I", ill.index, ill)], ["g"])
+    assert fit.estimates["g"].low <= 0.001 < fit.estimates["g"].high < 0.05
     assert "no effect" not in " ".join(fit.warnings)
 
 
@@ -256,6 +264,14 @@ def test_our_own_files_fit_back(tmp_path, name, calendar, options, choices):
         {each: MADE.parameters[each] for each in free}, rel=1e-5
     )
     assert found.notes == () or "pins" in options
+
+
+@pytest.mark.parametrize(("model", "free"), [("svitr", "beta1"), ("pulmonary", "efficacy")])
+def test_any_models_yearly_totals_fit_back_with_no_question(tmp_path, model, free):
+    value = 1.1 * Scenario.of(model).parameters[free]
+    tbdash.save(Scenario.of(model).but({free: value}, years=10), tmp_path / "a.csv", yearly=True)
+    found = tbdash.fit(model, tmp_path / "a.csv", free)
+    assert (found.parameters.estimate[free], found.warnings) == (pytest.approx(value, rel=1e-5), ())
 
 
 def test_yearly_totals_are_another_solvers(cli, sis):

@@ -50,11 +50,15 @@ def _about_the_size(problem: Problem, best: Candidate) -> str | None:
     for each, fitted, guess in zip(
         problem.observations, problem.split(best.fitted), guessed, strict=True
     ):
+        kept = each.values > 0
+        if each.rate or not kept.any():
+            continue
         with np.errstate(all="ignore"):
-            miss, first_miss = (np.abs(np.log(each.values / model)) for model in (fitted, guess))
+            miss, first_miss = (np.abs(np.log(each.values / one))[kept] for one in (fitted, guess))
             overall = np.abs(np.log(each.values.sum() / fitted.sum()))
-        is_forced = first_miss.min() > _FAR_OTHER_SIZE and (is_on_bound or miss.max() > _BAD_MISS)
-        if each.rate or not (min(overall, first_miss[0]) > _OTHER_SIZE or is_forced):
+        is_strained = miss.max() > (_NOTICEABLE_MISS if is_on_bound else _BAD_MISS)
+        is_forced = is_strained and first_miss.min() > _FAR_OTHER_SIZE
+        if not (is_forced or min(overall, first_miss[0]) > _OTHER_SIZE):
             continue
         scenario = unknowns.scenario(best.point)
         people = first_population(scenario)

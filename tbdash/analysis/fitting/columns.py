@@ -123,6 +123,8 @@ def _named(dataset: Dataset, column: str, model: Model) -> Measure | None:
     # In a table of surveillance, a small `n` is the number of cases.
     if spelled is None or (spelled[0] == POPULATION and bare != POPULATION):
         return None
+    if _OWN_UNITS.search(column):
+        return Measure(spelled[0], bool(spelled[1]) or "100,000" in column)
     return _with_unit(dataset, column, *spelled)
 
 
@@ -130,12 +132,13 @@ def _described(dataset: Dataset, column: str, model: Model) -> Measure | None:
     said = set(words(column))
     if len(dataset.columns) == 1 and not any(said.intersection(each) for each in _WORDS.values()):
         said = {word for label in dataset.labels(column) for word in words(label)}
-    outputs = [name for name in model.outputs if said.intersection(_WORDS[name])]
-    if len(outputs) != 1:
+    named = [name for name in model.outputs if said.intersection(_WORDS[name])]
+    named += [name for name in model.compartments if column.startswith(f"{name} (")]
+    if len(named) != 1:
         return None
     unit = dataset.unit(column)
     is_said = unit.is_rate is not None or unit.is_cumulative or unit.is_yearly
-    return _with_unit(dataset, column, outputs[0], None) if is_said else None
+    return _with_unit(dataset, column, named[0], None) if is_said else None
 
 
 def _with_unit(dataset: Dataset, column: str, name: str, rate: bool | None) -> Measure:

@@ -206,6 +206,8 @@ def _rises(series: Series) -> bool:
 
 def _accumulates(series: Series) -> bool:
     """Whether values that never fall go as 1, 2, 3, 4 do, where growth would keep its ratio."""
+    if series.unit.is_yearly:
+        return False
     values = series.value
     restarts = np.flatnonzero(_restarts(series.periods, values))
     if len(restarts):
