@@ -88,11 +88,7 @@ def read_times(
     # Among calendar years, a number like 201 or 12081 is a slip or a total, and not a time.
     if not is_clock and 2 * _count(dated) > _count(found):
         found = dated
-    if any(each and each.kind == "instant" for each in found):  # 2015 beside 2015.25
-        found = [
-            each._replace(end=each.start, kind="instant") if each and each.kind == "year" else each
-            for each in found
-        ]
+    found = _of_one_sort(found)
     periods = _with_spans_settled(dict(zip(texts, found, strict=True)))
     if "year_start" not in answers and (fiscal := _first_fiscal(periods.values(), convention)):
         notes.append(
@@ -111,6 +107,24 @@ def _instants(labels: Sequence[str], heading: str) -> list[ReportingPeriod] | No
         return None
     times = map(float, labels)
     return [ReportingPeriod(t, t, "instant", label) for t, label in zip(times, labels, strict=True)]
+
+
+def _of_one_sort(found: list[ReportingPeriod | None]) -> list[ReportingPeriod | None]:
+    """2015 is an instant beside 2015.25, and a year beside `2016 (Jan to Jun)`."""
+    kinds = {each.kind for each in found if each}
+    if "instant" not in kinds or len(kinds) == 1:
+        return found
+    if not any(each.kind == "instant" and each.start % 1 for each in found if each):
+        return [
+            each._replace(end=each.start + 1, kind="year") if each and not each.length else each
+            for each in found
+        ]
+    return [
+        each._replace(end=each.start, kind="instant")
+        if each and each.kind in ("year", "instant")
+        else None
+        for each in found
+    ]
 
 
 def _count(periods: Sequence[ReportingPeriod | None]) -> int:

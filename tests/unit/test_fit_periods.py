@@ -71,6 +71,7 @@ EXACT = {
         f"{d},{cases(2015 + 7 * n / 365, 2015 + 7 * (n + 1) / 365)}\n" for n, d in enumerate(WEEKS)
     ),
     "half of the last year": YEARLY + f"2019 (Jan to Jun),{cases(2019, 2019.5)}",
+    "the same under a clock": YEARLY.replace("Year", "time") + f"2019 H1,{cases(2019, 2019.5)}",
     "an unknown part of it": YEARLY + "2019 (partial),3",
     "a span among years": YEARLY + f"2019-2021,{cases(2019, 2022)}",
     "spans of two years": "Year,incidence\n"
