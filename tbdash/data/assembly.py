@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from tbdash.data import notes
-from tbdash.data.periods import MONTHS_IN, ReportingPeriod, between, of_days, of_months
+from tbdash.data.periods import ReportingPeriod
+from tbdash.data.periods.period import MONTHS_IN, between, of_days, of_months
 from tbdash.data.questions import REPEATS, AmbiguityError
 from tbdash.data.series import Series
 from tbdash.errors import quoted

@@ -1,26 +1,25 @@
 """A file that has been read, and the series in it."""
 
 import math
-import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple, cast
 
-from tbdash.data import cells, headings, notes, period_words
+from tbdash.data import cells, headings, notes
 from tbdash.data.assembly import Entry, assembled
 from tbdash.data.cells import Decimal
 from tbdash.data.decoding import CODE_PAGES
 from tbdash.data.limits import Limits
 from tbdash.data.names import Names, fold, words
-from tbdash.data.periods import ReportingPeriod
+from tbdash.data.periods import ReportingPeriod, vocabulary
+from tbdash.data.periods.timeline import read_times
 from tbdash.data.questions import AmbiguityError, Answers
 from tbdash.data.series import Series
 from tbdash.data.sheets import Sheet
 from tbdash.data.structure import Column, Structure, structure_of
 from tbdash.data.table import Table
-from tbdash.data.timeline import read_times
-from tbdash.data.units import Unit, read_unit, says_number
+from tbdash.data.units import Unit, in_context, read_unit, says_number
 from tbdash.data.values import NumberReader
 from tbdash.errors import InputError, quoted
 
@@ -129,38 +128,27 @@ class Dataset:
             )
         return candidates[0]
 
-    def labels(self, column: str) -> list[str]:
+    def labels(self, column: str, place: str | None = None) -> list[str]:
         """What the columns of text say in all of this column's rows, such as its unit."""
-        group = self._columns[column].group
-        rows = [row for key, own in self._breakdown.rows.items() if key[1] == group for row in own]
-        return self._shared_labels(rows)
+        rows = self._rows_anywhere(place, self._columns[column])
+        # One may be given in the first row only, unlike a remark on some later year.
+        columns = [each for each in self._breakdown.labels.values() if each[rows[0]]]
+        texts = ({column[row] for row in rows} - {""} for column in columns)
+        return [each.pop() for each in texts if len(each) == 1 and each.isdisjoint(self.places)]
 
     def unit(self, column: str, place: str | None = None) -> Unit:
         """From the heading, or else the cells, a row or column of units, or the table's title."""
         chosen, table = self._columns[column], self._table
-        heading, rows = table.headings[chosen.values], self._rows(place, chosen)
-        own = read_unit(f"{column} {table.units.get(heading, '')}".strip())
+        own = read_unit(f"{column} {table.units.get(table.headings[chosen.values], '')}".strip())
         if own.is_stated or says_number(column) or fold(column) in headings.POPULATION:
             return own
-        if any(table.columns[chosen.values][row].rstrip().endswith("%") for row in rows):
+        values = table.columns[chosen.values]
+        if any(values[row].rstrip().endswith("%") for row in self._rows_anywhere(place, chosen)):
             return own._replace(is_rate=True, per=100)
         siblings = [each for each in self.columns if self._columns[each].group == chosen.group]
         if not own.is_rate and any(read_unit(each).is_rate for each in siblings):
-            return own
-        labels = self._shared_labels(rows) if rows else self.labels(column)
-        is_alone = len(self.columns) == 1 or own.is_rate is None
-        title = re.sub(r"(?i)since|to date", "", table.title) if is_alone else ""
-        others = [read_unit(text) for text in (*labels, title)]
-        said = [own, *others]
-        best = next((each for each in said if each.is_stated), None)
-        best = best or next((each for each in said if each.is_rate is not None), own)
-        if own.is_rate is False and others[-1].is_rate and best is others[-1]:
-            best = best._replace(is_rate=None)  # the title and the heading disagree
-        # A title's "annual report" says nothing about the numbers.
-        return best._replace(
-            is_yearly=best.is_yearly or any(each.is_yearly for each in said[:-1]),
-            is_cumulative=any(each.is_cumulative for each in said),
-        )
+            return own  # whatever else is said is about that rate
+        return in_context(own, self.labels(column, place), table.title, len(self.columns) == 1)
 
     def has_values(self, place: str | None, column: str) -> bool:
         found = self._cells(self.find_place(place), self._columns[self.find_column(column)])
@@ -193,7 +181,7 @@ class Dataset:
                 + (f" for {quoted(place)}" if place else "")
                 + (f", only {cells.ABOUT_UNSAVED}" if is_unsaved else "")
             )
-        is_ending = not period_words.ENDING.isdisjoint(words(self.time_heading))
+        is_ending = not vocabulary.ENDING.isdisjoint(words(self.time_heading))
         series = assembled(entries, self._answers.get("repeated"), is_ending)
         said += [*series.notes, *self._about_missing(missing)]
         unit = self.unit(column, place)
@@ -202,17 +190,10 @@ class Dataset:
     def _rows(self, place: str | None, column: Column) -> Sequence[int]:
         return self._breakdown.rows.get((place or "", column.group), ())
 
-    def _shared_labels(self, rows: Sequence[int]) -> list[str]:
-        """Those given in every row or in the first, unlike a remark on one year."""
-        columns = [each for each in self._breakdown.labels.values() if each[rows[0]]]
-        texts = ({column[row] for row in rows} - {""} for column in columns)
-        return [
-            text
-            for each in texts
-            if len(each) == 1
-            for text in each
-            if text not in self._breakdown.places
-        ]
+    def _rows_anywhere(self, place: str | None, column: Column) -> Sequence[int]:
+        """Those at the place, or if it has none, at every place."""
+        every = (own for (_, group), own in self._breakdown.rows.items() if group == column.group)
+        return self._rows(place, column) or [row for own in every for row in own]
 
     def _cells(self, place: str | None, column: Column) -> list[_Cell]:
         table = self._table

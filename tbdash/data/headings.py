@@ -3,15 +3,15 @@
 from collections.abc import Sequence
 from typing import Literal
 
-from tbdash.data import period_words
 from tbdash.data.names import fold, words
+from tbdash.data.periods import vocabulary
 
 Side = Literal["low", "high"]
 
 # Times under these headings may be instants, counted from any start.
 CLOCK = ("time", "t", "timeyears", "tyears", "timecalendaryear")
 TIME = (
-    *("year", "calendaryear", "reportingyear", *period_words.YEAR[1:], "period", "timeperiod"),
+    *("year", "calendaryear", "reportingyear", *vocabulary.YEAR[1:], "period", "timeperiod"),
     *("timedim", "dimtime", "yeardisplay", "time", "timeyears", "tyears", "timecalendaryear"),
     *("date", "datum", "fecha", "t"),
 )
@@ -66,7 +66,7 @@ def find(headings: Sequence[str], known: Sequence[str]) -> list[int]:
 def part_of_year(heading: str) -> str | None:
     """The unit that a heading such as `Month` or `Trimestre` names. `T` is more likely a state."""
     said = [word for word in words(heading) if word not in _NUMBERING]
-    units = period_words.UNITS.get(said[0]) if len(said) == 1 else None
+    units = vocabulary.UNITS.get(said[0]) if len(said) == 1 else None
     return units[0] if units and (len(said[0]) > 2 or not said[0].isascii()) else None
 
 

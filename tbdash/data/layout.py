@@ -7,12 +7,12 @@ from itertools import pairwise, zip_longest
 from tbdash.data import cells, headings
 from tbdash.data.limits import Limits, require_room
 from tbdash.data.long_tables import cell_at, long_table
-from tbdash.data.period_columns import with_whole_periods
 from tbdash.data.periods import read_period
+from tbdash.data.periods.columns import with_whole_periods
+from tbdash.data.periods.timeline import read_time, with_footnotes
 from tbdash.data.questions import Answers
 from tbdash.data.sheets import Row, Sheet
 from tbdash.data.table import Table
-from tbdash.data.timeline import read_time, with_footnotes
 from tbdash.data.wide_tables import wide_table
 from tbdash.errors import InputError
 

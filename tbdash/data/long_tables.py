@@ -8,10 +8,10 @@ from tbdash.data import cells, headings, notes
 from tbdash.data.labels import run_on
 from tbdash.data.names import fold
 from tbdash.data.periods import ReportingPeriod, read_period
+from tbdash.data.periods.timeline import read_times
 from tbdash.data.questions import Answers
 from tbdash.data.sheets import Row, Sheet
 from tbdash.data.table import Table
-from tbdash.data.timeline import read_times
 from tbdash.errors import InputError, quoted
 
 # Each row with its number in the file.

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from tbdash.data.names import fold, folded, words
@@ -71,6 +72,24 @@ def read_unit(text: str) -> Unit:
         is_rate = False
     is_yearly = bool(_YEARLY.search(plain) or _AVERAGE.search(plain))
     return Unit(is_rate, per, multiple, is_yearly, bool(_CUMULATIVE.search(plain)))
+
+
+def in_context(own: Unit, labels: Iterable[str], title: str, is_alone: bool) -> Unit:
+    """A heading's unit, completed by its rows' labels and then by the table's title.
+
+    A title that contradicts the heading, or may be about another column, leaves `is_rate` open.
+    """
+    said = [own, *map(read_unit, labels)]
+    # A title's "annual report" or "since 2010" says nothing about the numbers.
+    titled = read_unit(re.sub(r"(?i)since|to date", "", title))._replace(is_yearly=False)
+    is_cumulative = any(each.is_cumulative for each in said) or (titled.is_cumulative and is_alone)
+    is_yearly = any(each.is_yearly for each in said)
+    options = [each for each in (*said, titled) if each.is_rate or not own.is_rate]
+    best = next((each for each in options if each.is_stated), None)
+    best = best or next((each for each in options if each.is_rate is not None), own)
+    if best is titled and titled.is_rate and not own.is_rate:
+        best = best._replace(is_rate=True if is_alone and own.is_rate is None else None)
+    return best._replace(is_yearly=is_yearly, is_cumulative=is_cumulative)
 
 
 def says_number(text: str) -> bool:

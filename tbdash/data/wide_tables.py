@@ -6,10 +6,10 @@ from tbdash.data import cells, notes
 from tbdash.data.limits import Limits, require_room
 from tbdash.data.long_tables import cell_at, require_width
 from tbdash.data.periods import ReportingPeriod
+from tbdash.data.periods.timeline import read_times
 from tbdash.data.questions import Answers
 from tbdash.data.sheets import Row, Sheet
 from tbdash.data.table import WIDE_VALUES, Table
-from tbdash.data.timeline import read_times
 from tbdash.errors import InputError, quoted
 
 

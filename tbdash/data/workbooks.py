@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from tbdash import progress
 from tbdash.data import notes
 from tbdash.data.cells import UNSAVED, is_number
-from tbdash.data.periods import YEARS
+from tbdash.data.periods.period import YEARS
 
 _LITERAL = re.compile(r'"[^"]*"|\\.|[_*].|\[[^\]]*\]')
 _MERGED = re.compile(rb'<(?:\w+:)?mergeCell [^>]*?ref="([A-Z]+)(\d+):[A-Z]+(\d+)"')

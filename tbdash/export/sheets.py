@@ -89,7 +89,8 @@ def workbook(link: Link, address: str, points: int | str) -> bytes:
 
     points = whole_within(points, 2, MAX_WORKBOOK_POINTS, "a workbook's points")
     shown = lineup(link)
-    comparison = compare_scenarios(shown.scenarios, shown.baseline)
+    with progress.reporting_to(progress.silently):  # the bar is for the rows, which take longer
+        comparison = compare_scenarios(shown.scenarios, shown.baseline)
     about = ["Link", address], ["Baseline", shown.baseline]
     has_years = all(each.years >= 1 for each in _with_results(link).values())
     sheets: dict[str, Rows] = {

@@ -206,6 +206,22 @@ def test_a_unit_is_found_wherever_it_stands(text):
     assert read(text).unit.per == 1000
 
 
+@pytest.mark.parametrize(
+    ("title", "header", "is_rate", "multiple"),
+    [
+        ("Cases and rates per 1000", "Year,Deaths", None, 1),
+        ("TB per 1000", "Year,Value,Other", None, 1),
+        ("Cases (thousands)", "Year,Rate", True, 1),
+        ("Cases (thousands)", "Year,Value", False, 1000),
+        ("TB per 1000", "Year,Cases,Rate", False, 1),
+    ],
+)
+def test_a_title_never_overrules_a_heading(title, header, is_rate, multiple):
+    values = ",5" * header.count(",")
+    unit = read(f"{title}\n{header}\n2010{values}\n", column=header.split(",")[1]).unit
+    assert (unit.is_rate, unit.multiple) == (is_rate, multiple)
+
+
 def test_rows_in_different_units_are_never_one_series():
     text = "Year,Unit,Value\n2010,per 1000,1\n2011,per 100000,90\n"
     assert read_dataset(text.encode(), "a").columns == ("per 1000", "per 100000")

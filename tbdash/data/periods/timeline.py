@@ -6,19 +6,12 @@ from dataclasses import replace
 from datetime import date, timedelta
 from itertools import islice, pairwise
 
-from tbdash.data import cells, headings, period_words
+from tbdash.data import cells, headings
 from tbdash.data.names import fold, words
-from tbdash.data.periods import (
-    MARK,
-    YEARS,
-    Convention,
-    ReportingPeriod,
-    numbered_pair,
-    of_days,
-    read_period,
-    tokens,
-    with_remark,
-)
+from tbdash.data.periods import ReportingPeriod, read_period, vocabulary
+from tbdash.data.periods.labels import MARK, with_remark
+from tbdash.data.periods.period import YEARS, of_days
+from tbdash.data.periods.spellings import Convention, numbered_pair, tokens
 from tbdash.data.questions import DATE_ORDERS, YEAR_STARTS, AmbiguityError, Answers
 from tbdash.data.table import Table
 from tbdash.errors import quoted
@@ -71,7 +64,7 @@ def read_times(
     if (instants := _instants(labels, heading)) is not None:
         return dict(zip(texts, instants, strict=True)), []
     named = _year_in(heading)
-    if named or not period_words.FISCAL.isdisjoint(words(heading)):
+    if named or not vocabulary.FISCAL.isdisjoint(words(heading)):
         labels = [f"FY{each}" if re.fullmatch(r"\d{4}", each) else each for each in labels]
     is_clock = fold(heading) in headings.CLOCK
     notes: list[str] = []
@@ -146,7 +139,7 @@ def _first_fiscal(
 
 def _year_in(heading: str) -> int | None:
     """The first month in a heading such as "Year (April to March)", unless that is January."""
-    months = [each for each in map(period_words.month_number, words(heading)) if each]
+    months = [each for each in map(vocabulary.month_number, words(heading)) if each]
     return months[0] if len(months) == 2 and months[0] == months[1] + 1 else None
 
 
@@ -172,8 +165,8 @@ def _numbering(labels: Sequence[str], heading: str, notes: list[str]) -> str | N
     decimals = [found[1] for each in labels if (found := re.fullmatch(r"\d{4}[.,](\d+)", each))]
     if decimals and not _are_numbered(decimals, labels, heading):
         return None
-    short = (label for label in labels if not _FULL_DATE.match(label))
-    pairs = {label: pair for label in short if (pair := numbered_pair(label))}
+    short = (label for label in labels if len(label) < 40 and not _FULL_DATE.match(label))
+    pairs = {label: pair for label in short if (pair := numbered_pair(MARK.sub("", label)))}
     if not pairs:
         return None
     years, numbers = map(set, zip(*pairs.values(), strict=True))
@@ -183,7 +176,7 @@ def _numbering(labels: Sequence[str], heading: str, notes: list[str]) -> str | N
     )
     if min(ahead, len(years), len(numbers)) > len(pairs) / 2:
         return "span" if len(pairs) > 1 else None
-    is_roman = any(word in period_words.NUMERALS for word in tokens(next(iter(pairs))))
+    is_roman = any(word in vocabulary.NUMERALS for word in tokens(next(iter(pairs))))
     unit = headings.part_of_year(heading)
     if unit not in PLURALS:
         unit = _unit_counted(numbers, is_whole=len(years) > 1 or is_roman)

@@ -5,13 +5,14 @@ from collections import Counter
 from dataclasses import replace
 from itertools import islice
 
-from tbdash.data import cells, headings, period_words
+from tbdash.data import cells, headings
 from tbdash.data.labels import is_breakdown
 from tbdash.data.names import fold, words
-from tbdash.data.periods import Convention, ReportingPeriod, read_period
+from tbdash.data.periods import ReportingPeriod, read_period, vocabulary
+from tbdash.data.periods.spellings import Convention
+from tbdash.data.periods.timeline import PLURALS, read_times
 from tbdash.data.questions import Answers
 from tbdash.data.table import Table
-from tbdash.data.timeline import PLURALS, read_times
 from tbdash.errors import InputError, quoted
 
 _SAMPLE_ROWS, _SAMPLE_LABELS = 1000, 20
@@ -29,7 +30,7 @@ def with_whole_periods(table: Table, answers: Answers) -> Table:
 def _with_months_reported(table: Table) -> Table:
     """A column may count the months that each year's figure covers."""
     for heading, column in zip(table.headings, table.columns, strict=True):
-        is_count = not period_words.MONTHS_COUNTED.isdisjoint(words(heading))
+        is_count = not vocabulary.MONTHS_COUNTED.isdisjoint(words(heading))
         if is_count and "12" in column and set(column) <= _TWELVE:
             periods = [
                 period
@@ -42,10 +43,10 @@ def _with_months_reported(table: Table) -> Table:
 
 
 def _ending_column(table: Table) -> int | None:
-    if period_words.BEGINNING.isdisjoint(words(table.time_heading)):
+    if vocabulary.BEGINNING.isdisjoint(words(table.time_heading)):
         return None
     for at, heading in enumerate(table.headings):
-        is_ending = not period_words.ENDING.isdisjoint(words(heading))
+        is_ending = not vocabulary.ENDING.isdisjoint(words(heading))
         if is_ending and read_period(cells.tidy(table.columns[at][0])):
             return at
     return None

@@ -1,48 +1,30 @@
-"""What a label such as `2015`, `2015Q3`, `Jan-Jun 2024` or `1/12/2016` covers, in decimal years."""
+"""The spellings of a period, such as `2015`, `2015Q3`, `Jan-Jun 2024` or `1/12/2016`."""
 
-import calendar
 import re
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from datetime import date, timedelta
-from functools import lru_cache
-from typing import Literal, NamedTuple, cast
+from typing import NamedTuple
 
-from tbdash.data import period_words as vocabulary
 from tbdash.data.names import fold
-
-Kind = Literal[
-    "instant",
-    "day",
-    "week",
-    "month",
-    "quarter",
-    "half",
-    "part",
-    "year",
-    "fiscal",
-    "span",
-    "unknown",
-]
-MONTHS_IN: dict[str, int] = {"month": 1, "quarter": 3, "half": 6, "year": 12}
-YEARS = range(1600, 2200)
-
-_LONGEST = 120
-_CENTURY_PIVOT = 40
-_HALF_A_DAY = 0.5 / 366
-_YEAR = r"(?:1[6-9]|2[01])\d\d"
-_HAS_YEAR = re.compile(rf"{_YEAR}|\d\d?[-/.]\d\d?[-/.]\d\d|[^\W\d]\d?\.?[-/ ']*\d\d(?!\d)")
-MARK = re.compile(
-    r" ?([*†‡§#¹²³⁴⁵⁶⁷⁸⁹ᵃᵇᶜᵈᵉ]+|\[\w\]|\[\d\d\]|\([a-z\d]\)|\[YR\d{4}\])$"
-    r"|(?<=\d{4}) ?([a-zEPR]|\d\)|(?<= )\w/)$"
+from tbdash.data.periods import vocabulary
+from tbdash.data.periods.period import (
+    MONTHS_IN,
+    YEARS,
+    ReportingPeriod,
+    between,
+    of_days,
+    of_months,
 )
+
+_CENTURY_PIVOT = 40
+YEAR = r"(?:1[6-9]|2[01])\d\d"
+_HAS_YEAR = re.compile(rf"{YEAR}|\d\d?[-/.]\d\d?[-/.]\d\d|[^\W\d]\d?\.?[-/ ']*\d\d(?!\d)")
 _CLOCK = re.compile(r"[T ]\d\d?:\d\d[\d:. ]*([ap]m|z|utc|[+-][\d:]+)?$", re.IGNORECASE)
-_WHOLE_YEAR = re.compile(rf"[Xx]?({_YEAR})([.,]0*|JJ00)?|([12])[,. ']([6-901]\d\d)")
-_DECIMAL_YEAR = re.compile(rf"{_YEAR}[.,]\d+")
-_ISO_DATE = re.compile(rf"{_YEAR}-\d\d-\d\d")
-_DECADE = re.compile(r"((?:1[6-9]|2[01])\d0)'?s")
-_PACKED = re.compile(rf"({_YEAR})(\d\d)(\d\d)?")
+_WHOLE_YEAR = re.compile(rf"[Xx]?({YEAR})([.,]0*|JJ00)?|([12])[,. ']([6-901]\d\d)")
+_DECIMAL_YEAR = re.compile(rf"{YEAR}[.,]\d+")
+_PACKED = re.compile(rf"({YEAR})(\d\d)(\d\d)?")
 # Chinese and Japanese put no spaces between words.
 _UNSPACED = re.compile(
     r"年度|四半期|半[年期]|季度|个月|截至|月份|[一二三四五六七八九十]+|[年月日第上下至到]"
@@ -51,35 +33,6 @@ _TOKEN = re.compile(r"\d+|[^\W\d_]+")
 _ORDINAL = re.compile(r"(?<=\d)(to|do|ro|mo|a)(?= [^\W\d])")
 _JOINT = re.compile(r"[-–—~～/至到]|(?<![^\W\d])[^\W\d]{1,7}(?= )")
 _PLAIN_CHARACTERS = re.compile(r"[^%<>=+]*")
-_NOT_A_PERIOD = re.compile(r"total|mean|average|source|note|since|target|report|updated", re.I)
-_MOST_WORDS_BEFORE = 3
-
-
-class ReportingPeriod(NamedTuple):
-    """The stretch of time that a row covers. Every month is a twelfth of its year.
-
-    A "part" is less than a year, a "span" is a year or more, and an "unknown" is some part of its
-    year. `label` is the file's own text, and `remark` what it says beside the period. `day` is the
-    date that the row gives, if it gives one.
-    """
-
-    start: float
-    end: float
-    kind: Kind
-    label: str = ""
-    remark: str = ""
-    day: date | None = None
-
-    @property
-    def length(self) -> float:
-        return self.end - self.start
-
-    @property
-    def moment(self) -> float:
-        """When a stock is read: on the row's date, in the middle of a span, else at the start."""
-        if self.day is not None:
-            return decimal_year(self.day)
-        return (self.start + self.end) / 2 if self.length > 1.5 else self.start
 
 
 class Convention(NamedTuple):
@@ -94,48 +47,6 @@ class Convention(NamedTuple):
     year_start: int = 1
 
 
-_USUAL = Convention()
-
-
-def decimal_year(day: date) -> float:
-    return day.year + (day.timetuple().tm_yday - 1) / (365 + calendar.isleap(day.year))
-
-
-def of_months(year: int, first: int, kind: str) -> ReportingPeriod:
-    """The month, quarter, half or year that begins `first` months after the start of `year`."""
-    ends = (divmod(each, 12) for each in (first, first + MONTHS_IN[kind]))
-    start, end = (year + years + months / 12 for years, months in ends)
-    return ReportingPeriod(start, end, cast(Kind, kind))
-
-
-def of_days(first: date, days: int = 1) -> ReportingPeriod:
-    start, end = decimal_year(first), decimal_year(first + timedelta(days))
-    return ReportingPeriod(start, end, "day" if days == 1 else "week", day=first)
-
-
-def in_words(period: ReportingPeriod) -> str:
-    """Such as "Apr 2015 to Mar 2016", for its owner to check."""
-    if period.kind in ("unknown", "instant"):
-        return f"part of {int(period.start)}" if period.length else f"{period.start:.6g}"
-    if (
-        all(abs(each * 12 - round(each * 12)) < 1e-6 for each in period[:2])
-        and period.kind != "day"
-    ):
-        months = (
-            divmod(each, 12) for each in (round(period.start * 12), round(period.end * 12) - 1)
-        )
-        ends = [f"{calendar.month_abbr[month + 1]} {year}" for year, month in months]
-    else:
-        days = (_day_at(each) for each in (period.start + _HALF_A_DAY, period.end - _HALF_A_DAY))
-        ends = [f"{day.day} {calendar.month_abbr[day.month]} {day.year}" for day in days]
-    return " to ".join(dict.fromkeys(ends))
-
-
-def _day_at(time: float) -> date:
-    year = int(time)
-    return date(year, 1, 1) + timedelta(int(time % 1 * (365 + calendar.isleap(year))))
-
-
 def tokens(text: str) -> list[str]:
     """The runs of digits, and the folded words."""
     if not text.isascii():
@@ -144,41 +55,8 @@ def tokens(text: str) -> list[str]:
     return [fold(each) for each in _TOKEN.findall(_ORDINAL.sub("", text))]
 
 
-@lru_cache(maxsize=4096)
-def read_period(text: str, convention: Convention = _USUAL) -> ReportingPeriod | None:
-    """The period that a tidied cell names, or `None`. Words beside it become its remark."""
-    if len(text) > _LONGEST or _NOT_A_PERIOD.match(text):
-        return None
-    if _ISO_DATE.fullmatch(text):  # the commonest spelling in the longest files
-        with suppress(ValueError):
-            return of_days(date.fromisoformat(text))._replace(label=text)
-    if decade := _DECADE.fullmatch(text):
-        return ReportingPeriod(int(decade[1]), int(decade[1]) + 10, "span", text)
-    bare = MARK.sub("", text)
-    if found := _without_remark(bare, convention):
-        return found._replace(label=text)
-    for named, remark in _remarks(bare):
-        if found := _without_remark(named, convention):
-            return with_remark(found, remark)._replace(label=text)
-    return None
-
-
-def with_remark(period: ReportingPeriod, remark: str) -> ReportingPeriod:
-    """A remark that speaks of months or of an incomplete year leaves the extent unknown."""
-    said = tokens(remark)
-    years = {int(each) for each in said if len(each) == 4 and each.isdigit()}
-    if period.kind == "month" and _ends_a_year(said):
-        return of_months(0, round(period.end * 12) - 12, "year")._replace(kind="span")
-    is_partial = "to date" in remark.lower() or _names_a_part(said)
-    # "Provisional, as of March 2024" says nothing against the whole of 2023.
-    is_whole = "12" in said or any(year >= period.end for year in years)
-    doubted = is_partial and not is_whole and period.kind in ("year", "fiscal")
-    return period._replace(kind="unknown" if doubted else period.kind, remark=remark)
-
-
-def numbered_pair(text: str) -> tuple[int, int] | None:
+def numbered_pair(bare: str) -> tuple[int, int] | None:
     """The year and the number in `2015-03`, `201503` or `2015 S1`, whatever that number counts."""
-    bare = MARK.sub("", text[:_LONGEST])
     if (packed := _PACKED.fullmatch(bare)) and not packed[3]:
         return int(packed[1]), int(packed[2])
     parts = _Parts.of(bare) if not _WHOLE_YEAR.fullmatch(bare) else None
@@ -188,46 +66,8 @@ def numbered_pair(text: str) -> tuple[int, int] | None:
     return None if is_plain else (parts.years[0], parts.numbers[0])
 
 
-def _ends_a_year(said: Sequence[str]) -> bool:
-    """As in "Year ending March 2016" or "12 months to March 2016"."""
-    is_a_year = "12" in said or any(word in vocabulary.YEAR for word in said)
-    return is_a_year and said[-1] in vocabulary.ENDING
-
-
-def _names_a_part(said: Sequence[str]) -> bool:
-    """ "To June" does, but "lockdown in March" only tells of something in the year."""
-    if any(word in vocabulary.INCOMPLETE for word in said):
-        return True
-    dated = [
-        at
-        for at, word in enumerate(said)
-        if vocabulary.month_number(word)
-        or vocabulary.UNITS.get(word) in (("quarter",), ("half",), ("week",))
-        if len(word) > 2 or "".join(said[at + 1 : at + 2]).isdecimal()
-    ]
-    is_bounded = any(
-        word in vocabulary.UNTIL or word in ("as", "only") for word in said if len(word) > 1
-    )
-    return len(dated) > 1 or (bool(dated) and (is_bounded or len(said) <= 2))
-
-
-def _remarks(text: str) -> Iterator[tuple[str, str]]:
-    """Each way to cut a label into a period and a remark, the longest period first."""
-    if not re.search(_YEAR, text):
-        return
-    cuts = [found.start() for found in re.finditer(r"[ _(\[（]|(?<=[\d年])[^\W\d]", text)]
-    for at in reversed(cuts):
-        head, remark = text[:at], text[at:].strip(" _-–,:;()[]（）")
-        is_open = head.count("(") + head.count("[") > head.count(")") + head.count("]")
-        # In "2024 6 months" the 6 belongs to the remark, and "98x" is no year with a remark.
-        if not is_open and not re.search(r" \d\d?$", head) and re.search(r"[^\W\d]", remark):
-            yield head, remark
-    for at in cuts[:_MOST_WORDS_BEFORE]:
-        if not re.search(r"\d", text[:at]):
-            yield text[at:].strip(" _()"), text[:at].strip(" -–,:;")
-
-
-def _without_remark(text: str, convention: Convention) -> ReportingPeriod | None:
+def spelled_period(text: str, convention: Convention) -> ReportingPeriod | None:
+    """The period that the whole of a text names, or `None`."""
     return _single(text, convention) or _range(text, convention)
 
 
@@ -375,7 +215,7 @@ def _range(text: str, convention: Convention) -> ReportingPeriod | None:
     """Two periods with a dash or a word such as "to" between them. They may share one year."""
     if short := re.fullmatch(r"(\D+[-–]\D+)[ -](\d\d)", text):  # Jan-Mar 18
         text = f"{short[1]} {_with_century(int(short[2]))}"
-    if not re.search(_YEAR, text):
+    if not re.search(YEAR, text):
         return None
     for joint in _JOINT.finditer(text):
         is_word = joint[0].isalpha()
@@ -401,7 +241,7 @@ def _through(first: ReportingPeriod, last: ReportingPeriod) -> ReportingPeriod:
 
 def _ends(sides: Sequence[str], convention: Convention) -> list[ReportingPeriod | None]:
     """In `Oct-Mar 2016` October is 2015's, and in `2015 Oct-Mar` March is 2016's."""
-    dated = [re.search(rf"(?<!\d){_YEAR}", side) for side in sides]
+    dated = [re.search(rf"(?<!\d){YEAR}", side) for side in sides]
     ends = [
         _single(side, convention) if year else None for side, year in zip(sides, dated, strict=True)
     ]
@@ -416,9 +256,3 @@ def _ends(sides: Sequence[str], convention: Convention) -> list[ReportingPeriod 
             if own is None or step * (own.start - other.start) >= 0:
                 break
     return ends
-
-
-def between(start: float, end: float) -> ReportingPeriod:
-    if (start % 1, end - start) == (0, 1):
-        return ReportingPeriod(start, end, "year")
-    return ReportingPeriod(start, end, "part" if end - start < 0.99 else "span")
