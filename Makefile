@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: run test lint bench mutate programs pin freeze
+.PHONY: run test lint bench mutate programs pin freeze trim
 
 run: $(VENV)/.installed
 	$(BIN)/python -m tbdash serve $(ARGS)
@@ -31,6 +31,10 @@ programs:
 pin:
 	uv pip compile -q --universal --python-version 3.11 --no-header --no-annotate pyproject.toml -o requirements.txt
 	uv pip compile -q --universal --python-version 3.11 --no-header --no-annotate --extra dev -c requirements.txt pyproject.toml -o requirements-dev.txt
+
+# After a change of Plotly's version: finds the parts of plotly.js that are left out when it is served.
+trim: $(VENV)/.installed node_modules/.package-lock.json
+	node tools/trim-plotly.js $(VENV)/lib/*/site-packages/plotly/package_data/plotly.min.js > tbdash/web/plotly_cuts.json
 
 # Fixes the defaults of new models and presets for links.
 freeze: $(VENV)/.installed

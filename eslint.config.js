@@ -32,6 +32,7 @@ export default defineConfig([
       "jsdoc/require-returns-description": "off",
     },
   },
+  { files: ["tools/*.js"], languageOptions: { globals: globals.node } },
   {
     // The browsers are those under "browserslist" in package.json.
     files: ["assets/**/*.js"],

@@ -14,7 +14,7 @@ const SLOW_MS = 5000;
  * @param {object} request See `Request` in tbdash/web/answer.py.
  * @returns {object} The call to the page's callback, as Dash expects it.
  */
-export const pageCall = (request) => ({
+const pageCall = (request) => ({
   output: "reply.data",
   outputs: { id: "reply", property: "data" },
   inputs: [{ id: "request", property: "data", value: request }],
@@ -26,6 +26,14 @@ export const pageCall = (request) => ({
  * @returns {Promise<object>} What the page's callback returned.
  */
 export const replyIn = async (response) => (await response.json()).response.reply.data;
+
+/**
+ * A single attempt, for a reply that the page can do without.
+ * @param {object} request
+ * @param {AbortSignal} signal
+ * @returns {Promise<Response>}
+ */
+export const askOnce = (request, signal) => deliver(CALLBACK, pageCall(request), signal);
 
 /**
  * Ask for a page, for as long as it takes.

@@ -1,11 +1,12 @@
 // Brings an element's content in line with new markup while keeping focus, scroll and open folds.
 // An element with `data-own` belongs to a script: it is left alone until that value changes.
 
-export function morph(element, markup) {
-  const template = document.createElement("template");
-  template.innerHTML = markup;
-  morphChildren(element, template.content);
-}
+export const morph = (element, markup) => morphChildren(element, parsed(markup));
+
+/** The same for markup of the element itself, with its attributes. */
+export const morphInto = (element, markup) => morphNode(element, parsed(markup).firstElementChild);
+
+const parsed = (markup) => Object.assign(document.createElement("template"), { innerHTML: markup }).content;
 
 function identity(node) {
   if (node.nodeType !== Node.ELEMENT_NODE) return node.nodeName;

@@ -5,7 +5,7 @@ import { readable } from "./numerals.js";
 const MOST_ROWS = 21;
 
 /** Labels reach Plotly escaped, with a few tags of ours. An inert document reads both back. */
-const text = (label) => new DOMParser().parseFromString(String(label ?? "").replaceAll("<br>", " "), "text/html").body.textContent;
+export const text = (label) => new DOMParser().parseFromString(String(label ?? "").replaceAll("<br>", " "), "text/html").body.textContent;
 const cell = (value) => (typeof value === "number" ? readable(value, 4) : text(value));
 const place = (value) => (typeof value === "number" && Math.abs(value) < 1e4 ? String(Number(value.toPrecision(6))) : cell(value));
 
@@ -13,6 +13,8 @@ function sampled(length) {
   const count = length <= 2 * MOST_ROWS ? length : MOST_ROWS;
   return Array.from({ length: count }, (_, row) => Math.round((row * (length - 1)) / Math.max(count - 1, 1)));
 }
+
+export const listedSeries = (data) => data.filter((trace) => trace.x?.length && trace.y?.length && trace.meta?.table !== false);
 
 export function tableOf({ data, layout }) {
   const [across, up] = [layout.xaxis, layout.yaxis].map((axis) => text(axis?.title?.text));
@@ -22,7 +24,7 @@ export function tableOf({ data, layout }) {
     const rows = sampled(grid.y.length).map((row) => [place(grid.y[row]), ...columns.map((column) => cell(grid.z[row][column]))]);
     return table([`${up} by ${across}`, ...columns.map((column) => place(grid.x[column]))], rows);
   }
-  const series = data.filter((trace) => trace.x?.length && trace.y?.length && trace.meta?.table !== false);
+  const series = listedSeries(data);
   if (series[0]?.orientation === "h") {
     const rows = series[0].y.map((label, row) => [text(label), ...series.map((trace) => cell(trace.x[row]))]);
     return table([up || "Name", ...series.map((trace) => text(trace.name) || across)], rows);

@@ -1,6 +1,7 @@
 // One graph on the page: its Plotly plot, its table and its save buttons.
 import { create, emit } from "./events.js";
 import { pictureOf } from "./picture.js";
+import { csvOf } from "./plot-csv.js";
 import { seriesSwitches, tableOf } from "./plot-table.js";
 import { dressed, isNarrow } from "./plot-theme.js";
 import { loadScript } from "./scripts.js";
@@ -13,15 +14,17 @@ const graphs = new Map();
 const plotlyLoaded = loadScript(document.body.dataset.plotly);
 
 export const allGraphs = () => [...graphs.values()];
+/** Until Plotly has come, requests ask for sketches of their figures: see tbdash/export/sketch.py. */
+export const lacksPlotly = () => !window.Plotly;
 
 /** Draw figures, by id, into the elements that `parts.graph` made for them. */
-export function drawFigures(figures, { lockY = false } = {}) {
+export function drawFigures(figures, { lockY = false, sketches = {} } = {}) {
   for (const [holder, graph] of graphs) if (!holder.isConnected) graph.remove();
   for (const [id, figure] of Object.entries(figures)) {
     const holder = document.getElementById(id);
     if (!holder) continue;
     if (!graphs.has(holder)) graphs.set(holder, new Graph(holder));
-    graphs.get(holder).show(figure, lockY);
+    graphs.get(holder).show(figure, lockY, sketches[id]);
   }
 }
 
@@ -35,11 +38,14 @@ class Graph {
   constructor(holder) {
     this.holder = holder;
     const title = holder.dataset.graph;
-    const frame = create("div", { className: "frame", role: "img", ariaLabel: `${title}. The Table button gives its numbers.` }, this.plot);
+    // The first HTML has the frame already, with a sketch in it.
+    const frame = holder.querySelector(".frame") ?? create("div", { className: "frame" });
+    Object.assign(frame, { role: "img", ariaLabel: `${title}. The Table button gives its numbers.` }).append(this.plot);
     const tool = (text, onclick) => create("button", { type: "button", onclick, ariaLabel: `${text}: ${title}` }, text);
     this.unzoom = Object.assign(tool("Reset zoom", () => this.resetZoom()), { hidden: true });
     this.tableButton = Object.assign(tool("Table", () => this.toggleTable()), { ariaExpanded: "false" });
     const saves = ["png", "svg"].map((format) => tool(format.toUpperCase(), () => this.save(format)));
+    saves.push(tool("CSV", () => saveFile(`tbdash-${holder.id}.csv`, `data:text/csv;charset=utf-8,${encodeURIComponent(csvOf(this.figure))}`)));
     holder.append(create("div", { className: "tools" }, this.unzoom, this.tableButton, ...saves), frame, this.numbers);
     this.observers = [
       new ResizeObserver(() => this.resize()),
@@ -48,8 +54,17 @@ class Graph {
     for (const observer of this.observers) observer.observe(frame);
   }
 
-  async show(figure, lockY) {
+  get isPreviewed() {
+    return this.holder.hasAttribute("data-live");
+  }
+
+  /** `sketch` stands in until Plotly has drawn. Without one, the sketch that is there stays. */
+  async show(figure, lockY, sketch) {
     Object.assign(this, { figure, lockY });
+    if (sketch !== undefined && !this.plot.data) {
+      this.holder.querySelector(".sketch")?.remove();
+      this.plot.insertAdjacentHTML("beforebegin", sketch);
+    }
     this.holder.toggleAttribute("data-drawn", false);
     await plotlyLoaded;
     // Graphs out of view wait their turn, so that the ones in view appear sooner.
@@ -65,6 +80,7 @@ class Graph {
     this.size = `${size.width} ${size.height}`;
     this.carryOver(data, layout);
     await window.Plotly.react(this.plot, data, { ...layout, ...size }, CONFIG);
+    if (first) this.holder.querySelector(".sketch")?.remove();
     this.holder.toggleAttribute("data-live", false);
     this.holder.toggleAttribute("data-drawn", true);
     if (first) this.listen();

@@ -6,6 +6,7 @@ import { emit } from "./events.js";
 import { writeAddress } from "./history.js";
 import { morph } from "./morph.js";
 import { clearMessages, notify, showMessage } from "./notices.js";
+import { lacksPlotly } from "./plot.js";
 import { unpack } from "./unpack.js";
 import { discard } from "./upload-cache.js";
 
@@ -110,7 +111,7 @@ async function send() {
   };
   setTimeout(makeWay, OVERTAKE_MS);
   try {
-    const response = await askForPage({ ...request(), have: { ...regions }, arrays: [...arrays.keys()] }, own.controller.signal);
+    const response = await askForPage({ ...request(), have: { ...regions }, arrays: [...arrays.keys()], sketches: lacksPlotly() }, own.controller.signal);
     if (response.ok) receive(await replyIn(response));
     else refuse(response);
   } catch (error) {
@@ -128,7 +129,7 @@ function refuse(response) {
 function receive(message) {
   if (message.refused) return notify("link", message.refused);
   if (message.serial !== serial) return;
-  const content = unpack(message.packed, arrays);
+  const content = { ...unpack(message.packed, arrays), sketches: message.sketches };
   if (shown && !shown.failure && undoRefusedEdits(content)) return;
   const lacksAttachments = content.path !== shown?.path && content.attachments.some((name) => name in attachments);
   shown = content;
@@ -183,7 +184,16 @@ export const forget = (region) => delete regions[region];
 addEventListener("popstate", () => arrive(parse(location.href), "replace"));
 
 // Modules run in order, so every widget is listening once the document is loaded.
-addEventListener("DOMContentLoaded", () => {
+addEventListener("DOMContentLoaded", start);
+
+/** The HTML holds the reply to its address, unless that was too slow: see tbdash/web/first_picture.py. */
+function start() {
   started = true;
-  ask();
-});
+  const first = JSON.parse(document.getElementById("first-reply")?.textContent ?? "null");
+  Object.assign(regions, first?.digests);
+  if (first?.address.path === wanted.path && first.address.query === wanted.query) {
+    due = false;
+    receive({ serial, packed: first.packed, regions: {} });
+  } else ask();
+  dispatchEvent(new Event("session-started"));
+}

@@ -2,4 +2,4 @@
 import { on } from "../events.js";
 import { drawFigures } from "../plot.js";
 
-on("reply", ({ figures, query }) => drawFigures(figures, { lockY: new URLSearchParams(query).get("view.lock") === "1" }));
+on("reply", ({ figures, query, sketches }) => drawFigures(figures, { lockY: new URLSearchParams(query).get("view.lock") === "1", sketches }));

@@ -1,9 +1,9 @@
 // While a slider is held, redraw R0 and the curves in view once a frame, without the server.
 import { on } from "../events.js";
-import { readableR0 } from "../numerals.js";
 import { allGraphs } from "../plot.js";
 import { betterRanges, stretch, tracesOn } from "../preview/axes.js";
 import { isMovable, moveLine } from "../preview/lines.js";
+import { showR0 } from "../preview/readout.js";
 import { solve } from "../preview/solve.js";
 import * as session from "../session.js";
 
@@ -22,7 +22,7 @@ on("reply", async ({ scenario }) => {
 
 on("hold", ({ name, value }) => {
   held[name] = value;
-  markPending();
+  session.forget("main");
   if (scheduled) return;
   scheduled = true;
   requestAnimationFrame(() => {
@@ -30,16 +30,6 @@ on("hold", ({ name, value }) => {
     if (Object.keys(held).length) redraw();
   });
 });
-
-/** The old verdict goes, so that it cannot contradict the new R0. */
-function markPending() {
-  const verdict = document.querySelector("#verdict:not([data-verdict=pending])");
-  session.forget("main");
-  if (!verdict) return;
-  verdict.dataset.verdict = "pending";
-  verdict.style.minHeight = `${verdict.offsetHeight}px`;
-  verdict.firstElementChild.textContent = "Verdict pending: it follows when the slider is released.";
-}
 
 function redraw() {
   const { scenario } = session.reply();
@@ -54,14 +44,6 @@ function redraw() {
     graph.holder.toggleAttribute("data-live", drawn);
     if (drawn) redrawGraph(graph, series);
   }
-}
-
-function showR0(r0) {
-  const readout = document.getElementById("r0");
-  readout?.classList.toggle("settled", !Number.isFinite(r0));
-  if (!readout || !Number.isFinite(r0)) return;
-  readout.querySelector(".value").textContent = readableR0(r0);
-  readout.querySelector(".gauge").style.setProperty("--place", r0 / (1 + r0));
 }
 
 function redrawGraph({ plot, lockY, zoomed }, series) {

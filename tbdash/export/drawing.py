@@ -34,13 +34,13 @@ def chart(title: str, source: Figure, traces: Sequence[Trace]) -> Node:
         return float(floor - height / top * (floor - _TOP))
 
     marks: list[Node] = []
-    for height in _ticks(0, top):
+    for height in round_ticks(0, top):
         y = up(height)
         marks += [
             _rule(_LEFT, y, _WIDTH - _RIGHT, y),
-            _label(_LEFT - 3, y + 3, _short(height, top), "end"),
+            _label(_LEFT - 3, y + 3, tick_label(height, top), "end"),
         ]
-    marks += [_label(across(year), floor + 12, f"{year:.7g}") for year in _ticks(first, last)]
+    marks += [_label(across(year), floor + 12, f"{year:.7g}") for year in round_ticks(first, last)]
     marks.append(_label((_LEFT + _WIDTH) / 2, _HEIGHT - 3, layout["xaxis"]["title"]["text"]))
     for x in {across(shape["x0"]) for shape in layout["shapes"] if shape["xref"] == "x"}:
         marks.append(_rule(x, _TOP, x, floor, stroke=MUTED, stroke_dasharray="1 2"))
@@ -58,14 +58,15 @@ def chart(title: str, source: Figure, traces: Sequence[Trace]) -> Node:
     return figure[figcaption[title], drawn, ul[legend]]
 
 
-def _ticks(low: float, high: float) -> Iterator[float]:
-    """Up to six round numbers."""
-    power = 10.0 ** math.floor(math.log10((high - low) / 5.5))
-    step = next(each * power for each in (1, 2, 5, 10) if each * power >= (high - low) / 5.5)
+def round_ticks(low: float, high: float, most_steps: float = 5.5) -> Iterator[float]:
+    """Round numbers in a range, a step of 1, 2 or 5 times a power of ten apart."""
+    least = (high - low) / most_steps
+    power = 10.0 ** math.floor(math.log10(least))
+    step = next(each * power for each in (1, 2, 5, 10) if each * power >= least)
     return (count * step for count in range(math.ceil(low / step), math.floor(high / step) + 1))
 
 
-def _short(height: float, top: float) -> str:
+def tick_label(height: float, top: float) -> str:
     """As on the dashboard's axes: 400k and 4M, on an axis that reaches 100,000."""
     for size, letter in ((1e12, "T"), (1e9, "B"), (1e6, "M"), (1e3, "k")):
         if top >= 1e5 and height >= size:

@@ -4,7 +4,7 @@ import hashlib
 import threading
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 from cachetools import LRUCache
 from htpy import Node, fragment
@@ -12,10 +12,12 @@ from pydantic import BaseModel, Field, ValidationError
 
 from tbdash.analysis.simulation import start_state
 from tbdash.errors import InputError, TbdashError, unknown
+from tbdash.export.sketch import sketches
 from tbdash.links.link import read_link, spelled_out, write_link
 from tbdash.solver import cache
 from tbdash.web import parts, site
 from tbdash.web.interrupts import raise_if_interrupted
+from tbdash.web.live import live_content
 from tbdash.web.packing import Packed
 from tbdash.web.page import Page
 from tbdash.web.preview import script_path
@@ -33,6 +35,10 @@ class Request(BaseModel, strict=True):
     have: dict[str, str] = {}
     arrays: list[str] = []
     attachments: dict[str, str] = {}
+    # For a slider that is still held: see `live_content`.
+    live: Literal["", "stability", "figures"] = ""
+    # Whether the browser is still waiting for Plotly.
+    sketches: bool = False
 
 
 @dataclass(frozen=True)
@@ -53,17 +59,24 @@ def answer(sent: object) -> dict[str, Any]:
         request = Request.model_validate(sent)
     except ValidationError:
         return {"refused": "This is not a request that the dashboard makes. Reload the page."}
-    rendered = _cached(request)
+    if request.live:
+        content = live_content(*open_visit(request), all_figures=request.live == "figures")
+        rendered = _Rendered({}, Packed(content))
+    else:
+        rendered = _cached(request)
     changed = {
         name: region
         for name, region in rendered.regions.items()
         if request.have.get(name) != region[0]
     }
-    return {
+    reply: dict[str, Any] = {
         "serial": request.serial,
         "regions": changed,
         "packed": rendered.packed.text(set(request.arrays)),
     }
+    if request.sketches:
+        reply["sketches"] = sketches(rendered.packed.content()["figures"])
+    return reply
 
 
 def open_visit(request: Request) -> tuple[Page, Visit]:

@@ -12,7 +12,7 @@ from tbdash.lessons.catalog import check_own_lessons
 from tbdash.models.catalog import all_models
 from tbdash.scenario import Scenario
 from tbdash.solver.logarithms import log_derivative
-from tbdash.web import hosting, preview, site, static, upload_cache
+from tbdash.web import first_picture, hosting, preview, site, static, upload_cache
 from tbdash.web.answer import answer
 from tbdash.web.frame import NAME, index_template
 from tbdash.web.jobs import callbacks, overflow
@@ -50,6 +50,7 @@ def create_app() -> Dash:
     overflow.install(app, manager.queue, manager.local)
     hosting.install(app)
     upload_cache.install(app, lambda: manager.queue.crew.store)
+    first_picture.install(app)
     return app
 
 

@@ -1,5 +1,8 @@
 """The document around every page: head, header, empty regions, footer and dialogs."""
 
+import re
+from collections.abc import Mapping
+
 from htpy import (
     Node,
     a,
@@ -38,6 +41,7 @@ from tbdash.web.export_menu import export_menu
 from tbdash.web.static import asset_names, asset_path, plotly_path
 
 NAME = "TB Scenarios"
+_SLOT = re.compile(r"<!--slot (\w+)-->.*?<!--/slot-->", re.S)
 
 
 def index_template(prefix: str) -> str:
@@ -52,7 +56,7 @@ def index_template(prefix: str) -> str:
             title[NAME],
             link(rel="icon", href=asset_path("icon.svg")),
             link(rel="stylesheet", href=asset_path("styles.css")),
-            script(src=asset_path("early/display.js")),
+            [script(src=asset_path(name)) for name in asset_names("early/*.js")],
             [link(rel="modulepreload", href=asset_path(name)) for name in modules],
         ],
         body(data_waiting=True, data_plotly=plotly_path())[
@@ -61,12 +65,11 @@ def index_template(prefix: str) -> str:
             div(".notices", role="alert", id="notices"),
             div(role="status", id="activity"),
             div(".layout")[
-                aside(data_region="controls", aria_label="Scenario"),
+                aside(data_region="controls", aria_label="Scenario")[_slot("controls")],
                 main(tabindex="-1")[
-                    div(data_region="heading"),
-                    div(".stack", data_region="main")[
-                        p(".loading")["Loading…"], noscript["This page needs JavaScript."]
-                    ],
+                    div(data_region="heading")[_slot("heading")],
+                    noscript["The sliders need JavaScript."],
+                    div(".stack", data_region="main")[_slot("main", p(".loading")["Loading…"])],
                 ],
             ],
             footer[
@@ -80,6 +83,7 @@ def index_template(prefix: str) -> str:
             _dialog("display", "Display", _display()),
             div(hidden=True)[Markup("{%app_entry%}")],
             [script(type="module", src=asset_path(name)) for name in asset_names("widgets/*.js")],
+            _slot("reply"),
             Markup("{%config%}"),
             template(id="dash-scripts")[Markup("{%scripts%}{%renderer%}")],
         ],
@@ -88,12 +92,21 @@ def index_template(prefix: str) -> str:
     return "".join(document.iter_chunks())
 
 
+def filled(document: str, slots: Mapping[str, str]) -> str:
+    """The document with markup in its slots: one for each region, and "reply"."""
+    return _SLOT.sub(lambda slot: slots[slot[1]], document)
+
+
+def _slot(name: str, placeholder: Node = None) -> Node:
+    return [Markup(f"<!--slot {name}-->"), placeholder, Markup("<!--/slot-->")]
+
+
 def _header() -> Node:
     return header[
         a(".brand", href="./", data_page="")[
             img(src=asset_path("icon.svg"), alt="", width="24", height="24"), span[NAME]
         ],
-        nav(data_region="navigation", aria_label="Pages"),
+        nav(data_region="navigation", aria_label="Pages")[_slot("navigation")],
         div(".actions")[
             button(type="button", data_opens="display")["Display"],
             button(type="button", data_opens="export")["Export"],

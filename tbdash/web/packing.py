@@ -2,6 +2,7 @@
 
 import base64
 import hashlib
+import json
 from collections.abc import Container
 from typing import Any
 
@@ -44,6 +45,18 @@ class Packed:
             if digest not in known
         )
         return f'{{"arrays":{{{arrays}}},"content":{self._content}}}'
+
+    def content(self) -> dict[str, Any]:
+        """The content again, with arrays as precise as the browser gets them."""
+
+        def revive(value: dict[str, Any]) -> Any:
+            if "$array" not in value:
+                return value
+            width, raw = self._arrays[value["$array"]]
+            return np.frombuffer(raw, f"<f{width}")
+
+        content: dict[str, Any] = json.loads(self._content, object_hook=revive)
+        return content
 
     def _add(self, array: Array) -> str:
         try:

@@ -5,13 +5,33 @@ import math
 from functools import cache
 
 from htpy import button, div, input, label, p, span
-from markupsafe import Markup
+from markupsafe import Markup, escape
 
 from tbdash.models.model import Model
 from tbdash.numerals import SHARE, exact, in_full, unit_label
+from tbdash.scenario import Scenario
 from tbdash.web.fields import message
 
 _LOG_STEPS = 200
+
+
+def with_values(controls: str, scenario: Scenario) -> str:
+    """Markup with its sliders and boxes set, for a page that is painted before its scripts run."""
+    for name, value in scenario.parameters.items():
+        parameter = scenario.model.parameters[name]
+        low, high, place = (
+            math.log10(max(each, 1e-300)) if parameter.log else each
+            for each in (*parameter.slider, value)
+        )
+        filled = min(max((place - low) / (high - low), 0), 1)
+        text = in_full(float(f"{value:.3g}") if value >= 1e6 else value, parameter.unit)
+        for anchor, attributes in (
+            (f'<input id="slider-{name}"', f'value="{exact(place)}" style="--filled:{filled:.4f}"'),
+            (f'data-key="{name}" data-unit="{escape(parameter.unit)}"', f'value="{text}"'),
+        ):
+            # `Markup.replace` would escape the quotes.
+            controls = str.replace(controls, anchor, f"{anchor} {attributes}")
+    return controls
 
 
 @cache

@@ -1,6 +1,7 @@
 """Scripts and styles, at addresses that change with their content, so cached for ever."""
 
 import hashlib
+import json
 from functools import cache
 from importlib.metadata import version
 from importlib.util import find_spec
@@ -13,6 +14,7 @@ FOR_EVER = "public, max-age=31536000, immutable"
 _PACKAGE = Path(__file__).parents[1]
 # A wheel carries the assets inside the package; a checkout has them beside it.
 ASSETS = _PACKAGE / "assets" if (_PACKAGE / "assets").is_dir() else _PACKAGE.parent / "assets"
+PLOTLY_CUTS = Path(__file__).with_name("plotly_cuts.json")
 
 blueprint = Blueprint("assets", __name__)
 
@@ -41,7 +43,32 @@ def asset_names(pattern: str) -> list[str]:
 
 
 def plotly_path() -> str:
-    return f"plotly/{version('plotly')}/plotly.min.js"
+    return f"plotly/{_plotly_version()}/plotly.min.js"
+
+
+def plotly_bundle() -> Path:
+    """plotly.js, whole, as the Python package ships it."""
+    package = find_spec("plotly")
+    assert package and package.origin
+    return Path(package.origin).with_name("package_data") / "plotly.min.js"
+
+
+@cache
+def trimmed_plotly() -> bytes:
+    """plotly.js without the maps, WebGL and other traces that no page draws: a quarter of it.
+
+    `make trim` finds the cuts. They hold for one exact file, so any other is left whole.
+    """
+    whole, plan = plotly_bundle().read_bytes(), json.loads(PLOTLY_CUTS.read_bytes())
+    if hashlib.sha256(whole).hexdigest() != plan["sha256"]:
+        return whole
+    edges = [0, *(edge for cut in plan["cuts"] for edge in cut), len(whole)]
+    return b"".join(whole[begin:end] for begin, end in zip(edges[::2], edges[1::2], strict=True))
+
+
+@cache
+def _plotly_version() -> str:
+    return f"{version('plotly')}-{hashlib.sha256(PLOTLY_CUTS.read_bytes()).hexdigest()[:8]}"
 
 
 @blueprint.get("/static/<digest>/<path:name>")
@@ -63,9 +90,6 @@ def serve_asset(digest: str, name: str) -> Response:
 
 @blueprint.get("/plotly/<wanted>/plotly.min.js")
 def serve_plotly(wanted: str) -> Response:
-    package = find_spec("plotly")
-    assert package and package.origin
-    folder = Path(package.origin).with_name("package_data")
-    response = send_from_directory(folder, "plotly.min.js", mimetype="text/javascript")
-    response.headers["Cache-Control"] = FOR_EVER if wanted == version("plotly") else "no-store"
-    return response
+    content = trimmed_plotly() if wanted == _plotly_version() else plotly_bundle().read_bytes()
+    caching = FOR_EVER if wanted in (_plotly_version(), version("plotly")) else "no-store"
+    return Response(content, mimetype="text/javascript", headers={"Cache-Control": caching})

@@ -47,6 +47,10 @@ def hold_replies(dashboard):
     return held
 
 
+def is_release(request):
+    return request.method == "POST" and '"live"' not in request.post_data
+
+
 def infectious(dashboard):
     return dashboard.traces()["Infectious TB (I)"]["y"]
 
@@ -81,6 +85,7 @@ def test_a_deep_trough_is_followed_and_a_stiff_run_is_left_to_the_server(dashboa
     assert expected.min() < 1e-12
     np.testing.assert_allclose(preview(dashboard.open(), trough)["states"][1], expected, rtol=1e-3)
     before = infectious(dashboard.open("?stabilisation=1000"))
+    held = hold_replies(dashboard)
     dashboard.hold("area", 0.2)
     assert infectious(dashboard) == before
     assert (
@@ -89,27 +94,30 @@ def test_a_deep_trough_is_followed_and_a_stiff_run_is_left_to_the_server(dashboa
         )
         == "0.35"
     )
+    dashboard.page.route(CALLBACK, lambda route: route.continue_())
+    for route in held:
+        route.continue_()
+    dashboard.wait_until("() => document.body.dataset.stability === 'current'")
+    followed = infectious(dashboard)
     dashboard.page.mouse.up()
-    assert infectious(dashboard.settle()) != before
+    assert before != followed == infectious(dashboard.settle())
 
 
 def test_a_held_slider_redraws_without_the_server_and_marks_the_rest_pending(dashboard):
-    dashboard.open()
-    held = hold_replies(dashboard)
+    hold_replies(dashboard.open())
     dashboard.hold("area", 0.9)
     scenario = Scenario.of("combined").but({"area": dashboard.box("area").input_value()})
     assert dashboard.r0 == pytest.approx(by_hand.r0("combined", scenario.parameters), abs=5e-4)
     np.testing.assert_allclose(
         infectious(dashboard), simulate(scenario).compartments["I"], rtol=1e-3
     )
-    assert "pending" in dashboard.text("verdict")
+    dashboard.page.get_by_text("Verdict pending").wait_for()
     assert (
         dashboard.page.locator("#eigenvalues .plot").evaluate(
             "(plot) => getComputedStyle(plot).opacity"
         )
         == "0.35"
     )
-    assert held == []
     dashboard.page.unroute(CALLBACK)
     dashboard.page.mouse.up()
     assert dashboard.settle().text("verdict").startswith("TB dies out")
@@ -138,16 +146,16 @@ def test_a_drag_that_ends_where_it_began_restores_the_verdict(dashboard):
 def test_a_late_reply_never_overwrites_a_newer_state(dashboard):
     page = dashboard.open().page
     held = hold_replies(dashboard)
-    with page.expect_request(CALLBACK):
+    with page.expect_request(is_release):
         dashboard.hold("area", 0.1)
         page.mouse.up()
     dashboard.hold("area", 0.9)
     newer = (dashboard.r0, infectious(dashboard))
     with page.expect_response(CALLBACK):
-        held.pop().continue_()
+        next(route for route in held if is_release(route.request)).continue_()
     page.wait_for_timeout(300)
     assert (dashboard.r0, infectious(dashboard)) == newer
-    assert "pending" in dashboard.text("verdict")
+    dashboard.page.get_by_text("Verdict pending").wait_for()
 
 
 def test_the_keyboard_previews_too_and_a_run_of_presses_is_one_step_back(dashboard):

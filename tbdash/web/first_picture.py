@@ -1,0 +1,64 @@
+"""A page's first HTML, holding the reply to its address: words, numbers and sketched curves.
+
+The browser paints that before any script has run. See `start` in assets/session.js.
+"""
+
+import re
+from contextlib import suppress
+from typing import Any
+
+import orjson
+from dash import Dash
+from flask import Flask, Response, request
+
+from tbdash.errors import TbdashError
+from tbdash.web import budget
+from tbdash.web.answer import Request, answer, open_visit
+from tbdash.web.frame import filled
+from tbdash.web.sliders import with_values
+
+_EMPTY_GRAPH = re.compile(r'(<div id="([^"]+)"[^>]* data-graph=[^>]*>)</div>')
+
+
+def install(app: Dash) -> None:
+    """Call it after `refusals.install`, which answers for the pages that do not exist."""
+    server: Flask = app.server
+    prefix = app.config.routes_pathname_prefix
+
+    @server.before_request
+    def serve() -> Response | None:
+        if request.method == "GET" and request.endpoint in (prefix, f"{prefix}<path:path>"):
+            path = request.path.removeprefix(prefix)
+            query = request.query_string.decode(errors="replace")
+            # A heavy page comes as the bare frame, which then asks for it and waits its turn.
+            with suppress(budget.OverBudgetError, TbdashError):
+                slots = budget.if_spare(lambda: _slots(path, query))
+                return Response(filled(app.index(), slots))  # type: ignore[no-untyped-call]
+        return None
+
+
+def _slots(path: str, query: str) -> dict[str, str]:
+    """The markup of each region, and the rest of the reply for the scripts."""
+    asked = Request(serial=0, path=path, query=query, sketches=True)
+    reply = answer(asked)
+    slots = {name: markup for name, (_, markup) in reply["regions"].items()}
+    slots["controls"] = with_values(slots["controls"], open_visit(asked)[1].scenario)
+    slots["main"] = _with_sketches(slots["main"], reply["sketches"])
+    first = {
+        "address": {"path": path, "query": query},
+        "digests": {name: digest for name, (digest, _) in reply["regions"].items()},
+        "packed": reply["packed"],
+    }
+    return slots | {"reply": _as_script(first)}
+
+
+def _with_sketches(markup: str, sketches: dict[str, str]) -> str:
+    def fill(graph: re.Match[str]) -> str:
+        return f'{graph[1]}<div class="frame">{sketches.get(graph[2], "")}</div></div>'
+
+    return _EMPTY_GRAPH.sub(fill, markup)
+
+
+def _as_script(data: Any) -> str:
+    text = orjson.dumps(data).decode().replace("<", r"\u003c")
+    return f'<script type="application/json" id="first-reply">{text}</script>'
