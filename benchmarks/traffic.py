@@ -22,6 +22,13 @@ def tbdash_request(area: float) -> bytes:
     return _callback(("reply", "data"), ("request", "data"), request)
 
 
+def held_request(area: float) -> bytes:
+    """What is sent now and then while the slider is still held."""
+    query = f"v=1&model=combined&area={area}"
+    request = {"serial": 0, "path": "", "query": query, "live": "stability"}
+    return _callback(("reply", "data"), ("request", "data"), request)
+
+
 def plain_request(area: float) -> bytes:
     return _callback(("trajectories", "figure"), ("area", "value"), area)
 

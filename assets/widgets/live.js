@@ -76,6 +76,7 @@ async function follow() {
  * @param {{ r0?: number, verdict: string | null, figures: Record<string, object> }} content
  * @param {Record<string, string> | undefined} sketches
  * @param {boolean} isCurrent Whether the slider has stood still since it was asked for.
+ * @returns {void}
  */
 function show({ r0, verdict: markup, figures }, sketches, isCurrent) {
   if (!markup) return showPending("No verdict for these values: let go to see why.");

@@ -9,7 +9,7 @@ from playwright.async_api import Browser, Page, async_playwright
 
 from benchmarks.timing import Row
 from benchmarks.traffic import served
-from tests.support.dashboard import DESKTOP, launch
+from tests.support.dashboard import DESKTOP, PHONE, launch
 
 SECONDS = 4
 MOVES_A_SECOND = 60
@@ -34,55 +34,111 @@ _WATCH = """(curve) => {
   frame();
 }"""
 _BARE_ANIMATE = """async (seconds) => {
-  const plot = document.querySelector("#trajectories .js-plotly-plot");
-  const first = plot.data.map((trace) => trace.y), began = performance.now();
+  const plots = [...document.querySelectorAll(".js-plotly-plot")]
+    .filter((plot) => plot.getBoundingClientRect().top < innerHeight);
+  const firsts = plots.map((plot) => plot.data.map((trace) => trace.y)), began = performance.now();
   const instant = {
     transition: { duration: 0 }, frame: { duration: 0, redraw: false }, mode: "immediate",
   };
-  const traces = plot.data.flatMap((trace, index) => (trace.meta?.live ? [index] : []));
   for (let step = 0; performance.now() - began < 1000 * seconds; step++) {
-    const shrunk = (index) => ({ y: first[index].map((value) => value * (1 - step / 1000)) });
-    Plotly.animate(plot, { data: traces.map(shrunk), traces }, instant).catch(() => {});
+    plots.forEach((plot, at) => {
+      const traces = plot.data.flatMap((trace, index) => (trace.meta?.live ? [index] : []));
+      const shrunk = (index) => ({ y: firsts[at][index].map((y) => y * (1 - step / 1000)) });
+      Plotly.animate(plot, { data: traces.map(shrunk), traces }, instant).catch(() => {});
+    });
     await new Promise(requestAnimationFrame);
   }
 }"""
+# From the next move of the pointer until the verdict and the eigenvalues' legend have both changed.
+_TIME_THE_CHANGE = """() => {
+  const state = () => ["#verdict strong", "#eigenvalues .legend"]
+    .map((selector) => document.querySelector(selector)?.textContent);
+  const before = state();
+  window.changed = new Promise((done) => addEventListener("pointermove", ({ timeStamp }) => {
+    (function look() {
+      const isNew = state().every((now, at) => now && now !== before[at]);
+      const waited = performance.now() - timeStamp;
+      if (isNew || waited > 5000) done(waited);
+      else requestAnimationFrame(look);
+    })();
+  }, { once: true }));
+}"""
+# An address, and two places on its area slider with different verdicts.
+_CROSSINGS = {
+    "R0 = 1": ("?v=1&model=combined", 0.3, 0.9),
+    "a bistable range": ("?v=1&model=svitr&preset=bistable", 0.28, 0.9),
+}
 
 
 def measure() -> Iterator[Row]:
-    plain, rate, delay, ceiling = asyncio.run(_in_the_browser())
-    baseline = f"plain callback: {plain:.0f}; bare `Plotly.animate`: {ceiling:.0f}"
-    yield Row(
-        "redraws a second in a drag",
-        f"{rate:.0f}",
-        baseline,
-        f"{rate / ceiling:.2f}× `Plotly.animate`",
-        "30 or more",
-        rate >= 30,
-    )
-    yield Row(
-        "input to painted redraw, median",
-        f"{delay:.0f} ms",
-        "round trip: 100 ms",
-        f"{delay / 100:.2f}×",
-        "50 ms or less",
-        delay <= 50,
-    )
+    yield from asyncio.run(_rows())
 
 
-async def _in_the_browser() -> tuple[float, float, float, float]:
+async def _rows() -> list[Row]:
     async with async_playwright() as playwright:
         browser = await launch(playwright)
         with served("benchmarks.plain_app") as server:
             plain, _ = await _drag(await _opened(browser, server.url), "#area")
         with served("app") as server:
-            rate, delay = await _drag(await _opened(browser, server.url), "#slider-area")
-            page = await _opened(browser, server.url)
-            await page.evaluate(_BARE_ANIMATE, SECONDS)
-            return plain, rate, delay, await page.evaluate("log.redraws") / SECONDS
+            rate, delay, ceiling = await _against_plotly(browser, server.url, DESKTOP, 1)
+            rows = [
+                _rate_row("in a drag", rate, ceiling, f"plain callback: {plain:.0f}; "),
+                _delay_row("input to painted redraw, median", delay, 50),
+            ]
+            for name, device in (("phone", PHONE), ("laptop", DESKTOP)):
+                rate, _, ceiling = await _against_plotly(browser, server.url, device, 4)
+                rows.append(_rate_row(f"on a {name}'s screen, CPU slowed 4 times", rate, ceiling))
+            for name, (address, *places) in _CROSSINGS.items():
+                lag = await _lag(await _opened(browser, server.url + address), places)
+                what = f"held slider crosses {name}: verdict and eigenvalues follow, worst of 8"
+                rows.append(_delay_row(what, lag, 500))
+            return rows
 
 
-async def _opened(browser: Browser, url: str) -> Page:
-    page = await browser.new_page(**DESKTOP)
+def _rate_row(where: str, rate: float, ceiling: float, others: str = "") -> Row:
+    baseline = f"{others}bare `Plotly.animate`: {ceiling:.0f}"
+    result = f"{rate / ceiling:.2f}× `Plotly.animate`"
+    return Row(
+        f"redraws a second {where}", f"{rate:.0f}", baseline, result, "30 or more", rate >= 30
+    )
+
+
+def _delay_row(what: str, delay: float, most: int) -> Row:
+    ratio, target = f"{delay / 100:.2f}×", f"{most} ms or less"
+    return Row(what, f"{delay:.0f} ms", "round trip: 100 ms", ratio, target, delay <= most)
+
+
+async def _against_plotly(
+    browser: Browser, url: str, device: dict, slowdown: int
+) -> tuple[float, float, float]:
+    """A drag's redraws a second and median delay, and the redraws of Plotly's own animation."""
+    rate, delay = await _drag(await _opened(browser, url, device, slowdown), "#slider-area")
+    page = await _opened(browser, url, device, slowdown)
+    await page.evaluate(_BARE_ANIMATE, SECONDS)
+    ceiling = await page.evaluate("log.redraws") / SECONDS
+    await page.close()
+    return rate, delay, ceiling
+
+
+async def _lag(page: Page, places: list[float]) -> float:
+    """Each crossing comes at once after the last is shown, when the next request is furthest."""
+    await page.locator("#eigenvalues").scroll_into_view_if_needed()
+    frame = await page.locator("#slider-area").bounding_box()
+    points = [(frame["x"] + at * frame["width"], frame["y"] + frame["height"] / 2) for at in places]
+    await page.mouse.move(*points[0])
+    await page.mouse.down()
+    await page.locator("body[data-stability=current]").wait_for()
+    lags = []
+    for turn in range(1, 9):
+        await page.evaluate(_TIME_THE_CHANGE)
+        await page.mouse.move(*points[turn % 2])
+        lags.append(await page.evaluate("changed"))
+    await page.close()
+    return max(lags)
+
+
+async def _opened(browser: Browser, url: str, device: dict = DESKTOP, slowdown: int = 1) -> Page:
+    page = await browser.new_page(**device)
     await page.goto(url)
     await page.locator(_CURVE).first.wait_for()
     await page.wait_for_timeout(2000)
@@ -92,6 +148,7 @@ async def _opened(browser: Browser, url: str) -> Page:
         "Network.emulateNetworkConditions",
         {"offline": False, "latency": 100, "downloadThroughput": -1, "uploadThroughput": -1},
     )
+    await network.send("Emulation.setCPUThrottlingRate", {"rate": slowdown})
     await page.evaluate(_WATCH, _CURVE)
     return page
 

@@ -10,7 +10,7 @@ from playwright.sync_api import sync_playwright
 
 from benchmarks.timing import Row, milliseconds
 from benchmarks.traffic import CALLBACK, HEADERS, served, tbdash_request
-from tbdash.web.static import plotly_path
+from tbdash.web.static import plotly_bundle
 from tests.support.dashboard import DESKTOP, Dashboard, launch
 from tests.support.servers import fetch
 
@@ -20,7 +20,7 @@ _TRANSFERRED = """() => performance.getEntries()
 
 def measure() -> Iterator[Row]:
     with served("app") as server, sync_playwright() as playwright:
-        plotly = len(gzip.compress(fetch(server.url + plotly_path()).body))
+        plotly = len(gzip.compress(plotly_bundle().read_bytes()))
         dashboard = Dashboard(launch(playwright).new_context(**DESKTOP), server.url)
         first, repeat = (dashboard.open().page.evaluate(_TRANSFERRED) for _ in range(2))
     baseline = f"plotly.js: {plotly / 1e6:.2f} MB"
@@ -29,8 +29,8 @@ def measure() -> Iterator[Row]:
         f"{first / 1e6:.2f} MB",
         baseline,
         f"{first / plotly:.2f}×",
-        "2.2 MB or less",
-        first <= 2.2e6,
+        "0.5× or less",
+        first <= plotly / 2,
     )
     yield Row(
         "repeat visit",
