@@ -25,7 +25,6 @@ from tbdash.figures.over_time import (
 )
 from tbdash.figures.style import OUTPUTS, compartment_label
 from tbdash.lessons.glossary import shipped_vocabulary
-from tbdash.links.link import Link
 from tbdash.models.model import Model
 from tbdash.numerals import readable
 from tbdash.papers.catalog import SOURCES_PATH
@@ -86,9 +85,9 @@ def render(visit: Visit) -> Node:
     log, shares, lock, marks = map(visit.flag, ("log", "shares", "lock", "marks"))
     if marks:
         mark_thresholds(visit)
-    dashed = f"Dashed: {_baseline_name(link)}"
+    baseline_name = link.pinned_baseline.name if link.pinned_baseline else preset_label(scenario)
     r0 = analysis.r0 if analysis else None
-    parts.caption_pictures(visit, scenario_caption(scenario, r0), f"{dashed}.")
+    parts.caption_pictures(visit, scenario_caption(scenario, r0), f"Baseline: “{baseline_name}”.")
 
     name = link.name or next((pin.name for pin in link.pins if pin.scenario == scenario), None)
     idle = [parts.hint(note) for note in idle_sliders(scenario)]
@@ -116,7 +115,7 @@ def render(visit: Visit) -> Node:
             beside,
             div(".row.switches")[
                 _switches(log, shares if in_people else None, lock, marks),
-                parts.hint(dashed) if baseline.run else None,
+                parts.hint(f"Dashed: the baseline, “{baseline_name}”") if baseline.run else None,
                 pin_button(visit),
             ],
         ],
@@ -160,11 +159,6 @@ def _solved_baseline(baseline: Scenario, with_run: bool, follows_start: bool) ->
     return _Baseline(run, analysis.r0 if analysis else None, Markup(fragment[note]))
 
 
-def _baseline_name(link: Link) -> str:
-    name = link.pinned_baseline.name if link.pinned_baseline else preset_label(link.scenario)
-    return f"the baseline, “{name}”"
-
-
 def _without_r0(reason: str) -> Node:
     return div(".verdict.undefined", id="verdict", data_verdict="undefined")[
         p(data_testid="verdict", role="status")[strong["No R0 and no verdict."], f" {reason}."]
@@ -185,7 +179,7 @@ def _statistics(
         if (key := f"{output}_rate") in run.outputs:
             detail = f"in {year}"
             if baseline and key in baseline.outputs and baseline.time[-1] == run.time[-1]:
-                detail += f"; baseline {readable(baseline.outputs[key][-1])}"
+                detail = f"baseline {readable(baseline.outputs[key][-1])}"
             caption = f"{counted.capitalize()} per 100,000"
             yield parts.statistic(caption, readable(run.outputs[key][-1]), detail)
 

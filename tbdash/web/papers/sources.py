@@ -6,7 +6,7 @@ from markupsafe import Markup
 from tbdash.analysis.realism import HIGHEST_IN_2024, HIGHEST_SINCE_2000
 from tbdash.figures.equations import symbol
 from tbdash.models.model import Model
-from tbdash.numerals import in_full, unit_label
+from tbdash.numerals import SHARE, in_full
 from tbdash.papers.catalog import paper_of, paper_path
 from tbdash.web import parts
 from tbdash.web.visit import Visit
@@ -66,13 +66,11 @@ def limits(model: Model) -> Node:
 def parameter_table(model: Model) -> Node:
     rows = (
         [
-            each.label,
-            Markup("<math>{}</math>").format(symbol(each.symbol or name)),
-            in_full(each.default, each.unit),
-            unit_label(each.unit),
+            [each.label, " ", Markup("<math>{}</math>").format(symbol(each.symbol or name))],
+            in_full(each.default, each.unit) + ("" if each.unit == SHARE else f" {each.unit}"),
             each.source,
         ]
         for name, each in model.parameters.items()
     )
-    header = ("Parameter", "Symbol", "Default", "Unit", "Source")
+    header = ("Parameter", "Default", "Source")
     return div(".wordy")[parts.table("Parameters", header, rows)]
