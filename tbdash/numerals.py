@@ -126,6 +126,11 @@ def in_brief(value: float, unit: str = "", digits: int = 4) -> str:
     return _in_words(rounded) if 1e6 <= abs(rounded) < 1e15 else readable(value, digits)
 
 
+def with_unit(value: float, unit: str) -> str:
+    """`in_brief`, followed by the unit unless the % sign has said it: 80%, or 0.5 per year."""
+    return in_brief(value, unit) + ("" if unit == SHARE else f" {unit}")
+
+
 def _in_words(value: float) -> str:
     word, power = next(each for each in _LARGE.items() if abs(value) >= 10 ** each[1])
     return f"{exact(float(_shifted(value, -power)))} {word}"

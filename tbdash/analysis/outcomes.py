@@ -45,12 +45,12 @@ def outcomes_of(model: Model) -> dict[str, Outcome]:
     ):
         if name in model.outputs:
             found[f"final_{name}"] = Outcome(
-                f"{label} at the horizon", "per 100,000 a year", _final_rate(name)
+                f"{label} at the end", "per 100,000 a year", _final_rate(name)
             )
-            found[f"total_{name}"] = Outcome(f"the total of {total}", amount, _total(name))
+            found[f"total_{name}"] = Outcome(f"the total number of {total}", amount, _total(name))
     return found | {
         "peak_infectious": Outcome("the peak of infectious TB", "per 100,000", _peak, is_peak=True),
-        "final_infected": Outcome("the share infected at the horizon", "per 100,000", _infected),
+        "final_infected": Outcome("the share infected at the end", "per 100,000", _infected),
         "r0": Outcome("R0", ""),
     }
 

@@ -9,7 +9,7 @@ from tbdash.countries.goal import Plan
 from tbdash.countries.milestones import BASE_YEAR, WORDS, Standing
 from tbdash.countries.schema import recipe
 from tbdash.models.model import Model
-from tbdash.numerals import exact, percent, readable
+from tbdash.numerals import exact, in_brief, percent
 from tbdash.prose import listed
 from tbdash.scenario import Scenario
 
@@ -44,8 +44,10 @@ def verdict(plan: Plan) -> str:
         return f"It cannot be reached. {these} not help, and {outlook(plan.before)}."
     parameters, goal = plan.scenario.model.parameters, plan.goal
     moves = listed(
-        f"{_lowered(parameters[each.name].label)} from {readable(each.present)} to "
-        f"{readable(plan.values[each.name])}{_unit(parameters[each.name].unit)}"
+        f"{_lowered(parameters[each.name].label)} from "
+        f"{in_brief(each.present, parameters[each.name].unit, 3)} to "
+        f"{in_brief(plan.values[each.name], parameters[each.name].unit, 3)}"
+        f"{_unit(parameters[each.name].unit)}"
         for each in plan.levers
         if each.name in plan.values
     )
@@ -110,8 +112,8 @@ def idle_sliders(scenario: Scenario) -> Iterator[str]:
             parameters[name].label for name in (roles.detection, roles.trend) if name in moved
         ]
         yield (
-            f"Timed changes steer {' and '.join(map(_lowered, labels))}, so a slider sets only "
-            "the first value. To change one for good, add an intervention."
+            f"Here {' and '.join(map(_lowered, labels))} change over the years, and a slider sets "
+            "only the first year's value. To change one for good, add an intervention."
         )
 
 

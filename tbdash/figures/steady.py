@@ -9,6 +9,7 @@ from tbdash.analysis.measures import INFECTED, measure_names
 from tbdash.figures import style
 from tbdash.figures.style import Trace
 from tbdash.models.model import Model
+from tbdash.numerals import SHARE
 
 
 def measure_labels(model: Model) -> dict[str, str]:
@@ -21,14 +22,14 @@ def measure_labels(model: Model) -> dict[str, str]:
 
 
 def lever_axis(lever: Lever, span: Span) -> dict[str, Any]:
-    log = lever.is_log(span)
+    log, share = lever.is_log(span), lever.parameter.unit == SHARE
     return style.axis(
         style.parameter_label(lever.model, lever.name),
         log=log,
         range=(np.log10(span) if log else np.array(span)).tolist(),
-        hoverformat=",.4~g",
+        hoverformat=".4~p" if share else ",.4~g",
         **({"dtick": "D2"} if log and 10 < span[1] / span[0] <= 100 else {}),
-        tickformat=",.7~r",
+        tickformat=".7~p" if share else ",.7~r",
         minorloglabels="complete",
     )
 

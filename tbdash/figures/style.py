@@ -8,7 +8,7 @@ from typing import Any
 
 from tbdash.changes import Change
 from tbdash.models.model import Model
-from tbdash.numerals import Array
+from tbdash.numerals import Array, unit_label
 from tbdash.scenario import Scenario
 
 # Changes that get no mark: see `Link.history`.
@@ -74,7 +74,7 @@ def compartment_label(model: Model, name: str) -> str:
 
 
 def parameter_label(model: Model, name: str) -> str:
-    return f"{model.parameters[name].label} ({model.parameters[name].unit})"
+    return f"{model.parameters[name].label} ({unit_label(model.parameters[name].unit)})"
 
 
 def amount_label(model: Model) -> str:

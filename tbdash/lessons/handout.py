@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 
 from tbdash.lessons.lesson import Lesson
 from tbdash.lessons.step import SolvedStep
-from tbdash.numerals import readable
+from tbdash.numerals import with_unit
 
 _WIDTH = 88
 
@@ -76,7 +76,7 @@ def slider_settings(step: SolvedStep) -> str:
     """One way to do the step's task."""
     parameters, values = step.after.model.parameters, step.after.parameters
     return "; ".join(
-        f"{parameters[name].label} {readable(values[name], 4)} ({parameters[name].unit})"
+        f"{parameters[name].label} {with_unit(values[name], parameters[name].unit)}"
         for name in step.declared.after
     )
 

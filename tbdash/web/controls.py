@@ -151,6 +151,6 @@ def _start_and_horizon(
             endemic,
             values=("numbers", "endemic"),
         ),
-        None if endemic else hint(f"The start, in {model.declaration.unit}:"),
+        None if endemic else hint(f"Each group at the start, in {model.declaration.unit}:"),
         boxes,
     ]

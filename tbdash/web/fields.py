@@ -16,12 +16,17 @@ def text_box(
     numeric: bool = True,
     disabled: bool = False,
     placeholder: str | None = None,
+    unit: str | None = None,
 ) -> Node:
-    """The server checks what is typed, and its message appears under the box."""
+    """The server checks what is typed, and its message appears under the box.
+
+    With a parameter's `unit`, a share is shown and typed as a percentage.
+    """
     box = input(
         type="text",
         data_key=key,
-        value=value if isinstance(value, str) else in_full(value),
+        value=value if isinstance(value, str) else in_full(value, unit or ""),
+        data_unit=unit,
         placeholder=placeholder,
         inputmode="decimal" if numeric else None,
         autocomplete="off",

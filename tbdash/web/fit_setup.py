@@ -15,6 +15,7 @@ from tbdash.figures.observed import measure_label
 from tbdash.models.catalog import all_models
 from tbdash.models.model import Model
 from tbdash.models.schema import MAX_PEOPLE
+from tbdash.numerals import unit_label
 from tbdash.web import fields, parts
 from tbdash.web.choosing import chosen_place
 from tbdash.web.upload import DATA, FLOWS_CAPTION, POPULATION_CAPTION
@@ -117,8 +118,9 @@ class Setup:
         guesses = [
             fields.text_box(
                 name,
-                f"{_label(model, name)}, {model.parameters[name].unit}: first guess",
+                f"{_label(model, name)}, {unit_label(model.parameters[name].unit)}: first guess",
                 values[name],
+                unit=model.parameters[name].unit,
             )
             for name in self.free
         ]

@@ -65,7 +65,7 @@ def span_edits(name: str, span: Span | None) -> dict[str, str | None]:
 
 def span_boxes(lever: Lever, span: Span) -> Node:
     return [
-        text_box(key, f"{lever.parameter.label}, {end}", value)
+        text_box(key, f"{lever.parameter.label}, {end}", value, unit=lever.parameter.unit)
         for key, end, value in zip(span_edits(lever.name, None), _ENDS, span, strict=True)
     ]
 

@@ -21,7 +21,10 @@ def milestones_card(found: Sequence[Standing], moved: Sequence[Standing] = ()) -
         ]
         for index, each in enumerate(found)
     )
-    note = parts.hint("Incidence is counted as a rate, and deaths as a number.")
+    note = parts.hint(
+        f"The milestones are WHO's goals for how far TB should fall from its {BASE_YEAR} level: "
+        "incidence (new cases) per 100,000 people, and the total number of deaths."
+    )
     return parts.card(title, parts.table(title, header, rows), note)
 
 

@@ -4,7 +4,7 @@ from htpy import Node, div, span
 
 from tbdash.analysis.ranges import Ranges, checked_end, checked_ranges, default_names
 from tbdash.errors import InputError
-from tbdash.numerals import readable
+from tbdash.numerals import with_unit
 from tbdash.web import parts
 from tbdash.web.fields import action, menu, text_box
 from tbdash.web.visit import Visit
@@ -65,11 +65,11 @@ def _row(visit: Visit, name: str, ranges: Ranges) -> Node:
     parameter, rest = visit.model.parameters[name], [other for other in ranges if other != name]
     keys = [f"view.sens.{side}.{name}" for side in _SIDES]
     boxes = [
-        text_box(key, [span(".unseen")[f"{parameter.label}: "], word], end)
+        text_box(key, [span(".unseen")[f"{parameter.label}: "], word], end, unit=parameter.unit)
         for key, word, end in zip(keys, ("from", "to"), ranges[name], strict=True)
     ]
     removal = {f"view.{_VARY}": ",".join(rest), **dict.fromkeys(keys)}
-    now = f"{parameter.unit}; set to {readable(visit.scenario.parameters[name], 4)}"
+    now = f"now {with_unit(visit.scenario.parameters[name], parameter.unit)}"
     return div(".range", id=f"range-{name}")[
         div[parameter.label, " ", span(".unit")[now]],
         boxes,

@@ -1,9 +1,12 @@
 """Words that explain themselves when pressed: see assets/widgets/terms.js."""
 
+from functools import cache
+
 from htpy import Node, button, span
 from markupsafe import Markup
 
-from tbdash.lessons.glossary import Vocabulary
+from tbdash.lessons.glossary import Vocabulary, shipped_vocabulary
+from tbdash.web import parts
 
 
 def with_terms(text: str, vocabulary: Vocabulary, seen: set[str]) -> Node:
@@ -22,3 +25,9 @@ def _explained(word: str, meaning: str) -> Markup:
             span(".definition", role="note", hidden=True)[meaning],
         ]
     )
+
+
+@cache
+def explained_hint(text: str) -> Markup:
+    """A fixed hint, rendered once, in which the glossary's words explain themselves."""
+    return Markup(parts.hint(with_terms(text, shipped_vocabulary(), {"TB", "model", "parameter"})))

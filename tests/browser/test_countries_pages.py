@@ -30,7 +30,7 @@ def test_a_preset_leads_to_a_plan_that_can_be_applied(phone):
     phone.click("Apply as an intervention")
     assert phone.query["change"][-1].startswith("2026:prevention=")
     assert phone.text("plan").startswith("No change is needed")
-    assert "Already counted, beyond the baseline: " in phone.text("plan")
+    assert "Your own changes are already counted: " in phone.text("plan")
 
 
 def test_without_prevention_the_page_says_why_not(dashboard):
@@ -94,7 +94,7 @@ def test_the_targets_tab_takes_the_country_just_chosen_unless_one_is_on_the_slid
 
 def test_a_plan_names_the_intervention_that_it_replaces(dashboard):
     said = dashboard.open("targets?preset=india&change=2030:prevention=0.01").text("plan")
-    assert "takes the place of: From year 2030: Preventive treatment becomes 0.01." in said
+    assert "takes the place of: From 2030: Preventive treatment becomes 0.01." in said
 
 
 def test_a_baseline_on_another_model_leaves_the_plan_alone(dashboard):

@@ -128,5 +128,5 @@ def test_a_lecturers_model_has_every_page(visitor, tmp_path):
     with gunicorn({FOLDERS_VARIABLE: str(tmp_path)}) as server:
         dashboard = visitor(server.url)
         said = [meaning(dashboard.open(f"{path}?model=saturating")) for path in PATHS]
-    expected = ["R0 is 0.750", "fold at 1.585", "hatched region", "The start decides"]
+    expected = ["R0 is 0.750", "fold at 1.585", "striped region", "The start decides"]
     assert all(words in sentence for words, sentence in zip(expected, said, strict=True)), said

@@ -8,13 +8,14 @@ from tbdash.analysis.stability import Analysis, analyse_scenario
 from tbdash.analysis.thresholds import find_threshold
 from tbdash.figures.bifurcation import bifurcation_figure
 from tbdash.figures.steady import measure_labels
-from tbdash.numerals import readable, readable_r0
+from tbdash.numerals import in_brief, readable_r0
 from tbdash.web import levers, parts
 from tbdash.web.controls import all_controls
 from tbdash.web.fields import action, menu, switch
 from tbdash.web.marks import listed, mark_thresholds
 from tbdash.web.page import Page
 from tbdash.web.readouts import doubts
+from tbdash.web.terms import explained_hint
 from tbdash.web.visit import Visit
 
 
@@ -38,7 +39,7 @@ def render(visit: Visit) -> Node:
             "Where TB settles",
             bifurcation_figure(found, analysis, measure, log=log),
             parts.row(
-                menu("view.bifurcation.x", "Lever", levers.lever_options(model), lever.name),
+                menu("view.bifurcation.x", "Vary", levers.lever_options(model), lever.name),
                 menu("view.bifurcation.y", "Show", labels, measure),
                 switch("view.bifurcation.log", "Log scale", log),
             ),
@@ -46,9 +47,10 @@ def render(visit: Visit) -> Node:
         ),
         parts.card(
             None,
-            parts.hint(
-                "Each curve is a steady state. Runs settle on the solid ones and move away from "
-                "the dashed ones. At a fold, a solid and a dashed curve meet and both end."
+            explained_hint(
+                "Each curve is a steady state: a level at which TB could stay for ever. TB settles "
+                "on the solid curves, which are stable, and moves away from the dashed ones. At a "
+                "fold, a solid and a dashed curve meet and both end."
             ),
             parts.row(
                 levers.span_boxes(lever, span), _zoom(found), levers.span_reset(visit, [lever.name])
@@ -81,28 +83,30 @@ def _zoom(found: Bifurcation) -> Node:
 
 def _meaning(found: Bifurcation, analysis: Analysis) -> str:
     lever, (low, high) = found.lever, found.span
-    label = f"“{lever.parameter.label}”"
-    now = f"this scenario, at {readable(lever.current, 4)}, has R0 {readable_r0(analysis.r0)}"
+    label, unit = f"“{lever.parameter.label}”", lever.parameter.unit
+    now = f"Now it is {in_brief(lever.current, unit)}, and R0 is {readable_r0(analysis.r0)}"
     if found.bistable:
-        return f"{_two_outcomes(found, label)}; {now}."
+        return f"{_two_outcomes(found, label)}. {now}."
     if analysis.imports:
-        return f"Imported cases keep TB present: {label} can only change its level; {now}."
+        return f"Imported cases keep TB present: {label} can only change its level. {now}."
     if crossings := [value for value in found.threshold.crossings if low < value < high]:
         first = next(each for each in found.branches if each.kind == "disease-free")
         if len(crossings) > 1:
             side = "outside" if first.stable else "between"
-            where = f"{side} {listed(crossings)}" if len(crossings) == 2 else "in some ranges"
-            return f"R0 rises and falls: TB dies out when {label} is {where}; {now}."
+            where = f"{side} {listed(crossings, unit)}" if len(crossings) == 2 else "in some ranges"
+            return f"R0 rises and falls: TB dies out when {label} is {where}. {now}."
         side = "below" if first.stable else "above"
-        return f"TB dies out when {label} is {side} {listed(crossings)}, where R0 is 1; {now}."
+        where = f"{side} {listed(crossings, unit)}"
+        return f"TB dies out when {label} is {where}, where R0 is 1. {now}."
     clears = any(each.kind == "disease-free" and each.stable for each in found.branches)
     outcome = "TB dies out" if clears else "TB does not die out"
-    return f"{outcome} at any value of {label} from {readable(low)} to {readable(high)}; {now}."
+    stretch = f"from {in_brief(low, unit, 3)} to {in_brief(high, unit, 3)}"
+    return f"{outcome} at any value of {label} {stretch}. {now}."
 
 
 def _two_outcomes(found: Bifurcation, label: str) -> str:
-    low, high = found.bistable[0]
-    stretch = f"with {label} between {readable(low, 4)} and {readable(high, 4)}"
+    (low, high), unit = found.bistable[0], found.lever.parameter.unit
+    stretch = f"with {label} between {listed((low, high), unit)}"
     if not any(
         each.kind == "disease-free" and each.stable and each.covers((low + high) / 2)
         for each in found.branches
@@ -113,7 +117,7 @@ def _two_outcomes(found: Bifurcation, label: str) -> str:
         for fold in found.threshold.folds
         if min(abs(fold - low), abs(fold - high)) <= 1e-6 * abs(fold)
     ]
-    beyond = f" until the fold at {listed(ends)}" if ends else ""
+    beyond = f" until the fold at {listed(ends, unit)}" if ends else ""
     return (
         f"R0 below 1 is not enough: {stretch}, a few cases die out but an established epidemic "
         f"sustains itself{beyond}"

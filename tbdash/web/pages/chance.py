@@ -21,8 +21,8 @@ from tbdash.web.visit import Visit
 _PLACES = {"A school of 500": 500, "A prison of 3,000": 3000, "A camp of 20,000": 20_000}
 _METHODS = {"auto": "Whichever suits the size", "exact": "Exact", "tau": "Tau-leaping"}
 _HOW = {
-    "exact": "The runs are exact: one event at a time.",
-    "tau": "The runs take many events at a time (tau-leaping).",
+    "exact": "The runs are exact: infections, cures and deaths happen one at a time.",
+    "tau": "For speed, the runs take many events at a time (tau-leaping).",
 }
 _MOST_RUNS, _MOST_WORK = 2000, 2 * 10**8
 
@@ -55,7 +55,8 @@ def render(visit: Visit) -> Node:
     settings, people = _settings(visit), None
     if settings.population is None and visit.model.declaration.unit == "shares":
         words = parts.meaning(
-            "This model is in shares, but chance acts on whole people: choose a population."
+            "This model counts shares of a population, but chance acts on whole people: "
+            "choose a population."
         )
         return _community_card(visit, settings, None, words)
     try:
@@ -68,7 +69,10 @@ def render(visit: Visit) -> Node:
         _community_card(visit, settings, people, parts.meaning(_who(people)), _scaling(people)),
         parts.card(
             "Does TB die out?",
-            parts.hint(f"Each run is one way that the years could go. {_HOW[method]}"),
+            parts.hint(
+                "In a small community, luck decides who is infected and when. Each run is one way "
+                f"that the years could go. {_HOW[method]}"
+            ),
             parts.job_panel("chance", "Start the runs"),
         ),
     ]
@@ -116,7 +120,7 @@ def _who(people: Community) -> str:
     if people.branching_chance is None:
         return f"{start}."
     return (
-        f"{start}; with no end of people or time, the chance that TB dies out would be "
+        f"{start}. In a very large population, the chance that TB dies out in the end would be "
         f"{_chance(people.branching_chance)}."
     )
 
@@ -128,7 +132,7 @@ def _scaling(people: Community) -> Node:
     copy = None
     if people.scale != 1 and model.declaration.unit == "people":
         copy = (
-            f"This is a scale copy, {readable(people.scale)} times the scenario's size. Whatever "
+            f"This is a scaled copy, {readable(people.scale)} times the scenario's size. Whatever "
             f"goes with size, such as births, arrivals, capacity or area, is scaled with it, so "
             f"crowding and R0 stay as the sliders set them. "
         )
@@ -146,10 +150,13 @@ def run_many(visit: Visit, progress: Progress) -> Node:
     states = compartment_bands_figure(
         visit.scenario, found.time, spread, found.deterministic, "People", history
     )
-    fan = parts.hint("The shades hold the middle 50% and 95% of the runs, around their median.")
+    fan = parts.hint(
+        "The darker band holds half of the runs, and the lighter one 95%. The solid line "
+        "is the median: the middle run."
+    )
     gone = parts.hint(
-        "TB is extinct once nobody is infected, even latently. The shade is a 95% interval; more "
-        "runs narrow it."
+        "TB is extinct once nobody is infected, not even without symptoms. The band shows how "
+        "unsure this chance is (a 95% interval); more runs narrow it."
     )
     return [
         parts.meaning(_verdict(found)),
@@ -163,7 +170,7 @@ def run_many(visit: Visit, progress: Progress) -> Node:
             "states",
             "People in each state",
             states,
-            parts.hint("Choose states in the legend. Dashed: without chance."),
+            parts.hint("Click the legend to show other groups. Dashed: without chance."),
             tall=True,
         ),
     ]
@@ -171,11 +178,12 @@ def run_many(visit: Visit, progress: Progress) -> Node:
 
 def _verdict(found: Chance) -> str:
     share, low, high = (float(each[-1]) for each in found.extinct)
-    quiet, year = float(found.none_infectious.value[-1]), year_label(found.time[-1])
+    quiet = float(found.none_infectious.value[-1])
+    year = year_label(found.time[-1], found.community.scenario.calendar is not None)
     count = f"{round(share * found.runs):,} of {found.runs:,} runs"
     odds = f"a chance of {_chance(share)} (95% interval {_chance(low)} to {_chance(high)})"
     if found.community.imports:
-        return f"In {year} nobody is infected in {count}, {odds}, but imports can bring TB back."
+        return f"In {year} nobody is infected in {count}, {odds}, but newcomers can bring TB back."
     lingering = (
         f"; in another {_chance(quiet - share)} nobody is infectious then, but infection lingers"
         if quiet > share

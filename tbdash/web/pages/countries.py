@@ -12,9 +12,10 @@ from tbdash.countries.schema import recipe
 from tbdash.countries.wording import idle_sliders, outlook
 from tbdash.data import AmbiguityError, Dataset
 from tbdash.errors import InputError
+from tbdash.figures.captions import scenario_caption
 from tbdash.figures.milestones import country_figure
 from tbdash.links.link import MAX_NAME, MAX_PINS, Link, Pin, write_link
-from tbdash.numerals import exact, percent, readable
+from tbdash.numerals import exact, in_brief, percent
 from tbdash.progress import Progress
 from tbdash.web import fields, parts
 from tbdash.web.choosing import chosen_place, place_menu
@@ -107,6 +108,7 @@ def _results(visit: Visit, calibration: Calibration) -> Node:
     # Targets would only ask for a country, and the visitor has just chosen one.
     chosen = origin == "upload" or _PRESET in visit.link.view
     tab = "targets" if chosen and not has_milestones(visit.scenario) else None
+    parts.caption_pictures(visit, scenario_caption(calibration.scenario))
     return [
         parts.meaning(_meaning(calibration, found)),
         [parts.warning(each) for each in calibration.warnings],
@@ -174,13 +176,17 @@ def _method(calibration: Calibration) -> Node:
         roles.coverage: "default" if country.coverage is None else "reported",
     }
     rows = (
-        [parameters[name].label, readable(first[name]), readable(last[name]), source]
+        [
+            parameters[name].label,
+            *(in_brief(at[name], parameters[name].unit, 3) for at in (first, last)),
+            source,
+        ]
         for name, source in sources.items()
     )
     header = ("Parameter", exact(scenario.begin), exact(end), "From")
     notes = [
         f"{parameters[roles.trend].label} stands for all that the model lacks, such as HIV, "
-        "nutrition and age. After the data it carries their trend on for five years, then stays.",
+        "nutrition and age. Its trend goes on for five years after the data end, and then stops.",
         "Deaths leave out people with HIV, as the model does.",
         *idle_sliders(scenario),
     ]

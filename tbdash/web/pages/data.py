@@ -40,6 +40,7 @@ def _shown(visit: Visit, dataset: Dataset, series: Series) -> Node:
         plot = parts.warning(f"The plot is left out: it is limited to {_MOST_POINTS:,} values.")
     else:
         figure = series_figure(series, calendar=dataset.has_calendar)
+        parts.caption_pictures(visit, "The values as read from the file, with no model.")
         plot = parts.graph(visit, "data-series", title, figure)
     return [
         parts.meaning(_meaning(series)),

@@ -24,7 +24,6 @@ from tbdash.figures.over_time import (
     reproduction_figure,
 )
 from tbdash.figures.style import OUTPUTS, compartment_label
-from tbdash.lessons.glossary import shipped_vocabulary
 from tbdash.models.model import Model
 from tbdash.numerals import readable
 from tbdash.papers.catalog import SOURCES_PATH
@@ -39,24 +38,18 @@ from tbdash.web.page import Page
 from tbdash.web.pins import pin_button
 from tbdash.web.readouts import r0_readout, verdict_readout
 from tbdash.web.run_notes import drift_note, realism_note
-from tbdash.web.terms import with_terms
+from tbdash.web.terms import explained_hint
 from tbdash.web.visit import Visit
 
-
-def _hint(text: str) -> Markup:
-    """Rendered once, with its terms explained."""
-    return Markup(parts.hint(with_terms(text, shipped_vocabulary(), {"TB"})))
-
-
 _PEOPLE = "People in each state"
-_OUTPUTS_HINT = _hint(
+_OUTPUTS_HINT = explained_hint(
     "Incidence counts people who fall ill; notifications count those whom a clinic finds."
 )
-_REPRODUCTION_HINT = _hint(
+_REPRODUCTION_HINT = explained_hint(
     "How many people one infection leads to, year by year. R0 is that number in a population "
     "without TB. Above 1, TB is spreading."
 )
-_EIGENVALUES_HINT = _hint(
+_EIGENVALUES_HINT = explained_hint(
     "A steady state is a level at which nothing changes any more. It is stable, so the population "
     "returns to it after a nudge, when all its eigenvalues (the marks) lie left of zero. Marks "
     "above or below the middle mean that it returns in waves. The scale is stretched near zero."

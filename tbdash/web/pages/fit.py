@@ -10,7 +10,8 @@ from tbdash.analysis.matching import Matched
 from tbdash.analysis.stability import analyse_scenario
 from tbdash.errors import InputError, TbdashError
 from tbdash.figures import observed
-from tbdash.numerals import Array, percent, readable, readable_r0
+from tbdash.figures.captions import scenario_caption
+from tbdash.numerals import Array, in_brief, percent, readable_r0, unit_label
 from tbdash.progress import Progress
 from tbdash.web import fields, parts
 from tbdash.web.choosing import file_card, place_menu
@@ -66,6 +67,7 @@ def _first_guesses(visit: Visit, matched: Matched) -> Iterator[Node]:
         guesses = predict(matched.scenario, shown)
     except TbdashError:
         guesses = [None] * len(shown)  # the fit may still find values that can be run
+    parts.caption_pictures(visit, scenario_caption(matched.scenario))
     for number, (each, guess) in enumerate(zip(shown, guesses, strict=True)):
         figure = observed.guess_figure(matched.scenario, each, guess)
         title = f"{observed.measure_label(visit.model, each.measure)}, before the fit"
@@ -76,6 +78,7 @@ def _fit(visit: Visit, progress: Progress) -> Node:
     setup, matched = read_setup(visit)
     observations, start = matched.observations.values(), setup.start(matched)
     fit = fit_scenario(matched.scenario, observations, setup.free, start, progress=progress)
+    parts.caption_pictures(visit, scenario_caption(fit.scenario))
     graphs = [
         parts.graph(
             visit,
@@ -90,7 +93,7 @@ def _fit(visit: Visit, progress: Progress) -> Node:
         "fit-residuals",
         "Residuals",
         observed.residuals_figure(fit.scenario, fit.curves),
-        parts.hint("The data less the model. In a good fit they show no pattern."),
+        parts.hint("Each is the data minus the model. In a good fit they show no pattern."),
     )
     return [
         parts.meaning(_meaning(fit)),
@@ -126,25 +129,25 @@ def _estimates(fit: Fit) -> Node:
     parameters = fit.scenario.model.parameters
     rows = (
         [
-            f"{fit.labels[name]}, {parameters[name].unit}"
+            f"{fit.labels[name]}, {unit_label(parameters[name].unit)}"
             if name in parameters
             else fit.labels[name],
-            *_spelled(each),
+            *_spelled(each, parameters[name].unit if name in parameters else ""),
         ]
         for name, each in fit.estimates.items()
     )
     return parts.table("Estimates", ["Parameter", "Estimate", "95% interval"], rows)
 
 
-def _spelled(each: Estimate) -> tuple[str, str]:
+def _spelled(each: Estimate, unit: str) -> tuple[str, str]:
     """With enough digits to tell the interval's ends apart."""
-    apart = (
-        count for count in range(3, 6) if readable(each.low, count) != readable(each.high, count)
-    )
-    digits = next(apart, 5)
-    return readable(
-        each.estimate, digits
-    ), f"{readable(each.low, digits)} to {readable(each.high, digits)}"
+    for digits in (3, 4, 5):
+        estimate, low, high = (
+            in_brief(x, unit, digits) for x in (each.estimate, each.low, each.high)
+        )
+        if low != high:
+            break
+    return estimate, f"{low} to {high}"
 
 
 PAGES = [

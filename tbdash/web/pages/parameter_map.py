@@ -95,26 +95,26 @@ def _meaning(found: ParameterMap, analysis: Analysis, burden: str) -> str:
     else:
         picture = f"R0 is below 1 on {percent(below)} of this map"
     if found.bistable.any():
-        picture += ", but in the hatched region an established epidemic lasts if it starts high"
+        picture += ", but in the striped region a large epidemic lasts all the same"
     elif analysis.imports:
         picture += ", but imported cases keep TB present"
     if found.burden is not None and (found.burden > 0).any():
         least, most = readable(np.nanmin(found.burden)), readable(np.nanmax(found.burden))
         picture += f", and long-run {burden} can be from {least} to {most} per 100,000"
-    inside = " and is bistable" if analysis.verdict == "bistable" else ""
-    return f"{picture}; this scenario has R0 {readable_r0(analysis.r0)}{inside}."
+    inside = ", and its outcome depends on the start" if analysis.verdict == "bistable" else ""
+    return f"{picture}. In this scenario R0 is {readable_r0(analysis.r0)}{inside}."
 
 
 def _notes(found: ParameterMap) -> str:
-    notes = [f"The map has {len(found.x)} by {len(found.y)} points."]
+    notes = [f"The map shows {len(found.x)} by {len(found.y)} pairs of values."]
     if found.burden is not None and (found.burden == 0).any():
         notes.append("Green is zero: TB dies out.")
     if found.burden is not None and found.bistable.any():
-        notes.append("Where two states are stable, the colour shows the worse one.")
+        notes.append("Where TB can settle at two levels, the colour shows the higher.")
     if np.isnan(found.r0).any():
         notes.append("It is blank where the values are not allowed or R0 is undefined.")
     if found.burden is not None and (np.isnan(found.burden) & np.isfinite(found.r0)).any():
-        notes.append("It is blank where no steady state is stable.")
+        notes.append("It is blank where TB never settles.")
     return " ".join(notes)
 
 

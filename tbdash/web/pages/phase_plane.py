@@ -55,7 +55,7 @@ def render(visit: Visit) -> Node:
         parts.card(
             None,
             parts.hint(_notes(found)),
-            parts.row(text_box("view.phase.starts", "Other starts", starts)),
+            parts.row(text_box("view.phase.starts", "How many other starts", starts)),
         ),
     ]
 
@@ -77,17 +77,18 @@ def _meaning(found: PhasePlane) -> str:
     if turning := [each.imag for each in stable[0].eigenvalues if each.imag > -each.real > 0]:
         period = readable(2 * np.pi / turning[0], 2)
         return f"Paths spiral in to {places[0]}, with a turn about every {period} years."
-    return f"Paths lead to {places[0]}, the only one that is stable."
+    return f"Paths lead to {places[0]}, the only place where they can settle."
 
 
 def _notes(found: PhasePlane) -> str:
     notes = [
-        "Each path begins at a square and follows its arrow. This scenario's ends at its horizon."
+        "Each path shows how two groups of people change together as the years pass, from a square "
+        "and along its arrow. This scenario's path stops when its run ends."
     ]
     if found.others:
         notes.append(f"The others run for {readable(found.others[0].time[-1])} years.")
     if len(found.own.states) > 2:
-        notes.append("Paths can cross, because the other compartments are not shown.")
+        notes.append("Paths can cross, because the other groups are not shown.")
     return " ".join(notes)
 
 

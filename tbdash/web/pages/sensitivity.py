@@ -22,9 +22,10 @@ from tbdash.figures import style
 from tbdash.figures.fans import compartment_bands_figure, output_bands_figure
 from tbdash.figures.rankings import elasticities_figure, prcc_figure, sobol_figure
 from tbdash.models.model import Model
-from tbdash.numerals import percent, readable
+from tbdash.numerals import in_brief, percent, readable
 from tbdash.progress import Progress
 from tbdash.prose import listed, year_label
+from tbdash.scenario import Scenario
 from tbdash.web import parts
 from tbdash.web.fields import fold, menu, switch, text_box
 from tbdash.web.page import Page
@@ -62,9 +63,9 @@ def render(visit: Visit) -> Node:
     outcomes = {name: _capital(each.label) for name, each in outcomes_of(visit.model).items()}
     editor = [
         parts.hint(
-            "Each is drawn evenly from its range, independently of the others. A range that you "
-            "have not edited is a quarter either side of the slider's value, or from 0 a tenth of "
-            "the slider: an illustration, not evidence."
+            "Each run picks every value at random from its range. Until you edit it, a range goes "
+            "25% either side of the slider's value (for a value of 0, along a tenth of the "
+            "slider). That is an illustration, not evidence."
         ),
         range_editor(visit, settings.ranges),
         parts.row(
@@ -76,7 +77,10 @@ def render(visit: Visit) -> Node:
         _elasticities(visit),
         parts.card(
             "What if the parameters are uncertain?",
-            parts.hint(f"Varied together: {_listed(visit.model, list(settings.ranges))}."),
+            parts.hint(
+                "Nobody knows these values exactly, so the model can be run many times with "
+                f"different ones. Varied together: {_listed(visit.model, list(settings.ranges))}."
+            ),
             fold("Edit the ranges", editor),
         ),
         parts.card(
@@ -104,11 +108,11 @@ def _elasticities(visit: Visit) -> Node:
     shown = dict(list(strong.items())[: None if everything else _STRONGEST])
     notes = [
         "Each bar is an elasticity: the % change in R0 when that parameter alone rises by 1%.",
-        " They are for the values in force at the horizon."
+        " They use the values as they stand when the run ends."
         if scenario.final_values != scenario.values
         else None,
         f" No effect at these values: {_listed(model, idle)}." if idle else None,
-        f" At 0, where a percentage says nothing: {_listed(model, zero)}." if zero else None,
+        f" Left out, as 1% more than 0 is still 0: {_listed(model, zero)}." if zero else None,
     ]
     graph = parts.graph(
         visit,
@@ -140,18 +144,18 @@ def rank(visit: Visit, progress: Progress) -> Node:
         level = f"{_level(spread['median'])} {found.outcome.unit}".strip()
         return parts.meaning(f"None of these parameters moves {label}: it stays at {level}.")
     sobol = parts.hint(
-        "The share of the outcome's variance that each parameter causes. Whiskers are 95% "
-        "intervals; more samples shorten them."
+        "How much of the spread in the outcome (its variance) each parameter causes, from 0 to 1. "
+        "The thin lines show how unsure that is (95% intervals); more samples shorten them."
     )
     prcc = parts.hint(
-        "Near +1 or −1, the outcome rises or falls steadily with the parameter. It can miss an "
-        "effect that turns round; Sobol's indices do not."
+        "The partial rank correlation. Near +1 the outcome rises steadily with the parameter, and "
+        "near −1 it falls. It can miss an effect that rises and then falls; Sobol indices do not."
     )
     return [
         parts.meaning(_what_matters(model, found)),
         parts.warning(
             "The Sobol intervals are wide, as they are when a few extreme runs hold most of the "
-            "variance. Go by PRCC, or use more samples or narrower ranges."
+            "variance. Go by the correlations, or use more samples or narrower ranges."
         )
         if (found.indices.total.high - found.indices.total.low).max() > _VAGUE
         else None,
@@ -174,8 +178,8 @@ def _what_matters(model: Model, found: Sensitivity) -> str:
     between = f"{_level(spread['low95'])} and {_level(spread['high95'])} {found.outcome.unit}"
     return (
         f"Over these ranges {found.outcome.label} lies between {between.strip()} in 95% of runs, "
-        f"and {_listed(model, names[:1])} matters most, with a part in "
-        f"{percent(min(totals[0], 1))} of the variance"
+        f"and {_listed(model, names[:1])} matters most, playing a part in "
+        f"{percent(min(totals[0], 1))} of that spread"
         + (f", though {_listed(model, rivals, 'or')} may matter as much." if rivals else ".")
     )
 
@@ -190,7 +194,7 @@ def _table(model: Model, found: Sensitivity) -> Node:
     rows = (
         [
             style.parameter_label(model, name),
-            " to ".join(readable(end, 4) for end in found.ranges[name]),
+            " to ".join(in_brief(end, model.parameters[name].unit) for end in found.ranges[name]),
             *(estimate(key, row) for key in ("total", "first_order", "prcc")),
         ]
         for row, name in enumerate(columns["parameter"].tolist())
@@ -212,18 +216,19 @@ def draw_bands(visit: Visit, progress: Progress) -> Node:
         scenario, time, found.series, own.compartments, amount, visit.link.history
     )
     return [
-        parts.meaning(_how_wide(visit.model, found)),
+        parts.meaning(_how_wide(scenario, found)),
         parts.hint(
-            f"The shades hold the middle 50% and 95% of {samples:,} runs at each time. The solid "
-            f"line is their median, and the dashed one the scenario as set. Choose others in a "
-            f"legend."
+            f"The darker band holds half of the {samples:,} runs, and the lighter one 95%. The "
+            "solid line is their middle (the median), and the dashed one is your scenario. Click "
+            "a legend to show other curves."
         ),
         parts.graph(visit, "output-bands", "Rates", outputs) if visit.model.outputs else None,
         parts.graph(visit, "compartment-bands", "People in each state", people, tall=True),
     ]
 
 
-def _how_wide(model: Model, found: Bands) -> str:
+def _how_wide(scenario: Scenario, found: Bands) -> str:
+    model, year = scenario.model, year_label(scenario.end, scenario.calendar is not None)
     if model.outputs:
         key, unit = f"{model.outputs[0]}_rate", "per 100,000"
         label = style.OUTPUTS[model.outputs[0]][0].lower()
@@ -234,7 +239,7 @@ def _how_wide(model: Model, found: Bands) -> str:
         _level(found.series[key][each][-1]) for each in ("low95", "median", "high95")
     )
     return (
-        f"In {year_label(found.time[-1])}, 95% of runs put {label} between {low} and {high} "
+        f"In {year}, 95% of runs put {label} between {low} and {high} "
         f"{unit}, with a median of {median}."
     )
 

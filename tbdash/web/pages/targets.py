@@ -16,9 +16,10 @@ from tbdash.countries.milestones import (
 )
 from tbdash.countries.schema import recipe
 from tbdash.countries.wording import has_recipe, movement, outlook, reasons, verdict
+from tbdash.figures.captions import scenario_caption
 from tbdash.figures.milestones import plan_figure
 from tbdash.links.link import write_link
-from tbdash.numerals import exact, readable
+from tbdash.numerals import exact, in_brief, unit_label
 from tbdash.progress import Progress
 from tbdash.scenario import Scenario
 from tbdash.web import fields, parts
@@ -45,6 +46,7 @@ def _render(visit: Visit) -> Node:
     unasked = f"As it stands, {outlook(own[0])}. Tick from 1 to {MAX_LEVERS} levers to move."
     after = plan.scenario if plan and plan.values else None
     figure = plan_figure(scenario, after, goal.measure, found)
+    parts.caption_pictures(visit, scenario_caption(after or scenario))
     return [
         form,
         div(".stack", data_testid="plan")[
@@ -65,7 +67,7 @@ def _counted(visit: Visit) -> Node:
     if baseline.model != visit.model:
         return None
     moved = "; ".join(departures(visit.scenario, baseline))
-    return parts.hint(f"Already counted, beyond the baseline: {moved}.") if moved else None
+    return parts.hint(f"Your own changes are already counted: {moved}.") if moved else None
 
 
 def _invitation(visit: Visit) -> Node:
@@ -136,7 +138,7 @@ def _form(visit: Visit, goal: Goal, levers: dict[str, bool]) -> Node:
     return parts.card(
         f"Baseline: {pin.name}" if pin else None,
         parts.row(
-            fields.menu("view.goal.measure", "Cut", measures, goal.measure),
+            fields.menu("view.goal.measure", "What to reduce", measures, goal.measure),
             fields.menu(
                 "view.goal.year", "Milestone", {str(y): str(y) for y in YEARS}, str(goal.year)
             ),
@@ -145,7 +147,7 @@ def _form(visit: Visit, goal: Goal, levers: dict[str, bool]) -> Node:
         ),
         fieldset(".bundle")[
             legend["Levers to move together"],
-            parts.row(switches, fields.menu("view.goal.other", "Another lever", others, other)),
+            parts.row(switches, fields.menu("view.goal.other", "Something else", others, other)),
         ],
     )
 
@@ -156,7 +158,7 @@ def _answer(scenario: Scenario, plan: Plan) -> Node:
         "years": exact(plan.scenario.years),
     }
     replaced = [
-        describe_change(scenario.model, each)
+        describe_change(scenario.model, each, dated=True)
         for each in scenario.changes
         if each not in plan.scenario.changes
     ]
@@ -178,14 +180,20 @@ def _each_lever(visit: Visit, progress: Progress) -> Node:
         present = plan.levers[0].present
         rows.append(
             [
-                f"{parameter.label} ({parameter.unit})",
+                f"{parameter.label} ({unit_label(parameter.unit)})",
                 "Yes" if plan.reached else "No",
-                readable(present),
-                readable(plan.values.get(name, present)),
+                in_brief(present, parameter.unit, 3),
+                in_brief(plan.values.get(name, present), parameter.unit, 3),
                 movement(plan.after),
             ]
         )
-    header = ("Lever", "Reaches it", "Now", "Needed, or best", f"{goal.year} against {BASE_YEAR}")
+    header = (
+        "Lever",
+        "Reaches it",
+        "Now",
+        "Needed, or the best it can do",
+        f"{goal.year} against {BASE_YEAR}",
+    )
     return parts.table("Each lever alone", header, rows)
 
 

@@ -31,7 +31,9 @@ def claims_card(visit: Visit, checks: Sequence[Check]) -> Node:
         "The claims",
         parts.hint(
             "The claims are in our words. Each is tried at your values and on the linked examples. "
-            "It holds if every try agrees with it, and holds under a condition if only some do."
+            "It holds if every try agrees with it, and holds under a condition if only some do. "
+            "“The consistent form” is the paper's model with its slips mended, which is what this "
+            "dashboard runs."
         ),
         ol(".claims.settled")[[_claim(visit, check) for check in checks]],
     )

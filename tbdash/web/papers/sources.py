@@ -6,7 +6,7 @@ from markupsafe import Markup
 from tbdash.analysis.realism import HIGHEST_IN_2024, HIGHEST_SINCE_2000
 from tbdash.figures.equations import symbol
 from tbdash.models.model import Model
-from tbdash.numerals import SHARE, in_full
+from tbdash.numerals import with_unit
 from tbdash.papers.catalog import paper_of, paper_path
 from tbdash.web import parts
 from tbdash.web.visit import Visit
@@ -67,7 +67,7 @@ def parameter_table(model: Model) -> Node:
     rows = (
         [
             [each.label, " ", Markup("<math>{}</math>").format(symbol(each.symbol or name))],
-            in_full(each.default, each.unit) + ("" if each.unit == SHARE else f" {each.unit}"),
+            with_unit(each.default, each.unit),
             each.source,
         ]
         for name, each in model.parameters.items()
