@@ -96,7 +96,7 @@ def test_it_fits_a_phone_and_is_accessible(phone):
 
 def test_the_unnamed_scenario_is_described(dashboard):
     said = dashboard.open("compare?area=2000").page.inner_text("main")
-    assert "“This scenario” is on the sliders: Area 2,000." in said
+    assert "“This scenario” is the one on the sliders: Area 2,000." in said
     assert "This scenario" not in dashboard.click("Pin this scenario").page.inner_text("#pinned")
 
 
