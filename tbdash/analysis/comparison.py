@@ -150,7 +150,7 @@ def _averted_over(windows: list[tuple[float, float]], base: Scenario, outcome: O
     same_unit = base.model.declaration.unit == own.model.declaration.unit
     sizes = (
         after.person_years / before.person_years,
-        sum(start_state(own)) / sum(start_state(base)),
+        float(own.model.population(start_state(own)) / base.model.population(start_state(base))),
     )
     return replace(
         outcome,

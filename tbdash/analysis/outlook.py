@@ -31,7 +31,7 @@ class Outlook:
 def outlook(analysis: Analysis, run: Trajectory) -> Outlook:
     stable = sum(each.stable and each.kind == "endemic" for each in analysis.equilibria)
     headline, reason = {
-        "persists": ("TB persists", "In the long run it settles at a stable endemic level."),
+        "persists": ("TB persists", "In the long run it settles at a steady (endemic) level."),
         "imported": (
             "TB persists through imported cases",
             "Local spread alone could not sustain it.",
@@ -39,7 +39,7 @@ def outlook(analysis: Analysis, run: Trajectory) -> Outlook:
         "threshold": ("TB is on the threshold", "R0 is 1: the smallest change tips it either way."),
         "bistable": (
             "The outcome depends on the start",
-            "TB can settle at either of two stable endemic levels."
+            "TB can settle at either of two steady levels."
             if stable > 1
             else "A few cases die out, but an established epidemic can sustain itself.",
         ),
@@ -62,11 +62,11 @@ def _unsteady(analysis: Analysis) -> tuple[str, str]:
     if any(each.kind == "endemic" for each in analysis.equilibria):
         return (
             "No steady state: TB cycles",
-            "No equilibrium is stable, so TB and the population keep rising and falling.",
+            "Nothing settles: TB and the population keep rising and falling.",
         )
     return (
         "No steady state: an outbreak burns out",
-        "TB can take off, but there is no endemic level to settle at.",
+        "TB can take off, but there is no steady level to settle at.",
     )
 
 
@@ -82,7 +82,7 @@ def _dying_out(analysis: Analysis, run: Trajectory) -> tuple[str, str]:
                 f"{shrinking}, too few to pass it on. At its starting size, TB would persist.",
             )
         return "TB dies out", f"{shrinking}, but TB would die out at its starting size too."
-    return "TB dies out", "In the long run the disease-free state is stable."
+    return "TB dies out", "In the long run nobody has it: the disease-free state is stable."
 
 
 def _progress(analysis: Analysis, run: Trajectory) -> str:

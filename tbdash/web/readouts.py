@@ -38,7 +38,7 @@ def verdict_readout(scenario: Scenario, analysis: Analysis, run: Trajectory) -> 
             if last.first == last.last
             else f"in {year_label(last.end, dated)}"
         )
-        period = span(".detail")[f" R0 and this verdict describe the values in force {since}."]
+        period = span(".detail")[f" R0 and this verdict use the values that apply {since}."]
     return div(".verdict", id="verdict", data_verdict=analysis.verdict, data_caveat=words.caveat)[
         p(data_testid="verdict", role="status", data_verdict=analysis.verdict)[
             strong[words.headline, "."], " ", words.reason, " ", words.progress, period

@@ -73,9 +73,9 @@ def drift_note(baseline: Scenario, run: Trajectory, analysis: Analysis | None, o
 
 def _still_to_go(run: Trajectory, steady: list[float]) -> str:
     """How the start differs from the steady state: in the share infected, and in population."""
-    infected, people = run.model.infected, run.population[0]
+    infected, people = run.model.infected_people, run.population[0]
     now = float(run.states[infected, 0].sum() / people)
-    settled = float(np.array(steady)[infected].sum() / sum(steady))
+    settled = float(np.array(steady)[infected].sum() / run.model.population(steady))
     words = f"{percent(now)} of people carry it at the start and {percent(settled)} in the long run"
     growth = run.population[-1] / people - 1
     if abs(growth) <= _LEVEL:

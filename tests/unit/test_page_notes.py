@@ -2,7 +2,9 @@
 
 import csv
 import re
+import shutil
 from html import unescape
+from pathlib import Path
 from urllib.parse import parse_qsl
 
 import pytest
@@ -20,6 +22,8 @@ from tbdash.web.levers import programme_levers
 from tbdash.web.visit import Visit
 from tests.compatibility.surface import RELEASED
 from tests.support.sampling import MODELS
+
+CASES = Path(__file__).parents[1] / "cases" / "models"
 
 
 def rendered(path, query=""):
@@ -98,6 +102,17 @@ def test_without_r0_the_trajectories_are_still_drawn():
     assert "No R0 and no verdict" in markup and "R0 is undefined" in markup
     assert {"trajectories", "compartments"} <= set(visit.figures)
     assert "R0 is undefined" in visit.figures["trajectories"]["layout"]["meta"]["caption"][0]
+
+
+def test_a_population_that_grows_for_ever_has_curves_and_a_counter_keeps_growing(tmp_path):
+    dead = (CASES / "dead.toml").read_text(encoding="utf-8")
+    marked = re.sub(r"(?m)^D = {", "D = { in_population = false,", dead)
+    (tmp_path / "dead.toml").write_text(marked, encoding="utf-8")
+    shutil.copy(CASES / "growing.toml", tmp_path)
+    tbdash.add_models(tmp_path)
+    assert re.search(r"\(D\)</th>(<td>keeps growing</td>)+</tr>", rendered("", "model=dead")[0])
+    markup, visit = rendered("", "model=growing")
+    assert "grows for ever" in markup and visit.figures["trajectories"]["data"]
 
 
 def test_only_what_a_programme_can_do_is_a_lever_with_a_button():

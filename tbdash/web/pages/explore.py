@@ -217,9 +217,12 @@ def _steady_states(model: Model, analysis: Analysis) -> Node:
     rows = (
         [
             compartment_label(model, name),
-            *(readable(each.state[name]) for each in analysis.equilibria),
+            *(
+                "keeps growing" if index in model.accumulators else readable(each.state[name])
+                for each in analysis.equilibria
+            ),
         ]
-        for name in model.compartments
+        for index, name in enumerate(model.compartments)
     )
     return parts.table("Steady states", [model.declaration.unit.capitalize(), *header], rows)
 

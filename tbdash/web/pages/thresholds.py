@@ -10,6 +10,7 @@ from tbdash.web.fields import action, go
 from tbdash.web.levers import is_overridden, lever_of, period_note, programme_levers
 from tbdash.web.marks import in_words, listed, mark_thresholds
 from tbdash.web.page import Page
+from tbdash.web.readouts import doubts
 from tbdash.web.visit import Visit
 
 _DIGITS = 4
@@ -29,6 +30,7 @@ def render(visit: Visit) -> Node:
     ]
     return [
         parts.meaning(_meaning(visit, analysis, {name: found[name] for name in levers})),
+        doubts(analysis),
         period_note(scenario),
         parts.card(
             "Levers: what a programme can do",
