@@ -41,15 +41,15 @@ MUTATIONS = [
     (
         "a Jacobian that forgets N",
         "tbdash/models/model.py",
-        "change.diff(symbol) + shared",
-        "change.diff(symbol)",
+        "(shared if index in self.people else 0)",
+        "0",
         "unit/test_equilibria.py",
     ),
     (
         "a cache key without one parameter",
-        "tbdash/analysis/stability.py",
-        "tuple(map(float, values))",
-        "tuple(map(float, values[:-1]))",
+        "tbdash/analysis/stability/verdict.py",
+        '"equilibria", solver.values,',
+        '"equilibria", solver.values[:-1],',
         "unit/test_solver_cache.py",
     ),
     (
@@ -61,10 +61,31 @@ MUTATIONS = [
     ),
     (
         "a verdict from R0 alone",
-        "tbdash/analysis/stability.py",
+        "tbdash/analysis/stability/verdict.py",
         'return "bistable"',
         'return "dies-out" if r0 < 1 else "persists"',
         "unit/test_equilibria.py",
+    ),
+    (
+        "a closed group of the default size",
+        "tbdash/analysis/stability/verdict.py",
+        "model, start = scenario.model, scenario.nominal_start",
+        "model, start = scenario.model, scenario.model.default_start",
+        "unit/test_model_structure.py",
+    ),
+    (
+        "no states on the boundary",
+        "tbdash/analysis/stability/equilibria.py",
+        "faces(solver)[:MAX_FACES]",
+        "faces(solver)[:1]",
+        "unit/test_model_structure.py",
+    ),
+    (
+        "the dead among the people",
+        "tbdash/models/model.py",
+        "if mark is not False]",
+        "]",
+        "unit/test_model_structure.py",
     ),
     (
         "a loose compiled solver",

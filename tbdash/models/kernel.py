@@ -6,6 +6,7 @@ file reaches it. Whatever depends on the parameters alone is worked out once, wh
 
 import math
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
@@ -90,7 +91,13 @@ class Kernel:
         self, state: Iterable[Any], values: Iterable[Any]
     ) -> tuple[list[Any], tuple[int, ...]]:
         """The same rows before they are broadcast, and the shape that they would take."""
-        state, values = (_as_numpy(group) for group in (state, values))
+        state = state.tolist() if isinstance(state, np.ndarray) and state.ndim == 1 else list(state)
+        values = list(values)
+        if {*map(type, state), *map(type, values)} <= {float, np.float64}:
+            # Plain floats are several times as fast, where they raise no error.
+            with suppress(ArithmeticError, ValueError):
+                return self.bind(list(map(float, values)))(list(map(float, state))), ()
+        state, values = _as_numpy(state), _as_numpy(values)
         shapes = {each.shape for each in (*state, *values)}
         with np.errstate(all="ignore"):
             rows = self.bind_arrays(values)(state)

@@ -13,7 +13,9 @@ if TYPE_CHECKING:
 
 Likeness = Literal["dead", "counter", "reservoir"]
 
-_DEAD = re.compile(r"\b(dead|deaths?|died|deceased|fatalities|mortality)\b", re.IGNORECASE)
+_DEAD = re.compile(
+    r"\b(dead|deaths?|die[sd]?|kill(s|ed)|deceased|fatalities|mortality)\b", re.IGNORECASE
+)
 _OTHER_DISEASE = re.compile(r"\b(hiv|aids|malaria|covid|hepatitis|influenza)\b", re.IGNORECASE)
 
 
@@ -42,7 +44,8 @@ def _likeness(model: "Model", index: int) -> Likeness | None:
         flow.source is None and flow.target in group for flow in declared
     )
     counts_deaths = any(flow.name in deaths for flow in inflows)
-    is_named_so = _DEAD.search(f"{name} {compartment.label}".replace("_", " "))
+    words = " ".join([name, compartment.label, *(flow.name for flow in inflows)])
+    is_named_so = name == "D" or _DEAD.search(words.replace("_", " "))
     return "dead" if is_immortal or counts_deaths or is_named_so else None
 
 

@@ -146,7 +146,7 @@ class Independent:
     def slope(self, state, _time=0):
         return self.effects @ self.rates(state.tolist())
 
-    def run(self, start, years=30_000):
+    def run(self, start, years=100_000):
         return odeint(self.slope, start, [0, years], rtol=1e-9, atol=1e-9, mxstep=10**5)[-1]
 
     def disease_free(self):

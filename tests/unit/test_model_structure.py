@@ -165,6 +165,19 @@ def test_the_dead_are_named_or_marked():
     assert tbdash.run(scenario).incidence_rate.iloc[-1] == pytest.approx(36_373, abs=1)
 
 
+def test_the_dead_are_told_from_the_recovered_where_nobody_leaves_either(own):
+    flows = [INFECTION, ("I", "R", "gamma * I"), ("I", "D", "0.1 * I")]
+    (warning,) = tbdash.analyse(own({"S": 990, "I": 10, "R": 0, "D": 0}, {}, flows)).warnings
+    assert warning.startswith("D counts as people")
+
+
+def test_two_bistable_patches_have_all_nine_states(own):
+    flows = [("S", "I", "6 * S * ((I + J / 1000) / 1000) ** 2"), CURE]
+    flows += [("U", "J", "7 * U * ((J + I / 1000) / 1000) ** 2"), ("J", "U", "gamma * J")]
+    found = tbdash.analyse(own({"S": 999, "I": 1, "U": 999, "J": 1}, {}, flows)).equilibria
+    assert (len(found), sum(each.stable for each in found)) == (9, 4)
+
+
 def test_bacteria_are_named_or_marked():
     (warning,) = tbdash.analyse(case("air")).warnings
     assert warning.startswith("W counts as people")

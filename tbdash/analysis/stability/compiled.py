@@ -3,6 +3,7 @@
 Finding the equilibria takes a few hundred trials, where NumPy's cost is all overhead.
 """
 
+import math
 from collections.abc import Callable, Sequence
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any
@@ -20,13 +21,14 @@ if TYPE_CHECKING:
     from tbdash.solver.compiled.machine import Compiled, Operand, Routine, Value
 
 _SECANT_STEPS = 3
+_END = -1.0
 
 
 def steady_state_solver(
     model: Model, values: Sequence[Any], start: Sequence[float]
 ) -> SteadyStateSolver:
     """The fastest solver for these values."""
-    single = all(isinstance(value, float) for value in values)
+    single = set(map(type, values)) <= {float, np.float64}
     return (CompiledSolver if single else SteadyStateSolver)(model, values, start)
 
 
@@ -40,19 +42,17 @@ class CompiledSolver(SteadyStateSolver):
 
     def solve(self, factors: Sequence[Any], *, without_tb: bool = False) -> tuple[Array, Array]:
         if self._routine is not None:
-            held, shape = self.form.size, np.broadcast(0, *factors).shape
-            table = np.empty((int(np.prod(shape)) + 1, 2 * held + len(self.start)))
-            rows = table[:-1].T.reshape(table.shape[1], *shape)
+            held, width = self.form.size, 2 * self.form.size + len(self.start)
+            trials = np.broadcast(0, *factors)
+            table = np.zeros((trials.size + 1, width))
+            rows = table[:-1].T.reshape(width, *trials.shape)
             for index, factor in enumerate(factors):
                 rows[index] = factor
-            table[-1, 0] = -1
-            if (table[:-1, 0] >= 0).all():
-                self._routine(self._row, table)
-                state, produced = rows[2 * held :], rows[held : 2 * held]
-                if np.isfinite(state).all() and not (
-                    without_tb and state[self.model.infected].any()
-                ):
-                    return state, produced
+            table[-1, 0] = _END
+            self._routine(self._row, table)
+            state, produced = rows[2 * held :], rows[held : 2 * held]
+            if math.isfinite(state.sum()) and not (without_tb and state[self.model.infected].any()):
+                return state, produced
         return super().solve(factors, without_tb=without_tb)
 
 
@@ -83,7 +83,7 @@ def _compile(model: Model) -> "Compiled":
     factors_at = form.factors.compile(functions)(values)
     births_at = form.births.compile(functions)(values) if form.births else None
     row = code.variable(0)
-    with code.repeat_while(lambda: table[row] >= 0):
+    with code.repeat_while(lambda: ~(table[row] <= _END)):
         (counts,) = network.solve(table.read(row, form.size)).values()
         state = per_birth = [counts.get(index, 0.0) for index in range(size)]
         if births_at is not None:

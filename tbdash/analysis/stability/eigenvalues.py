@@ -40,15 +40,15 @@ class Equilibrium:
 
 def classify(solver: SteadyStateSolver, state: Array) -> Equilibrium:
     """A state is stable unless an eigenvalue has a positive real part, beyond rounding."""
-    eigenvalues, conserved = _spectra(solver, state)
-    eigenvalues = np.sort_complex(eigenvalues[0])
-    stable = bool(eigenvalues[-1].real <= NEUTRAL * np.abs(eigenvalues).max())
-    eigenvalues[: conserved[0]] = 0
+    spectra, (conserved,) = _spectra(solver, state)
+    eigenvalues = sorted(map(complex, spectra[0].tolist()), key=_leading_first)
+    stable = eigenvalues[0].real <= NEUTRAL * max(map(abs, eigenvalues))
+    eigenvalues = eigenvalues[: len(eigenvalues) - conserved] + [0j] * conserved
     return Equilibrium(
         kind="endemic" if state[solver.model.infected].any() else "disease-free",
         stable=stable,
         state=dict(zip(solver.model.compartments, state.tolist(), strict=True)),
-        eigenvalues=tuple(np.sort_complex(eigenvalues)[::-1].tolist()),
+        eigenvalues=tuple(sorted(eigenvalues, key=_leading_first)),
     )
 
 
@@ -68,6 +68,10 @@ def is_conserved(matrices: Array, group: list[int]) -> NDArray[np.bool_]:
     """For each Jacobian, whether no change of state alters the group's net inflow."""
     net, gross = matrices[:, group].sum(axis=1), np.abs(matrices[:, group]).sum(axis=1)
     return np.asarray((np.abs(net) <= 1e-13 * gross).all(axis=1))
+
+
+def _leading_first(eigenvalue: complex) -> tuple[float, float]:
+    return -eigenvalue.real, -eigenvalue.imag
 
 
 def _spectra(solver: SteadyStateSolver, states: Array) -> tuple[NDArray[Any], NDArray[np.intp]]:

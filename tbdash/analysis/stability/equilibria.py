@@ -112,9 +112,8 @@ def faces(solver: SteadyStateSolver) -> list[Face]:
     The list is cut off just past `MAX_FACES`, but always begins with the largest.
     """
     if solver.form.has_one_force:
-        acts = np.any(solver.strengths[0] > VANISHING)
-        idle = np.any(solver.strengths[0] <= VANISHING)
-        return [*([Face([0])] if acts else []), *([Face()] if idle else [])]
+        acts = np.asarray(solver.strengths[0] > VANISHING)
+        return [Face([0])] * bool(acts.any()) + [Face()] * (not acts.all())
     if solver.shape:
         # Which flows run can differ where a value is 0 or 1.
         flat = np.array(np.broadcast_arrays(*solver.values))
@@ -139,14 +138,14 @@ def faces(solver: SteadyStateSolver) -> list[Face]:
     return found
 
 
+@np.errstate(all="ignore")
 def excess(solver: SteadyStateSolver, log_risk: Any, force: int = 0) -> Array:
     """How far the force that a state produces exceeds the one that sustains it, from -1 to 1.
 
     It is 0 at an equilibrium. The risk is the highest yearly one that the force gives anyone.
     """
     factors = single_force(solver, log_risk, force)
-    with np.errstate(all="ignore"):
-        return np.asarray(1 - 2 / (1 + solver.solve(factors)[1][force] / factors[force]))
+    return np.asarray(1 - 2 / (1 + solver.solve(factors)[1][force] / factors[force]))
 
 
 def single_force(solver: SteadyStateSolver, log_risk: Any, force: int = 0) -> list[Any]:

@@ -24,7 +24,7 @@ def effective_reproduction(model: Model, state: Iterable[Any], values: Sequence[
     new, transitions = rows[:size], rows[size:]
     for index, row in enumerate(transitions):
         # A dead end has no effect on the rest, so any exit rate will do to keep V invertible.
-        if not np.all(row.get(index, 0)):
+        if not row.get(index, np.False_).all():
             effect = sum(abs(each[index]) for each in rows if index in each)
             row[index] = row.get(index, np.float64(0)) + (effect == 0)
     # Only the states that infection leads to matter, and most models have one.

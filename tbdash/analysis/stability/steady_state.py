@@ -44,28 +44,28 @@ class SteadyStateSolver:
 
     @cached_property
     def shape(self) -> tuple[int, ...]:
-        return np.broadcast_shapes(*{getattr(value, "shape", ()) for value in self.values})
+        shapes = {value.shape for value in self.values if isinstance(value, np.ndarray)}
+        return np.broadcast_shapes(*shapes) if shapes else ()
 
     @cached_property
     def coefficients(self) -> list[Any]:
-        with np.errstate(all="ignore"):
-            bound = self.form.coefficients.bind_arrays(self._numbers)
-            return [np.asarray(each, float)[()] for each in bound([0.0] * len(self.start))]
+        return self.form.coefficients.entries([0.0] * len(self.start), self.values)[0]
 
     @cached_property
     def strengths(self) -> list[Any]:
         """For each factor, the largest yearly rate per person that a value of 1 gives."""
         rates: list[list[Any]] = [[] for _ in range(self.form.size)]
+        larger = np.maximum if self.shape else max
         for term, coefficient in zip(self.form.terms, self.coefficients, strict=True):
             if term.factor is not None:
                 people = sum(self.start) if term.source is None else 1
                 rates[term.factor].append(abs(coefficient) / people)
-        return [reduce(np.maximum, each) for each in rates]
+        return [reduce(larger, each) for each in rates]
 
     @cached_property
     def units(self) -> list[Any]:
         """The value of each factor that makes that rate 1 a year. It puts all on one scale."""
-        return [1 / np.where(each > VANISHING, each, 1.0) for each in self.strengths]
+        return [1 / (each + (each <= VANISHING)) for each in self.strengths]
 
     @cached_property
     def is_open(self) -> bool:
@@ -73,7 +73,8 @@ class SteadyStateSolver:
         left = {
             term.source
             for term, coefficient in zip(self.form.terms, self.coefficients, strict=True)
-            if term.target is None and term.factor is None and (coefficient > 0).all()
+            if term.target is None and term.factor is None
+            if ((coefficient > 0).all() if isinstance(coefficient, np.ndarray) else coefficient > 0)
         }
         return left >= set(self.model.settling)
 
@@ -83,7 +84,7 @@ class SteadyStateSolver:
         links = (
             (term.source, term.target)
             for term, coefficient in zip(self.form.terms, self.coefficients, strict=True)
-            if term.source != BIRTHS and (term.factor is not None or coefficient.any())
+            if term.source != BIRTHS and (term.factor is not None or np.any(coefficient))
         )
         return connected_groups(len(self.start), links)
 
