@@ -7,6 +7,7 @@ import socket
 import threading
 import time
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from http.client import HTTPException
 from itertools import count
@@ -21,14 +22,14 @@ from tests.support.servers import Server, fetch, gunicorn
 from tests.support.services import redis_server
 from tests.support.tables import xlsx
 
-CROWD, SECONDS, PAUSE, TARGET = 12, 20, 0.1, 5
+CROWD, SECONDS, PAUSE, TARGET = 12, 30, 0.2, 5
 
 Act = Callable[[Server], object]
 _areas = count(300)
 
 
 def measure() -> Iterator[Row]:
-    table = np.random.default_rng(0).uniform(0, 1000, (25_000, 12)).round(6).tolist()
+    table = np.random.default_rng(0).uniform(0, 1000, (32_000, 12)).round(6).tolist()
     book = base64.b64encode(xlsx({"Data": [list("abcdefghijkl"), *table]})).decode()
     loads = {
         "export a long workbook": lambda server: fetch(f"{server.url}export/xlsx?{LONG_WORKBOOK}"),
@@ -76,13 +77,17 @@ def _row(what: str, server: Server, act: Act) -> Row:
 
 def _slide(server: Server, seconds: float) -> np.ndarray:
     """The median, 95th percentile and longest wait, each from when its slider was due."""
-    waits = []
-    for due in time.monotonic() + np.arange(0, seconds, PAUSE):
+
+    def release(due: float) -> float:
         time.sleep(max(0, due - time.monotonic()))
         response = fetch(server.url + CALLBACK, tbdash_request(next(_areas)), HEADERS)
         if response.status != 200:
             raise RuntimeError(response.body)
-        waits.append(time.monotonic() - due)
+        return time.monotonic() - due
+
+    # As in a browser, a release does not wait for the reply to the one before.
+    with ThreadPoolExecutor(CROWD) as releases:
+        waits = list(releases.map(release, time.monotonic() + np.arange(0.1, seconds, PAUSE)))
     return np.percentile(waits, [50, 95, 100])
 
 

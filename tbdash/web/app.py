@@ -1,5 +1,6 @@
 """The app factory."""
 
+import gc
 from contextlib import suppress
 
 from dash import Dash, Input, Output, dcc, html
@@ -64,3 +65,5 @@ def warm_up() -> None:
         log_derivative(model)
         preview.model_script(model)
     check_own_lessons()
+    # Or each full collection would go through all of this again, and hold up every thread.
+    gc.freeze()

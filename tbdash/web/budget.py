@@ -20,7 +20,7 @@ LANE_WAIT_SECONDS = 8
 _TICK_SECONDS = 0.01
 # A slider's thread gives up the interpreter lock dozens of times, and by default waits 5 ms each
 # time to get it back from a busy thread.
-_SHARED_SWITCH_SECONDS = 0.0002
+_SHARED_SWITCH_SECONDS = 0.00005
 
 
 class OverBudgetError(Exception):
