@@ -8,6 +8,8 @@ import { loadScript } from "./scripts.js";
 import { saveFile } from "./storage.js";
 
 const CONFIG = { displayModeBar: false, doubleClick: false, showTips: false };
+// A graph that only peeps in, or lies under a phone's docked sliders, is not worth a drag's time.
+const IN_VIEW = 0.3;
 const graphs = new Map();
 
 // Fetched beside the first reply rather than before it, so that the words show first.
@@ -49,7 +51,7 @@ class Graph {
     holder.append(create("div", { className: "tools" }, this.unzoom, this.tableButton, ...saves), frame, this.numbers);
     this.observers = [
       new ResizeObserver(() => this.resize()),
-      new IntersectionObserver((entries) => (this.inView = entries.at(-1).isIntersecting)),
+      new IntersectionObserver((entries) => (this.inView = entries.at(-1).intersectionRatio >= IN_VIEW), { threshold: IN_VIEW }),
     ];
     for (const observer of this.observers) observer.observe(frame);
   }

@@ -17,7 +17,7 @@
   }
 
   addEventListener("click", (event) => {
-    const control = event.target.closest?.("a[data-page], a[data-go], button, summary");
+    const control = event.target.closest?.("a[data-page], a[data-go], button:not(#notices *), summary");
     if (!control || event.ctrlKey || event.metaKey) return;
     event.preventDefault();
     event.stopImmediatePropagation();

@@ -21,9 +21,10 @@ export function moveLine(plot, index) {
   if (trace.visible !== true) return;
   const [across, up, group] = [axisOf(plot, trace.xaxis), axisOf(plot, trace.yaxis), groupOf(plot, trace)];
   const [xs, ys] = [pixels(across, trace.x), pixels(up, y)];
-  const point = (at) => `${xs[at].toFixed(2)},${ys[at].toFixed(2)}`;
+  const point = (at) => `${Math.round(10 * xs[at]) / 10},${Math.round(10 * ys[at]) / 10}`;
   group.querySelector("path.js-line")?.setAttribute("d", `M${bends(xs, ys).map(point).join("L") || "0,0"}`);
-  for (const marker of group.querySelectorAll("path.point")) {
+  // The few markers on a line cost more than the line, so styles/live.css hides them meanwhile.
+  for (const marker of trace.mode.includes("lines") ? [] : group.querySelectorAll("path.point")) {
     if (Number.isFinite(ys[marker.__data__.i])) marker.setAttribute("transform", `translate(${point(marker.__data__.i)})`);
   }
 }

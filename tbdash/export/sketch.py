@@ -21,6 +21,7 @@ _MOST_SKETCHES = 2
 _SIDE = 2000
 # The share of an axis that Plotly's autorange leaves empty at an end.
 _PADDING = 0.05
+_TINY = 1e-300
 _THEMED = {INK: "var(--ink)", MUTED: "var(--muted)"}
 _DASHES = {"dash": "9 9", "dot": "3 3"}
 
@@ -42,9 +43,10 @@ def _sketch(figure: Figure) -> Node:
     """`None` unless the figure is only lines, over a linear axis with a given range."""
     traces, layout = figure["data"], figure["layout"]
     across = layout.get("xaxis", {})
-    if not (traces and all(map(_is_line, traces))):
+    first, last = across.get("range", (0, 0))
+    if not (traces and all(map(_is_line, traces)) and first < last):
         return None
-    if "range" not in across or across.get("type") == "log":
+    if across.get("type") != "linear":
         return None
     panels: dict[str, list[Trace]] = {}
     for trace in traces:
@@ -69,7 +71,7 @@ def _panel(layout: dict[str, Any], suffix: str, traces: list[Trace]) -> Node:
     """The traces on one pair of axes. `suffix` is "2" for `xaxis2` and `yaxis2`."""
     names = f"xaxis{suffix}", f"yaxis{suffix}"
     x_axis, y_axis = (layout.get(name, {}) for name in names)
-    first, last = layout["xaxis"]["range"]
+    first, last = x_axis.get("range") or layout["xaxis"]["range"]
     up, y_ticks = _vertical_scale(y_axis, traces)
 
     def across(values: Any) -> Array:
@@ -83,7 +85,7 @@ def _panel(layout: dict[str, Any], suffix: str, traces: list[Trace]) -> Node:
         x = _percent(across(value))
         marks += [_line(x1=x, x2=x, y2="100%"), _text(x=x, y="100%", dy="1.1em")[f"{value:.7g}"]]
     for shape in layout.get("shapes", ()):
-        if shape["type"] == "line" and shape.get("xref") == f"x{suffix}":
+        if shape.get("xref") == f"x{suffix}" and shape["x0"] == shape["x1"]:
             x = _percent(across(shape["x0"]))
             marks.append(_line(".guide", x1=x, x2=x, y2="100%"))
     for note in layout.get("annotations", ()):
@@ -110,15 +112,16 @@ def _vertical_scale(
     every = np.concatenate([linear(trace["y"]) for trace in traces])
     every = every[np.isfinite(every)]
     low, high = (float(every.min()), float(every.max())) if every.size else (0.0, 0.0)
-    if "range" in axis:
+    if "range" in axis and axis["range"][0] < axis["range"][1]:
         low, high = axis["range"]
     elif axis.get("rangemode") == "tozero" and not is_log and low >= 0:
-        low, high = 0, high / (1 - _PADDING) if high > 1e-300 else 1
+        low, high = 0, high / (1 - _PADDING) if high > _TINY else 1
     else:
-        room = (high - low) * _PADDING / (1 - 2 * _PADDING) or 1
+        is_flat = high - low <= max(_TINY, 1e-9 * abs(high))
+        room = max(1, abs(high) * 1e-6) if is_flat else (high - low) * _PADDING / (1 - 2 * _PADDING)
         low, high = low - room, high + room
     ticks = round_ticks(low, high, 7)
-    values = [10.0**tick for tick in ticks] if is_log else list(ticks)
+    values = [10.0**tick for tick in ticks if abs(tick) <= 300] if is_log else list(ticks)
     labelled = [(value, tick_label(value, max(values))) for value in values]
     return lambda given: (linear(given) - low) / (high - low), labelled
 

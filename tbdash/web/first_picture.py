@@ -11,7 +11,6 @@ import orjson
 from dash import Dash
 from flask import Flask, Response, request
 
-from tbdash.errors import TbdashError
 from tbdash.web import budget
 from tbdash.web.answer import Request, answer, open_visit
 from tbdash.web.frame import filled
@@ -30,8 +29,9 @@ def install(app: Dash) -> None:
         if request.method == "GET" and request.endpoint in (prefix, f"{prefix}<path:path>"):
             path = request.path.removeprefix(prefix)
             query = request.query_string.decode(errors="replace")
-            # A heavy page comes as the bare frame, which then asks for it and waits its turn.
-            with suppress(budget.OverBudgetError, TbdashError):
+            # A page that is too heavy, or fails, comes as the bare frame. That asks for it again,
+            # and then waits its turn or reports the failure.
+            with suppress(Exception):
                 slots = budget.if_spare(lambda: _slots(path, query))
                 return Response(filled(app.index(), slots))  # type: ignore[no-untyped-call]
         return None

@@ -56,7 +56,7 @@ def index_template(prefix: str) -> str:
             title[NAME],
             link(rel="icon", href=asset_path("icon.svg")),
             link(rel="stylesheet", href=asset_path("styles.css")),
-            [script(src=asset_path(name)) for name in asset_names("early/*.js")],
+            script(src=asset_path("early.js")),
             [link(rel="modulepreload", href=asset_path(name)) for name in modules],
         ],
         body(data_waiting=True, data_plotly=plotly_path())[

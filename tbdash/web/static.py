@@ -14,6 +14,11 @@ FOR_EVER = "public, max-age=31536000, immutable"
 _PACKAGE = Path(__file__).parents[1]
 # A wheel carries the assets inside the package; a checkout has them beside it.
 ASSETS = _PACKAGE / "assets" if (_PACKAGE / "assets").is_dir() else _PACKAGE.parent / "assets"
+# What the first paint waits for, each in one request.
+_BUNDLES = {
+    "styles.css": ("styles/*.css", "text/css"),
+    "early.js": ("early/*.js", "text/javascript"),
+}
 PLOTLY_CUTS = Path(__file__).with_name("plotly_cuts.json")
 
 blueprint = Blueprint("assets", __name__)
@@ -73,12 +78,10 @@ def _plotly_version() -> str:
 
 @blueprint.get("/static/<digest>/<path:name>")
 def serve_asset(digest: str, name: str) -> Response:
-    if name == "styles.css":
-        styles = (
-            ASSETS.joinpath(each).read_text(encoding="utf-8")
-            for each in asset_names("styles/*.css")
-        )
-        response = Response("\n".join(styles), mimetype="text/css")
+    if name in _BUNDLES:
+        pattern, mimetype = _BUNDLES[name]
+        texts = (ASSETS.joinpath(each).read_text(encoding="utf-8") for each in asset_names(pattern))
+        response = Response("\n".join(texts), mimetype=mimetype)
     else:
         # Some Windows machines map .js to text/plain, which browsers refuse as a module.
         response = send_from_directory(

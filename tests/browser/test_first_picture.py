@@ -101,6 +101,17 @@ def test_the_sketch_follows_a_slider_until_plotly_comes(dashboard):
     np.testing.assert_allclose(sketched, drawn, atol=3)
 
 
+def test_a_script_that_is_dropped_is_reported_and_a_reload_mends_it(dashboard):
+    dashboard.page.route("**/session.js", lambda route: route.abort())
+    dashboard.page.goto(dashboard.url)
+    assert "did not arrive" in dashboard.text("notice")
+    dashboard.page.unroute("**/session.js")
+    with dashboard.page.expect_navigation():
+        dashboard.page.get_by_role("button", name="Reload").click()
+    assert dashboard.settle().type("area", "500").r0 == r0_with(area=500)
+    dashboard.errors.clear()  # the dropped script
+
+
 def test_a_graph_is_saved_as_csv_with_every_point_and_text_as_text(dashboard):
     dashboard.open("compare?v=1&model=svitr&pin.1.model=svitr&pin.1.area=3&pin.1.name==1%2B1,<b>")
     with dashboard.page.expect_download() as download:
