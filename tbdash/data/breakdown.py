@@ -1,6 +1,7 @@
 """Sorting a table's rows by place, and by indicator, sex, age or whatever else sets them apart."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from tbdash.data import cells, headings, notes
@@ -61,6 +62,8 @@ def break_down(
                 f"Under {quoted(table.headings[at])}, a label that is given once was taken to hold "
                 f"for the blanks below it: {filled}."
             )
+    if not place_columns and not splits:
+        said += _about_splicing(table, labels)
     firsts = {name: own[0] for (name, _), own in reversed(rows.items())}
     places = {name: [each[firsts[name]] for each in codes] for name, _ in rows if name}
     return Breakdown(places, rows, labels, [labels[at] for at in splits], tuple(said))
@@ -168,6 +171,8 @@ def _place_of_each_row(
     if blanks := [row for row, name in enumerate(place_of) if not name]:
         # Such rows mostly stand for the whole, which another column may name.
         wider = [labels[at] for at in headings.find(table.headings, headings.PLACE) if at in labels]
+        if _is_parent(table, labels, place_columns[0] - 1, column):
+            wider.append(labels[place_columns[0] - 1])
         coded = {each for each in zip(*codes[:1], place_of, strict=True) if codes and all(each)}
         # A code that several places share is that of the whole.
         by_code = dict(coded) if len(dict(coded)) == len(coded) else {}
@@ -180,6 +185,26 @@ def _place_of_each_row(
             f"listed under {notes.some(quoted(place_of[row]) for row in blanks)}."
         )
     return place_of, said
+
+
+def _is_parent(table: Table, labels: Labels, at: int, places: Sequence[str]) -> bool:
+    """Whether a column names several wider places, with each of these in just one."""
+    if at not in labels or not could_be_places(table.headings[at], labels[at]):
+        return False
+    pairs = {pair for pair in zip(places, labels[at], strict=True) if pair[0]}
+    return len(pairs) == len(dict(pairs)) and _count(labels[at]) > 1
+
+
+def _about_splicing(table: Table, labels: Labels) -> Iterator[str]:
+    """Places whose years do not overlap look like one series."""
+    for at, column in labels.items():
+        counts = Counter(column)
+        are_blocks = 1 < len(counts) <= len(column) / 2 and "" not in counts
+        if are_blocks and could_be_places(table.headings[at], counts):
+            yield (
+                f"The rows for {notes.some(map(quoted, counts))} under {quoted(table.headings[at])} "
+                "were read as one series."
+            )
 
 
 def _joined(columns: Sequence[Sequence[str]], length: int) -> list[str]:

@@ -10,7 +10,7 @@ from tbdash.data.names import fold, folded, words
 _LONGEST_PLACE = 60
 _FEW = 8
 _AGE = re.compile(r"\d ?([-–+]|to\b|a\b|plus)(?! ?[^\W\d]{3})|[<>≤≥] ?\d|^\d+ ?[ya]", re.IGNORECASE)
-_STATE = re.compile(r"[A-Za-z]{1,2}\d?")
+_STATE = re.compile(r"[A-Za-z][a-z]?\d?")
 _CATEGORIES = frozenset(
     folded(
         "male female males females men women boys girls sexes hombre hombres mujer mujeres "

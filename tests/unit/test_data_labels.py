@@ -68,6 +68,15 @@ def test_a_name_that_is_too_long_to_offer_whole_can_be_typed_as_offered(cli, tmp
         ),
         ("Year,Place,x\n2010,,8\n2010,A,1\n2011,,9\n2011,A,2\n", {"(blank)": [8, 9], "A": [1, 2]}),
         ("Year,Place,x\n2010,A,1\n2011,,8\n2011,A,2\n2012,,9\n", {"A": [1, 2], "(blank)": [8, 9]}),
+        (
+            "Yr,RegionCode,RegionName,x\n2010,AT,Austria,1\n2010,BE,Belgium,3\n",
+            {"Austria": [1], "Belgium": [3]},
+        ),
+        (
+            "Bundesland,Kreis,Jahr,x\nBayern,Hof,2010,1\nBayern,Cham,2010,2\nBayern,,2010,8\nHessen,Fulda,2010,3\nHessen,Kassel,2010,4\n"
+            "Hessen,,2010,9\n",
+            {"Hof": [1], "Cham": [2], "Bayern": [8], "Fulda": [3], "Kassel": [4], "Hessen": [9]},
+        ),
         ("Year,Code,x\n2010,11,1\n2010,12,3\n", {"11": [1], "12": [3]}),
         ("Place,2010,2011\nA,1,2\nB,3,4\n,8,9\n", {"A": [1, 2], "B": [3, 4], "(blank)": [8, 9]}),
         (
@@ -236,6 +245,7 @@ def test_rows_in_different_units_are_never_one_series():
         (CLEAN + "Total,1\n" * 5, "rows 6 to 10"),
         (CLEAN.replace("987", "..").replace("1430", ""), "2 (2011 and 2012)"),
         ("Place,2010,2011\nA,1,2\nB,soon,soon\n", "row 3"),
+        ("Year,Wo,x\n2010,Hof,1\n2011,Hof,1\n2012,Ulm,2\n2013,Ulm,2\n", "'Hof' and 'Ulm'"),
         ("Place,Year,x\nPeru,2010,1\nPERU,2011,2\n", "'PERU' as 'Peru'"),
     ],
 )
