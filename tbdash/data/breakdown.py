@@ -202,8 +202,8 @@ def _about_splicing(table: Table, labels: Labels) -> Iterator[str]:
         are_blocks = 1 < len(counts) <= len(column) / 2 and "" not in counts
         if are_blocks and could_be_places(table.headings[at], counts):
             yield (
-                f"The rows for {notes.some(map(quoted, counts))} under {quoted(table.headings[at])} "
-                "were read as one series."
+                f"The rows for {notes.some(map(quoted, counts))} under "
+                f"{quoted(table.headings[at])} were read as one series."
             )
 
 

@@ -54,7 +54,9 @@ def wide_table(
     if wordy:
         assumed.append(f"Left out, with no numbers: {notes.rows(wordy)}.")
     names = [header[at] or f"column {at + 1}" for at in labels]
-    columns = [[cell_at(row, label) for _, row in body for _ in periods] for label in labels]
+    columns = [
+        [text for _, row in body for text in [cell_at(row, at)] * len(periods)] for at in labels
+    ]
     if subheadings:
         names.append("series")
         columns.append([subheadings[at] for at in periods] * len(body))

@@ -319,3 +319,11 @@ def test_bcg_coverage_in_whos_own_layout():
     country = read_country(burden, "Peru", bcg=read_dataset(xlsx({"Data": lines}), "b"))
     assert country.coverage == 0.77
     assert "OFFICIAL" in country.notes[0]
+
+
+def test_runs_files_and_fits_warn_of_a_model_that_counts_the_dead_as_people(cli, tmp_path):
+    flags = ("dead", "--models", MODELS, "--years", 4, "--points", 5)
+    (warning,) = cli("run", *flags, "--format", "json").json["warnings"]
+    assert "in_population" in warning
+    assert warning in cli("export", *flags, "--output", tmp_path / "a.csv").err
+    assert warning in cli("fit", "dead", tmp_path / "a.csv", "--free", "beta").json["warnings"]

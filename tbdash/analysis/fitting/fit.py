@@ -9,6 +9,7 @@ from tbdash.analysis.fitting.intervals import Spread
 from tbdash.analysis.fitting.observations import Observation, years_spanned
 from tbdash.analysis.fitting.problem import Problem
 from tbdash.analysis.fitting.unknowns import Start, Unknowns
+from tbdash.analysis.stability import model_warnings
 from tbdash.errors import InputError
 from tbdash.numerals import Array, whole_within
 from tbdash.progress import Progress, silently
@@ -126,5 +127,5 @@ def fit_scenario(
             Curve(each, fitted, *band, each.values - fitted, misses)
             for each, fitted, band, misses in curves
         ),
-        tuple(cautions(problem, found, spread, low, high)),
+        (*cautions(problem, found, spread, low, high), *model_warnings(scenario.model)),
     )

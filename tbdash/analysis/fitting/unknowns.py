@@ -99,9 +99,14 @@ class Unknowns:
         return scenario.but(start=people)
 
     def _keep_the_total(self, people: dict[str, float], fixed: list[str]) -> None:
-        if healthy := [name for name in fixed if name not in self._scaled]:
+        compartments = list(people)
+        counted = [compartments[index] for index in self._scenario.model.people]
+        if healthy := [name for name in fixed if name in counted and name not in self._scaled]:
             largest = max(healthy, key=people.__getitem__)
-            people[largest] += sum(self._given.values()) - sum(people.values())
+            people[largest] += self._population(self._given) - self._population(people)
+
+    def _population(self, state: dict[str, float]) -> float:
+        return float(self._scenario.model.population(list(state.values())))
 
     def _described(
         self, names: Sequence[str], observations: Sequence[Observation]
@@ -122,7 +127,7 @@ class Unknowns:
 
     def _compartment(self, name: str, observations: Sequence[Observation]) -> Unknown:
         self._scenario.model.compartment_index(name)
-        total = sum(self._given.values())
+        total = self._population(self._given)
         firsts = [
             float(each.values[0]) * (total / PER if each.rate else 1)
             for each in observations

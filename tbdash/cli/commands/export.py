@@ -5,8 +5,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from tbdash.analysis.simulation import DEFAULT_POINTS
+from tbdash.analysis.stability import model_warnings
 from tbdash.api.files import checked_name, write_file
 from tbdash.cli.arguments import Options, Subcommands, add_command, add_scenario_flags, link_from
+from tbdash.cli.output import print_warnings
 from tbdash.errors import InputError
 from tbdash.export.formats import FORMATS, LOCAL_SITE, Export
 from tbdash.export.sheets import CSV_CHOICES, CsvOptions
@@ -47,3 +49,4 @@ def _export(options: Options) -> None:
         sys.stdout.buffer.write(
             FORMATS[options.format or ("csv" if any(chosen) else "toml")].content(export)
         )
+    print_warnings(model_warnings(link.scenario.model))

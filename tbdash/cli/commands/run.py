@@ -5,6 +5,7 @@ from dataclasses import asdict
 from typing import Any
 
 from tbdash.analysis.simulation import DEFAULT_POINTS, simulate
+from tbdash.analysis.stability import model_warnings
 from tbdash.cli.arguments import (
     Options,
     Subcommands,
@@ -12,7 +13,7 @@ from tbdash.cli.arguments import (
     add_scenario_flags,
     scenario_from,
 )
-from tbdash.cli.output import print_csv, print_json
+from tbdash.cli.output import print_csv, print_json, print_warnings
 from tbdash.papers.as_printed import PrintedRun, provenance, simulate_as_printed
 from tbdash.solver.trajectory import Trajectory
 
@@ -36,13 +37,16 @@ def register(subcommands: Subcommands) -> None:
 
 def _run(options: Options) -> None:
     scenario = scenario_from(options)
+    warnings = model_warnings(scenario.model)
     if not options.as_printed:
-        _print(simulate(scenario, options.points), options.format, {})
+        _print(simulate(scenario, options.points), options.format, {"warnings": warnings})
+        print_warnings(warnings)
         return
     run = simulate_as_printed(scenario, options.points)
     note = provenance(scenario, run)
     stopped = {"stopped": asdict(run.stopped)} if run.stopped else {}
-    _print(run, options.format, {"note": note, **stopped})
+    _print(run, options.format, {"note": note, **stopped, "warnings": warnings})
+    print_warnings(warnings)
     if not run.forms:
         print(f"tbdash: {note}", file=sys.stderr)
     elif run.stopped and options.format == "csv":
