@@ -39,7 +39,7 @@ def export_menu() -> Node:
             summary["Show the Python program"],
             div[textarea(readonly=True, rows="10", wrap="off", aria_label="Python program")],
         ],
-        hint("Each graph has buttons that save it as PNG or SVG."),
+        hint("Each graph has buttons that save it as PNG, SVG or CSV."),
         div[
             button(type="button", id="export-open")["Open a scenario file…"],
             input(type="file", id="export-file", accept=".toml,text/plain", hidden=True),
