@@ -60,7 +60,7 @@ def test_any_place_in_a_file_calibrates_in_one_step(dashboard, tmp_path):
     assert "incidence in Arcadia" in job_result(dashboard, "calibrate").inner_text()
     dashboard.unfold("Add treatment success")
     give(dashboard, "outcomes", outcomes)
-    assert "0.72" in job_result(dashboard, "calibrate").inner_text()
+    assert "72%" in job_result(dashboard, "calibrate").inner_text()
     dashboard.click("Apply to the sliders", "link")
     assert [dashboard.query[key] for key in ("calendar", "success", "baseline")] == [
         "2000",
