@@ -14,7 +14,7 @@ from playwright.sync_api import expect
 
 from tests.support.caller import Caller
 from tests.support.dashboard import PHONE
-from tests.support.heavy import LONG_WORKBOOK, with_pins
+from tests.support.heavy import LONG_WORKBOOK, SWINGS, with_pins
 from tests.support.job_site import PATIENCE, SECRET, hosted
 from tests.support.servers import fetch
 from tests.support.services import eventually
@@ -167,6 +167,19 @@ def test_the_export_dialog_shows_progress_and_cancels(site, visitor):
         dialog.get_by_role("link", name="Excel workbook").click()
     assert download.value.path().read_bytes().startswith(b"PK")
     expect(dialog.get_by_role("progressbar")).to_have_count(0)
+
+
+@on("diskcache")
+def test_a_slow_report_takes_the_place_of_its_progress_bar(site, visitor):
+    page = visitor(site.server.url).page
+    address = f"{site.server.url}report?name=Swings&{with_pins(1, 10_000, SWINGS)}"
+    assert page.goto(address).status == 202
+    expect(page.get_by_role("button", name="Cancel")).to_be_visible()
+    expect(page.get_by_role("heading", level=1)).to_contain_text("Swings", timeout=PATIENCE)
+    page.wait_for_load_state()
+    page.evaluate("() => { window.print = () => (window.printed = true); }")
+    page.get_by_role("button", name="Print").click()
+    assert (page.evaluate("window.printed"), page.url) == (True, address)
 
 
 @on("celery")

@@ -12,5 +12,5 @@ def with_pins(pins, years, changes=()):
 
 LONG_WORKBOOK = with_pins(6, 10_000)
 # Such swings make the equations stiff.
-_SWINGS = [f"{400 * n}:area={0.01 if n % 2 else 90000},ramp=390" for n in range(24)]
-MANY_RAMPS = with_pins(6, 10_000, _SWINGS)
+SWINGS = [f"{400 * n}:area={0.01 if n % 2 else 90000},ramp=390" for n in range(24)]
+MANY_RAMPS = with_pins(6, 10_000, SWINGS)

@@ -12,16 +12,20 @@ from typing import Any
 
 from dash import Dash
 from flask import Flask, Response, abort, jsonify, request
+from htpy import base, body, div, head, html, link, main, meta, script, title
 
 from tbdash.web import budget, site
 from tbdash.web.hosting import path_prefix
 from tbdash.web.jobs import replay
 from tbdash.web.jobs.ledger import JobError
 from tbdash.web.jobs.queue import JobQueue, RefusedError
+from tbdash.web.static import asset_path
 from tbdash.web.threads import pool
 
 # Clients that wait in one web worker, each in an idle thread.
 MAX_WAITING = 64
+# A browser opens it in a tab of its own, where none of the dashboard's scripts can do the waiting.
+_REPORT = "downloads.show_report"
 
 View = Callable[..., Any]
 
@@ -85,6 +89,12 @@ class _Overflow:
         # A poll may go to another machine, which would not know a job of this one's.
         if is_shared and "respond-async" in request.headers.get("Prefer", ""):
             return _accepted(submit(), None)
+        if (
+            is_shared
+            and request.endpoint == _REPORT
+            and "text/html" in request.accept_mimetypes.values()
+        ):
+            return _waiting_page(_accepted(submit(), None))
         if not self._waiting.acquire(blocking=False):
             raise RefusedError("busy")
         try:
@@ -111,6 +121,25 @@ def _accepted(job: str, share: float | None) -> Response:
     response.status_code = 202
     response.headers.update({"Location": f"{path_prefix()}jobs/{job}", "Cache-Control": "no-store"})
     return response
+
+
+def _waiting_page(accepted: Response) -> Response:
+    page = html(lang="en")[
+        head[
+            meta(name="viewport", content="width=device-width, initial-scale=1"),
+            base(href=path_prefix()),
+            title["Report"],
+            link(rel="stylesheet", href=asset_path("styles.css")),
+            link(rel="icon", href=asset_path("icon.svg")),
+            script(type="module", src=asset_path("report/waiting.js")),
+        ],
+        body(data_accepted=accepted.get_data(as_text=True))[
+            div(id="activity", role="status"), main(".loading")["The report is being made."]
+        ],
+    ]
+    accepted.set_data(str(page))
+    accepted.mimetype = "text/html"
+    return accepted
 
 
 def _refusal(error: JobError, retry_seconds: int = 10) -> Response:
