@@ -43,6 +43,8 @@ def within_budget(work: Callable[[], Result]) -> Result:
 
 def if_spare(work: Callable[[], Result]) -> Result:
     """The same for work that a visitor can do without. It gets less time, and never waits."""
+    if pool.is_backed_up():
+        raise OverBudgetError
     return _Attempt(OPTIONAL_SECONDS).run(work)
 
 

@@ -20,6 +20,10 @@ class ThreadPool:
             self._size += threads
             self.dispatcher.set_thread_count(self._size)
 
+    def is_backed_up(self) -> bool:
+        """Whether more requests wait for a thread than there are threads."""
+        return len(self.dispatcher.queue) > self._size
+
     @contextmanager
     def blocking(self) -> Iterator[None]:
         """Wait within it, on a lock, a job or the network: another thread stands in meanwhile."""

@@ -99,6 +99,14 @@ def test_one_slow_request_runs_at_a_time_and_quick_ones_pass_it():
     assert starts == [False, True]
 
 
+def test_optional_work_is_not_begun_while_requests_wait(monkeypatch):
+    assert if_spare(lambda: "begun") == "begun"
+    monkeypatch.setattr(budget.pool.dispatcher, "queue", ["a request"] * 5)
+    with pytest.raises(OverBudgetError):
+        if_spare(lambda: "begun")
+    assert within_budget(lambda: "begun") == "begun"
+
+
 def test_an_interrupted_workbook_leaves_no_temporary_file(tmp_path, monkeypatch):
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
     export = Export(read_link(with_pins(6, 10_000))[0], points=10_001)
