@@ -130,7 +130,8 @@ def _cause(error: ErrorDetails) -> str:
     kind, given, limits = error["type"], error["input"], error.get("ctx", {})
     is_number = isinstance(given, int | float) and not isinstance(given, bool)
     if kind == "string_type" and is_number:
-        return f'must be text or a formula, so put it in quotes: "{given}"'
+        example = f': "{given}"' if abs(given) < 1e15 else ""
+        return f"must be text or a formula, so put it in quotes{example}"
     if kind.startswith(("float_", "int_")) and isinstance(given, str):
         return f"must be a plain number, without quotes, units or arithmetic, not {quoted(given)}"
     if kind == "literal_error" and isinstance(given, str) and given == limits["expected"]:
