@@ -36,6 +36,14 @@ class Change:
 
     @classmethod
     def parse(cls, text: str) -> Self:
+        """Read an intervention as links and the `--change` flag write it.
+
+        Args:
+            text: "YEAR:name=value", which ",ramp=YEARS" and ",until=YEAR" may follow.
+
+        Returns:
+            The change.
+        """
         year, colon, rest = text.partition(":")
         settings: list[list[str]] = []
         for piece in rest.split(","):

@@ -46,7 +46,15 @@ class Scenario:
 
     @classmethod
     def of(cls, model: str | Model, preset: str | None = None) -> Self:
-        """A model at its defaults, or at one of its presets."""
+        """A model at its defaults, or at one of its presets.
+
+        Args:
+            model: The model's id, such as "combined".
+            preset: A preset's id, as in `list_models`.
+
+        Returns:
+            The scenario. Derive others from it with `but`.
+        """
         model = model if isinstance(model, Model) else get_model(model)
         values = tuple(each.default for each in model.parameters.values())
         scenario = cls(model, values, model.default_start, model.declaration.years, preset=preset)
@@ -70,9 +78,19 @@ class Scenario:
         changes: Iterable[Change | str] | None = None,
         calendar: float | str | None = _KEEP,
     ) -> Self:
-        """A copy with what is given replaced. Compartments that `start` leaves out begin at 0.
+        """A copy with what is given replaced.
 
-        `start="endemic"` is the baseline's endemic state. `calendar` is the year of time 0.
+        Args:
+            parameters: Values by name. The others stay as they are.
+            start: The count in each compartment at time 0, the others being 0; or "endemic" for the
+                baseline's endemic equilibrium.
+            years: The horizon.
+            changes: Interventions, each a `Change` or text such as "10:detection=3,ramp=5". They
+                replace the scenario's.
+            calendar: The calendar year of time 0, or `None` to count years from 0.
+
+        Returns:
+            The new scenario, checked like any other.
         """
         values: list[Any] = list(self.values)
         for name, value in (parameters or {}).items():

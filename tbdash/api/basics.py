@@ -38,7 +38,30 @@ def run(
     changes: Iterable[Change | str] | None = None,
     points: int = DEFAULT_POINTS,
 ) -> "pd.DataFrame":
-    """The trajectory, indexed by time, with a column for each compartment and output."""
+    """Solve a scenario, by an adaptive Runge-Kutta method, or LSODA where it is stiff.
+
+    `run("combined", {"vaccination_rate": 0.34}, years=50)` gives 50 years of a vaccination
+    campaign. `list_models` and `list_parameters` say what there is to choose from.
+
+    Args:
+        model: A model's id, such as "combined", or a whole `Scenario`.
+        parameters: Values by name, set on top of the model's defaults or the scenario's.
+        start: The count in each compartment at time 0, the others being 0; or "endemic" for the
+            baseline's endemic equilibrium.
+        years: The horizon. The default is the model's or the scenario's.
+        changes: Interventions, each a `Change` or text such as "10:detection=3,ramp=5". They
+            replace the scenario's.
+        points: The number of evenly spaced times, both ends included.
+
+    Returns:
+        A table indexed by time, in years. It has a column for each compartment, one for each of the
+        model's outputs per year (`incidence`, `deaths`, `notifications`), and each output per
+        100,000 people, as in `incidence_rate`.
+
+    Raises:
+        InputError: A name or a value cannot be used.
+        SolveError: The equations cannot be followed at these values.
+    """
     scenario = as_scenario(model, parameters).but(start=start, years=years, changes=changes)
     trajectory = simulate(scenario, points)
     return data_frame(
@@ -47,7 +70,21 @@ def run(
 
 
 def analyse(model: str | Scenario, parameters: Parameters | None = None) -> Analysis:
-    """R0, every equilibrium and the verdict, for the values in force at the horizon."""
+    """R0, every equilibrium and the verdict, for the values in force at the horizon.
+
+    R0 is the spectral radius of the next-generation matrix. Equilibria are roots in the forces of
+    infection, and their stability comes from the eigenvalues of the Jacobian.
+
+    Args:
+        model: A model's id, such as "combined", or a whole `Scenario`.
+        parameters: Values by name, set on top of the model's defaults or the scenario's.
+
+    Returns:
+        An `Analysis`. Read its `warnings` before you rely on it.
+
+    Raises:
+        SolveError: R0 is undefined, as for a population that grows for ever.
+    """
     scenario = as_scenario(model, parameters)
     return analyse_scenario(scenario)
 
@@ -66,7 +103,14 @@ def list_models() -> "pd.DataFrame":
 
 
 def list_parameters(model: str) -> "pd.DataFrame":
-    """A model's parameters, indexed by name."""
+    """Describe a model's parameters.
+
+    Args:
+        model: The model's id.
+
+    Returns:
+        A table indexed by name, with each one's label, unit, default, ranges and source.
+    """
     parameters = catalog.get_model(model).parameters
     return data_frame(
         [{"name": name, **each.model_dump()} for name, each in parameters.items()], "name"
@@ -74,7 +118,17 @@ def list_parameters(model: str) -> "pd.DataFrame":
 
 
 def add_models(folder: str | os.PathLike[str]) -> list[str]:
-    """Offer every model file in a folder to all jobs and pages, and return their ids."""
+    """Offer the model files in a folder to every function and page, or none if one is wrong.
+
+    Args:
+        folder: Holds one .toml file for each model.
+
+    Returns:
+        The models' ids, which are the files' names.
+
+    Raises:
+        ModelError: A file has a mistake. The message names the file, the key and the cause.
+    """
     models = catalog.add_folder(folder)
     for model in models:
         for preset in (None, *model.declaration.presets):

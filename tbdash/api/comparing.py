@@ -20,10 +20,18 @@ Sources = Source | Iterable[Source] | Mapping[str, Source]
 
 
 def compare(scenarios: Sources, baseline: str | None = None) -> "pd.DataFrame":
-    """R0, the peak, final incidence, and cases and deaths averted: a row for each scenario.
+    """Put scenarios side by side, with what each averts against a baseline.
 
-    One source is compared as on the page, with its pins and its own baseline. Of several, the
-    first is the baseline unless another is named. What a model lacks is NaN, never 0.
+    One source is compared as on the page, with its pins and its own baseline.
+
+    Args:
+        scenarios: One source, several, or a mapping from names to them. A source is a `Scenario`, a
+            model's id, a link or the path of a scenario file.
+        baseline: The baseline's name. The default is the first of several.
+
+    Returns:
+        A row for each scenario: R0, the peak, final incidence, and the cases and deaths averted.
+        What a model lacks is NaN, never 0.
     """
     named, first = _named(scenarios)
     comparison = compare_scenarios(named, first if baseline is None else baseline)
@@ -32,7 +40,15 @@ def compare(scenarios: Sources, baseline: str | None = None) -> "pd.DataFrame":
 
 
 def differences(scenarios: Sources) -> "pd.DataFrame":
-    """The settings that are not the same in all, with a column for each scenario."""
+    """List the settings that are not the same in all of some scenarios.
+
+    Args:
+        scenarios: One source, several, or a mapping from names to them. A source is a `Scenario`, a
+            model's id, a link or the path of a scenario file.
+
+    Returns:
+        A row for each such setting, and a column for each scenario.
+    """
     named, _ = _named(scenarios)
     rows = differing_settings(list(named.values()))
     columns = {name: [row.values[index] for row in rows] for index, name in enumerate(named)}

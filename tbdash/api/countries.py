@@ -30,9 +30,19 @@ def calibrate(
     until: int | None = None,
     progress: Progress = silently,
 ) -> Calibration:
-    """The model calibrated to a place in WHO's `burden` file, or without one, a country's preset.
+    """Fit `combined` to a place's incidence and deaths by least squares, with their trend.
 
-    `outcomes` gives treatment success and `bcg` coverage. No year after `until` is read.
+    Args:
+        place: A name or a code in the `burden` file; without that file, a country that has a
+            preset. `None` suits a file of one place.
+        burden: WHO's file of burden estimates.
+        outcomes: WHO's file of treatment outcomes, for the share who are cured.
+        bcg: A table of BCG coverage.
+        until: The last year to read.
+        progress: Called now and then with the share of the work done, from 0 to 1.
+
+    Returns:
+        A `Calibration`, whose `scenario` works with every other function.
     """
     if burden is None:
         if place is None:
@@ -47,7 +57,16 @@ def calibrate(
 
 
 def milestones(model: str | Scenario, parameters: Parameters | None = None) -> "pd.DataFrame":
-    """Where a scenario stands at each milestone, indexed by measure and year."""
+    """Measure a scenario against WHO's End TB milestones, which count from 2015.
+
+    Args:
+        model: A model's id, or a `Scenario` whose calendar covers 2015.
+        parameters: Values by name, set on top of the model's defaults or the scenario's.
+
+    Returns:
+        A table indexed by measure and year, with the fall that each milestone needs and the one
+        reached.
+    """
     rows = [each.to_dict() for each in standings(as_scenario(model, parameters))]
     if not rows:
         raise InputError("the scenario has no incidence or deaths in 2015 to measure against")
@@ -64,8 +83,19 @@ def goal(
     start: float | None = None,
     ramp: float = 0,
 ) -> Plan:
-    """How far the levers must move together, from the year `start`, to reach a milestone.
+    """Find the least move of some levers, made together, that reaches an End TB milestone.
 
-    A mapping gives each lever a limit, or `None` for the end of its valid range.
+    Args:
+        model: A model's id, or a `Scenario` whose calendar covers 2015.
+        levers: Parameters' names, or a mapping from each to the furthest that it may go; `None` is
+            the end of its valid range.
+        parameters: Values by name, set on top of the model's defaults or the scenario's.
+        measure: "incidence" or "deaths".
+        milestone: The milestone's year.
+        start: The calendar year in which the levers begin to move.
+        ramp: The years that the move takes.
+
+    Returns:
+        A `Plan`: the values that reach the milestone, or else those that come nearest.
     """
     return seek(as_scenario(model, parameters), Goal.of(measure, milestone, start, ramp), levers)

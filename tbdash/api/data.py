@@ -26,11 +26,29 @@ def read_data(
     dashes: Literal["missing", "zero"] | None = None,
     year_start: int | None = None,
 ) -> "pd.DataFrame":
-    """One series, indexed by year: `value`, with `low` and `high` where the file has them.
+    """Read one series from a CSV file or a workbook, whatever its layout.
 
-    Rows of months, spans or days also have their `start` and `end`, in decimal years. `attrs`
-    holds the `place`, the `column` and any `notes`. Where the file leaves something open,
-    this raises `AmbiguityError`, whose `key` is the keyword that settles it.
+    The keywords are needed only where the file leaves something open.
+
+    Args:
+        file: The file's path.
+        place: A name or a code, if the file has several places.
+        column: A heading, if the file has several series.
+        sheet: The sheet of a workbook.
+        encoding: The code page of a text file, such as "cp1252".
+        decimal: The decimal mark, where a number such as 1,234 could be read either way.
+        repeated: What to do with several rows for one place and period.
+        dates: The order in a date such as 03/04/2015.
+        dashes: What a dash in a cell stands for.
+        year_start: The month, from 1 to 12, in which a fiscal year begins.
+
+    Returns:
+        A table indexed by year: `value`, with `low` and `high` where the file has them. Rows of
+        months, spans or days also have their `start` and `end`, in decimal years. `attrs` holds the
+        `place`, the `column`, and `notes` on whatever was left out, merged or assumed.
+
+    Raises:
+        AmbiguityError: The file leaves something open. Its `key` is the keyword that settles it.
     """
     dataset = read_file(
         file,
@@ -56,5 +74,15 @@ def fetch_data(
     url: str = WHO_ADDRESS,
     timeout: float = DEFAULT_TIMEOUT,
 ) -> list[Path]:
-    """Download WHO's current round, with a note of its source and terms, and return the paths."""
+    """Download WHO's current round of TB data, with a note of its source and terms.
+
+    Args:
+        folder: Where to save the files.
+        files: Any of "estimates", "outcomes" and "dictionary".
+        url: The address of WHO's service.
+        timeout: The seconds to wait for it.
+
+    Returns:
+        The paths of the saved files.
+    """
     return fetch_who_files(folder, [files] if isinstance(files, str) else files, url, timeout)

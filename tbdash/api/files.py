@@ -34,10 +34,20 @@ def save(
     inputs: bool = False,
     all_columns: bool = False,
 ) -> None:
-    """Write a .toml scenario file, .csv or .xlsx results, an .html report, .py or SBML as .xml.
+    """Write a scenario, or its results, to a file.
 
-    `baseline` is the name of one of the `pins`. A CSV file can have `yearly` totals, its `inputs`
-    above the table, and `all_columns`: the population and the effective reproduction number too.
+    Args:
+        model: A model's id, such as "combined", or a whole `Scenario`.
+        path: Its suffix picks the format: .toml for a scenario file, .csv or .xlsx for results,
+            .html for a report, .py for a program and .xml for SBML.
+        name: The scenario's name.
+        pins: Other scenarios to save and compare with it, by name.
+        baseline: The name of the pin to compare against.
+        points: The number of evenly spaced times, both ends included.
+        site: The address of the dashboard that links point to.
+        yearly: In a CSV file, give each year's totals.
+        inputs: In a CSV file, put the scenario's inputs above the table.
+        all_columns: In a CSV file, add the population and the effective reproduction number.
     """
     pins = pins or {}
     if len(pins) > MAX_PINS:
@@ -54,12 +64,27 @@ def save(
 
 
 def load_scenario(path: FilePath) -> Scenario:
-    """The scenario in a scenario file. `compare` reads the file's pins too."""
+    """Open a scenario file. `compare` reads its pins too.
+
+    Args:
+        path: A .toml file, as `save` or the Export dialog writes it.
+
+    Returns:
+        Its scenario.
+    """
     return _read(Path(path)).scenario
 
 
 def to_sbml(model: str | Scenario, parameters: Parameters | None = None) -> str:
-    """The scenario as an SBML Level 3 document."""
+    """Translate a scenario for other simulators, with its interventions.
+
+    Args:
+        model: A model's id, such as "combined", or a whole `Scenario`.
+        parameters: Values by name, set on top of the model's defaults or the scenario's.
+
+    Returns:
+        An SBML Level 3 Version 2 document.
+    """
     return sbml.to_sbml(as_scenario(model, parameters))
 
 

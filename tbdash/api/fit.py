@@ -54,11 +54,33 @@ def fit(
     dashes: Literal["missing", "zero"] | None = None,
     year_start: int | None = None,
 ) -> FitResult:
-    """Estimate the `free` parameters from a file, or a DataFrame with a `year` or `time`.
+    """Estimate parameters from data by shooting: run, compare and adjust, from several guesses.
 
-    `parameters` sets the others, and first guesses. `columns` says what columns measure, as in
-    `{"cases": "incidence"}`. `start` is "given", "fitted", "endemic", or numbers by compartment.
-    `flows` says what a row of cases holds, and with a `population` counts are fitted as rates.
+    The keywords from `sheet` on are needed only where the file leaves something open.
+
+    Args:
+        model: A model's id, such as "combined", or a whole `Scenario`.
+        data: A file's path, or a DataFrame with a `year` or `time`.
+        free: The names of the parameters to estimate, at most 8.
+        parameters: Values for the others, and first guesses for the free ones.
+        place: A name or a code, if the file has several places.
+        columns: What columns measure, as in `{"cases": "incidence"}`; `None` leaves one out.
+        start: "given" for the scenario's, "fitted", "endemic", or counts by compartment.
+        flows: What a row of cases or deaths holds: the "total" in its period, that total as a
+            "yearly" rate, the rate at an "instant", or a "cumulative" total.
+        population: The people that the counts come from. They are then fitted as rates.
+        seed: Fixes the random numbers, so that the same call gives the same result.
+        progress: Called now and then with the share of the work done, from 0 to 1.
+        sheet: The sheet of a workbook.
+        encoding: The code page of a text file, such as "cp1252".
+        decimal: The decimal mark, where a number such as 1,234 could be read either way.
+        repeated: What to do with several rows for one place and period.
+        dates: The order in a date such as 03/04/2015.
+        dashes: What a dash in a cell stands for.
+        year_start: The month, from 1 to 12, in which a fiscal year begins.
+
+    Returns:
+        A `FitResult`, with 95% intervals, the fitted curves and the fitted scenario.
     """
     answers: dict[str, Any] = {
         "repeated": repeated,

@@ -25,12 +25,26 @@ def list_lessons() -> "pd.DataFrame":
 
 
 def add_lessons(folder: str | os.PathLike[str]) -> list[str]:
-    """Solve every lesson file in a folder, offer them all, and return their ids."""
+    """Solve every lesson file in a folder, and offer them all.
+
+    Args:
+        folder: Holds one .toml file for each lesson.
+
+    Returns:
+        The lessons' ids.
+    """
     return [lesson.id for lesson in catalog.add_folder(folder)]
 
 
 def solve_lesson(lesson: str) -> "pd.DataFrame":
-    """Each step's answer and explanation, and its scenario before and after the task."""
+    """Work out a lesson's answers from its models.
+
+    Args:
+        lesson: The lesson's id, as in `list_lessons`.
+
+    Returns:
+        A row for each step: its answer and explanation, and its scenario before and after the task.
+    """
     rows = [
         {**step.to_dict(), "step": number, "scenario": step.scenario, "after": step.after}
         for number, step in catalog.get_lesson(lesson).solve().items()
@@ -39,18 +53,41 @@ def solve_lesson(lesson: str) -> "pd.DataFrame":
 
 
 def check_prediction(lesson: str, step: int, prediction: str | float) -> bool:
-    """Whether a choice's letter, or an estimate, is right."""
+    """Mark a student's prediction.
+
+    Args:
+        lesson: The lesson's id, as in `list_lessons`.
+        step: The step's number, from 1.
+        prediction: A choice's letter, or an estimate.
+
+    Returns:
+        Whether it is right.
+    """
     solved = catalog.get_lesson(lesson).step(step)
     return solved.is_right(solved.read_guess(prediction))
 
 
 def worksheet(lesson: str) -> str:
-    """The lesson's questions as plain text, with room for the answers."""
+    """Print a lesson for a class without screens.
+
+    Args:
+        lesson: The lesson's id, as in `list_lessons`.
+
+    Returns:
+        Its questions as plain text, with room for the answers.
+    """
     return handout.worksheet(catalog.get_lesson(lesson)).as_text()
 
 
 def answer_key(lesson: str) -> str:
-    """The lesson's answers and explanations as plain text."""
+    """Print a lesson's answers.
+
+    Args:
+        lesson: The lesson's id, as in `list_lessons`.
+
+    Returns:
+        Each answer and its explanation, as plain text.
+    """
     return handout.answer_key(catalog.get_lesson(lesson)).as_text()
 
 

@@ -6,12 +6,30 @@ from tbdash.scenario import Scenario
 
 
 def to_link(scenario: Scenario, site: str = "http://127.0.0.1:8050/") -> str:
-    """The address that opens the scenario on a dashboard at `site`."""
+    """Write a scenario as a link.
+
+    Args:
+        scenario: What the link is to open.
+        site: The address of the dashboard that links point to.
+
+    Returns:
+        An address that keeps its meaning in later releases.
+    """
     return f"{site}?{write_link(Link(scenario))}"
 
 
 def from_link(address: str) -> Scenario:
-    """The scenario in an address or its query. Unlike the page, this refuses a faulty link."""
+    """Read the scenario in a link.
+
+    Args:
+        address: A whole address, or its query.
+
+    Returns:
+        The scenario, without any pins.
+
+    Raises:
+        InputError: A key cannot be used. The page would leave it out and say so.
+    """
     return whole_link(address).scenario
 
 

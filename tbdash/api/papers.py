@@ -25,10 +25,22 @@ def run_as_printed(
     changes: Iterable[Change | str] | None = None,
     points: int = DEFAULT_POINTS,
 ) -> "pd.DataFrame":
-    """Like `run`, on the equations as the paper prints them.
+    """Solve a model as its paper prints the equations, mistakes included.
 
-    The series end where a state goes negative or N reaches zero, and `attrs["stopped"]` then has
-    the time and the reason; otherwise it is `None`. `attrs["note"]` names the equations.
+    Args:
+        model: A model's id, such as "combined", or a whole `Scenario`.
+        parameters: Values by name, set on top of the model's defaults or the scenario's.
+        start: The count in each compartment at time 0, the others being 0; or "endemic" for the
+            baseline's endemic equilibrium.
+        years: The horizon. The default is the model's or the scenario's.
+        changes: Interventions, each a `Change` or text such as "10:detection=3,ramp=5". They
+            replace the scenario's.
+        points: The number of evenly spaced times, both ends included.
+
+    Returns:
+        A table like that of `run`. It ends where a state goes negative or N reaches zero, and
+        `attrs["stopped"]` then has the time and the reason; otherwise that is `None`.
+        `attrs["note"]` names the equations.
     """
     scenario = as_scenario(model, parameters).but(start=start, years=years, changes=changes)
     run = simulate_as_printed(scenario, points)
@@ -41,10 +53,16 @@ def run_as_printed(
 
 
 def check_paper(model: str | Scenario, parameters: Parameters | None = None) -> "pd.DataFrame":
-    """The claims of a model's paper, indexed by id.
+    """Test each claim of a model's paper on the consistent model.
 
-    `agrees` and `finding` are for these values. `outcome` also counts the `examples`, which map a
-    label to a scenario: it is "holds", "conditional" or "not-reproduced".
+    Args:
+        model: A model's id, such as "combined", or a whole `Scenario`.
+        parameters: Values by name, set on top of the model's defaults or the scenario's.
+
+    Returns:
+        A table indexed by the claim's id. `agrees` and `finding` are for these values. `outcome`
+        also counts the `examples`, which map a label to a scenario: it is "holds", "conditional" or
+        "not-reproduced".
     """
     scenario = as_scenario(model, parameters)
     rows = [

@@ -20,7 +20,16 @@ if TYPE_CHECKING:
 def threshold(
     model: str | Scenario, parameter: str, parameters: Parameters | None = None
 ) -> Threshold:
-    """Every value of a parameter at which R0 is 1, and every fold, over its valid range."""
+    """Find where R0 is 1, and every fold, by a scan of one parameter's valid range.
+
+    Args:
+        model: A model's id, such as "combined", or a whole `Scenario`.
+        parameter: The name of the parameter to move.
+        parameters: Values by name, set on top of the model's defaults or the scenario's.
+
+    Returns:
+        A `Threshold`. Its `r0_is_one` is the crossing nearest the current value, or `None`.
+    """
     scenario = as_scenario(model, parameters)
     return find_threshold(scenario, parameter)
 
@@ -32,7 +41,18 @@ def bifurcation(
     *,
     between: tuple[float, float] | None = None,
 ) -> "pd.DataFrame":
-    """The steady states along a parameter: a row for each point of each branch."""
+    """Follow every equilibrium along one parameter, by contouring or numerical continuation.
+
+    Args:
+        model: A model's id, such as "combined", or a whole `Scenario`.
+        parameter: The name of the parameter to move.
+        parameters: Values by name, set on top of the model's defaults or the scenario's.
+        between: Its range. The default is its slider's, widened to show the thresholds.
+
+    Returns:
+        A row for each point of each branch, with its kind, its stability, R0, the rates and the
+        state.
+    """
     scenario = as_scenario(model, parameters)
     found = find_bifurcation(scenario, parameter, between)
     return _frame(found.columns(), scenario)
@@ -49,7 +69,21 @@ def parameter_map(
     y_between: tuple[float, float] | None = None,
     points: int | None = None,
 ) -> "pd.DataFrame":
-    """R0, bistability and, if asked for, long-run incidence: a row for each pair of values."""
+    """Find R0 and bistability on a grid over two parameters.
+
+    Args:
+        model: A model's id, such as "combined", or a whole `Scenario`.
+        x: The name of the parameter across.
+        y: The name of the parameter up.
+        parameters: Values by name, set on top of the model's defaults or the scenario's.
+        measure: "incidence" adds the long-run rate at the worst stable equilibrium.
+        x_between: The range of `x`. The default is its slider's.
+        y_between: The same for `y`.
+        points: The number along each side.
+
+    Returns:
+        A row for each pair of values, with NaN where R0 is undefined.
+    """
     scenario = as_scenario(model, parameters)
     found = find_map(
         scenario,
@@ -69,9 +103,18 @@ def phase_plane(
     *,
     starts: int = DEFAULT_STARTS,
 ) -> "pd.DataFrame":
-    """Two compartments over the scenario's own run, numbered 0, and runs from other starts.
+    """Run a scenario from several starts, for a plot of one compartment against another.
 
-    The equilibria are in `attrs["equilibria"]`.
+    Args:
+        model: A model's id, such as "combined", or a whole `Scenario`.
+        x: The name of the compartment across.
+        y: The name of the compartment up.
+        parameters: Values by name, set on top of the model's defaults or the scenario's.
+        starts: The number of runs besides the scenario's own.
+
+    Returns:
+        A row for each point of each run; run 0 is the scenario's own. The equilibria are in
+        `attrs["equilibria"]`.
     """
     scenario = as_scenario(model, parameters)
     found = find_phase_plane(scenario, (x, y), starts)

@@ -54,9 +54,17 @@ def run_batch(
     points: int = DEFAULT_POINTS,
     progress: Progress = silently,
 ) -> "pd.DataFrame":
-    """The scenario under many sets of values: a table with a row a member, or a list of dicts.
+    """Solve one scenario under many sets of values, each with its own adaptive steps.
 
-    The result is indexed by time, and `result["I"]` has a column for each member.
+    Args:
+        model: A model's id, such as "combined", or a whole `Scenario`.
+        members: A table with a column for each parameter and a row for each set, or a list of
+            dicts.
+        points: The number of evenly spaced times, both ends included.
+        progress: Called now and then with the share of the work done, from 0 to 1.
+
+    Returns:
+        A table indexed by time, in which `result["I"]` has a column for each member.
     """
     scenario, count = as_scenario(model), whole_within(points, 2, MAX_POINTS, "points")
     runs = simulate_members(scenario, _columns(scenario, members), count, progress)
@@ -64,7 +72,15 @@ def run_batch(
 
 
 def elasticities(model: str | Scenario, parameters: Parameters | None = None) -> "pd.DataFrame":
-    """The % change in R0 for 1% more of each parameter, the strongest first."""
+    """Find the % change in R0 for 1% more of each parameter, by finite differences.
+
+    Args:
+        model: A model's id, such as "combined", or a whole `Scenario`.
+        parameters: Values by name, set on top of the model's defaults or the scenario's.
+
+    Returns:
+        A table indexed by parameter, the strongest first, with its `value` and `elasticity`.
+    """
     scenario = as_scenario(model, parameters)
     found = r0_elasticities(scenario)
     values = [scenario.final_values[scenario.model.parameter_index(name)] for name in found]
@@ -82,9 +98,23 @@ def sensitivity(
     seed: int = DEFAULT_SEED,
     progress: Progress = silently,
 ) -> "pd.DataFrame":
-    """PRCC and Sobol indices with 95% intervals, indexed by parameter, the strongest first.
+    """Rank uncertain parameters by partial rank correlation (PRCC) and by Sobol indices.
 
-    `vary` lists names, or maps them to `(low, high)`. `attrs` describes the outcome.
+    Args:
+        model: A model's id, such as "combined", or a whole `Scenario`.
+        parameters: Values by name, set on top of the model's defaults or the scenario's.
+        outcome: What to explain, such as "total_deaths" or "r0". The default is the final
+            incidence.
+        vary: The uncertain parameters: names, or a mapping from each to `(low, high)`. A range left
+            out is 25% either way. The default is the headline parameters, then the most elastic,
+            eight in all.
+        samples: The number of points drawn from the ranges; best a power of 2.
+        seed: Fixes the random numbers, so that the same call gives the same result.
+        progress: Called now and then with the share of the work done, from 0 to 1.
+
+    Returns:
+        A table indexed by parameter, the strongest first, with `prcc`, `first_order` and `total`,
+        and their 95% intervals. `attrs` describes the outcome.
     """
     found = global_sensitivity(
         as_scenario(model, parameters), outcome, vary, samples, seed, progress
@@ -104,7 +134,23 @@ def bands(
     points: int = DEFAULT_POINTS,
     progress: Progress = silently,
 ) -> "pd.DataFrame":
-    """Percentiles over the ranges, indexed by time: `result["I"]` has a column for each."""
+    """Find the spread of every curve over uncertain parameters, sampled by a Sobol sequence.
+
+    Args:
+        model: A model's id, such as "combined", or a whole `Scenario`.
+        parameters: Values by name, set on top of the model's defaults or the scenario's.
+        vary: The uncertain parameters: names, or a mapping from each to `(low, high)`. A range left
+            out is 25% either way. The default is the headline parameters, then the most elastic,
+            eight in all.
+        samples: The number of points drawn from the ranges; best a power of 2.
+        seed: Fixes the random numbers, so that the same call gives the same result.
+        points: The number of evenly spaced times, both ends included.
+        progress: Called now and then with the share of the work done, from 0 to 1.
+
+    Returns:
+        A table indexed by time, in which `result["I"]` has a column for the median and for each end
+        of the middle 50% and 95%.
+    """
     found = uncertainty_bands(as_scenario(model, parameters), vary, samples, seed, points, progress)
     return _percentile_frame(found.time, found.series)
 
@@ -121,9 +167,23 @@ def stochastic(
     points: int = chance.POINTS,
     progress: Progress = silently,
 ) -> StochasticRuns:
-    """Random runs of a scale copy of the scenario with `population` people, and the same R0.
+    """Simulate whole people at random, by Gillespie's direct method or by tau-leaping.
 
-    With `cases`, they start from that many infectious people in a community without TB.
+    The community is a scale copy of the scenario, with the same R0.
+
+    Args:
+        model: A model's id, such as "combined", or a whole `Scenario`.
+        parameters: Values by name, set on top of the model's defaults or the scenario's.
+        population: The people at the start. The default is the scenario's own.
+        cases: Start with this many infectious people in a community without TB.
+        runs: The number of runs.
+        method: "auto" is "exact" up to about 20,000 events a run, and "tau" beyond.
+        seed: Fixes the random numbers, so that the same call gives the same result.
+        points: The number of evenly spaced times, both ends included.
+        progress: Called now and then with the share of the work done, from 0 to 1.
+
+    Returns:
+        `StochasticRuns`: every run, their percentiles and the chance of extinction.
     """
     people = chance.community(as_scenario(model, parameters), population, cases)
     found = chance.run_by_chance(people, runs, method, seed, points, progress)

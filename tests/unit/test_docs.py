@@ -1,11 +1,13 @@
 """The README and the docs: their examples run, and their links lead somewhere."""
 
+import inspect
 import re
 import shlex
 from pathlib import Path
 
 import pytest
 
+import tbdash
 from tests.support.servers import ROOT
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -45,3 +47,15 @@ def test_links_lead_somewhere_and_the_readme_lists_the_page(page):
     for target in re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text(encoding="utf-8")):
         assert (page.parent / target).exists(), target
     assert page == PAGES[0] or f"(docs/{page.name})" in PAGES[0].read_text(encoding="utf-8")
+
+
+PUBLIC = [getattr(tbdash, name) for name in tbdash.__all__]
+PUBLIC += [tbdash.Scenario.of, tbdash.Scenario.but, tbdash.Change.parse]
+
+
+@pytest.mark.parametrize("function", filter(inspect.isroutine, PUBLIC), ids=lambda f: f.__name__)
+def test_a_public_function_explains_each_argument_and_its_result(function):
+    signature, text = inspect.signature(function), inspect.getdoc(function)
+    assert re.findall(r"(?m)^    (\w+): ", text.partition("Raises:")[0]) == [*signature.parameters]
+    if signature.parameters and signature.return_annotation is not None:
+        assert "Returns:" in text
