@@ -1,4 +1,4 @@
-"""One visitor's slider, while twelve others do the heaviest things that the page allows."""
+"""One visitor's slider, while many others do the heaviest things that the page allows."""
 
 import base64
 import json
@@ -22,7 +22,7 @@ from tests.support.servers import Server, fetch, gunicorn
 from tests.support.services import redis_server
 from tests.support.tables import xlsx
 
-CROWD, SECONDS, PAUSE, TARGET = 12, 30, 0.2, 5
+CROWD, HALL, SECONDS, PAUSE, TARGET = 12, 100, 30, 0.2, 5
 
 Act = Callable[[Server], object]
 _areas = count(300)
@@ -32,7 +32,7 @@ def measure() -> Iterator[Row]:
     table = np.random.default_rng(0).uniform(0, 1000, (32_000, 12)).round(6).tolist()
     book = base64.b64encode(xlsx({"Data": [list("abcdefghijkl"), *table]})).decode()
     loads = {
-        "export a long workbook": lambda server: fetch(f"{server.url}export/xlsx?{LONG_WORKBOOK}"),
+        "export a long workbook": _export(LONG_WORKBOOK),
         "open a Compare link with many ramps": _page("compare", MANY_RAMPS),
         f"have a {len(book) * 3 / 4 / 2**20:.1f} MB workbook read": _page(
             "data", "", data=f"book.xlsx:{book}"
@@ -42,6 +42,8 @@ def measure() -> Iterator[Row]:
     for what, act in loads.items():
         with gunicorn() as server:
             yield _row(what, server, act)
+    with gunicorn() as server:
+        yield _row("export the default workbook", server, _export(""), HALL)
     with redis_server() as broker, gunicorn({"TBDASH_BROKER_URL": broker.url}) as server:
         order = {"serial": 1, "path": "chance", "query": "", "name": "chance"}
         run = _posting(call_body("order-chance", "result-chance", order))
@@ -49,7 +51,7 @@ def measure() -> Iterator[Row]:
         yield _row("start jobs on a broker that hangs", server, run)
 
 
-def _row(what: str, server: Server, act: Act) -> Row:
+def _row(what: str, server: Server, act: Act, visitors: int = CROWD) -> Row:
     _slide(server, 2)
     quiet = _slide(server, SECONDS / 4)
     over = threading.Event()
@@ -58,15 +60,15 @@ def _row(what: str, server: Server, act: Act) -> Row:
         while not over.is_set():
             with suppress(OSError, HTTPException):  # the server is stopped under those that wait
                 act(server)
-            time.sleep(1)
+            time.sleep(visitors / CROWD)  # so that refused visitors try at most 12 times a second
 
-    for _ in range(CROWD):
+    for _ in range(visitors):
         threading.Thread(target=visitor, daemon=True).start()
     loaded = _slide(server, SECONDS)
     over.set()
     ratios = loaded[:2] / quiet[:2]
     return Row(
-        f"a slider while {CROWD} visitors {what}: median; 95th percentile; worst",
+        f"a slider while {visitors} visitors {what}: median; 95th percentile; worst",
         "; ".join(map(milliseconds, loaded)),
         "quiet: " + "; ".join(map(milliseconds, quiet)),
         "; ".join(f"{ratio:.1f}×" for ratio in ratios),
@@ -89,6 +91,10 @@ def _slide(server: Server, seconds: float) -> np.ndarray:
     with ThreadPoolExecutor(CROWD) as releases:
         waits = list(releases.map(release, time.monotonic() + np.arange(0.1, seconds, PAUSE)))
     return np.percentile(waits, [50, 95, 100])
+
+
+def _export(query: str) -> Act:
+    return lambda server: fetch(f"{server.url}export/xlsx?{query}")
 
 
 def _page(path: str, query: str, **attachments: str) -> Act:

@@ -7,8 +7,10 @@ one slow lane, for up to `SLOW_SECONDS`. A watchdog interrupts whatever passes i
 import sys
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from functools import partial
+
+from cachetools import LRUCache
 
 from tbdash.web.interrupts import Interruptible, Result, StoppedError
 from tbdash.web.threads import pool
@@ -17,6 +19,7 @@ QUICK_SECONDS = 0.05
 SLOW_SECONDS = 1.0
 OPTIONAL_SECONDS = 0.25
 LANE_WAIT_SECONDS = 8
+LANE_WAITERS = 16
 _TICK_SECONDS = 0.01
 # A slider's thread gives up the interpreter lock dozens of times, and by default waits 5 ms each
 # time to get it back from a busy thread.
@@ -27,18 +30,22 @@ class OverBudgetError(Exception):
     """The work needs more time than this worker can give it now."""
 
 
-def within_budget(work: Callable[[], Result]) -> Result:
-    """What `work` gives, or `OverBudgetError`. It may start again, after waiting for the lane."""
-    first = _Attempt(SLOW_SECONDS)
-    try:
-        return first.run(work)
-    except OverBudgetError:
-        if first.in_lane:
-            raise
-    with pool.blocking():
-        if not _lane.enter(LANE_WAIT_SECONDS):
-            raise OverBudgetError
-    return _Attempt(SLOW_SECONDS, in_lane=True).run(work)
+def within_budget(work: Callable[[], Result], kind: Hashable = None) -> Result:
+    """What `work` gives, or `OverBudgetError`. It may start again, after waiting for the lane.
+
+    If the last work of this `kind` was slow, this waits for the lane first. Otherwise a hall that
+    presses Export together would hold the threads for `QUICK_SECONDS` each.
+    """
+    if not _recent.is_slow(kind):
+        first = _Attempt(SLOW_SECONDS, kind)
+        try:
+            return first.run(work)
+        except OverBudgetError:
+            if first.in_lane:
+                raise
+    if not _lane.wait():
+        raise OverBudgetError
+    return _Attempt(SLOW_SECONDS, kind, in_lane=True).run(work)
 
 
 def if_spare(work: Callable[[], Result]) -> Result:
@@ -51,7 +58,18 @@ def if_spare(work: Callable[[], Result]) -> Result:
 class _Lane:
     def __init__(self) -> None:
         self._lock = threading.Lock()
+        self._waiters = threading.BoundedSemaphore(LANE_WAITERS)
         self._usual_switch = sys.getswitchinterval()
+
+    def wait(self) -> bool:
+        """Enter in turn, unless that takes too long or too many wait already."""
+        if not self._waiters.acquire(blocking=False):
+            return False
+        try:
+            with pool.blocking():
+                return self.enter(LANE_WAIT_SECONDS)
+        finally:
+            self._waiters.release()
 
     def enter(self, timeout: float) -> bool:
         if entered := self._lock.acquire(timeout=timeout):
@@ -63,9 +81,28 @@ class _Lane:
         self._lock.release()
 
 
+class _Recent:
+    """Whether the last work of each kind was slow. Only hashes are kept: a kind may hold a link."""
+
+    def __init__(self) -> None:
+        self._slow: LRUCache[int, bool] = LRUCache(1024)
+        self._lock = threading.Lock()
+
+    def is_slow(self, kind: Hashable) -> bool:
+        with self._lock:
+            return self._slow.get(hash(kind), False)
+
+    def note(self, kind: Hashable, slow: bool) -> None:
+        if kind is not None:
+            with self._lock:
+                self._slow[hash(kind)] = slow
+
+
 class _Attempt:
-    def __init__(self, most_seconds: float, *, in_lane: bool = False) -> None:
-        self.in_lane = in_lane
+    def __init__(
+        self, most_seconds: float, kind: Hashable = None, *, in_lane: bool = False
+    ) -> None:
+        self.in_lane, self._kind = in_lane, kind
         self._most_seconds = most_seconds
         self._work = Interruptible()
         self._clock = _thread_clock()
@@ -80,6 +117,7 @@ class _Attempt:
             raise OverBudgetError from None
         finally:
             _watchdog.remove(self)
+            _recent.note(self._kind, self._spent > QUICK_SECONDS)
             if self.in_lane:
                 _lane.leave()
 
@@ -132,4 +170,4 @@ def _thread_clock() -> Callable[[], float]:
     return time.monotonic
 
 
-_lane, _watchdog = _Lane(), _Watchdog()
+_lane, _recent, _watchdog = _Lane(), _Recent(), _Watchdog()

@@ -108,12 +108,6 @@ def test_sliders_are_answered_while_twelve_wait_and_the_thirteenth_is_told(site)
 
 
 @on("diskcache")
-def test_a_slow_reply_to_a_drag_is_refused_and_never_queued(site):
-    refused = Caller(site.server.url).ask(site.gate().query, "trial-heavy", live=True)
-    assert (refused.status, refused.headers["Retry-After"], site.jobs()) == (503, "1", 0)
-
-
-@on("diskcache")
 def test_a_long_workbook_reaches_a_plain_client(site):
     response = fetch(f"{site.server.url}export/xlsx?name=%C5%81&{with_pins(1, 5000)}")
     assert response.status == 200

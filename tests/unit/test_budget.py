@@ -4,9 +4,10 @@ import sys
 import tempfile
 import threading
 import time
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import suppress
 from functools import partial
+from itertools import islice
 
 import pytest
 
@@ -18,6 +19,7 @@ from tbdash.web import budget
 from tbdash.web.app import create_app
 from tbdash.web.budget import OverBudgetError, if_spare, within_budget
 from tbdash.web.interrupts import Interruptible, StoppedError
+from tests.support.caller import call_body
 from tests.support.heavy import with_pins
 
 
@@ -99,12 +101,38 @@ def test_one_slow_request_runs_at_a_time_and_quick_ones_pass_it():
     assert starts == [False, True]
 
 
-def test_optional_work_is_not_begun_while_requests_wait(monkeypatch):
-    assert if_spare(lambda: "begun") == "begun"
+def test_a_crowd_of_a_kind_known_to_be_slow_begins_no_work_and_is_turned_away(monkeypatch):
+    monkeypatch.setattr(budget, "LANE_WAIT_SECONDS", 600)
+    within_budget(lambda: spin(4 * budget.QUICK_SECONDS), "export")
+    begun, extra = [], 3
+    assert budget._lane.enter(120)
+    with ThreadPoolExecutor(budget.LANE_WAITERS + extra) as hall:
+        try:
+            calls = [
+                hall.submit(within_budget, lambda: begun.append(1), "export")
+                for _ in range(budget.LANE_WAITERS + extra)
+            ]
+            refused = list(islice(as_completed(calls, 120), extra))
+            assert all(isinstance(call.exception(), OverBudgetError) for call in refused)
+            assert (begun, within_budget(lambda: "quick", "slider")) == ([], "quick")
+        finally:
+            budget._lane.leave()
+    assert len(begun) == budget.LANE_WAITERS
+    assert not budget._recent.is_slow("export")
+
+
+def test_a_drags_requests_are_shed_while_others_queue_and_a_release_is_not(monkeypatch):
+    client = create_app().server.test_client()
+
+    def ask(live):
+        sent = {"serial": 1, "path": "", "query": "area=777", "live": live}
+        return client.post("/_dash-update-component", json=call_body("request", "reply", sent))
+
+    monkeypatch.setattr(budget, "SLOW_SECONDS", 600)
+    assert (ask(False).status_code, ask(True).status_code) == (200, 200)
     monkeypatch.setattr(budget.pool.dispatcher, "queue", ["a request"] * 5)
-    with pytest.raises(OverBudgetError):
-        if_spare(lambda: "begun")
-    assert within_budget(lambda: "begun") == "begun"
+    assert (ask(False).status_code, ask(True).status_code) == (200, 503)
+    assert ask(True).headers["Retry-After"] == "1"
 
 
 def test_an_interrupted_workbook_leaves_no_temporary_file(tmp_path, monkeypatch):

@@ -6,7 +6,7 @@ job's key instead, and asks `jobs/<key>` until that gives the response. See asse
 
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from functools import partial
 from typing import Any
 
@@ -54,26 +54,23 @@ class _Overflow:
         self._waiting = threading.BoundedSemaphore(MAX_WAITING)
 
     def route(self, view: View, /, **arguments: str) -> Any:
-        if replay.is_replayed(request):
-            return view(**arguments)
-        request.get_data()  # now, so that an interrupt cannot leave it half read
-        try:
-            return budget.within_budget(partial(view, **arguments))
-        except budget.OverBudgetError:
-            return self._as_job()
+        return self._bounded(partial(view, **arguments), request.path)
 
     def callback(self, view: View) -> Any:
         call = request.get_json()
         if call["output"] != "reply.data":  # it only starts, polls or cancels a job
             return view()
         sent = call["inputs"][0].get("value")
-        if not (isinstance(sent, dict) and sent.get("live")):
-            return self.route(view)
-        # A slider is being dragged, and the browser has its own preview.
-        try:
-            return budget.if_spare(view)
-        except budget.OverBudgetError:
-            return _refusal(RefusedError("busy"), retry_seconds=1)
+        match sent:
+            case {"live": True}:  # a slider is being dragged, and the browser has its own preview
+                try:
+                    return budget.if_spare(view)
+                except budget.OverBudgetError:
+                    return _refusal(RefusedError("busy"), retry_seconds=1)
+            case {"path": str(path), "query": str(query)}:
+                # By the whole address: one visitor's heavy link says nothing of another's slider.
+                return self._bounded(view, None if sent.get("attachments") else (path, query))
+        return self._bounded(view, None)
 
     def poll(self, key: str) -> Response:
         job = replay.KEY_PREFIX + key
@@ -81,6 +78,15 @@ class _Overflow:
         if result is None:
             return _accepted(job, self._shared.share_done(job))
         return replay.response_from(result)
+
+    def _bounded(self, work: View, kind: Hashable) -> Any:
+        if replay.is_replayed(request):
+            return work()
+        request.get_data()  # now, so that an interrupt cannot leave it half read
+        try:
+            return budget.within_budget(work, kind)
+        except budget.OverBudgetError:
+            return self._as_job()
 
     def _as_job(self) -> Response:
         is_shared = self._shared is self._local or self._shared.has_workers()
