@@ -59,6 +59,10 @@ def test_a_faulty_link_opens_the_rest_and_names_what_was_left_out(dashboard):
 
 
 def test_a_link_that_cannot_be_solved_says_why_and_can_be_mended(dashboard):
-    assert "R0 is undefined" in dashboard.open("?model=svitr&mu=0").text("notice")
-    assert dashboard.unfold("Population").type("mu", "0.02").r0 == 1.863
-    assert dashboard.page.get_by_test_id("notice").count() == 0
+    assert "R0 is undefined" in dashboard.open("?model=svitr&mu=0").text("verdict")
+    assert "TB cases" in dashboard.traces("trajectories")
+    assert "R0 is undefined" in dashboard.click("Thresholds", "link").text("notice")
+    assert (
+        dashboard.unfold("Population").type("mu", "0.02").page.get_by_test_id("notice").count() == 0
+    )
+    assert dashboard.click("Explore", "link").r0 == 1.863
