@@ -11,6 +11,7 @@ export function showR0(r0, { isInterim = false } = {}) {
   readout.classList.toggle("settled", isInterim || !Number.isFinite(r0));
   if (isInterim) readout.toggleAttribute("data-following", true);
   if (!Number.isFinite(r0)) return;
-  readout.querySelector(".value").textContent = readableR0(r0);
+  // A new text node would have every `:has()` rule above it checked again, on each frame.
+  readout.querySelector(".value").firstChild.data = readableR0(r0);
   readout.querySelector(".gauge").style.setProperty("--place", r0 / (1 + r0));
 }

@@ -16,7 +16,7 @@ import { unpack } from "../unpack.js";
 const FIRST_WAIT_MS = 100;
 const INTERVAL_MS = 300;
 // Time beyond the fastest round trip is spent in a queue. The pause grows by this multiple of it.
-const QUEUE_FACTOR = 8;
+const QUEUE_FACTOR = 4;
 const LONGEST_PAUSE_MS = 4000;
 const PENDING_MS = 900;
 const TIMEOUT_MS = 10000;

@@ -125,8 +125,9 @@ async def _lag(page: Page, places: list[float]) -> float:
     await page.locator("#eigenvalues").scroll_into_view_if_needed()
     frame = await page.locator("#slider-area").bounding_box()
     points = [(frame["x"] + at * frame["width"], frame["y"] + frame["height"] / 2) for at in places]
-    await page.mouse.move(*points[0])
+    await page.mouse.move(*points[1])
     await page.mouse.down()
+    await page.mouse.move(*points[0])
     await page.locator("body[data-stability=current]").wait_for()
     lags = []
     for turn in range(1, 9):

@@ -20,7 +20,7 @@ from benchmarks.traffic import (
 from tests.support.servers import Server, fetch
 
 STUDENTS, PAUSE, DRAG, SECONDS = 200, 5, 1.5, 60
-_FIRST_WAIT, _INTERVAL, _QUEUE_FACTOR, _LONGEST_PAUSE = 0.1, 0.3, 8, 4
+_FIRST_WAIT, _INTERVAL, _QUEUE_FACTOR, _LONGEST_PAUSE = 0.1, 0.3, 4, 4
 _AFTER_REFUSAL = 1.5
 
 # From the slider's value to a request.
