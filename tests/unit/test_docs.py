@@ -53,9 +53,10 @@ PUBLIC = [getattr(tbdash, name) for name in tbdash.__all__]
 PUBLIC += [tbdash.Scenario.of, tbdash.Scenario.but, tbdash.Change.parse]
 
 
-@pytest.mark.parametrize("function", filter(inspect.isroutine, PUBLIC), ids=lambda f: f.__name__)
+@pytest.mark.parametrize("function", [*filter(inspect.isroutine, PUBLIC)], ids=lambda f: f.__name__)
 def test_a_public_function_explains_each_argument_and_its_result(function):
     signature, text = inspect.signature(function), inspect.getdoc(function)
-    assert re.findall(r"(?m)^    (\w+): ", text.partition("Raises:")[0]) == [*signature.parameters]
-    if signature.parameters and signature.return_annotation is not None:
+    arguments = [name for name in signature.parameters if name != "self"]
+    assert re.findall(r"(?m)^    (\w+): ", text.partition("Raises:")[0]) == arguments
+    if arguments and signature.return_annotation is not None:
         assert "Returns:" in text
