@@ -62,6 +62,7 @@ def test_every_library_that_we_import_has_a_stated_bound():
     needed = {
         providers[name][0].lower() for name in imported - {"tbdash"} - sys.stdlib_module_names
     }
+    needed.discard("pydantic_core")  # each pydantic names one exact version of it
     assert needed <= {each.name for each in DEPENDENCIES if lowest(each)}
 
 

@@ -69,7 +69,7 @@ class _Overflow:
                     return _refusal(RefusedError("busy"), retry_seconds=1)
             case {"path": str(path), "query": str(query)}:
                 # By the whole address: one visitor's heavy link says nothing of another's slider.
-                return self._bounded(view, None if sent.get("attachments") else (path, query))
+                return self._bounded(view, (path, query, _upload_size(sent).bit_length()))
         return self._bounded(view, None)
 
     def poll(self, key: str) -> Response:
@@ -108,6 +108,12 @@ class _Overflow:
                 return _wait_for(queue, submit())
         finally:
             self._waiting.release()
+
+
+def _upload_size(sent: dict[str, Any]) -> int:
+    given = sent.get("attachments")
+    texts = given.values() if isinstance(given, dict) else ()
+    return sum(len(text) for text in texts if isinstance(text, str))
 
 
 def _wait_for(queue: JobQueue, job: str) -> Response:
