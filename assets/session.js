@@ -12,6 +12,7 @@ import { discard } from "./upload-cache.js";
 
 // A request this young is let finish, so that a held key does not send one for every step.
 const OVERTAKE_MS = 400;
+const LATE_MS = 1500;
 
 let wanted = parse(location.href);
 let shown = null;
@@ -21,6 +22,7 @@ let started = false;
 // The request on its way: { controller, young }. `due` says that a newer one waits for it.
 let inFlight = null;
 let due = false;
+let late = null;
 const edited = new Set();
 const regions = {};
 const arrays = new Map();
@@ -53,7 +55,7 @@ export function hold(name, value) {
   serial++;
   due = false;
   document.body.toggleAttribute("data-waiting", true);
-  document.body.toggleAttribute("data-stale", true);
+  if (document.body.dataset.stale !== "held") document.body.dataset.stale = "held";
   emit("hold", { name, value });
 }
 
@@ -96,6 +98,7 @@ function record(asNewEntry) {
 function ask() {
   serial++;
   document.body.toggleAttribute("data-waiting", true);
+  late ??= setTimeout(markLate, LATE_MS);
   due = true;
   queueMicrotask(send);
 }
@@ -122,8 +125,13 @@ async function send() {
 }
 
 function refuse(response) {
-  document.body.toggleAttribute("data-stale", true);
+  markLate();
   emit("call-refused", response);
+}
+
+/** What is on the page no longer answers the address, and must not look as if it did. */
+function markLate() {
+  document.body.dataset.stale ??= "late";
 }
 
 function receive(message) {
@@ -170,6 +178,8 @@ function show(changed) {
   if (leftOut.length) notify("link", `Left out of this link: ${listed(leftOut)}. The rest is shown.`);
   notify("failure", shown.failure);
   document.title = `${shown.title} · TB Scenarios`;
+  clearTimeout(late);
+  late = null;
   document.body.removeAttribute("data-stale");
   document.body.removeAttribute("data-waiting");
   emit("address", wanted);

@@ -31,10 +31,10 @@ export function moveLine(plot, index) {
 
 /** NaN for a value that is missing. `true` puts a zero below the foot of a log axis, as Plotly does. */
 function pixels(axis, values) {
-  const [origin, scale] = [axis._b, axis._m];
+  const [origin, scale, isLog] = [axis._b, axis._m, axis.type === "log"];
   const places = new Float64Array(values.length);
   for (let at = 0; at < values.length; at++) {
-    places[at] = Number.isFinite(values[at]) ? origin + scale * (axis.type === "log" ? axis.c2l(values[at], true) : values[at]) : NaN;
+    places[at] = Number.isFinite(values[at]) ? origin + scale * (isLog ? axis.c2l(values[at], true) : values[at]) : NaN;
   }
   return places;
 }

@@ -59,6 +59,7 @@ def test_a_link_is_opened_dragged_typed_into_and_shared(window):
     window.wait_until("(at) => document.querySelector(at).textContent < 1", R0)
     area = float(window.read('input[data-key="area"]', "value"))
     assert window.evaluate(CURVES) != before
+    window.wait_until("() => document.querySelector('#verdict[data-verdict=dies-out]')")
     assert "TB dies out" in window.release().read(VERDICT)
     assert float(window.read(R0)) == r0_with(area=area)
 

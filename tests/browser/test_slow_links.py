@@ -96,6 +96,7 @@ def test_whichever_copy_of_a_request_is_answered_after_two_minutes_is_shown(dash
     eventually(lambda: page.wait_for_timeout(1) or len(held) >= 3)
     assert len(held) == 3
     assert "Waiting for the server" in page.inner_text("#activity")
+    expect(page.locator("#verdict")).to_have_css("opacity", "0.35")
     held[answered].continue_()
     assert dashboard.settle().r0 == r0_with(area=500)
     assert page.inner_text("#activity") == ""
