@@ -7,11 +7,11 @@ A grid sees all of them, connected to the disease-free state or not.
 from collections.abc import Iterator
 
 import numpy as np
+from contourpy import contour_generator
 from scipy.optimize import brentq
 
 from tbdash.analysis.curve import Curve, stretches, turns
 from tbdash.analysis.levers import Lever
-from tbdash.analysis.squares import zero_contour
 from tbdash.analysis.stability.equilibria import excess, log_risks, single_force
 from tbdash.analysis.stability.roots import Indices, roots_between
 from tbdash.analysis.stability.steady_state import SteadyStateSolver
@@ -21,9 +21,15 @@ _CLIMBS = 14
 
 
 def contour_curves(lever: Lever, grid: Array) -> list[Curve]:
+    """Every curve of endemic states over `grid`, the lever's values in ascending order.
+
+    Marching squares finds the edges of the grid that a curve crosses, and a root finder the point.
+    """
     risks = _risks(lever)
-    edges, chains = zero_contour(excess(_solver(lever, grid[:, None]), risks))
-    first, last = (np.array([grid[end // len(risks)], risks[end % len(risks)]]) for end in edges.T)
+    lines = _crossed_edges(excess(_solver(lever, grid[:, None]), risks))
+    if not lines:
+        return []
+    first, last = (np.array([grid[row], risks[column]]) for column, row in np.dstack(lines))
 
     def along(share: Array, edge: Indices) -> Array:
         return np.asarray(first[:, edge] + (share - 1) * (last - first)[:, edge])
@@ -32,11 +38,26 @@ def contour_curves(lever: Lever, grid: Array) -> list[Curve]:
         value, risk = along(share, edge)
         return excess(_solver(lever, value), risk)
 
-    every = np.arange(len(edges))
+    every = np.arange(first.shape[1])
     # Shares run from 1 to 2, so that the root finder's relative tolerance is an absolute one.
-    ones = np.ones(len(edges))
+    ones = np.ones(len(every))
     points = along(roots_between(excess_along, ones, 2 * ones, every), every)
-    return [curve for chain in chains for curve in _curves(lever, grid, points[:, chain])]
+    chains = np.split(points, np.cumsum([line.shape[-1] for line in lines[:-1]], dtype=int), axis=1)
+    return [curve for chain in chains for curve in _curves(lever, grid, chain)]
+
+
+def _crossed_edges(heights: Array) -> list[Indices]:
+    """For each zero contour, the grid's edges that it crosses: by end, column or row, and edge."""
+    scale = np.abs(heights[np.isfinite(heights)]).max(initial=1)
+    # With every size from 1 to 2, a crossing lies in the middle third of its edge, so that it names
+    # the edge. Saddles are still settled by the mean of their corners.
+    levelled = np.where(heights > 0, 1, -1) + heights / scale
+    found = []
+    for line in map(np.asarray, contour_generator(z=levelled, corner_mask=False).lines(0)):
+        if np.array_equal(line[0], line[-1]):  # a fold at a loop's start needs both neighbours
+            line = np.vstack([line, line[1]])
+        found.append(np.array([np.floor(line.T + 0.25), np.ceil(line.T - 0.25)], np.intp))
+    return found
 
 
 def _solver(lever: Lever, value: Array | float) -> SteadyStateSolver:

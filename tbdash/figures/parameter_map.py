@@ -1,10 +1,10 @@
 """The map over two parameters, with the line on which R0 is 1 and the bistable region hatched."""
 
 import numpy as np
+from contourpy import contour_generator
 
 from tbdash.analysis.measures import burden_name
 from tbdash.analysis.parameter_map import ParameterMap
-from tbdash.analysis.squares import zero_lines
 from tbdash.figures import style
 from tbdash.figures.steady import lever_axis, measure_labels, points
 from tbdash.figures.style import Figure, Trace
@@ -22,7 +22,7 @@ def map_figure(found: ParameterMap) -> Figure:
     traces = [_colours(found)]
     if found.bistable.any():
         traces.append(_bistable(found))
-    if lines := zero_lines(found.x, found.y, found.r0 - 1):
+    if lines := _zero_lines(found.x, found.y, found.r0 - 1):
         traces.append(_outline(lines, "R0 = 1", 2.5))
     here = points([across.current], [up.current], "This scenario", "circle", hoverinfo="skip")
     here["marker"] |= {"color": "#ffffff", "line": {"color": _LINE, "width": 3}}
@@ -80,12 +80,18 @@ def _colours(found: ParameterMap) -> Trace:
 def _bistable(found: ParameterMap) -> Trace:
     # A border of points outside the region closes every outline.
     x, y = (np.pad(each, 1, mode="edge") for each in (found.x, found.y))
-    outlines = zero_lines(x, y, np.where(np.pad(found.bistable, 1), 1.0, -1.0))
+    outlines = _zero_lines(x, y, np.where(np.pad(found.bistable, 1), 1.0, -1.0))
     hatching = {"shape": "/", "fgcolor": _LINE, "bgcolor": "rgba(0,0,0,0)", "solidity": 0.15}
     return _outline(outlines, "Bistable: the start decides", 0.75) | {
         "fill": "toself",
         "fillpattern": hatching,
     }
+
+
+def _zero_lines(x: Array, y: Array, heights: Array) -> list[Array]:
+    """Each zero contour as a row of x and a row of y. `heights` has a row for each of `y`."""
+    lines = contour_generator(x, y, heights, corner_mask=False).lines(0)
+    return [np.transpose(np.asarray(line)) for line in lines]
 
 
 def _outline(lines: list[Array], name: str, width: float) -> Trace:
