@@ -11,11 +11,12 @@ from tbdash.analysis.fitting import POPULATION, Observation, Start, predict
 from tbdash.analysis.fitting.columns import Measure, choose_columns, count_or_rate, is_a_run
 from tbdash.analysis.fitting.flows import FLOWS, Axis, Flows, Windows, windows
 from tbdash.analysis.fitting.observations import first_population
-from tbdash.data import Dataset, Series, headings
-from tbdash.data.assembly import PART_YEARS
+from tbdash.data import Dataset, Series
 from tbdash.data.dataset import FIRST_CALENDAR_YEAR
-from tbdash.data.names import fold
-from tbdash.data.notes import some
+from tbdash.data.notes import list_some
+from tbdash.data.parsing import headings
+from tbdash.data.parsing.words import fold
+from tbdash.data.series.aggregation import PART_YEARS
 from tbdash.errors import InputError, TbdashError, quoted, unknown
 from tbdash.models.schema import MAX_PEOPLE
 from tbdash.numerals import Array, number_within, readable
@@ -115,7 +116,7 @@ def _by_column(notes: Mapping[str, list[str]]) -> Iterator[str]:
     for column, own in notes.items():
         for note in own:
             about.setdefault(note, []).append(column)
-    return (f"{some(map(quoted, columns))}: {note}" for note, columns in about.items())
+    return (f"{list_some(map(quoted, columns))}: {note}" for note, columns in about.items())
 
 
 def _about_values(series: Series, measure: Measure) -> Iterator[str]:

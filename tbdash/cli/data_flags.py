@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from tbdash.cli.arguments import Options, Parser
 from tbdash.data import Dataset, read_dataset, read_file
 from tbdash.data.limits import LIMITS
-from tbdash.data.questions import DASHES, DATE_ORDERS, DECIMALS, REPEATS, SETTINGS, YEAR_STARTS
+from tbdash.data.questions import DASHES, DATE_ORDERS, DECIMALS, QUESTIONS, REPEATS, YEAR_STARTS
 
 
 def add_file_flags(parser: Parser) -> None:
@@ -29,7 +29,7 @@ def add_place_flag(parser: Parser) -> None:
 
 
 def dataset_from(options: Options) -> Dataset:
-    answers = {key: getattr(options, key) for key in ("sheet", "encoding", *SETTINGS)}
+    answers = {key: getattr(options, key) for key in ("sheet", "encoding", *QUESTIONS)}
     if options.file == "-":
         return read_dataset(sys.stdin.buffer.read(LIMITS.size + 1), "standard input", **answers)
     return read_file(options.file, **answers)

@@ -9,8 +9,8 @@ import numpy as np
 
 from tbdash.countries.schema import recipe
 from tbdash.data import Dataset, Series
-from tbdash.data.names import fold
-from tbdash.data.notes import some
+from tbdash.data.notes import list_some
+from tbdash.data.parsing.words import fold
 from tbdash.errors import InputError, quoted, unknown
 from tbdash.numerals import exact
 from tbdash.solver.trajectory import PER
@@ -165,7 +165,7 @@ def _series(
     is_part = np.array([each.kind in ("part", "unknown") for each in series.periods])
     kept = series.year <= until
     if parts := series.where(kept & is_part).periods:
-        labels = some(quoted(each.label) for each in parts)
+        labels = list_some(quoted(each.label) for each in parts)
         notes.append(f"{quoted(column)}: left out, as only part of a year is covered: {labels}.")
     return series.where(kept & ~is_part) if (kept & ~is_part).any() else None
 

@@ -1,5 +1,6 @@
 """What a file leaves open. The page asks it, and the command names the flag that answers it."""
 
+import calendar
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
@@ -17,11 +18,10 @@ REPEATS = {
 }
 DATE_ORDERS = {"day-first": "Day first: 31/12", "month-first": "Month first: 12/31"}
 DASHES = {"missing": "A missing value", "zero": "Zero"}
-_MONTHS = "January February March April May June July August September October November December"
-YEAR_STARTS = {str(number): name for number, name in enumerate(_MONTHS.split(), start=1)}
+YEAR_STARTS = {str(number): calendar.month_name[number] for number in range(1, 13)}
 
 
-class Setting(NamedTuple):
+class Question(NamedTuple):
     """A question about a file that has fixed answers, each with its caption."""
 
     caption: str
@@ -29,22 +29,22 @@ class Setting(NamedTuple):
 
 
 # By keyword. The flag and the link's key are named after it.
-SETTINGS = {
-    "decimal": Setting("Decimal mark", DECIMALS),
-    "repeated": Setting("Several rows in a year", REPEATS),
-    "dates": Setting("Order of a date", DATE_ORDERS),
-    "dashes": Setting("A dash stands for", DASHES),
-    "year_start": Setting("A fiscal year starts in", YEAR_STARTS),
+QUESTIONS = {
+    "decimal": Question("Decimal mark", DECIMALS),
+    "repeated": Question("Several rows in a year", REPEATS),
+    "dates": Question("Order of a date", DATE_ORDERS),
+    "dashes": Question("A dash stands for", DASHES),
+    "year_start": Question("A fiscal year starts in", YEAR_STARTS),
 }
 Answers = Mapping[str, str]
 
 
 def checked_answers(**given: str | int | None) -> Answers:
-    """Those of the `SETTINGS` that are given, as text."""
+    """Those of the `QUESTIONS` that are given, as text."""
     answers = {key: str(value) for key, value in given.items() if value is not None}
     for key, text in answers.items():
-        if text not in SETTINGS[key].options:
-            raise unknown(f"answer for {key}", text, SETTINGS[key].options)
+        if text not in QUESTIONS[key].options:
+            raise unknown(f"answer for {key}", text, QUESTIONS[key].options)
     return answers
 
 
@@ -57,17 +57,18 @@ class AmbiguityError(InputError):
 
     def __str__(self) -> str:
         flag = "column" if self.key == "columns" else self.key
-        return f"{self.cause}; choose with --{flag}: {listing(self.options)}"
+        return f"{self.cause}; choose with --{flag}: {list_choices(self.options)}"
 
 
-def listing(names: Iterable[str]) -> str:
+def list_choices(names: Iterable[str]) -> str:
+    """The first few names to choose from, quoted, and how many more there are."""
     every = list(names)
     more = len(every) - _LONGEST_LISTING
-    shown = ", ".join(map(whole_name, every[:_LONGEST_LISTING]))
+    shown = ", ".join(map(quote_choice, every[:_LONGEST_LISTING]))
     return f"{shown} and {more:,} more" if more > 0 else shown
 
 
-def whole_name(name: str) -> str:
+def quote_choice(name: str) -> str:
     """A name to choose by, quoted. Long names mostly differ at their ends, so the middle is cut."""
     half = _LONGEST_CHOICE // 2
     return repr(name if len(name) <= _LONGEST_CHOICE else f"{name[:half]}…{name[-half:]}")

@@ -5,11 +5,10 @@ from pathlib import Path
 from typing import Any
 
 from tbdash.data.dataset import Dataset
-from tbdash.data.layout import find_table
+from tbdash.data.formats.sheets import Sheet, SheetReader
 from tbdash.data.limits import LIMITS, Limits
-from tbdash.data.names import Names
+from tbdash.data.lookup import NameIndex
 from tbdash.data.questions import AmbiguityError, checked_answers
-from tbdash.data.sheets import SheetReader
 from tbdash.errors import InputError, quoted
 
 # A workbook with these is one of our own.
@@ -31,7 +30,8 @@ def read_dataset(
 ) -> Dataset:
     """The table in a file. Its content tells its format; `name` is only for messages.
 
-    The keywords answer what a file may leave open: see `AmbiguityError`.
+    `sheet` names a workbook's sheet or a file in a zip, and `encoding` a code page. The next five
+    answer the `QUESTIONS`. Raises `AmbiguityError` if the file needs an answer that is missing.
     """
     answers = checked_answers(
         decimal=decimal, repeated=repeated, dates=dates, dashes=dashes, year_start=year_start
@@ -43,29 +43,28 @@ def read_dataset(
     if sheet is None and {each.name for each in sheets} >= _OWN_SHEETS:
         sheet = "Results"
     if sheet is not None:
-        wanted = Names("sheet", {each.name: () for each in sheets}).find(sheet)
+        wanted = NameIndex("sheet", {each.name: () for each in sheets}).find(sheet)
         sheets = [each for each in sheets if each.name == wanted][:1]
-    found: list[Dataset] = []
-    tables: list[str] = []
-    failures: list[tuple[int, InputError]] = []
-    for each in sorted(sheets, key=lambda each: "metadata" in each.name.lower()):
-        if tables and "metadata" in each.name.lower():
+    # A sheet that raises a question has a table too.
+    tables: list[tuple[str, Dataset | AmbiguityError]] = []
+    failures: dict[int, InputError] = {}
+    for each in sorted(sheets, key=_is_metadata):
+        if tables and _is_metadata(each):
             break
         try:
-            found.append(Dataset(name, each, find_table(each, limits, answers), limits, answers))
-            tables.append(each.name)
+            tables.append((each.name, Dataset(name, each, limits, answers)))
         except AmbiguityError as question:
-            tables.append(each.name)
-            failures.append((limits.rows, question))
+            tables.append((each.name, question))
         except InputError as error:
-            failures.append((len(each.rows), error))
+            failures.setdefault(len(each.rows), error)
     if len(tables) > 1:
-        options = {each: each for each in tables}
+        options = {each: each for each, _ in tables}
         raise AmbiguityError(f"the file has {len(tables)} sheets with a table", "sheet", options)
-    if not found:
-        _, cause = max(failures, key=lambda each: each[0], default=(0, InputError("is empty")))
-        raise cause if isinstance(cause, AmbiguityError) else _about(name, cause)
-    return found[0]
+    if not tables:  # the longest sheet was most likely meant
+        raise _about(name, failures[max(failures)] if failures else InputError("is empty"))
+    if isinstance(found := tables[0][1], AmbiguityError):
+        raise found
+    return found
 
 
 def read_file(path: str | os.PathLike[str], **answers: Any) -> Dataset:
@@ -76,6 +75,10 @@ def read_file(path: str | os.PathLike[str], **answers: Any) -> Dataset:
     except OSError as error:
         raise InputError(f"{quoted(os.fspath(path))} cannot be read: {error.strerror}") from None
     return read_dataset(content, Path(path).name, limits=LIMITS, **answers)
+
+
+def _is_metadata(sheet: Sheet) -> bool:
+    return "metadata" in sheet.name.lower()
 
 
 def _about(name: str, error: InputError) -> InputError:

@@ -9,7 +9,7 @@ import numpy as np
 from tbdash.analysis.fitting import POPULATION, Curve, Observation
 from tbdash.data import Series
 from tbdash.data.dataset import FIRST_CALENDAR_YEAR
-from tbdash.data.who_columns import in_plain_words
+from tbdash.data.parsing.who_columns import in_plain_words
 from tbdash.figures import style
 from tbdash.figures.style import Figure, Trace
 from tbdash.models.model import Model

@@ -9,8 +9,8 @@ from htpy import Node
 from tbdash.analysis.fitting import Observation, predict
 from tbdash.analysis.fitting.columns import Measure
 from tbdash.data import AmbiguityError, Dataset
-from tbdash.data.names import fold
-from tbdash.data.who_columns import in_plain_words
+from tbdash.data.parsing.who_columns import in_plain_words
+from tbdash.data.parsing.words import fold
 from tbdash.errors import InputError, TbdashError
 from tbdash.scenario import Scenario
 from tbdash.web import fields, parts

@@ -14,9 +14,9 @@ from urllib.parse import quote, unquote
 from htpy import Node, b, button, div, input, label, li, p, span, textarea, ul
 
 from tbdash.data import AmbiguityError, Dataset, read_dataset
-from tbdash.data.decoding import CODE_PAGES
+from tbdash.data.formats.decoding import CODE_PAGES
 from tbdash.data.limits import MEGABYTE, Limits
-from tbdash.data.questions import SETTINGS
+from tbdash.data.questions import QUESTIONS
 from tbdash.errors import InputError
 from tbdash.web import fields, parts
 from tbdash.web.visit import Visit
@@ -32,7 +32,7 @@ FLOWS_CAPTION, POPULATION_CAPTION = "A row of cases or deaths holds", "People th
 _CONTROLS = {"flows": FLOWS_CAPTION, "population": POPULATION_CAPTION}
 _FLAG = re.compile(r" \(--([a-z-]+)[a-z ]*\)")
 _SETTINGS = {
-    **SETTINGS,
+    **QUESTIONS,
     "encoding": ("Encoding", {"utf-8": "UTF-8"} | CODE_PAGES),
 }
 

@@ -3,7 +3,7 @@
 import pytest
 
 from tbdash.data import read_dataset, read_file
-from tbdash.data.units import read_unit
+from tbdash.data.parsing.units import read_unit
 from tests.support.tables import CLEAN, TABLES, burden, read
 
 

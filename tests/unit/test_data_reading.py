@@ -223,3 +223,8 @@ def test_the_observatorys_two_spellings_agree(public_data):
     dataset = read_file(public_data / "uploads/gho_WHO_SDG3.3_TB.csv")
     for place in dataset.places:
         np.testing.assert_equal(dataset.series(place, "Value").arrays, dataset.series(place).arrays)
+
+
+def test_a_row_of_spaces_is_blank_and_a_padded_year_is_filled_down():
+    text = "year\tmonth\tcases\n\xa0\t\xa0\t\xa0\n2010\tNov\t1\n\xa0\tDec\t2\n"
+    assert pairs(read(text, repeated="sum")) == {2010: 3}

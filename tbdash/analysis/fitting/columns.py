@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from tbdash.analysis.fitting.observations import POPULATION, measures
 from tbdash.data import AmbiguityError, Dataset
-from tbdash.data.names import fold, folded, words
-from tbdash.data.questions import listing
+from tbdash.data.parsing.words import fold, word_list, words
+from tbdash.data.questions import list_choices
 from tbdash.errors import InputError, quoted, unknown
 from tbdash.models.model import Model
 
@@ -15,14 +15,14 @@ UNUSED = "none"
 
 _WHO_COLUMNS = {"einc100k": "incidence", "emortexctbhiv100k": "deaths"}
 _WORDS = {
-    "incidence": folded(
+    "incidence": word_list(
         "incidence incident incidencia incidenza incidentie inzidenz заболеваемость"
     ),
-    "deaths": folded(
+    "deaths": word_list(
         "deaths death mortality muertes defunciones mortalidad óbitos mortalidade décès mortalité "
         "todesfälle sterbefälle смертность"
     ),
-    "notifications": folded(
+    "notifications": word_list(
         "notifications notification notified notificados notificaciones notifiés"
     ),
 }
@@ -85,9 +85,9 @@ def choose_columns(
         chosen = {key: each for key, each in known.items() if each.name not in taken} | chosen
     if not any(chosen.values()):
         raise InputError(
-            f"nothing says what {listing(dataset.columns)} measures; give --column NAME=measure, "
-            f"where the measure is one of {', '.join(measures(model))}, and ends in _rate if it "
-            "is per 100,000"
+            f"nothing says what {list_choices(dataset.columns)} measures; give --column "
+            f"NAME=measure, where the measure is one of {', '.join(measures(model))}, and ends in "
+            "_rate if it is per 100,000"
         )
     return {column: each for column, each in chosen.items() if each}
 

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple, get_args
 import numpy as np
 
 from tbdash.data import AmbiguityError, Series
-from tbdash.data.notes import some
+from tbdash.data.notes import list_some
 from tbdash.data.periods import ReportingPeriod
 from tbdash.errors import InputError, quoted
 from tbdash.numerals import Array, readable
@@ -54,7 +54,7 @@ def windows(
     doubtful = ("unknown", "part", "half", "quarter", "month") if is_unclear else ("unknown",)
     kept = np.array([each.kind not in doubtful for each in series.periods])
     if not kept.all():
-        labels = some(quoted(each.label) for each in series.periods if each.kind in doubtful)
+        labels = list_some(quoted(each.label) for each in series.periods if each.kind in doubtful)
         if not kept.any():
             raise InputError(f"it is not clear what part of a year is covered by {labels}")
         notes.append(f"Left out of the fit, as it is not clear what is covered: {labels}.")

@@ -1,9 +1,9 @@
 """What each row covers: a year, part of one, a month, a quarter, a span of years or a day.
 
-`labels` reads one cell, `timeline` a whole column, and `columns` a period that takes several.
+`grammar` and `remarks` read one label, `inference` a whole column, and `frequency` a series' dates.
 """
 
-from tbdash.data.periods.labels import read_period
 from tbdash.data.periods.period import ReportingPeriod, in_words
+from tbdash.data.periods.remarks import read_period
 
 __all__ = ["ReportingPeriod", "in_words", "read_period"]

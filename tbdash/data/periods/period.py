@@ -5,7 +5,7 @@ import math
 from datetime import date, timedelta
 from typing import Literal, NamedTuple, cast
 
-Kind = Literal[
+PeriodKind = Literal[
     "instant",
     "day",
     "week",
@@ -34,10 +34,15 @@ class ReportingPeriod(NamedTuple):
 
     start: float
     end: float
-    kind: Kind
+    kind: PeriodKind
     label: str = ""
     remark: str = ""
     day: date | None = None
+
+    @property
+    def extent(self) -> tuple[float, float]:
+        """The start and the end, which are equal for two labels of the same period."""
+        return self.start, self.end
 
     @property
     def length(self) -> float:
@@ -59,15 +64,17 @@ def of_months(year: int, first: int, kind: str) -> ReportingPeriod:
     """The month, quarter, half or year that begins `first` months after the start of `year`."""
     ends = (divmod(each, 12) for each in (first, first + MONTHS_IN[kind]))
     start, end = (year + years + months / 12 for years, months in ends)
-    return ReportingPeriod(start, end, cast(Kind, kind))
+    return ReportingPeriod(start, end, cast(PeriodKind, kind))
 
 
 def of_days(first: date, days: int = 1) -> ReportingPeriod:
+    """The day `first`, or with seven `days` the week that it begins."""
     start, end = decimal_year(first), decimal_year(first + timedelta(days))
     return ReportingPeriod(start, end, "day" if days == 1 else "week", day=first)
 
 
 def between(start: float, end: float) -> ReportingPeriod:
+    """A year, a part or a span, as its ends in decimal years make it."""
     if (start % 1, end - start) == (0, 1):
         return ReportingPeriod(start, end, "year")
     return ReportingPeriod(start, end, "part" if end - start < 0.99 else "span")
@@ -77,8 +84,8 @@ def in_words(period: ReportingPeriod) -> str:
     """Such as "Apr 2015 to Mar 2016", for its owner to check."""
     if period.kind in ("unknown", "instant"):
         return f"part of {int(period.start)}" if period.length else f"{period.start:.6g}"
-    first, after = (round(12 * each) for each in period[:2])
-    if period.kind != "day" and math.dist((first / 12, after / 12), period[:2]) < 1e-7:
+    first, after = (round(12 * each) for each in period.extent)
+    if period.kind != "day" and math.dist((first / 12, after / 12), period.extent) < 1e-7:
         ends = [f"{calendar.month_abbr[each % 12 + 1]} {each // 12}" for each in (first, after - 1)]
     else:
         days = (_day_at(each) for each in (period.start + _HALF_A_DAY, period.end - _HALF_A_DAY))

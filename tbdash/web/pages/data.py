@@ -6,8 +6,8 @@ from htpy import Node, div, li, p, ul
 from tbdash.countries.country import check_burden
 from tbdash.data import Dataset, Series
 from tbdash.data.limits import megabytes
+from tbdash.data.parsing.who_columns import in_plain_words
 from tbdash.data.periods import in_words
-from tbdash.data.who_columns import in_plain_words
 from tbdash.errors import InputError
 from tbdash.figures.observed import series_figure
 from tbdash.numerals import exact, readable

@@ -1,19 +1,16 @@
-"""Matching the names that people type to those in a file."""
+"""Looking up a place or a column by what someone typed: its name, a code or a synonym."""
 
 import re
-import unicodedata
 from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
 
-from tbdash.data.decoding import CODE_PAGES
-from tbdash.data.questions import listing, whole_name
+from tbdash.data.formats.decoding import CODE_PAGES
+from tbdash.data.parsing.words import LONGEST_NAME, fold
+from tbdash.data.questions import list_choices, quote_choice
 from tbdash.errors import InputError, quoted
 
-_LONGEST_NAME = 200
 _MOST_COMPARED = 5_000
 _CODED = re.compile(r"([A-Z]{0,3}\d+)[ .:_-]+(\D+)|(\D+?)[ (\[-]+([A-Z]{0,3}\d+)[)\]]?")
-# Letters that carry no separate accent to strip.
-_LETTERS = str.maketrans({"ø": "o", "ł": "l", "đ": "d", "ı": "i", "æ": "ae", "œ": "oe", "&": "and"})
 
 # Countries that WHO, the World Bank and everyday speech call by different names.
 _SYNONYMS = (
@@ -41,26 +38,10 @@ _SYNONYMS = (
     "TZA|United Republic of Tanzania|Tanzania",
     "USA|United States of America|United States|US",
 )
+_FOLDED_SYNONYMS = [list(map(fold, group.split("|"))) for group in _SYNONYMS]
 
 
-def fold(name: str) -> str:
-    """A name without its case, accents, spaces and punctuation."""
-    letters = unicodedata.normalize("NFKD", name[:_LONGEST_NAME]).casefold().translate(_LETTERS)
-    return "".join(filter(str.isalnum, letters))
-
-
-def folded(text: str) -> list[str]:
-    """Each word of a list, folded."""
-    return [fold(word) for word in text.split()]
-
-
-def words(name: str) -> list[str]:
-    """The folded words of `e_inc_100k`, `FactValueNumericLow` or `Cases (total)`."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFC", name[:_LONGEST_NAME]))
-    return [word for word in map(fold, re.split(r"[\W_]+", spaced)) if word]
-
-
-class Names:
+class NameIndex:
     """The names of a file's places or columns, each with the codes that also stand for it."""
 
     def __init__(
@@ -76,19 +57,24 @@ class Names:
                     index.setdefault(key, []).append(name)
 
     def get(self, typed: str) -> str | None:
+        """The one name that `typed` stands for, or `None`."""
         if typed in self._names:
             return typed
         if "…" in typed:  # as a question cut it short
-            cut = [name for name in self._names if whole_name(name)[1:-1] == typed]
+            cut = [name for name in self._names if quote_choice(name)[1:-1] == typed]
             if len(cut) == 1:
                 return cut[0]
+        keys = [fold(typed)]
+        if self._kind == "place":
+            keys += next((group for group in _FOLDED_SYNONYMS if keys[0] in group), [])
         for index in self._indexes:
-            for key in self._spellings(typed):
+            for key in keys:
                 if len(found := index.get(key, [])) == 1:
                     return found[0]
         return None
 
     def find(self, typed: str) -> str:
+        """As `get`, but a miss is an `InputError` that suggests the nearest names."""
         if (name := self.get(typed)) is not None:
             return name
         key, index = fold(typed), self._indexes[0]
@@ -96,22 +82,16 @@ class Names:
         keys += get_close_matches(key, list(index)[:_MOST_COMPARED], n=3, cutoff=0.7)
         near = list(dict.fromkeys(name for each in keys for name in index[each]))[:3]
         advice = (
-            f"did you mean {' or '.join(map(whole_name, near))}?"
+            f"did you mean {' or '.join(map(quote_choice, near))}?"
             if near
-            else f"choose from {listing(self._names)}"
+            else f"choose from {list_choices(self._names)}"
         )
         raise InputError(f"there is no {self._kind} {quoted(typed)}; {advice}")
-
-    def _spellings(self, typed: str) -> list[str]:
-        keys = [fold(typed)]
-        if self._kind == "place":
-            keys += next((group for group in _FOLDED_SYNONYMS if keys[0] in group), [])
-        return keys
 
 
 def _short_forms(name: str) -> list[str]:
     """A name without its qualifier, and either half of one with a code, such as "12 Litoral"."""
-    coded = _CODED.fullmatch(name[:_LONGEST_NAME])
+    coded = _CODED.fullmatch(name[:LONGEST_NAME])
     return [re.split(r"[(,]", name)[0], *(filter(None, coded.groups()) if coded else ())]
 
 
@@ -119,8 +99,5 @@ def _redecoded(name: str, code_page: str | None) -> list[str]:
     """What the name would be if the guess at its code page were wrong."""
     if code_page is None or name.isascii():
         return []
-    content = name[:_LONGEST_NAME].encode(code_page, "replace")
+    content = name[:LONGEST_NAME].encode(code_page, "replace")
     return [content.decode(other, "replace") for other in CODE_PAGES]
-
-
-_FOLDED_SYNONYMS = [list(map(fold, group.split("|"))) for group in _SYNONYMS]

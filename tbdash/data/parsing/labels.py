@@ -4,36 +4,18 @@ import re
 from collections.abc import Hashable, Iterable, Sequence
 from itertools import pairwise
 
-from tbdash.data import units
-from tbdash.data.names import fold, folded, words
+from tbdash.data.parsing import vocabulary
+from tbdash.data.parsing.units import read_unit
+from tbdash.data.parsing.words import fold, words
 
 _LONGEST_PLACE = 60
 _FEW = 8
 _AGE = re.compile(r"\d ?([-–+]|to\b|a\b|plus)(?! ?[^\W\d]{3})|[<>≤≥] ?\d|^\d+ ?[ya]", re.IGNORECASE)
 _STATE = re.compile(r"[A-Za-z][a-z]?\d?")
-_CATEGORIES = frozenset(
-    folded(
-        "male female males females men women boys girls sexes hombre hombres mujer mujeres "
-        "masculino femenino feminino homens mulheres hommes femmes masculin féminin männlich "
-        "weiblich männer frauen maschi femmine mannen vrouwen laki perempuan erkek kadın мужчины "
-        "женщины 男 女 男性 女性 남자 여자 adults children under years años ans anos jahre "
-        "urban rural pulmonary extrapulmonary positive negative relapse born incidence incidencia "
-        "inzidenz prevalence mortality mortalidad mortalité population población população "
-        "susceptible infected infectious recovered"
-    )
-)
-_BREAKDOWNS = frozenset(
-    folded(
-        "sex sexo sexe gender geschlecht пол 性别 age edad âge idade etaria alter altersgruppe "
-        "возраст 年龄 category categoría catégorie kategorie status indicador indicateur indikator "
-        "показатель 指标 metric outcome compartment birthplace origin nationality ethnicity race "
-        "risk antigen vaccine disease cause form type tipo source unit units"
-    )
-)
 
 
-def run_on(labels: Sequence[str], keys: Iterable[Hashable]) -> list[str]:
-    """The labels, with each holding for the blanks below it if labels are given once for a block.
+def forward_fill(labels: Sequence[str], keys: Iterable[Hashable]) -> list[str]:
+    """The labels, with each copied into the blanks below it if they are given once for a block.
 
     `keys` tell the rows of one block apart, so a block ends where a key comes again. Where labels
     are written on every row, a blank is a label of its own, such as the whole country's.
@@ -62,8 +44,8 @@ def could_be_places(heading: str, labels: Iterable[str]) -> bool:
     others = sum(
         bool(_AGE.search(label))
         or len(label) > _LONGEST_PLACE
-        or not _CATEGORIES.isdisjoint(words(label))
-        or units.read_unit(label).is_rate is not None
+        or not vocabulary.CATEGORIES.isdisjoint(words(label))
+        or read_unit(label).is_rate is not None
         or (len(distinct) <= _FEW and bool(_STATE.fullmatch(label)))
         for label in distinct
     )
@@ -72,8 +54,9 @@ def could_be_places(heading: str, labels: Iterable[str]) -> bool:
 
 def is_breakdown(heading: str) -> bool:
     """Whether a heading names a way to divide people or figures, other than by place or time."""
-    return not _BREAKDOWNS.isdisjoint(words(heading))
+    return not vocabulary.BREAKDOWNS.isdisjoint(words(heading))
 
 
 def are_codes(labels: Iterable[str]) -> bool:
+    """Whether all are like `PER` or `E06`, and none is a name."""
     return all(re.fullmatch(r"[A-Z]{0,4}|[A-Z_-]*\d[\dA-Z_-]*", label) for label in labels)

@@ -5,19 +5,10 @@ import unicodedata
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from tbdash.data.names import fold, folded, words
+from tbdash.data.parsing import vocabulary
+from tbdash.data.parsing.words import fold, words
 
 _LONGEST = 400
-_SIZES = {
-    word: size
-    for size, names in {
-        100: "cent ciento cento",
-        10**3: "thousand thousands mil miles mille milliers milhares tausend ribu тыс тысяч 1k",
-        10**5: "lakh lakhs 100k",
-        10**6: "million millions millón millones milhão milhões millionen juta млн 1m",
-    }.items()
-    for word in folded(names)
-}
 _PER = "per|pour|por|pro|par|je|na|op|cada|every|tren|kwa|на|ανα|لكل|x|/"
 _GROUPED = re.compile(r"(?<=\d)[ ,.'’](?=\d{2,3}(?!\d))")
 _DENOMINATOR = re.compile(rf"(?:(?<![^\W\d])(?:{_PER})|/) ?(?:cada )?(10*)? ?([^\W\d]*)")
@@ -26,11 +17,6 @@ _PER_100_000 = re.compile(
     r"(?<!\d)(100 ?k(?![a-z])|100000(?!\d)|10 ?(万|萬|만)|1e\+?0?5|10\^5)|十万|แสน"
 )
 _MULTIPLE = re.compile(r"(?:\(|\bin |\ben |\bem |, |^)(?:x ?)?(?:('?000|1000)s?\b|([^\W\d]+)\)?$)")
-_RATE = frozenset(folded("rate rates tasa taxa taux tasso coeficiente ziffer oran hızı"))
-_NUMBER = frozenset(folded("num number numbers count counts número nombre anzahl jumlah число"))
-_COUNTED = _NUMBER | frozenset(
-    folded("cases total deaths notifications people persons casos cas fälle óbitos muertes décès")
-)
 _YEARLY = re.compile(
     r"\b(per (person.?)?year|a year|annual|yearly|anual|annuel|j.?hrlich|pro jahr|par an|por ano)"
     r"|/ ?y(ea)?r|person.?years|年均|в год"
@@ -43,7 +29,7 @@ _CUMULATIVE = re.compile(
 
 
 class Unit(NamedTuple):
-    """`None` stands for whatever is not said.
+    """`None` stands for whatever is not stated.
 
     `per` is the number of people that a rate is for, and `multiple` is 1,000 for a count in
     thousands. `is_yearly` figures are for a year, however long their row's period is.
@@ -63,12 +49,12 @@ class Unit(NamedTuple):
 def read_unit(text: str) -> Unit:
     """The unit in text such as "Tasa por 100.000 hab." or "Cumulative cases (thousands)"."""
     plain = _plain(text)
-    per, said = _denominator(plain), set(words(text))
+    per, stated = _denominator(plain), set(words(text))
     multiple = 1 if per else _multiple(plain)
     is_rate: bool | None = None
-    if per or said & _RATE or "率" in text:
+    if per or stated & vocabulary.RATE or "率" in text:
         is_rate = True
-    elif multiple != 1 or said & _COUNTED or text.endswith(("数", "數")):
+    elif multiple != 1 or stated & vocabulary.COUNTED or text.endswith(("数", "數")):
         is_rate = False
     is_yearly = bool(_YEARLY.search(plain) or _AVERAGE.search(plain))
     return Unit(is_rate, per, multiple, is_yearly, bool(_CUMULATIVE.search(plain)))
@@ -77,14 +63,16 @@ def read_unit(text: str) -> Unit:
 def in_context(own: Unit, labels: Iterable[str], title: str, is_alone: bool) -> Unit:
     """A heading's unit, completed by its rows' labels and then by the table's title.
 
-    A title that contradicts the heading, or may be about another column, leaves `is_rate` open.
+    A title leaves `is_rate` open if it contradicts the heading, or unless the column `is_alone`.
     """
-    said = [own, *map(read_unit, labels)]
+    stated = [own, *map(read_unit, labels)]
     # A title's "annual report" or "since 2010" says nothing about the numbers.
     titled = read_unit(re.sub(r"(?i)since|to date", "", title))._replace(is_yearly=False)
-    is_cumulative = any(each.is_cumulative for each in said) or (titled.is_cumulative and is_alone)
-    is_yearly = any(each.is_yearly for each in said)
-    options = [each for each in (*said, titled) if each.is_rate or not own.is_rate]
+    is_cumulative = any(each.is_cumulative for each in stated) or (
+        titled.is_cumulative and is_alone
+    )
+    is_yearly = any(each.is_yearly for each in stated)
+    options = [each for each in (*stated, titled) if each.is_rate or not own.is_rate]
     best = next((each for each in options if each.is_stated), None)
     best = best or next((each for each in options if each.is_rate is not None), own)
     if best is titled and titled.is_rate and not own.is_rate:
@@ -93,8 +81,8 @@ def in_context(own: Unit, labels: Iterable[str], title: str, is_alone: bool) -> 
 
 
 def says_number(text: str) -> bool:
-    """ "Deaths" may head a rate, but "Number of deaths" cannot."""
-    return not _NUMBER.isdisjoint(words(text))
+    """Whether it must head a count: "Deaths" may head a rate, but "Number of deaths" cannot."""
+    return not vocabulary.NUMBER.isdisjoint(words(text))
 
 
 def _plain(text: str) -> str:
@@ -109,7 +97,7 @@ def _denominator(plain: str) -> float | None:
     if _PER_100_000.search(plain):
         return 1e5
     for digits, word in _DENOMINATOR.findall(plain[:_LONGEST]):
-        size = float(digits[:12] or 1) * _SIZES.get(fold(word), 1)
+        size = float(digits[:12] or 1) * vocabulary.SIZES.get(fold(word), 1)
         if size >= 100 and f"x{digits}" not in plain.replace(" ", ""):
             return size
     if "‰" in plain:
@@ -119,6 +107,6 @@ def _denominator(plain: str) -> float | None:
 
 def _multiple(plain: str) -> float:
     for digits, word in _MULTIPLE.findall(plain):
-        if (size := 1000 if digits else _SIZES.get(fold(word), 1)) >= 1000:
+        if (size := 1000 if digits else vocabulary.SIZES.get(fold(word), 1)) >= 1000:
             return size
     return 1

@@ -1,4 +1,7 @@
-"""The spellings of a period, such as `2015`, `2015Q3`, `Jan-Jun 2024` or `1/12/2016`."""
+"""Parsing a period, such as `2015`, `2015Q3`, `Jan-Jun 2024` or `1/12/2016`.
+
+A label is cut into tokens, and their order (year, month, number) says which period it names.
+"""
 
 import re
 import unicodedata
@@ -7,8 +10,8 @@ from contextlib import suppress
 from datetime import date, timedelta
 from typing import NamedTuple
 
-from tbdash.data.names import fold
-from tbdash.data.periods import vocabulary
+from tbdash.data.parsing import vocabulary
+from tbdash.data.parsing.words import fold
 from tbdash.data.periods.period import (
     MONTHS_IN,
     YEARS,
@@ -47,6 +50,9 @@ class Convention(NamedTuple):
     year_start: int = 1
 
 
+USUAL = Convention()
+
+
 def tokens(text: str) -> list[str]:
     """The runs of digits, and the folded words."""
     if not text.isascii():
@@ -59,19 +65,19 @@ def numbered_pair(bare: str) -> tuple[int, int] | None:
     """The year and the number in `2015-03`, `201503` or `2015 S1`, whatever that number counts."""
     if (packed := _PACKED.fullmatch(bare)) and not packed[3]:
         return int(packed[1]), int(packed[2])
-    parts = _Parts.of(bare) if not _WHOLE_YEAR.fullmatch(bare) else None
+    parts = _Tokens.of(bare) if not _WHOLE_YEAR.fullmatch(bare) else None
     if parts is None or len(parts.years) != 1 or len(parts.numbers) != 1 or parts.months:
         return None
     is_plain = any(len(candidates) == 1 for candidates in parts.units)
     return None if is_plain else (parts.years[0], parts.numbers[0])
 
 
-def spelled_period(text: str, convention: Convention) -> ReportingPeriod | None:
+def parse_period(text: str, convention: Convention) -> ReportingPeriod | None:
     """The period that the whole of a text names, or `None`."""
     return _single(text, convention) or _range(text, convention)
 
 
-class _Parts(NamedTuple):
+class _Tokens(NamedTuple):
     """A label's tokens by role. `shape` gives the order of its years, months and numbers."""
 
     shape: str
@@ -82,7 +88,7 @@ class _Parts(NamedTuple):
     is_fiscal: bool
 
     @classmethod
-    def of(cls, text: str) -> "_Parts | None":
+    def of(cls, text: str) -> "_Tokens | None":
         """`None` if any token has no place in a date."""
         shape, units, is_fiscal = "", [], False
         found: dict[str, list[int]] = {"Y": [], "M": [], "N": []}
@@ -92,8 +98,8 @@ class _Parts(NamedTuple):
                 role, number = "N" if len(token) <= 2 else "Y", int(token)
                 if role == "Y" and number not in YEARS:
                     return None
-            elif token in vocabulary.UNITS:
-                units.append(vocabulary.UNITS[token])
+            elif token in vocabulary.PERIOD_NAMES:
+                units.append(vocabulary.PERIOD_NAMES[token])
             elif token in vocabulary.NUMERALS:
                 role, number = "N", vocabulary.NUMERALS[token]
             elif token in vocabulary.FISCAL:
@@ -123,11 +129,11 @@ def _single(text: str, convention: Convention) -> ReportingPeriod | None:
         return None
     # "6 mois" counts months, where "mois 6" names one.
     counted = re.search(r"(?<!\d)\d\d? ([^\W\d]{3,})", text)
-    if counted and vocabulary.UNITS.get(fold(counted[1])) == ("month",):
+    if counted and vocabulary.PERIOD_NAMES.get(fold(counted[1])) == ("month",):
         return None
-    parts = _Parts.of(text)
+    parts = _Tokens.of(text)
     with suppress(ValueError):  # there is no such date
-        return None if parts is None else _assembled(_with_one_year(parts, text), convention, text)
+        return None if parts is None else _period_of(_with_one_year(parts, text), convention, text)
     return None
 
 
@@ -135,7 +141,7 @@ def _with_century(year: int) -> int:
     return year + (2000 if year < _CENTURY_PIVOT else 1900)
 
 
-def _with_one_year(parts: _Parts, text: str) -> _Parts:
+def _with_one_year(parts: _Tokens, text: str) -> _Tokens:
     """`Dec-15` and `Q1 15` gain a century, and `2015/16 Q1` becomes a fiscal year's quarter."""
     shape, years, numbers = parts.shape, parts.years, parts.numbers
     if not years:
@@ -151,12 +157,12 @@ def _with_one_year(parts: _Parts, text: str) -> _Parts:
     following = years[0] + 1
     ending = rf"{years[0]} ?[-–/] ?({following}|{following % 100:02})(?![-/.]?\d)"
     is_fiscal = len(shape) > 2 and (parts.months or parts.units) and re.search(ending, text)
-    if is_fiscal and (rest := _Parts.of(re.sub(ending, str(years[0]), text))):
+    if is_fiscal and (rest := _Tokens.of(re.sub(ending, str(years[0]), text))):
         return rest._replace(is_fiscal=True)
     return parts
 
 
-def _assembled(parts: _Parts, convention: Convention, text: str) -> ReportingPeriod | None:
+def _period_of(parts: _Tokens, convention: Convention, text: str) -> ReportingPeriod | None:
     """Raises `ValueError` for a date or a week that the calendar lacks."""
     if len(parts.years) != 1 or len(parts.months) > 1:
         return None
@@ -228,11 +234,11 @@ def _range(text: str, convention: Convention) -> ReportingPeriod | None:
         if first.kind in ("year", "fiscal") and last.kind in ("year", "fiscal"):
             return _years(int(first.start), int(last.start), convention)
         if "instant" != first.kind == last.kind or (is_word and first.kind == "year"):
-            return _through(first, last)
+            return _spanning(first, last)
     return None
 
 
-def _through(first: ReportingPeriod, last: ReportingPeriod) -> ReportingPeriod:
+def _spanning(first: ReportingPeriod, last: ReportingPeriod) -> ReportingPeriod:
     """From the first of a month to the last of one is so many twelfths, like any months."""
     if first.day and last.day and first.day.day == (last.day + timedelta(1)).day == 1:
         first, last = (of_months(day.year, day.month - 1, "month") for day in (first.day, last.day))

@@ -11,8 +11,7 @@ from itertools import starmap
 from typing import Any, NamedTuple
 
 from tbdash import progress
-from tbdash.data import notes
-from tbdash.data.cells import UNSAVED, is_number
+from tbdash.data.parsing.cells import UNSAVED, is_number
 from tbdash.data.periods.period import YEARS
 
 _LITERAL = re.compile(r'"[^"]*"|\\.|[_*].|\[[^\]]*\]')
@@ -29,7 +28,7 @@ class Worksheet(NamedTuple):
 
     name: str
     rows: Iterable[list[str]]
-    notes: tuple[str, ...]
+    hidden_rows: list[int]
 
 
 class _Merge(NamedTuple):
@@ -41,6 +40,7 @@ class _Merge(NamedTuple):
 
 
 def xlsx_sheets(content: bytes) -> Iterator[Worksheet]:
+    """The visible sheets of an xlsx file, streamed by openpyxl."""
     import openpyxl
 
     with warnings.catch_warnings(action="ignore"):  # about styles, which are not read
@@ -86,10 +86,11 @@ def _xlsx_sheet(sheet: Any) -> Worksheet:
 
     rows = starmap(texts, enumerate(sheet.rows, start=1))
     hidden = map(int, _HIDDEN.findall(markup)) if b" hidden=" in markup else ()
-    return Worksheet(sheet.title, _unmerged(rows, merges), _about_hidden(hidden))
+    return Worksheet(sheet.title, _unmerged(rows, merges), list(hidden))
 
 
 def xls_sheets(content: bytes) -> Iterator[Worksheet]:
+    """The visible sheets of an xls file, read by xlrd."""
     import xlrd
 
     book = xlrd.open_workbook(
@@ -113,12 +114,7 @@ def xls_sheets(content: bytes) -> Iterator[Worksheet]:
             merges = [_Merge(top + 1, bottom, at) for top, bottom, at, _ in sheet.merged_cells]
             rows = (list(map(text, row)) for row in sheet.get_rows())
             hidden = (index + 1 for index, row in sheet.rowinfo_map.items() if row.hidden)
-            yield Worksheet(sheet.name, _unmerged(rows, merges), _about_hidden(hidden))
-
-
-def _about_hidden(numbers: Iterable[int]) -> tuple[str, ...]:
-    hidden = list(numbers)
-    return (f"Hidden in the workbook, but read: {notes.rows(hidden)}.",) if hidden else ()
+            yield Worksheet(sheet.name, _unmerged(rows, merges), list(hidden))
 
 
 def _unmerged(rows: Iterable[list[str]], merges: Iterable[_Merge]) -> Iterator[list[str]]:

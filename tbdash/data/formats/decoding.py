@@ -1,4 +1,4 @@
-"""Bytes to text, by the file's own mark where it has one."""
+"""Bytes to text: by a byte-order mark, else as UTF-8, else in the likeliest code page."""
 
 import codecs
 import re
@@ -37,7 +37,7 @@ _PUNCTUATION = "\N{NO-BREAK SPACE}–—’‘“”…"
 
 
 def decode(content: bytes, encoding: str | None = None) -> tuple[str, str | None]:
-    """The text, and the code page if one had to be guessed."""
+    """The text, and the code page if one had to be guessed. A mark overrules `encoding`."""
     marked = _marked(content)
     guessed = None
     if marked == "utf-8" or not (marked or encoding):

@@ -1,4 +1,4 @@
-"""Text to rows of cells, whatever stands between the cells."""
+"""Delimited text (CSV, TSV, aligned columns) to rows of cells."""
 
 import csv
 import io
@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
 
-from tbdash.data import cells
+from tbdash.data.parsing import cells
 from tbdash.data.periods import read_period
 from tbdash.errors import InputError
 
@@ -19,8 +19,8 @@ _SAMPLE_ROWS = 150
 _SAMPLE_CELLS = 80
 
 
-def delimiter_of(text: str) -> str:
-    """The one that cuts out numbers on most lines, or else a space."""
+def detect_delimiter(text: str) -> str:
+    """The delimiter that cuts out numbers on most lines, or else a space."""
     if declared := _DECLARED.match(text):
         return declared[1]
     scores = {each: _rows_with_numbers(text[:_SAMPLE], each) for each in _DELIMITERS}
@@ -31,12 +31,12 @@ def delimiter_of(text: str) -> str:
 
 
 def split(text: str, delimiter: str) -> Iterator[list[str]]:
+    """The cells of each row, by the rules of CSV. A quotation mark left open is an error."""
     if delimiter == " " and re.search(r"\S  +\S", text[:_SAMPLE]):
         # In aligned columns, a single space belongs to a name or a number.
         lines = (re.sub(r"\s{2,}", "\t", line.strip()) for line in text.splitlines())
         text, delimiter = "\n".join(lines), "\t"
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
-    row: list[str] = []
     begins = 1
     try:
         for row in reader:

@@ -10,7 +10,7 @@ WIDE_VALUES = "value"
 
 
 @dataclass(frozen=True)
-class Table:
+class LongTable:
     """A row for each period. `columns` holds every column but the time, as the file spells it.
 
     `title` is the text above the headings, and `units` what stands under each in a row of units.
@@ -30,6 +30,6 @@ class Table:
     totals: Mapping[str | int, Sequence[str]] = field(default_factory=dict)
 
     @cached_property
-    def times(self) -> list[tuple[float, float]]:
+    def extents(self) -> list[tuple[float, float]]:
         """Each row's start and end, which are equal for rows about the same period."""
-        return [each[:2] for each in self.periods]
+        return [each.extent for each in self.periods]

@@ -1,21 +1,21 @@
-"""Reading a table whose periods run down a column."""
+"""Reading a table in long form, whose periods run down a column."""
 
 import re
-from collections.abc import Sequence
 from itertools import chain
 
-from tbdash.data import cells, headings, notes
-from tbdash.data.labels import run_on
-from tbdash.data.names import fold
+from tbdash.data.formats.sheets import Sheet, SheetRow
+from tbdash.data.layout.table import LongTable
+from tbdash.data.notes import list_rows
+from tbdash.data.parsing import cells, headings
+from tbdash.data.parsing.labels import forward_fill
+from tbdash.data.parsing.words import fold
 from tbdash.data.periods import ReportingPeriod, read_period
-from tbdash.data.periods.timeline import read_times
+from tbdash.data.periods.inference import read_times
 from tbdash.data.questions import Answers
-from tbdash.data.sheets import Row, Sheet
-from tbdash.data.table import Table
 from tbdash.errors import InputError, quoted
 
-# Each row with its number in the file.
-Body = list[tuple[int, Row]]
+# Each row, after its number in the file.
+NumberedRows = list[tuple[int, SheetRow]]
 
 _FOOTNOTE = re.compile(r"\W{0,3}(data )?(source|note)s? ?:", re.I)
 _SUMMARY = re.compile(
@@ -25,24 +25,27 @@ _SUMMARY = re.compile(
 )
 
 
-def cell_at(row: Row, column: int) -> str:
+def cell_at(row: SheetRow, column: int) -> str:
+    """The text in a column, which is blank beyond the end of a short row."""
     return row[column] if column < len(row) else ""
 
 
-def long_table(sheet: Sheet, first: int, header: Row, column: int, answers: Answers) -> Table:
+def read_long_form(
+    sheet: Sheet, first: int, header: SheetRow, column: int, answers: Answers
+) -> LongTable:
     """The table whose rows start at position `first`, with its periods in `column`."""
     heading = cell_at(header, column)
     width = max(len(header), column + 1)
     body = list(zip(sheet.numbers[first:], sheet.rows[first:], strict=True))
-    said = []
+    notes = []
     if (second := _second_table(body, sheet.rows[first - 1], column, heading)) is not None:
-        said.append(f"Another table begins at row {body[second][0]:,}, and is left out.")
+        notes.append(f"Another table begins at row {body[second][0]:,}, and is left out.")
         del body[second:]
     body = [(number, row) for number, row in body if not _FOOTNOTE.match(row[0])]
-    texts = _time_cells(body, header, column, said)
+    texts = _time_cells(body, header, column, notes)
     times, assumed = read_times(texts, heading, answers)
     kept, periods, others = [], [], []
-    for numbered, period in zip(body, map(times.get, texts), strict=True):
+    for numbered, period in zip(body, times, strict=True):
         if period is None or _is_a_sentence(period, numbered[1], column):
             others.append(numbered)
         else:
@@ -54,26 +57,26 @@ def long_table(sheet: Sheet, first: int, header: Row, column: int, answers: Answ
     if not kept:
         raise InputError(f"has no years under {quoted(heading)}")
     if summaries:
-        said.append(f"Left out, with no year or date: {notes.rows(each for each, _ in summaries)}.")
+        notes.append(f"Left out, with no year or date: {list_rows(each for each, _ in summaries)}.")
     require_width(sheet, kept, width)
     # Slicing one flat tuple scales better than zip(*rows), which makes an iterator per row.
     padding = ("",) * width
     flat = tuple(chain.from_iterable((row + padding)[:width] for _, row in kept))
     names = {at: cell_at(header, at) or f"column {at + 1}" for at in range(width) if at != column}
     above = [row for number, row in others if number < kept[0][0]]
-    return Table(
+    return LongTable(
         heading,
         periods,
         [number for number, _ in kept],
         list(names.values()),
         [flat[at::width] for at in names],
-        (*said, *assumed),
+        (*notes, *assumed),
         units={name: " ".join(cell_at(row, at) for row in above) for at, name in names.items()},
         totals={name: [cell_at(row, at) for _, row in summaries] for at, name in names.items()},
     )
 
 
-def _time_cells(body: Body, header: Row, column: int, said: list[str]) -> list[str]:
+def _time_cells(body: NumberedRows, header: SheetRow, column: int, notes: list[str]) -> list[str]:
     """Each row's time. A year that is given once for its months or places holds for them all."""
     texts = [cell_at(row, column) for _, row in body]
     # In our own results, a pin with a calendar and one without have a column each.
@@ -83,15 +86,15 @@ def _time_cells(body: Body, header: Row, column: int, said: list[str]) -> list[s
         return texts
     parts = [at for at, heading in enumerate(header) if headings.part_of_year(heading)]
 
-    def labels(row: Row) -> Row:
-        tidied = ((at, cells.tidy(cell)) for at, cell in enumerate(row) if at != column)
+    def labels(row: SheetRow) -> SheetRow:
         return tuple(
             text
-            for at, text in tidied
-            if not cells.is_missing(text) and (at in parts or not cells.is_number(text))
+            for at, text in enumerate(row)
+            if at != column and not cells.is_missing(text)
+            if at in parts or not cells.is_number(text)
         )
 
-    filled = run_on(texts, (labels(row) for _, row in body))
+    filled = forward_fill(texts, (labels(row) for _, row in body))
     changed = [
         at
         for at, (_, row) in enumerate(body)
@@ -100,12 +103,14 @@ def _time_cells(body: Body, header: Row, column: int, said: list[str]) -> list[s
     for at in changed:
         texts[at] = filled[at]
     if changed:
-        rows = notes.rows(body[at][0] for at in changed)
-        said.append(f"A year that is given once was taken to hold for the blanks below it: {rows}.")
+        rows = list_rows(body[at][0] for at in changed)
+        notes.append(
+            f"A year that is given once was taken to hold for the blanks below it: {rows}."
+        )
     return texts
 
 
-def _second_table(body: Body, header: Row, time: int, heading: str) -> int | None:
+def _second_table(body: NumberedRows, header: SheetRow, time: int, heading: str) -> int | None:
     """Where the time's heading comes again beside other headings. A page break repeats them all."""
     spellings = {
         text for text in {cell_at(row, time) for _, row in body} if fold(text) == fold(heading)
@@ -117,28 +122,28 @@ def _second_table(body: Body, header: Row, time: int, heading: str) -> int | Non
     return None
 
 
-def _numbers(row: Row, time: int) -> list[str]:
-    texts = (cells.tidy(cell) for at, cell in enumerate(row) if at != time)
+def _numbers(row: SheetRow, time: int) -> list[str]:
+    texts = row[:time] + row[time + 1 :]
     return [text for text in texts if cells.is_number(text) or text == cells.UNSAVED]
 
 
-def _is_a_sentence(period: ReportingPeriod, row: Row, time: int) -> bool:
+def _is_a_sentence(period: ReportingPeriod, row: SheetRow, time: int) -> bool:
     """Such as the footnote "2020 data are provisional"."""
     return bool(period.remark) and not period.label.endswith(")") and not _numbers(row, time)
 
 
-def _holds_data(row: Row, time: int) -> bool:
+def _holds_data(row: SheetRow, time: int) -> bool:
     """Whether a row has numbers. A footnote that is cut at its commas may have a year."""
     numbers = _numbers(row, time)
     return bool(numbers) and not (_is_prose(row) and all(map(read_period, numbers)))
 
 
-def _is_prose(row: Row) -> bool:
+def _is_prose(row: SheetRow) -> bool:
     return len(row[0].split()) > 2
 
 
-def _require_summary(number: int, row: Row, column: int, *, is_last: bool) -> None:
-    text = cells.tidy(cell_at(row, column))
+def _require_summary(number: int, row: SheetRow, column: int, *, is_last: bool) -> None:
+    text = cell_at(row, column)
     if any(_SUMMARY.match(cell[:40]) for cell in row[: column + 1]):
         return
     if text == cells.UNSAVED:
@@ -149,10 +154,10 @@ def _require_summary(number: int, row: Row, column: int, *, is_last: bool) -> No
     raise InputError(f"row {number:,}: {cause}; correct it or remove the row")
 
 
-def require_width(sheet: Sheet, rows: Sequence[tuple[int, Row]], width: int) -> None:
+def require_width(sheet: Sheet, rows: NumberedRows, width: int) -> None:
     """An unquoted 1,234 in a comma-separated file would shift every cell after it."""
     for number, row in rows if sheet.delimiter else ():
-        if len(row) > width and any(cells.is_number(cells.tidy(cell)) for cell in row[width:]):
+        if len(row) > width and any(map(cells.is_number, row[width:])):
             raise InputError(
                 f"row {number:,} has {len(row)} cells under {width} headings; put quotation marks "
                 f"around any cell with {quoted(sheet.delimiter)} in it"

@@ -4,11 +4,13 @@ import math
 import re
 from typing import Literal
 
-Decimal = Literal["point", "comma"]
+DecimalMark = Literal["point", "comma"]
 
 # What a workbook's cell becomes if it holds a formula that was never worked out.
 UNSAVED = "#UNSAVED!"
 ABOUT_UNSAVED = "a formula with no saved value: open the workbook in a spreadsheet and save it"
+# Many statistical offices print a dash for zero, and others for a missing value.
+DASHES = ("-", "–", "—", "--")
 
 _LONGEST = 120
 _MISSING = re.compile(
@@ -28,9 +30,9 @@ _WITH_BOUNDS = re.compile(
     re.IGNORECASE,
 )
 _EXPONENT = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)[eE][+-]?\d+")
-_MARKS: dict[Decimal, tuple[str, str]] = {"point": (".", ","), "comma": (",", ".")}
+_MARKS: dict[DecimalMark, tuple[str, str]] = {"point": (".", ","), "comma": (",", ".")}
 # Thousands may be grouped in threes, or in the Indian way: 12,34,567.
-_SPELLINGS: dict[Decimal, re.Pattern[str]] = {
+_SPELLINGS: dict[DecimalMark, re.Pattern[str]] = {
     name: re.compile(
         rf"[+-]?((\d+|[1-9]\d{{0,2}}([{group} ']\d{{3}})+|[1-9]\d?([{group}]\d\d)+[{group}]\d{{3}})"
         rf"([{mark}]\d*)?|[{mark}]\d+)"
@@ -58,17 +60,13 @@ def tidy(cell: str) -> str:
 
 
 def is_missing(text: str) -> bool:
+    """Whether a cell is blank, or says that there is no value: `n/a`, `..`, `#DIV/0!`."""
     return _MISSING.fullmatch(text) is not None
-
-
-def is_dash(text: str) -> bool:
-    """Many statistical offices print a dash for zero, and others for a missing value."""
-    return text in ("-", "–", "—", "--")
 
 
 def is_censored(text: str) -> bool:
     """Such as `<5`: the source withholds the number."""
-    return text[:1] in ("<", ">", "≤", "≥") and bool(readings(text[1:].lstrip("= ")))
+    return text[:1] in ("<", ">", "≤", "≥") and bool(parse_number(text[1:].lstrip("= ")))
 
 
 def split_bounds(text: str) -> tuple[str, ...]:
@@ -80,7 +78,7 @@ def split_bounds(text: str) -> tuple[str, ...]:
     return tuple(each.strip() for each in match.groups()) if match else (bare.rstrip("% "),)
 
 
-def readings(text: str) -> dict[Decimal, float]:
+def parse_number(text: str) -> dict[DecimalMark, float]:
     """The number under each decimal mark with which it makes sense: `1,234` has two."""
     if len(text) > _LONGEST:
         return {}
@@ -96,4 +94,5 @@ def readings(text: str) -> dict[Decimal, float]:
 
 
 def is_number(text: str) -> bool:
-    return bool(readings(split_bounds(text)[0]))
+    """Under either decimal mark, and with any bounds, footnote mark or percent sign."""
+    return bool(parse_number(split_bounds(text)[0]))

@@ -1,25 +1,26 @@
-"""Reading a table whose periods run across the top, and making it long."""
+"""Reading a table in wide form, whose periods run across the top, by melting it to long form."""
 
 from collections.abc import Mapping, Sequence
 
-from tbdash.data import cells, notes
-from tbdash.data.limits import Limits, require_room
-from tbdash.data.long_tables import cell_at, require_width
+from tbdash.data.formats.sheets import Sheet, SheetRow
+from tbdash.data.layout.long_form import cell_at, require_width
+from tbdash.data.layout.table import WIDE_VALUES, LongTable
+from tbdash.data.limits import Limits
+from tbdash.data.notes import list_rows, list_some
+from tbdash.data.parsing import cells
 from tbdash.data.periods import ReportingPeriod
-from tbdash.data.periods.timeline import read_times
+from tbdash.data.periods.inference import read_times
 from tbdash.data.questions import Answers
-from tbdash.data.sheets import Row, Sheet
-from tbdash.data.table import WIDE_VALUES, Table
 from tbdash.errors import InputError, quoted
 
 
-def wide_table(
+def read_wide_form(
     sheet: Sheet, position: int, dated: Sequence[int], limits: Limits, answers: Answers
-) -> Table:
+) -> LongTable:
     """The table whose header is at `position`, and has periods in the columns `dated`."""
-    header, below = (tuple(map(cells.tidy, row)) for row in sheet.rows[position : position + 2])
-    times, assumed = read_times((header[at] for at in dated), "", answers)
-    periods = {at: period for at in dated if (period := times[header[at]])}
+    header, below = sheet.rows[position : position + 2]
+    times, notes = read_times([header[at] for at in dated], "", answers)
+    periods = {at: period for at, period in zip(dated, times, strict=True) if period}
     if not periods:
         raise InputError(f"has no years: {quoted(header[dated[0]])} is not one")
     periods, subheadings = _with_subheadings(periods, header, below)
@@ -27,14 +28,16 @@ def wide_table(
     if subheadings and all(subheadings[at] == cell_at(below, at) for at in periods):
         first += 1
         header = tuple(cell_at(header, at) or text for at, text in enumerate(below))
-    rows = zip(sheet.numbers[first:], sheet.rows[first:], strict=True)
-    tidied = ((number, row, tuple(map(cells.tidy, row[: len(header)]))) for number, row in rows)
     body, wordy = [], []
-    for number, row, texts in tidied:
-        if texts != header and _is_data(texts, periods):
+    for number, row in zip(sheet.numbers[first:], sheet.rows[first:], strict=True):
+        if row[: len(header)] == header:  # repeated after a page break
+            continue
+        if _is_data(row[: len(header)], periods):
             body.append((number, row))
-        elif body and texts != header and all(cell_at(texts, at) for at in periods):
+        elif body and all(cell_at(row, at) for at in periods):
             wordy.append(number)
+    if not body:
+        raise InputError("has years but no column of numbers")
     require_width(sheet, body, len(header))
     others = [
         at for at in range(len(header)) if at not in periods and (header[at] or at < dated[0])
@@ -43,16 +46,15 @@ def wide_table(
     totals = [
         at
         for at in others
-        if at > dated[0]
-        and any(cells.is_number(cells.tidy(cell_at(row, at))) for _, row in body[:20])
+        if at > dated[0] and any(cells.is_number(cell_at(row, at)) for _, row in body[:20])
     ]
     labels = [at for at in others if at not in totals]
-    require_room(len(body) * len(periods) * (len(labels) + 3), limits)
+    limits.require("cells", len(body) * len(periods) * (len(labels) + 3))
     if totals:
-        listed = notes.some(quoted(header[at]) for at in totals)
-        assumed.append(f"Left out, with no year or date: the column {listed}.")
+        listed = list_some(quoted(header[at]) for at in totals)
+        notes.append(f"Left out, with no year or date: the column {listed}.")
     if wordy:
-        assumed.append(f"Left out, with no numbers: {notes.rows(wordy)}.")
+        notes.append(f"Left out, with no numbers: {list_rows(wordy)}.")
     names = [header[at] or f"column {at + 1}" for at in labels]
     columns = [
         [text for _, row in body for text in [cell_at(row, at)] * len(periods)] for at in labels
@@ -60,22 +62,20 @@ def wide_table(
     if subheadings:
         names.append("series")
         columns.append([subheadings[at] for at in periods] * len(body))
-    if not body:
-        raise InputError("has years but no column of numbers")
-    return Table(
+    return LongTable(
         "year",
         [*periods.values()] * len(body),
         [number for number, _ in body for _ in periods],
         [*names, WIDE_VALUES],
         [*columns, [cell_at(row, at) for _, row in body for at in periods]],
-        tuple(assumed),
+        tuple(notes),
         was_wide=True,
         totals={number: [cell_at(row, at) for at in totals] for number, row in body if totals},
     )
 
 
 def _with_subheadings(
-    periods: dict[int, ReportingPeriod], header: Row, below: Row
+    periods: dict[int, ReportingPeriod], header: SheetRow, below: SheetRow
 ) -> tuple[dict[int, ReportingPeriod], dict[int, str]]:
     """Where a year has several columns, the period of each, and the text that tells them apart.
 
@@ -89,12 +89,12 @@ def _with_subheadings(
     if spanned.keys() >= periods.keys() and len(set(spanned.values())) < len(spanned):
         return spanned, {at: below[at] for at in spanned}
     remarks = {at: each.remark for at, each in periods.items()}
-    if all(remarks.values()) and len({each[:2] for each in periods.values()}) < len(periods):
+    if all(remarks.values()) and len({each.extent for each in periods.values()}) < len(periods):
         return {at: each._replace(remark="") for at, each in periods.items()}, remarks
     return periods, {}
 
 
-def _is_data(row: Row, periods: Mapping[int, ReportingPeriod]) -> bool:
+def _is_data(row: SheetRow, periods: Mapping[int, ReportingPeriod]) -> bool:
     """Not a row of units or a footnote. A place may have no values at all."""
     texts = [cell_at(row, at) for at in periods]
     if filled := [text for text in texts if not cells.is_missing(text)]:

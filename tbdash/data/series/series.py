@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from tbdash.data.parsing.units import Unit
 from tbdash.data.periods import ReportingPeriod
-from tbdash.data.units import Unit
 from tbdash.numerals import Array
 
 
@@ -42,7 +42,9 @@ class Series:
         bounds = {} if self.low is None else {"low": self.low, "high": self.high}
         arrays = {"year": year, "value": self.value, **bounds}
         if any(each.kind not in ("year", "fiscal", "instant") for each in self.periods):
-            arrays["start"], arrays["end"] = np.array([each[:2] for each in self.periods], float).T
+            arrays["start"], arrays["end"] = np.array(
+                [each.extent for each in self.periods], float
+            ).T
         return arrays
 
     def where(self, kept: np.ndarray) -> "Series":

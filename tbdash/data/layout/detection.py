@@ -1,19 +1,19 @@
-"""Finding the table in a sheet, among titles and footnotes, and telling which way it runs."""
+"""Detecting a sheet's table among titles and footnotes, and whether it is long or wide."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise, zip_longest
 
-from tbdash.data import cells, headings
-from tbdash.data.limits import Limits, require_room
-from tbdash.data.long_tables import cell_at, long_table
+from tbdash.data.formats.sheets import Sheet, SheetRow
+from tbdash.data.layout.long_form import cell_at, read_long_form
+from tbdash.data.layout.period_columns import with_whole_periods
+from tbdash.data.layout.table import LongTable
+from tbdash.data.layout.wide_form import read_wide_form
+from tbdash.data.limits import Limits
+from tbdash.data.parsing import cells, headings
 from tbdash.data.periods import read_period
-from tbdash.data.periods.columns import with_whole_periods
-from tbdash.data.periods.timeline import read_time, with_footnotes
+from tbdash.data.periods.inference import read_time
 from tbdash.data.questions import Answers
-from tbdash.data.sheets import Row, Sheet
-from tbdash.data.table import Table
-from tbdash.data.wide_tables import wide_table
 from tbdash.errors import InputError
 
 _HEADER_WITHIN = 100
@@ -22,19 +22,17 @@ _LONGEST_STEP = 10
 _LONGEST_TITLE = 400
 
 
-def find_table(sheet: Sheet, limits: Limits, answers: Answers) -> Table:
-    """The sheet's first table, with a row for each period."""
+def find_table(sheet: Sheet, limits: Limits, answers: Answers) -> LongTable:
+    """The sheet's first table, in long form: with a row for each period."""
     if not sheet.rows:
         raise InputError("is empty")
     sheet = _without_comments(sheet)
+    top = sheet.rows[: _HEADER_WITHIN + _LOOK_AHEAD]
     # Short rows are padded, so it is the whole rectangle that takes room.
-    require_room(
-        len(sheet.rows) * max(map(len, sheet.rows[: _HEADER_WITHIN + _LOOK_AHEAD])), limits
-    )
-    top = [tuple(map(cells.tidy, row)) for row in sheet.rows[: _HEADER_WITHIN + _LOOK_AHEAD]]
+    limits.require("cells", len(sheet.rows) * max(map(len, top)))
     header, table = _first_table(sheet, top, limits, answers)
     title = " ".join(text for row in top[:header] for text in row if text)[:_LONGEST_TITLE]
-    return with_footnotes(with_whole_periods(replace(table, title=title), answers), sheet.rows)
+    return with_whole_periods(replace(table, title=title), sheet, answers)
 
 
 def _without_comments(sheet: Sheet) -> Sheet:
@@ -42,35 +40,35 @@ def _without_comments(sheet: Sheet) -> Sheet:
     rows = sheet.rows
     if rows[0][0] == "#" and sheet.delimiter == " ":  # NumPy writes its header so
         return replace(sheet, rows=[rows[0][1:] or ("",), *rows[1:]])
-    first = next((at for at, row in enumerate(rows) if not row[0].startswith("# ")), 0)
-    if not first or any(cells.is_number(cells.tidy(cell)) for cell in rows[first]):
+    are_comments = (row[0].startswith("# ") or "".join(row) == "#" for row in rows)
+    first = next((at for at, is_comment in enumerate(are_comments) if not is_comment), 0)
+    if not first or any(map(cells.is_number, rows[first])):
         return sheet  # the last of them may be the header
     return replace(sheet, rows=rows[first:], numbers=sheet.numbers[first:])
 
 
 def _first_table(
-    sheet: Sheet, top: Sequence[Row], limits: Limits, answers: Answers
-) -> tuple[int, Table]:
-    """The position of its header, and the table."""
+    sheet: Sheet, top: Sequence[SheetRow], limits: Limits, answers: Answers
+) -> tuple[int, LongTable]:
+    """The position of the header, and the table. Known headings are tried before contents."""
     candidates = [(at, row, top[at + 1 : at + 1 + _LOOK_AHEAD]) for at, row in enumerate(top)]
     for at, row, below in candidates:
         for column in headings.find(row, headings.TIME):
             under = [cell_at(each, column) for each in below]
             if any(read_time(text, row[column]) or text == cells.UNSAVED for text in under):
-                return at, long_table(
-                    sheet, at + 1, _joined(row, below[0], column), column, answers
-                )
+                header = _two_row_header(row, below[0], column)
+                return at, read_long_form(sheet, at + 1, header, column, answers)
         if _has_unsaved_years(row):
             raise InputError(f"row {sheet.numbers[at]:,}: a year is {cells.ABOUT_UNSAVED}")
         if columns := _periods_across(row, below):
-            return at, wide_table(sheet, at, columns, limits, answers)
+            return at, read_wide_form(sheet, at, columns, limits, answers)
     for at, row, below in candidates:
         if (unnamed := _periods_down([row, *below])) is not None:
             has_header = at > 0 and sum(map(bool, top[at - 1])) >= max(sum(map(bool, row)) - 1, 1)
             if has_header and len(top[at - 1]) > 1:
-                return at - 1, long_table(sheet, at, top[at - 1], unnamed, answers)
+                return at - 1, read_long_form(sheet, at, top[at - 1], unnamed, answers)
             blank = ("",) * max(map(len, [row, *below]))
-            return at, long_table(sheet, at, blank, unnamed, answers)
+            return at, read_long_form(sheet, at, blank, unnamed, answers)
     if len(top) == 1:
         raise InputError("has headings but no rows of data")
     raise InputError(
@@ -78,7 +76,7 @@ def _first_table(
     )
 
 
-def _joined(header: Row, below: Row, time: int) -> Row:
+def _two_row_header(header: SheetRow, below: SheetRow, time: int) -> SheetRow:
     """A header of two rows, in which `Cases` may span `Men` and `Women`, as one."""
     # A heading that is merged over both rows stands in each.
     pairs = [
@@ -96,7 +94,7 @@ def _joined(header: Row, below: Row, time: int) -> Row:
     return tuple(joined)
 
 
-def _has_unsaved_years(row: Row) -> bool:
+def _has_unsaved_years(row: SheetRow) -> bool:
     """A header in which each year but the first is a formula, such as `=B1+1`."""
     numbers = list(filter(cells.is_number, row))
     return (
@@ -112,7 +110,7 @@ def _start(text: str) -> float | None:
     return None if period is None else period.start
 
 
-def _periods_across(row: Row, below: Sequence[Row]) -> list[int]:
+def _periods_across(row: SheetRow, below: Sequence[SheetRow]) -> list[int]:
     """The columns that are headed by periods, if this is the header of a wide table."""
     starts = {at: start for at, text in enumerate(row) if (start := _start(text))}
     if not starts or any(cells.is_number(text) for at, text in enumerate(row) if at not in starts):
@@ -133,7 +131,7 @@ def _periods_across(row: Row, below: Sequence[Row]) -> list[int]:
     return list(starts) if has_values else []
 
 
-def _periods_down(rows: Sequence[Row]) -> int | None:
+def _periods_down(rows: Sequence[SheetRow]) -> int | None:
     """The first column that holds periods, close together, from the first of these rows on."""
     if len(rows) < 2 or sum(map(bool, rows[0])) < 2:
         return None
@@ -150,6 +148,6 @@ def _periods_down(rows: Sequence[Row]) -> int | None:
     return None
 
 
-def _lists_parts(rows: Sequence[Row], column: int) -> bool:
+def _lists_parts(rows: Sequence[SheetRow], column: int) -> bool:
     parts = (read_period(f"{rows[0][column]} {cell_at(row, column + 1)}") for row in rows[:2])
     return all(each is not None and each.length < 1 for each in parts)

@@ -1,12 +1,12 @@
-"""A table's cells as numbers. What `1,234` means is settled by the cells around it, or asked."""
+"""A table's cells as numbers. The decimal mark of `1,234` is inferred from others, or asked."""
 
 import math
 from collections.abc import Iterable, Sequence
 
-from tbdash.data import cells
-from tbdash.data.cells import Decimal
+from tbdash.data.layout.table import LongTable
+from tbdash.data.parsing import cells
+from tbdash.data.parsing.cells import DecimalMark
 from tbdash.data.questions import DECIMALS, AmbiguityError
-from tbdash.data.table import Table
 from tbdash.errors import InputError, quoted
 from tbdash.numerals import exact
 
@@ -17,24 +17,30 @@ _MANY = 30
 
 
 class NumberReader:
+    """Reads the `numeric` columns of a table. `decimal` is the mark, if the user has given it."""
+
     def __init__(
-        self, table: Table, numeric: Iterable[int], delimiter: str | None, decimal: Decimal | None
+        self,
+        table: LongTable,
+        numeric: Iterable[int],
+        delimiter: str | None,
+        decimal: DecimalMark | None,
     ) -> None:
-        self._table, self._numeric, self._delimiter = table, sorted(set(numeric)), delimiter
+        self.table, self._numeric, self._delimiter = table, sorted(set(numeric)), delimiter
         self._given = decimal
         # By column, where the mark is a judgement that the reader should hear of.
         self.notes: dict[int, str] = {}
-        self._marks: dict[int, Decimal | None] = {}
+        self._marks: dict[int, DecimalMark | None] = {}
 
     def read(self, column: int, row: int) -> tuple[float, ...]:
         """The cell's value, then its bounds if it has them. A missing value is NaN."""
-        text = cells.tidy(self._table.columns[column][row])
+        text = self.table.columns[column][row]
         if cells.is_missing(text) or cells.is_censored(text):
             return (math.nan,)
         return tuple(self._number(part, column, row) for part in cells.split_bounds(text))
 
     def _number(self, text: str, column: int, row: int) -> float:
-        found = cells.readings(text)
+        found = cells.parse_number(text)
         if self._given is None and len(values := set(found.values())) == 1:
             return values.pop()
         where = self._where(column, row)
@@ -42,7 +48,9 @@ class NumberReader:
             raise InputError(
                 f"{where}: {quoted(text)} is not a number; correct it or leave it empty"
             )
-        mark = self._given or self._mark(column)
+        if not self._given and column not in self._marks:
+            self._marks[column] = self._infer_mark(column)
+        mark = self._given or self._marks[column]
         if mark is None:
             meanings = {each: exact(value) for each, value in found.items()}
             raise AmbiguityError(
@@ -56,16 +64,12 @@ class NumberReader:
         return found[mark]
 
     def _where(self, column: int, row: int) -> str:
-        table = self._table
+        table = self.table
         heading = table.periods[row].label if table.was_wide else table.headings[column]
         return f"row {table.row_numbers[row]:,}, column {quoted(heading)}"
 
-    def _mark(self, column: int) -> Decimal | None:
-        if column not in self._marks:
-            self._marks[column] = self._infer_mark(column)
-        return self._marks[column]
-
-    def _infer_mark(self, column: int) -> Decimal | None:
+    def _infer_mark(self, column: int) -> DecimalMark | None:
+        """By a cell that allows only one mark, here or elsewhere; else by delimiter or size."""
         own = self._readings(column)
         shown = _marks_shown(own)
         if not shown:
@@ -84,21 +88,21 @@ class NumberReader:
             self.notes[column] = f"The decimal mark was taken to be {DECIMALS[mark].lower()}."
         return mark
 
-    def _readings(self, column: int) -> list[dict[Decimal, float]]:
-        distinct = list(dict.fromkeys(self._table.columns[column]))
+    def _readings(self, column: int) -> list[dict[DecimalMark, float]]:
+        distinct = list(dict.fromkeys(self.table.columns[column]))
         share = _MOST_EVIDENCE // min(len(self._numeric), 100)
-        parts = (part for cell in distinct[:share] for part in cells.split_bounds(cells.tidy(cell)))
-        return [found for part in parts if (found := cells.readings(part))]
+        parts = (part for cell in distinct[:share] for part in cells.split_bounds(cell))
+        return [found for part in parts if (found := cells.parse_number(part))]
 
 
-def _marks_shown(readings: Sequence[dict[Decimal, float]]) -> set[Decimal]:
+def _marks_shown(readings: Sequence[dict[DecimalMark, float]]) -> set[DecimalMark]:
     return {mark for found in readings if len(found) == 1 for mark in found}
 
 
-def _mark_by_size(readings: Sequence[dict[Decimal, float]]) -> Decimal | None:
+def _mark_by_size(readings: Sequence[dict[DecimalMark, float]]) -> DecimalMark | None:
     """The mark under which the numbers are of one size, if the other scatters them."""
 
-    def spread(mark: Decimal) -> float:
+    def spread(mark: DecimalMark) -> float:
         sizes = [abs(found[mark]) for found in readings if found[mark]] or [1]
         return max(sizes) / min(sizes)
 

@@ -1,22 +1,20 @@
-"""A table's periods. What one label leaves open is settled by the rest of its column, or asked."""
+"""A column of periods. What one label leaves open is inferred from the others, or asked."""
 
 import re
-from collections.abc import Collection, Iterable, Sequence
-from dataclasses import replace
+from collections.abc import Collection, Sequence
 from datetime import date, timedelta
 from itertools import islice, pairwise
 
-from tbdash.data import cells, headings
-from tbdash.data.names import fold, words
-from tbdash.data.periods import ReportingPeriod, read_period, vocabulary
-from tbdash.data.periods.labels import MARK, with_remark
-from tbdash.data.periods.period import YEARS, of_days
-from tbdash.data.periods.spellings import Convention, numbered_pair, tokens
+from tbdash.data.parsing import cells, headings, vocabulary
+from tbdash.data.parsing.words import fold, words
+from tbdash.data.periods.grammar import USUAL, Convention, numbered_pair, tokens
+from tbdash.data.periods.period import YEARS, ReportingPeriod, of_days
+from tbdash.data.periods.remarks import FOOTNOTE_MARK, read_period
 from tbdash.data.questions import DATE_ORDERS, YEAR_STARTS, AmbiguityError, Answers
-from tbdash.data.table import Table
 from tbdash.errors import quoted
 
-Periods = dict[str, ReportingPeriod | None]
+# A period for each label, or `None` where it names none.
+Periods = list[ReportingPeriod | None]
 
 _LATEST = 1e6
 # A spreadsheet holds a date as the number of days since the end of 1899.
@@ -26,21 +24,16 @@ _FULL_DATE = re.compile(r"\d+[-/.]\d+[-/.]\d")
 _MANY = 2_000
 _PLAIN_TIME = re.compile(r"\d{1,4}(\.\d+)?")
 _MONTH_DECIMALS = {f"{number:02}" for number in range(1, 13)} | {"1"}
-_FOOTNOTE = re.compile(
-    r"(?:Notes?: ?)?[\[(]?([*†‡§#]+|[¹²³⁴ᵃᵇᶜ]|[a-z\d](?=[\]) ]))[\])]?[ :=]*(\S.*)"
-)
 PLURALS = {"week": "weeks", "month": "months", "quarter": "quarters", "half": "half-years"}
 
 
-def read_time(
-    text: str, heading: str, convention: Convention | None = None
-) -> ReportingPeriod | None:
+def read_time(text: str, heading: str, convention: Convention = USUAL) -> ReportingPeriod | None:
     """A period of the calendar, or under a heading that names the time, any number."""
     name = fold(heading)
-    numbers = [each for each in cells.readings(text).values() if abs(each) < _LATEST]
+    numbers = [each for each in cells.parse_number(text).values() if abs(each) < _LATEST]
     number = min(numbers, key=abs, default=None)
     is_clock = number is not None and number < YEARS.stop and name in headings.CLOCK
-    if not is_clock and (period := read_period(text, convention or Convention())):
+    if not is_clock and (period := read_period(text, convention)):
         return period
     if number is None or name not in headings.TIME:
         return None
@@ -53,80 +46,75 @@ def read_time(
 
 
 def read_times(
-    spelled: Iterable[str], heading: str, answers: Answers, numbered: str | None = None
+    texts: Sequence[str], heading: str, answers: Answers, numbered: str | None = None
 ) -> tuple[Periods, list[str]]:
-    """The period of each distinct cell in a column, and notes on what was assumed.
+    """The period of each of the `texts` under a `heading`, and notes on what was assumed.
 
-    `numbered` is what the 03 of `2015-03` counts, if a heading has said so.
+    `numbered` is what the 03 of `2015-03` counts, if another heading has said so.
     """
-    texts = {cell: cells.tidy(cell) for cell in dict.fromkeys(spelled)}
-    labels = _unpacked(list(texts.values()))
-    if (instants := _instants(labels, heading)) is not None:
-        return dict(zip(texts, instants, strict=True)), []
+    distinct = list(dict.fromkeys(texts))
+    labels, notes = _unpacked(distinct), list[str]()
+    periods = _instants(labels, heading) or _periods(labels, heading, answers, numbered, notes)
+    by_text = dict(zip(distinct, periods, strict=True))
+    return [by_text[text] for text in texts], notes
+
+
+def _periods(
+    labels: list[str], heading: str, answers: Answers, numbered: str | None, notes: list[str]
+) -> Periods:
+    """Infer the convention that the labels share, and read each by it."""
     named = _year_in(heading)
     if named or not vocabulary.FISCAL.isdisjoint(words(heading)):
         labels = [f"FY{each}" if re.fullmatch(r"\d{4}", each) else each for each in labels]
     is_clock = fold(heading) in headings.CLOCK
-    notes: list[str] = []
     convention = Convention(
         _is_day_first(labels, answers, notes),
         numbered or _numbering(labels, heading, notes),
         int(answers.get("year_start") or named or _first_month(labels)),
     )
     dated = [read_period(label, convention) for label in labels]
-    found = [
+    periods = [
         period if period and not is_clock else read_time(label, heading, convention)
         for period, label in zip(dated, labels, strict=True)
     ]
     # Among calendar years, a number like 201 or 12081 is a slip or a total, and not a time.
-    if not is_clock and 2 * _count(dated) > _count(found):
-        found = dated
-    found = _of_one_sort(found)
-    periods = _with_spans_settled(dict(zip(texts, found, strict=True)))
-    if "year_start" not in answers and (fiscal := _first_fiscal(periods.values(), convention)):
+    if not is_clock and 2 * sum(map(bool, dated)) > sum(map(bool, periods)):
+        periods = dated
+    periods = _with_spans_settled(_all_instants_or_none(periods))
+    if "year_start" not in answers and (fiscal := _first_fiscal(periods, convention)):
         notes.append(
             f"The fiscal year of {quoted(fiscal.label)} was taken to start in January "
             f"{int(fiscal.start)}, as no month is named; give the month if it is another "
             "(--year-start)."
         )
-    return periods, notes
+    return periods
 
 
-def _instants(labels: Sequence[str], heading: str) -> list[ReportingPeriod] | None:
+def _instants(labels: Sequence[str], heading: str) -> Periods | None:
     """The times of a model's run, which may be very many, need none of a calendar's spellings."""
-    if fold(heading) not in headings.CLOCK or len(labels) < _MANY:
-        return None
-    if not all(map(_PLAIN_TIME.fullmatch, labels)):
+    is_long_run = fold(heading) in headings.CLOCK and len(labels) >= _MANY
+    if not is_long_run or not all(map(_PLAIN_TIME.fullmatch, labels)):
         return None
     times = map(float, labels)
     return [ReportingPeriod(t, t, "instant", label) for t, label in zip(times, labels, strict=True)]
 
 
-def _of_one_sort(found: list[ReportingPeriod | None]) -> list[ReportingPeriod | None]:
+def _all_instants_or_none(periods: Periods) -> Periods:
     """2015 is an instant beside 2015.25, and a year beside `2016 (Jan to Jun)`."""
-    kinds = {each.kind for each in found if each}
-    if "instant" not in kinds or len(kinds) == 1:
-        return found
-    if not any(each.kind == "instant" and each.start % 1 for each in found if each):
-        return [
-            each._replace(end=each.start + 1, kind="year") if each and not each.length else each
-            for each in found
-        ]
-    return [
-        each._replace(end=each.start, kind="instant")
-        if each and each.kind in ("year", "instant")
-        else None
-        for each in found
-    ]
+    has_fractions = any(each and each.kind == "instant" and each.start % 1 for each in periods)
+    if not has_fractions and all(each is None or each.kind == "instant" for each in periods):
+        return periods
+
+    def converted(period: ReportingPeriod) -> ReportingPeriod | None:
+        if not has_fractions:
+            return period if period.length else period._replace(end=period.start + 1, kind="year")
+        is_usable = period.kind in ("year", "instant")
+        return period._replace(end=period.start, kind="instant") if is_usable else None
+
+    return [each and converted(each) for each in periods]
 
 
-def _count(periods: Sequence[ReportingPeriod | None]) -> int:
-    return len(periods) - periods.count(None)
-
-
-def _first_fiscal(
-    periods: Iterable[ReportingPeriod | None], convention: Convention
-) -> ReportingPeriod | None:
+def _first_fiscal(periods: Periods, convention: Convention) -> ReportingPeriod | None:
     """The first period whose place in the calendar hangs on the month in which a year starts."""
     if convention.year_start != 1:
         return None
@@ -149,10 +137,14 @@ def _first_month(labels: Sequence[str]) -> int:
     return round(first.start % 1 * 12) + 1 if first and first.kind == "month" else 1
 
 
+def _decimals(labels: Sequence[str]) -> set[str]:
+    """The 25 of `2015.25`, from every label of that form."""
+    return {found[1] for each in labels if (found := re.fullmatch(r"\d{4}[.,](\d+)", each))}
+
+
 def _unpacked(labels: list[str]) -> list[str]:
     """`20151` is a quarter where all end in 1 to 4, and `2015.1` is October beside `2015.09`."""
-    months = [found[1] for each in labels if (found := re.fullmatch(r"\d{4}[.,](\d+)", each))]
-    if {"1", "09"} <= set(months) <= _MONTH_DECIMALS:
+    if {"1", "09"} <= _decimals(labels) <= _MONTH_DECIMALS:
         return [re.sub(r"[.,]1$", ".10", each) for each in labels]
     numbers = [label for label in labels if label.isdecimal()]
     if len(numbers) > 2 and all(re.fullmatch(r"(19|20)\d\d[1-4]", each) for each in numbers):
@@ -162,11 +154,12 @@ def _unpacked(labels: list[str]) -> list[str]:
 
 def _numbering(labels: Sequence[str], heading: str, notes: list[str]) -> str | None:
     """What the second number of `2015-03`, `2015.3` or `201503` counts."""
-    decimals = [found[1] for each in labels if (found := re.fullmatch(r"\d{4}[.,](\d+)", each))]
-    if decimals and not _are_numbered(decimals, labels, heading):
+    if (decimals := _decimals(labels)) and not _are_numbered(decimals, labels, heading):
         return None
     short = (label for label in labels if len(label) < 40 and not _FULL_DATE.match(label))
-    pairs = {label: pair for label in short if (pair := numbered_pair(MARK.sub("", label)))}
+    pairs = {
+        label: pair for label in short if (pair := numbered_pair(FOOTNOTE_MARK.sub("", label)))
+    }
     if not pairs:
         return None
     years, numbers = map(set, zip(*pairs.values(), strict=True))
@@ -187,16 +180,15 @@ def _numbering(labels: Sequence[str], heading: str, notes: list[str]) -> str | N
     return unit
 
 
-def _are_numbered(decimals: Sequence[str], labels: Sequence[str], heading: str) -> bool:
+def _are_numbered(decimals: set[str], labels: Sequence[str], heading: str) -> bool:
     """Whether 2015.1 to 2015.4, or 2015.01 to 2015.12, number the parts of a year."""
     if any(re.fullmatch(r"\d{4}([.,]0+)?", each) for each in labels):
         return False
     # A model's clock may well go 2015.1, 2015.2, but then it does not leap to the next year.
     is_within_a_year = len({each[:4] for each in labels}) == 1
-    if fold(heading) in headings.CLOCK and (is_within_a_year or len(set(decimals)) < 3):
+    if fold(heading) in headings.CLOCK and (is_within_a_year or len(decimals) < 3):
         return False
-    found = set(decimals)
-    return len(found) > 1 and (found <= set("1234") or found <= _MONTH_DECIMALS)
+    return len(decimals) > 1 and (decimals <= set("1234") or decimals <= _MONTH_DECIMALS)
 
 
 def _unit_counted(numbers: Collection[int], *, is_whole: bool) -> str:
@@ -236,48 +228,17 @@ def _is_day_first(labels: Sequence[str], answers: Answers, notes: list[str]) -> 
 def _with_spans_settled(periods: Periods) -> Periods:
     """`2000-2001` is two years if `2002-2003` follows, and `1950-1955` five if `1955-1960` does."""
     spans = {
-        cell: each
-        for cell, each in periods.items()
+        at: each
+        for at, each in enumerate(periods)
         if each and each.kind in ("span", "fiscal") and re.search(r"\d{4} ?\D+\d\d", each.label)
     }
-    ordered = sorted({each[:2] for each in spans.values()})
+    ordered = sorted({each.extent for each in spans.values()})
     steps = {round(later[0] - earlier[0]) for earlier, later in pairwise(ordered)}
     is_chained = len(ordered) > 1 and all(a[1] - 1 == b[0] for a, b in pairwise(ordered))
     are_pairs = 1 not in steps and (2 in steps or any(end - start > 1.5 for start, end in ordered))
-    for cell, span in spans.items():
+    for at, span in spans.items():
         if span.kind == "fiscal" and are_pairs and "/" not in span.label:
-            periods[cell] = span._replace(
-                start=int(span.start), end=int(span.start) + 2, kind="span"
-            )
+            periods[at] = span._replace(start=int(span.start), end=int(span.start) + 2, kind="span")
         elif span.kind == "span" and is_chained and steps != {1}:
-            periods[cell] = span._replace(end=span.end - 1)
+            periods[at] = span._replace(end=span.end - 1)
     return periods
-
-
-def with_footnotes(table: Table, rows: Sequence[Sequence[str]]) -> Table:
-    """A period with a mark, such as `2024*`, takes the footnote under the table as its remark."""
-    marks = {
-        each: (found[1] or found[2]).strip("[]()")
-        for each in set(table.periods)
-        if (found := MARK.search(each.label))
-    }
-    last = (" ".join(filter(None, map(cells.tidy, row))) for row in rows[-_SAMPLE:] if marks)
-    footnotes = {found[1]: found[2] for line in last if (found := _FOOTNOTE.fullmatch(line))}
-    remarked = {
-        each: _with_footnote(each, footnotes[mark])
-        for each, mark in marks.items()
-        if mark in footnotes
-    }
-    return (
-        replace(table, periods=[remarked.get(each, each) for each in table.periods])
-        if remarked
-        else table
-    )
-
-
-def _with_footnote(period: ReportingPeriod, footnote: str) -> ReportingPeriod:
-    text = footnote.rstrip(".").removesuffix(" only")
-    named = read_period(f"{MARK.sub('', period.label)} {text}")
-    if named is not None and named.kind == "part":
-        return named._replace(label=period.label, remark=footnote)
-    return with_remark(period, footnote)

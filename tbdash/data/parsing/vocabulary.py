@@ -1,12 +1,12 @@
-"""The words with which tables name months, quarters and other periods, in many languages."""
+"""The words that tables use for periods, units and groups of people. Add a language here."""
 
 from functools import lru_cache
 
-from tbdash.data.names import folded
+from tbdash.data.parsing.words import word_list, word_set
 
 # Where an abbreviation fits two languages, the earlier one has it.
 _MONTHS = [
-    folded(names)
+    word_list(names)
     for names in (
         "january february march april may june july august september october november december",
         "enero febrero marzo abril mayo junio julio agosto setiembre octubre noviembre diciembre",
@@ -44,8 +44,8 @@ _MONTHS = [
 ]
 _SHORTEST_ABBREVIATION = 3
 
-# The units that a word may stand for, the likeliest first: KW is a German week or a Dutch quarter.
-UNITS: dict[str, tuple[str, ...]] = {
+# The periods that a word may name, the likeliest first: KW is a German week or a Dutch quarter.
+PERIOD_NAMES: dict[str, tuple[str, ...]] = {
     word: units
     for units, names in {
         ("month",): "m mm month mes mois monat maand mese månad måned miesiąc měsíc luna ay bulan "
@@ -60,7 +60,7 @@ UNITS: dict[str, tuple[str, ...]] = {
         ("week", "quarter"): "kw",
         ("day",): "day dia jour tag dag giorno день 日 일",
     }.items()
-    for word in folded(names)
+    for word in word_list(names)
 }
 NUMERALS = {
     word: number
@@ -75,31 +75,60 @@ NUMERALS = {
         "primo secondo terzo",
         "erstes zweites drittes viertes",
     )
-    for number, word in enumerate(folded(names), start=1)
+    for number, word in enumerate(word_list(names), start=1)
 }
-YEAR = folded(
+YEAR = word_list(
     "year years yr année an año anio anno jahr jaar rok yıl tahun mwaka năm år vuosi év anul год "
     "рік година έτος سنة السنة عام वर्ष साल ปี 年 年份 년 연도"
 )
-FISCAL = frozenset(folded("fy fiscal financial ef exercice ejercicio 年度"))
+FISCAL = word_set("fy fiscal financial ef exercice ejercicio 年度")
 # These add nothing to a date: "the 1st of March", "Monday", the X that R puts before a heading.
-FILLERS = frozenset(YEAR) | frozenset(
-    folded(
-        "cy calendar y f jj г года de del do of the st nd rd th er e eme re o 第 monday "
-        "tuesday wednesday thursday friday saturday sunday mon tue wed thu fri sat sun"
-    )
+FILLERS = frozenset(YEAR) | word_set(
+    "cy calendar y f jj г года de del do of the st nd rd th er e eme re o 第 monday "
+    "tuesday wednesday thursday friday saturday sunday mon tue wed thu fri sat sun"
 )
-UNTIL = frozenset(folded("to through thru until till a à al au até hasta bis tot sd по 至 到"))
-MONTHS_COUNTED = frozenset(folded("months meses mois monate mesi bulan месяцев месяца мес 个月"))
+UNTIL = word_set("to through thru until till a à al au até hasta bis tot sd по 至 到")
+MONTHS_COUNTED = word_set("months meses mois monate mesi bulan месяцев месяца мес 个月")
 # A remark with one of these says that a row covers less than its year.
-INCOMPLETE = MONTHS_COUNTED | frozenset(
-    folded(
-        "partial part incomplete ytd far half weeks quarters parcial partiel partielle parziale "
-        "incompleto incomplet unvollständig semanas semaines wochen trimestres неполный 截至"
-    )
+INCOMPLETE = MONTHS_COUNTED | word_set(
+    "partial part incomplete ytd far half weeks quarters parcial partiel partielle parziale "
+    "incompleto incomplet unvollständig semanas semaines wochen trimestres неполный 截至"
 )
-BEGINNING = frozenset(folded("start begin beginning from desde inicio début von anfang"))
-ENDING = frozenset(folded("end ending ended to until hasta fin fim bis ende"))
+BEGINNING = word_set("start begin beginning from desde inicio début von anfang")
+ENDING = word_set("end ending ended to until hasta fin fim bis ende")
+
+SIZES = {
+    word: size
+    for size, names in {
+        100: "cent ciento cento",
+        10**3: "thousand thousands mil miles mille milliers milhares tausend ribu тыс тысяч 1k",
+        10**5: "lakh lakhs 100k",
+        10**6: "million millions millón millones milhão milhões millionen juta млн 1m",
+    }.items()
+    for word in word_list(names)
+}
+RATE = word_set("rate rates tasa taxa taux tasso coeficiente ziffer oran hızı")
+NUMBER = word_set("num number numbers count counts número nombre anzahl jumlah число")
+COUNTED = NUMBER | word_set(
+    "cases total deaths notifications people persons casos cas fälle óbitos muertes décès"
+)
+
+# Labels with these words are no places, and nor are those under a heading with one of the next.
+CATEGORIES = word_set(
+    "male female males females men women boys girls sexes hombre hombres mujer mujeres "
+    "masculino femenino feminino homens mulheres hommes femmes masculin féminin männlich "
+    "weiblich männer frauen maschi femmine mannen vrouwen laki perempuan erkek kadın мужчины "
+    "женщины 男 女 男性 女性 남자 여자 adults children under years años ans anos jahre "
+    "urban rural pulmonary extrapulmonary positive negative relapse born incidence incidencia "
+    "inzidenz prevalence mortality mortalidad mortalité population población população "
+    "susceptible infected infectious recovered"
+)
+BREAKDOWNS = word_set(
+    "sex sexo sexe gender geschlecht пол 性别 age edad âge idade etaria alter altersgruppe "
+    "возраст 年龄 category categoría catégorie kategorie status indicador indicateur indikator "
+    "показатель 指标 metric outcome compartment birthplace origin nationality ethnicity race "
+    "risk antigen vaccine disease cause form type tipo source unit units"
+)
 
 
 @lru_cache(maxsize=4096)

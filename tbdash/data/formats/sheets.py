@@ -5,15 +5,19 @@ import io
 import zipfile
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cache
+from itertools import starmap
 from pathlib import PurePosixPath
 
-from tbdash.data import delimited, workbooks
-from tbdash.data.decoding import decode
+from tbdash.data.formats import delimited, workbooks
+from tbdash.data.formats.decoding import decode
 from tbdash.data.limits import Limits, megabytes
+from tbdash.data.notes import list_rows
+from tbdash.data.parsing import cells
 from tbdash.errors import InputError
 
-Row = tuple[str, ...]
+SheetRow = tuple[str, ...]
 
 _ZIP, _GZIP, _XLS = b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0"
 _TABLES = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xls")
@@ -29,10 +33,13 @@ _OTHER_KINDS = {
 
 @dataclass(frozen=True)
 class Sheet:
-    """The rows that hold something, and the number of each in the file, counting from 1."""
+    """The rows that hold something, as `cells.tidy` gives their text.
+
+    `numbers` has the number of each row in the file, counting from 1.
+    """
 
     name: str
-    rows: list[Row]
+    rows: list[SheetRow]
     numbers: list[int]
     delimiter: str | None = None
     guessed_encoding: str | None = None
@@ -42,8 +49,7 @@ class Sheet:
         """Tab-separated text that reads as the same table, with the same row numbers."""
         lines = [""] * self.numbers[-1]
         for number, row in zip(self.numbers, self.rows, strict=True):
-            cells = (" ".join(cell.replace('"', "”").split()) for cell in row)
-            lines[number - 1] = "\t".join(cells)
+            lines[number - 1] = "\t".join(row).replace('"', "”")
         return "\n".join(lines)
 
 
@@ -55,6 +61,7 @@ class SheetReader:
         self._unpacked = self._rows = self._cells = self._sheets = 0
 
     def read(self, content: bytes, name: str) -> list[Sheet]:
+        """Every sheet in `content`, whose first bytes tell its format. Text takes the `name`."""
         if len(content) > self._limits.size:
             raise InputError(f"is larger than the limit of {megabytes(self._limits.size)}")
         if content.startswith(_GZIP):
@@ -66,13 +73,13 @@ class SheetReader:
     def _sheets_of(self, content: bytes, name: str, *, may_be_archive: bool) -> Iterator[Sheet]:
         if content.startswith(_XLS):
             with _damage_reported("xls file"):
-                yield from self._worksheets(workbooks.xls_sheets(content))
+                yield from starmap(self._sheet, workbooks.xls_sheets(content))
         elif content.startswith(_ZIP):
             with _damage_reported("zip or xlsx file"), zipfile.ZipFile(io.BytesIO(content)) as zip_:
                 # A member never yields more than its declared size, so this bounds the work.
                 self._count_unpacked(sum(member.file_size for member in zip_.infolist()))
                 if "xl/workbook.xml" in zip_.namelist():
-                    yield from self._worksheets(workbooks.xlsx_sheets(content))
+                    yield from starmap(self._sheet, workbooks.xlsx_sheets(content))
                 elif may_be_archive:
                     yield from self._members(zip_)
         else:
@@ -95,40 +102,33 @@ class SheetReader:
         for mark, kind in _OTHER_KINDS.items():
             if content[:200].removeprefix(b"\xef\xbb\xbf").lstrip().startswith(mark):
                 raise InputError(f"is {kind}, not a table: save it as CSV or xlsx")
-        if max(content.count(b"\n"), content.count(b"\r")) > 2 * self._limits.rows:
-            raise self._too_many("rows", self._limits.rows)
+        # Refuse early by counting separators. Every other line may be blank.
+        self._limits.require("rows", max(content.count(b"\n"), content.count(b"\r")) / 2)
         text, guessed = decode(content, self._encoding)
-        delimiter = delimited.delimiter_of(text)
-        if delimiter != " " and text.count(delimiter) > self._limits.cells:
-            raise self._too_many("cells", self._limits.cells)
-        return Sheet(name, *self._collect(delimited.split(text, delimiter)), delimiter, guessed)
+        delimiter = delimited.detect_delimiter(text)
+        if delimiter != " ":
+            self._limits.require("cells", text.count(delimiter))
+        sheet = self._sheet(name, delimited.split(text, delimiter))
+        return replace(sheet, delimiter=delimiter, guessed_encoding=guessed)
 
-    def _worksheets(self, worksheets: Iterable[workbooks.Worksheet]) -> Iterator[Sheet]:
-        for name, rows, notes in worksheets:
-            yield Sheet(name, *self._collect(rows), notes=notes)
-
-    def _collect(self, rows: Iterable[Sequence[str]]) -> tuple[list[Row], list[int]]:
-        limits = self._limits
+    def _sheet(self, name: str, rows: Iterable[list[str]], hidden: Sequence[int] = ()) -> Sheet:
+        notes = (f"Hidden in the workbook, but read: {list_rows(hidden)}.",) if hidden else ()
+        limits, sheet = self._limits, Sheet(name, [], [], notes=notes)
         self._sheets += 1
-        if self._sheets > limits.sheets:
-            raise self._too_many("sheets", limits.sheets)
-        kept, numbers = [], []
+        limits.require("sheets", self._sheets)
         # Cells repeat a lot, and sharing their text takes a fraction of the memory.
-        shared: dict[str, str] = {}
+        tidy = cache(cells.tidy)
         for number, row in enumerate(rows, start=1):
             self._cells += len(row) or 1
-            if self._cells > limits.cells:
-                raise self._too_many("cells", limits.cells)
-            if not any(row):
-                continue
-            self._rows += 1
-            if self._rows > limits.rows:
-                raise self._too_many("rows", limits.rows)
+            limits.require("cells", self._cells)
             if any(row[limits.columns :]):
-                raise self._too_many("columns", limits.columns)
-            kept.append(tuple(map(shared.setdefault, row[: limits.columns], row)))
-            numbers.append(number)
-        return kept, numbers
+                limits.require("columns", len(row))
+            if any(tidied := tuple(map(tidy, row[: limits.columns]))):
+                self._rows += 1
+                limits.require("rows", self._rows)
+                sheet.rows.append(tidied)
+                sheet.numbers.append(number)
+        return sheet
 
     def _count_unpacked(self, size: int) -> None:
         self._unpacked += size
@@ -136,10 +136,6 @@ class SheetReader:
             raise InputError(
                 f"unpacks to more than the limit of {megabytes(self._limits.unpacked)}"
             )
-
-    @staticmethod
-    def _too_many(what: str, limit: int) -> InputError:
-        return InputError(f"has more than the limit of {limit:,} {what}")
 
 
 @contextmanager

@@ -1,0 +1,1 @@
+"""From bytes to sheets of cells: archives, code pages, delimited text and workbooks."""

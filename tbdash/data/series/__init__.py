@@ -1,0 +1,1 @@
+"""From one place and column of a table to a time series."""
