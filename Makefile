@@ -34,7 +34,7 @@ pin:
 
 # After a change of Plotly's version: finds the parts of plotly.js that are left out when it is served.
 trim: $(VENV)/.installed node_modules/.package-lock.json
-	node tools/trim-plotly.js $(VENV)/lib/*/site-packages/plotly/package_data/plotly.min.js > tbdash/web/plotly_cuts.json
+	node tools/trim-plotly.js $(VENV)/lib/*/site-packages/plotly/package_data/plotly.min.js > tbdash/web/server/plotly_cuts.json
 
 # Fixes the defaults of new models and presets for links.
 freeze: $(VENV)/.installed

@@ -11,7 +11,7 @@ const HEADERS = { "Content-Type": "application/json", ...RESPOND_ASYNC };
 const SLOW_MS = 5000;
 
 /**
- * @param {object} request See `Request` in tbdash/web/answer.py.
+ * @param {object} request See `Request` in tbdash/web/callbacks/update.py.
  * @returns {object} The call to the page's callback, as Dash expects it.
  */
 const pageCall = (request) => ({

@@ -29,7 +29,7 @@ const arrays = new Map();
 const attachments = {};
 
 export const address = () => wanted;
-/** The content of the reply on the page: see `_render` in tbdash/web/answer.py. */
+/** The content of the reply on the page: see `_render` in tbdash/web/callbacks/update.py. */
 export const reply = () => shown;
 export const isSettled = () => !document.body.hasAttribute("data-waiting");
 
@@ -196,7 +196,7 @@ addEventListener("popstate", () => arrive(parse(location.href), "replace"));
 // Modules run in order, so every widget is listening once the document is loaded.
 addEventListener("DOMContentLoaded", start);
 
-/** The HTML holds the reply to its address, unless that was too slow: see tbdash/web/first_picture.py. */
+/** The HTML holds the reply to its address, unless that was too slow: see tbdash/web/callbacks/first_picture.py. */
 function start() {
   started = true;
   const first = JSON.parse(document.getElementById("first-reply")?.textContent ?? "null");

@@ -1,4 +1,4 @@
-// The other end of tbdash/web/packing.py.
+// The other end of tbdash/web/callbacks/packing.py.
 
 function decode([width, text]) {
   const binary = atob(text);

@@ -1,4 +1,4 @@
-// Sends each large attachment once, and keeps the token that stands for it: see tbdash/web/upload_cache.py.
+// Sends each large attachment once, and keeps the token that stands for it: see tbdash/web/server/upload_cache.py.
 import { showActivity } from "./activity.js";
 import { retrying } from "./connection.js";
 import { emit } from "./events.js";

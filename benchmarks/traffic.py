@@ -4,13 +4,13 @@ import json
 import sys
 from contextlib import AbstractContextManager
 
-from tbdash.web.answer import answer
+from tbdash.web.callbacks.update import update_page
 from tests.support.servers import Server, free_port, listening
 
 CALLBACK = "_dash-update-component"
 HEADERS = {"Content-Type": "application/json", "Accept-Encoding": "gzip"}
 # What a browser holds when a slider is released: the reply to the release before.
-_BEFORE = answer({"serial": 1, "path": "", "query": "area=999"})
+_BEFORE = update_page({"serial": 1, "path": "", "query": "area=999"})
 _HELD = {
     "have": {name: digest for name, (digest, _) in _BEFORE["regions"].items()},
     "arrays": list(json.loads(_BEFORE["packed"])["arrays"]),

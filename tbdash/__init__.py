@@ -1,7 +1,7 @@
 """Explore tuberculosis scenarios. The names in `__all__` are the public API; others may change."""
 
 from tbdash.analysis.stability import Analysis, Equilibrium
-from tbdash.analysis.thresholds import Threshold
+from tbdash.analysis.thresholds.crossings import Threshold
 from tbdash.api.basics import add_models, analyse, list_models, list_parameters, run
 from tbdash.api.comparing import compare, differences
 from tbdash.api.countries import calibrate, goal, milestones

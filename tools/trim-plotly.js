@@ -1,5 +1,5 @@
 // Finds the parts of plotly.min.js that the dashboard never runs, such as maps and WebGL, and prints where they lie.
-// Usage: node tools/trim-plotly.js PATH/plotly.min.js > tbdash/web/plotly_cuts.json
+// Usage: node tools/trim-plotly.js PATH/plotly.min.js > tbdash/web/server/plotly_cuts.json
 //
 // The bundle is a list of lazily run modules. The unwanted traces are taken out of its call to
 // `register`; the modules that nothing reaches after that are dead code.

@@ -1,4 +1,4 @@
-// The list under "Edited": what differs from the preset, each with a reset. See tbdash/web/edits.py.
+// The list under "Edited": what differs from the preset, each with a reset. See tbdash/web/components/edits.py.
 import { create, on } from "../events.js";
 
 on("reply", ({ data: { edits = [] } }) => {

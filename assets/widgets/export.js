@@ -1,4 +1,4 @@
-// The Export dialog: see tbdash/web/export_menu.py and pages/downloads.py.
+// The Export dialog: see tbdash/web/components/export_menu.py and pages/downloads.py.
 import { showActivity } from "../activity.js";
 import { format, parse, withEdits } from "../address.js";
 import { create, delegate, on } from "../events.js";

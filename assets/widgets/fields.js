@@ -1,4 +1,4 @@
-// Boxes, menus, switches, buttons and folds that edit the address: see tbdash/web/fields.py.
+// Boxes, menus, switches, buttons and folds that edit the address: see tbdash/web/components/fields.py.
 import { baselineEdits, clearing } from "../address.js";
 import { delegate } from "../events.js";
 import { asTyped } from "../numerals.js";

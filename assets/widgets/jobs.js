@@ -1,4 +1,4 @@
-// Job panels: see `job_panel` in tbdash/web/parts.py, and tbdash/web/jobs/callbacks.py.
+// Job panels: see `job_panel` in tbdash/web/components/parts.py, and tbdash/web/jobs/callbacks.py.
 // A panel's `data-state` is "running", "done", "failed" or "cancelled".
 import { backoff, CHECK_MS, isAlive } from "../connection.js";
 import { loadDash, tellDash } from "../dash.js";

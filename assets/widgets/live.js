@@ -1,4 +1,4 @@
-// While a slider is held, the verdict and the eigenvalues follow it through the server: see tbdash/web/live.py.
+// While a slider is held, the verdict and the eigenvalues follow it through the server: see tbdash/web/callbacks/live.py.
 // The body's `data-stability` is "current", "behind" (a moment old) or "pending" (too old to be shown).
 import { withEdits } from "../address.js";
 import { askOnce, replyIn } from "../callback.js";

@@ -1,4 +1,4 @@
-// The Pin button: see tbdash/web/pins.py.
+// The Pin button: see tbdash/web/components/pins.py.
 import { delegate, on } from "../events.js";
 import * as session from "../session.js";
 

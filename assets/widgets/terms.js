@@ -1,4 +1,4 @@
-// Glossary words, which open their meaning in place: see tbdash/web/terms.py.
+// Glossary words, which open their meaning in place: see tbdash/web/components/terms.py.
 import { delegate } from "../events.js";
 
 function setOpen(button, open) {

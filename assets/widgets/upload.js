@@ -1,4 +1,4 @@
-// Files that are dropped, chosen or pasted: see tbdash/web/upload.py. They last as long as the tab.
+// Files that are dropped, chosen or pasted: see tbdash/web/components/upload.py. They last as long as the tab.
 import { delegate, on } from "../events.js";
 import * as session from "../session.js";
 

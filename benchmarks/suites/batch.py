@@ -8,7 +8,7 @@ import numpy as np
 
 from benchmarks.timing import Row, in_turns, milliseconds
 from tbdash import Scenario
-from tbdash.analysis.ensemble import Members, simulate_members
+from tbdash.analysis.uncertainty.ensemble import Members, simulate_members
 from tbdash.export.sbml import to_sbml
 from tbdash.numerals import Array
 

@@ -10,7 +10,7 @@ from playwright.sync_api import sync_playwright
 
 from benchmarks.timing import Row, milliseconds
 from benchmarks.traffic import CALLBACK, HEADERS, served, tbdash_request
-from tbdash.web.static import plotly_bundle
+from tbdash.web.server.static import plotly_bundle
 from tests.support.dashboard import DESKTOP, Dashboard, launch
 from tests.support.servers import fetch
 

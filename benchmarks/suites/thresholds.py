@@ -5,9 +5,9 @@ from functools import partial
 
 from benchmarks.timing import Row, median_seconds, milliseconds, plain_solve_seconds
 from tbdash import Scenario
-from tbdash.analysis.bifurcation import find_bifurcation
-from tbdash.analysis.parameter_map import find_map
 from tbdash.analysis.stability import analyse_scenario
+from tbdash.analysis.thresholds.bifurcation import find_bifurcation
+from tbdash.analysis.thresholds.parameter_map import find_map
 from tbdash.figures.bifurcation import bifurcation_figure
 from tbdash.figures.parameter_map import map_figure
 from tbdash.solver import cache

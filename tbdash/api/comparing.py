@@ -4,14 +4,14 @@ import os
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING
 
-from tbdash.analysis.comparison import compare_scenarios
-from tbdash.analysis.differences import differing_settings
+from tbdash.analysis.outcomes.comparison import compare_scenarios
 from tbdash.api.basics import data_frame
 from tbdash.api.files import Source, open_source
 from tbdash.errors import InputError
-from tbdash.links.lineup import automatic_name, lineup, unused_name
 from tbdash.links.link import Link
+from tbdash.links.scenario_set import automatic_name, scenario_set, unused_name
 from tbdash.scenario import Scenario
+from tbdash.text.scenarios import differing_settings
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -58,7 +58,7 @@ def differences(scenarios: Sources) -> "pd.DataFrame":
 def name_each(links: Sequence[Link]) -> tuple[dict[str, Scenario], str]:
     """The scenarios to compare, and the name of their baseline."""
     if len(links) == 1:
-        shown = lineup(links[0])
+        shown = scenario_set(links[0])
         return shown.scenarios, shown.baseline
     mixed = len({link.scenario.model for link in links}) > 1
     named: dict[str, Scenario] = {}

@@ -6,8 +6,8 @@ from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any, Literal
 
 from tbdash.analysis.fitting import Curve, Start, fit_scenario
+from tbdash.analysis.fitting.column_mapping import choose_columns, match, usual_start
 from tbdash.analysis.fitting.flows import Flows
-from tbdash.analysis.matching import choose_columns, match, usual_start
 from tbdash.api.basics import Parameters, as_scenario, data_frame
 from tbdash.data import read_dataset, read_file
 from tbdash.progress import Progress, silently

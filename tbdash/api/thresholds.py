@@ -5,11 +5,11 @@ With interventions, each describes the values in force at the horizon.
 
 from typing import TYPE_CHECKING, Any, Literal
 
-from tbdash.analysis.bifurcation import find_bifurcation
-from tbdash.analysis.parameter_map import find_map
-from tbdash.analysis.phase_plane import DEFAULT_STARTS, find_phase_plane
 from tbdash.analysis.stability import scenario_warnings
-from tbdash.analysis.thresholds import Threshold, find_threshold
+from tbdash.analysis.thresholds.bifurcation import find_bifurcation
+from tbdash.analysis.thresholds.crossings import Threshold, find_threshold
+from tbdash.analysis.thresholds.parameter_map import find_map
+from tbdash.analysis.thresholds.phase_plane import DEFAULT_STARTS, find_phase_plane
 from tbdash.api.basics import Parameters, as_scenario, data_frame
 from tbdash.scenario import Scenario
 

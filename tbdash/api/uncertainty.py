@@ -6,18 +6,18 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
-from tbdash.analysis import chance
-from tbdash.analysis.elasticity import r0_elasticities
-from tbdash.analysis.ensemble import Members, simulate_members
-from tbdash.analysis.ranges import DEFAULT_SEED, Vary
-from tbdash.analysis.sensitivity import (
+from tbdash.analysis.simulation import DEFAULT_POINTS, MAX_POINTS
+from tbdash.analysis.uncertainty import stochastic_runs
+from tbdash.analysis.uncertainty.elasticity import r0_elasticities
+from tbdash.analysis.uncertainty.ensemble import Members, simulate_members
+from tbdash.analysis.uncertainty.sampling import DEFAULT_SEED, Vary
+from tbdash.analysis.uncertainty.sensitivity import (
     DEFAULT_SAMPLES,
     Spread,
     global_sensitivity,
     percentiles,
     uncertainty_bands,
 )
-from tbdash.analysis.simulation import DEFAULT_POINTS, MAX_POINTS
 from tbdash.api.basics import Parameters, as_scenario, data_frame
 from tbdash.errors import InputError
 from tbdash.numerals import Array, parse_number, whole_within
@@ -161,10 +161,10 @@ def stochastic(
     *,
     population: int | None = None,
     cases: int | None = None,
-    runs: int = chance.DEFAULT_RUNS,
+    runs: int = stochastic_runs.DEFAULT_RUNS,
     method: Literal["auto", "exact", "tau"] = "auto",
     seed: int = DEFAULT_SEED,
-    points: int = chance.POINTS,
+    points: int = stochastic_runs.POINTS,
     progress: Progress = silently,
 ) -> StochasticRuns:
     """Simulate whole people at random, by Gillespie's direct method or by tau-leaping.
@@ -185,8 +185,8 @@ def stochastic(
     Returns:
         `StochasticRuns`: every run, their percentiles and the chance of extinction.
     """
-    people = chance.community(as_scenario(model, parameters), population, cases)
-    found = chance.run_by_chance(people, runs, method, seed, points, progress)
+    people = stochastic_runs.community(as_scenario(model, parameters), population, cases)
+    found = stochastic_runs.run_stochastic(people, runs, method, seed, points, progress)
     time, (extinct, low, high) = found.time, found.extinct
     return StochasticRuns(
         found.method,

@@ -9,25 +9,25 @@ import htpy as h
 from htpy import Node
 from markupsafe import Markup
 
-from tbdash.analysis.comparison import compare_scenarios
-from tbdash.analysis.differences import departures, describe_change, describe_start, preset_label
-from tbdash.analysis.outlook import outlook
+from tbdash.analysis.outcomes.comparison import compare_scenarios
 from tbdash.analysis.simulation import simulate, start_state
 from tbdash.analysis.stability import analyse_scenario
 from tbdash.changes import Change
 from tbdash.countries.milestones import YEARS, covers_base_year, measures_of, standings
-from tbdash.countries.wording import outlook as milestone_outlook
 from tbdash.errors import SolveError
-from tbdash.export import summary
 from tbdash.export.drawing import chart
 from tbdash.figures.over_time import compartments_figure
 from tbdash.figures.overlay import measures, overlay_figure
 from tbdash.figures.style import amount_label, compartment_label
-from tbdash.links.lineup import UNNAMED, Lineup, automatic_name, lineup
 from tbdash.links.link import Link
 from tbdash.links.packed import shortened
+from tbdash.links.scenario_set import UNNAMED, ScenarioSet, automatic_name, scenario_set
 from tbdash.numerals import readable, readable_r0
 from tbdash.scenario import Scenario
+from tbdash.text import comparisons
+from tbdash.text.countries import outlook as milestone_outlook
+from tbdash.text.scenarios import departures, describe_change, describe_start, preset_label
+from tbdash.text.verdict import verdict_text
 
 # A longer address makes a code too fine to scan at the size it is printed.
 _LONGEST_QR = 400
@@ -39,17 +39,17 @@ _PAGE_WIDTH, _PAGE_HEIGHT, _LETTER = 527, 780, 0.5
 def report(link: Link, address: str, script: str | None = None) -> str:
     """A document that needs no other file. Given the address of a `script`, it can print itself."""
     scenario, declared = link.scenario, link.scenario.model.declaration
-    shown = lineup(link)
+    shown = scenario_set(link)
     comparison = compare_scenarios(shown.scenarios, shown.baseline)
     title = link.name or (
         shown.current if shown.current in shown.pins else automatic_name(scenario, link)
     )
-    outcomes = [["Outcome", *summary.header(comparison)], *summary.outcome_rows(comparison)]
+    outcomes = [["Outcome", *comparisons.header(comparison)], *comparisons.outcome_rows(comparison)]
     pins = [_describe_pin(name, shown) for name in shown.pins]
-    notes = [summary.sentence(comparison)] if comparison.others else []
+    notes = [comparisons.sentence(comparison)] if comparison.others else []
     if comparison.others and shown.current == UNNAMED:
         notes.append(f"“{UNNAMED}” is the subject of this report: {title}.")
-    notes += [*_milestones(scenario), *summary.cautions(comparison)]
+    notes += [*_milestones(scenario), *comparisons.cautions(comparison)]
     settings = list(_settings(scenario, shown.history))
     prose = [declared.summary, declared.source, *notes, *pins, *settings, *declared.limits, address]
     headline, explanation, doubts = _verdict(scenario)
@@ -93,7 +93,7 @@ def _verdict(scenario: Scenario) -> tuple[str, str, list[str]]:
         analysis = analyse_scenario(scenario)
     except SolveError as error:
         return "There is no verdict.", f"{error}.", []
-    words = outlook(analysis, simulate(scenario))
+    words = verdict_text(analysis, simulate(scenario))
     without = ", without imports" if analysis.imports else ""
     return (
         f"{words.headline}. R0 is {readable_r0(analysis.r0)}{without}.",
@@ -102,7 +102,7 @@ def _verdict(scenario: Scenario) -> tuple[str, str, list[str]]:
     )
 
 
-def _charts(shown: Lineup) -> Iterator[Node]:
+def _charts(shown: ScenarioSet) -> Iterator[Node]:
     scenario = shown.scenarios[shown.current]
     states = compartments_figure(scenario, simulate(scenario), history=shown.history)
     active = [trace for trace in states["data"] if "yaxis" in trace]
@@ -119,7 +119,7 @@ def _charts(shown: Lineup) -> Iterator[Node]:
     yield chart(f"{title}, {amount}", states, active or states["data"])
 
 
-def _describe_pin(name: str, shown: Lineup) -> str:
+def _describe_pin(name: str, shown: ScenarioSet) -> str:
     """From the baseline where that is a pin and nearer than the preset, as a country is."""
     scenario, baseline = shown.scenarios[name], shown.scenarios[shown.baseline]
     past = shown.history if set(shown.history) <= set(scenario.changes) else ()
@@ -143,7 +143,10 @@ def _settings(scenario: Scenario, history: Sequence[Change]) -> Iterator[str]:
     added = [each for each in scenario.changes if each not in history]
     for heading, changes in (("Interventions", added), ("The baseline's history", history)):
         if changes:
-            described = (describe_change(scenario.model, each) for each in changes)
+            described = (
+                describe_change(scenario.model, each, scenario.calendar is not None)
+                for each in changes
+            )
             yield f"{heading}. {'. '.join(described)}."
 
 
@@ -171,7 +174,7 @@ def _values(scenario: Scenario) -> Node:
     ]
 
 
-def _table(caption: str, rows: Sequence[summary.Row]) -> Node:
+def _table(caption: str, rows: Sequence[comparisons.Row]) -> Node:
     header, *body = rows
     lines = [h.tr[h.th(scope="row")[first], [h.td[cell] for cell in rest]] for first, *rest in body]
     return h.div(".scrolls", tabindex="0", role="region", aria_label=caption)[
@@ -204,7 +207,7 @@ def _footer(address: str) -> Node:
     ]
 
 
-def _type_size(prose: Sequence[str], rows: Sequence[summary.Row], scenario: Scenario) -> float:
+def _type_size(prose: Sequence[str], rows: Sequence[comparisons.Row], scenario: Scenario) -> float:
     """The largest size at which a cautious count of the lines fits the page."""
     values = len(scenario.model.parameters) + len(scenario.model.compartments)
     legend = "".join(f"{name:<30}" for name in rows[0])

@@ -11,7 +11,7 @@ from tbdash import tomlfile
 from tbdash.errors import InputError, within
 from tbdash.links.defaults import linked_defaults
 from tbdash.links.link import MAX_NAME, MAX_PINS, Link, Pin, tidy_name
-from tbdash.links.spelling import NONE
+from tbdash.links.query import NONE
 from tbdash.models.catalog import get_model
 from tbdash.numerals import exact
 from tbdash.scenario import ENDEMIC, MAX_CHANGES, Scenario

@@ -11,18 +11,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tbdash import progress
-from tbdash.analysis.comparison import COUNTED, Comparison, compare_scenarios
-from tbdash.analysis.differences import describe_change, describe_start, preset_label
 from tbdash.analysis.fitting import Observation, predict
+from tbdash.analysis.outcomes.comparison import COUNTED, Comparison, compare_scenarios
 from tbdash.analysis.simulation import simulate, simulate_at, start_state
 from tbdash.analysis.stability import analyse_scenario, effective_over_time
 from tbdash.errors import InputError, TbdashError
-from tbdash.export import summary
-from tbdash.links.lineup import lineup
 from tbdash.links.link import Link, tidy_name
+from tbdash.links.scenario_set import scenario_set
 from tbdash.numerals import whole_within
 from tbdash.scenario import Scenario
 from tbdash.solver.trajectory import Trajectory
+from tbdash.text import comparisons
+from tbdash.text.scenarios import describe_change, describe_start, preset_label
 
 Cell = str | float | None
 Rows = Iterable[Sequence[Cell]]
@@ -88,7 +88,7 @@ def workbook(link: Link, address: str, points: int | str) -> bytes:
     from openpyxl import Workbook
 
     points = whole_within(points, 2, MAX_WORKBOOK_POINTS, "a workbook's points")
-    shown = lineup(link)
+    shown = scenario_set(link)
     with progress.reporting_to(progress.silently):  # the bar is for the rows, which take longer
         comparison = compare_scenarios(shown.scenarios, shown.baseline)
     about = ["Link", address], ["Baseline", shown.baseline]
@@ -103,7 +103,7 @@ def workbook(link: Link, address: str, points: int | str) -> bytes:
         "About": [
             ["Item", "Value"],
             *about,
-            *(["Note", each] for each in summary.cautions(comparison)),
+            *(["Note", each] for each in comparisons.cautions(comparison)),
         ],
     }
     book = Workbook(write_only=True)
@@ -159,7 +159,7 @@ def _looks_like_a_formula(cell: Cell) -> bool:
 
 def _with_results(link: Link) -> dict[str, Scenario]:
     """The current scenario, then each pin."""
-    shown = lineup(link)
+    shown = scenario_set(link)
     return {name: shown.scenarios[name] for name in [shown.current, *shown.pins]}
 
 

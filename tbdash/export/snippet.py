@@ -4,14 +4,14 @@ import json
 from collections.abc import Iterator
 
 from tbdash.links.defaults import snapshot
-from tbdash.links.lineup import lineup
 from tbdash.links.link import Link
+from tbdash.links.scenario_set import scenario_set
 from tbdash.models.catalog import is_shipped
 from tbdash.scenario import Scenario
 
 
 def python_snippet(link: Link) -> str:
-    shown = lineup(link)
+    shown = scenario_set(link)
     own = sorted({each.model.id for each in shown.scenarios.values() if not is_shipped(each.model)})
     lines = ["import tbdash", ""]
     if own:

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from tbdash.analysis.bifurcation import Bifurcation, Branch
-from tbdash.analysis.measures import measures
 from tbdash.analysis.stability import Analysis
+from tbdash.analysis.thresholds.bifurcation import Bifurcation, Branch
+from tbdash.analysis.thresholds.measures import measures
 from tbdash.figures import style
 from tbdash.figures.steady import lever_axis, measure_labels, named_once, points
 from tbdash.figures.style import Figure, Trace

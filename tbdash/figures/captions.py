@@ -1,10 +1,10 @@
 """What a downloaded picture says about its scenario, so that it can be read away from the page."""
 
-from tbdash.analysis.differences import departures, preset_label
 from tbdash.analysis.stability import analyse_scenario
 from tbdash.errors import SolveError
 from tbdash.numerals import readable_r0
 from tbdash.scenario import Scenario
+from tbdash.text.scenarios import departures, preset_label
 
 
 def scenario_caption(scenario: Scenario, r0: float | None = None) -> str:

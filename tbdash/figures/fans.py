@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from tbdash.analysis.chance import Chance
-from tbdash.analysis.outcomes import infectious_states
-from tbdash.analysis.sensitivity import Spread, percentiles
+from tbdash.analysis.uncertainty.quantities import infectious_states
+from tbdash.analysis.uncertainty.sensitivity import Spread, percentiles
+from tbdash.analysis.uncertainty.stochastic_runs import StochasticEnsemble
 from tbdash.figures import style
 from tbdash.figures.style import COLOURS, Figure, Trace, Unmarked
 from tbdash.numerals import Array
@@ -50,7 +50,7 @@ def compartment_bands_figure(
     return _over_time(scenario, history, traces, amount)
 
 
-def runs_figure(chance: Chance, history: Unmarked = ()) -> Figure:
+def runs_figure(chance: StochasticEnsemble, history: Unmarked = ()) -> Figure:
     """The infected: a few single runs, the fan of all of them, and the equations' curve."""
     time, counts = chance.time, chance.series["all_infected"]
     thin = {"line": {"color": style.MUTED, "width": 0.75}, "opacity": 0.5, "hoverinfo": "skip"}
@@ -73,7 +73,7 @@ def runs_figure(chance: Chance, history: Unmarked = ()) -> Figure:
     )
 
 
-def extinction_figure(chance: Chance, history: Unmarked = ()) -> Figure:
+def extinction_figure(chance: StochasticEnsemble, history: Unmarked = ()) -> Figure:
     time, extinct, label = chance.time, chance.extinct, "Nobody infected"
     quiet = 100 * chance.none_infectious.value
     traces = [

@@ -7,7 +7,7 @@ from tbdash.analysis.stability import effective_reproduction
 from tbdash.errors import TbdashError
 from tbdash.figures import style
 from tbdash.figures.style import Figure, Trace
-from tbdash.links.lineup import UNNAMED, Lineup
+from tbdash.links.scenario_set import UNNAMED, ScenarioSet
 from tbdash.models.model import Model
 from tbdash.numerals import Array
 from tbdash.scenario import Scenario
@@ -17,7 +17,7 @@ _RATE = "Per 100,000 people a year"
 
 
 @dataclass(frozen=True)
-class Measure:
+class OverlaidSeries:
     """An output, a compartment of `model`, or with neither, the effective reproduction number."""
 
     label: str
@@ -47,37 +47,37 @@ class Measure:
         return {"compartment": self.compartment, "share": self.share}
 
 
-def measures(shown: Lineup, *, shares: bool = False) -> dict[str, Measure]:
+def measures(shown: ScenarioSet, *, shares: bool = False) -> dict[str, OverlaidSeries]:
     """The outputs that any of the scenarios has, and the current model's compartments."""
     model = shown.scenarios[shown.current].model
     outputs = {name for each in shown.scenarios.values() for name in each.model.outputs}
     amount = "Share of the population" if shares else style.amount_label(model)
     return {
         **{
-            name: Measure(label, _RATE, model, output=name)
+            name: OverlaidSeries(label, _RATE, model, output=name)
             for name, (label, _) in style.OUTPUTS.items()
             if name in outputs
         },
         **{
-            f"in.{name}": Measure(
+            f"in.{name}": OverlaidSeries(
                 style.compartment_label(model, name), amount, model, None, index, shares
             )
             for index, name in enumerate(model.compartments)
         },
-        "reproduction": Measure(
+        "reproduction": OverlaidSeries(
             "Effective reproduction number", "New infections per infection", model
         ),
     }
 
 
-def scenario_look(shown: Lineup, name: str) -> dict[str, str]:
+def scenario_look(shown: ScenarioSet, name: str) -> dict[str, str]:
     if name in shown.pins:
         return style.look(shown.pins.index(name))
     return {"colour": style.MUTED if name == shown.baseline else style.INK}
 
 
 def overlay_figure(
-    shown: Lineup, measure: Measure, *, log: bool = False, live: bool = True
+    shown: ScenarioSet, measure: OverlaidSeries, *, log: bool = False, live: bool = True
 ) -> tuple[Figure, list[str]]:
     """The figure, and the names of the scenarios that have no curve in it."""
     dated = all(each.calendar is not None for each in shown.scenarios.values())
@@ -124,7 +124,7 @@ def overlay_figure(
     return figure, [name for name, trace in traces.items() if trace is None]
 
 
-def _change_marks(shown: Lineup, dated: bool) -> list[dict[str, object]]:
+def _change_marks(shown: ScenarioSet, dated: bool) -> list[dict[str, object]]:
     """A line in the scenario's colour wherever one of its interventions starts or is undone.
 
     Those that all of several scenarios share, or a country's history, explain no gap.

@@ -3,8 +3,8 @@
 import numpy as np
 from contourpy import contour_generator
 
-from tbdash.analysis.measures import burden_name
-from tbdash.analysis.parameter_map import ParameterMap
+from tbdash.analysis.thresholds.measures import burden_name
+from tbdash.analysis.thresholds.parameter_map import ParameterMap
 from tbdash.figures import style
 from tbdash.figures.steady import lever_axis, measure_labels, points
 from tbdash.figures.style import Figure, Trace

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from tbdash.analysis.phase_plane import PhasePlane
+from tbdash.analysis.thresholds.phase_plane import PhasePlane
 from tbdash.figures import style
 from tbdash.figures.steady import named_once, points
 from tbdash.figures.style import Figure, Trace

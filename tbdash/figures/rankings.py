@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from tbdash.analysis.sensitivity import Sensitivity
+from tbdash.analysis.uncertainty.sensitivity import Sensitivity
 from tbdash.figures import style
 from tbdash.figures.style import COLOURS, Figure, Trace
 from tbdash.models.model import Model

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from tbdash.analysis.levers import Lever, Span
-from tbdash.analysis.measures import INFECTED, measure_names
+from tbdash.analysis.thresholds.control_parameter import ControlParameter, Span
+from tbdash.analysis.thresholds.measures import INFECTED, measure_names
 from tbdash.figures import style
 from tbdash.figures.style import Trace
 from tbdash.models.model import Model
@@ -21,7 +21,7 @@ def measure_labels(model: Model) -> dict[str, str]:
     return {name: labels[name] for name in measure_names(model)}
 
 
-def lever_axis(lever: Lever, span: Span) -> dict[str, Any]:
+def lever_axis(lever: ControlParameter, span: Span) -> dict[str, Any]:
     log, share = lever.is_log(span), lever.parameter.unit == SHARE
     return style.axis(
         style.parameter_label(lever.model, lever.name),

@@ -16,7 +16,7 @@ from tbdash.analysis.stability import (
     state_without_tb,
 )
 from tbdash.analysis.stability.roots import all_roots
-from tbdash.analysis.thresholds import find_threshold, reaches
+from tbdash.analysis.thresholds.crossings import find_threshold, reaches
 from tbdash.errors import InputError, unknown
 from tbdash.lessons.schema import Data
 from tbdash.numerals import Array, exact, number_within, readable, whole_within

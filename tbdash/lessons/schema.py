@@ -47,7 +47,7 @@ class Choice(Table):
     when: Formula
 
 
-class Estimate(Table):
+class EstimateQuestion(Table):
     """A guess is right if it is off by no more than the share `within` of the answer."""
 
     answer: Formula
@@ -74,7 +74,7 @@ class Step(Table):
     setting: Prose
     question: Line
     choices: list[Choice] = Field([], max_length=6)
-    estimate: Estimate | None = None
+    estimate: EstimateQuestion | None = None
     task: Line
     sliders: list[Name] = Field(min_length=1, max_length=3)
     goal: Formula

@@ -10,7 +10,7 @@ from tbdash.changes import Change
 from tbdash.errors import InputError, quoted
 from tbdash.links.defaults import VERSION, linked_defaults
 from tbdash.links.packed import unpacked
-from tbdash.links.spelling import Pairs, Problems, first_of_each, read, spell
+from tbdash.links.query import Pairs, Problems, first_of_each, read, spell
 from tbdash.numerals import whole_within
 from tbdash.scenario import Scenario
 

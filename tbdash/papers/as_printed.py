@@ -11,7 +11,7 @@ from tbdash.papers.catalog import all_papers
 from tbdash.papers.forms import POPULATION, Form, form_in, printed_forms
 from tbdash.papers.integrate import follow
 from tbdash.scenario import Period, Scenario
-from tbdash.solver.cache import remember
+from tbdash.solver.cache import cached
 from tbdash.solver.trajectory import PER, values_in_force
 
 _NOTHING = -1
@@ -65,7 +65,7 @@ def run_forms(
         return path.time, path.rows, np.array(_NOTHING if path.culprit is None else path.culprit)
 
     inputs = ("printed", general.printed, counts.tolist(), tuple(periods), len(times))
-    time, rows, culprit = remember(general.model, inputs, compute)
+    time, rows, culprit = cached(general.model, inputs, compute)
     states, totals = rows[: len(counts)], rows[len(counts) :]
     *flows, population = general.readings(states, values_in_force(periods, time))
     outputs = dict(zip(general.printed.outputs, flows, strict=True))

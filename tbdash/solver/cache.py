@@ -36,7 +36,7 @@ _lock = threading.Lock()
 _private: ContextVar[LRUCache[str, Arrays] | None] = ContextVar("private", default=None)
 
 
-def remember(model: Model, inputs: tuple[object, ...], compute: Callable[[], Arrays]) -> Arrays:
+def cached(model: Model, inputs: tuple[object, ...], compute: Callable[[], Arrays]) -> Arrays:
     """What `compute` gives, read-only. The `repr` of `inputs` must tell all its cases apart."""
     key = f"tbdash:{VERSION}:{model.digest}:{hashlib.sha256(repr(inputs).encode()).hexdigest()}"
     own = _private.get()

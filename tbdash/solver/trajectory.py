@@ -11,7 +11,7 @@ import numpy as np
 from tbdash.models.model import Model
 from tbdash.numerals import Array
 from tbdash.scenario import Period
-from tbdash.solver.cache import remember
+from tbdash.solver.cache import cached
 from tbdash.solver.integrate import integrate
 
 PER = 100_000
@@ -76,7 +76,7 @@ def solve(
         tuple(periods),
         hashlib.sha256(times.tobytes()).hexdigest(),
     )
-    states, totals = remember(model, inputs, lambda: integrate(model, start, periods, times))
+    states, totals = cached(model, inputs, lambda: integrate(model, start, periods, times))
     return Trajectory(model, times, states, totals, periods)
 
 

@@ -13,12 +13,14 @@ from tbdash.lessons.catalog import check_own_lessons
 from tbdash.models.catalog import all_models
 from tbdash.scenario import Scenario
 from tbdash.solver.logarithms import log_derivative
-from tbdash.web import first_picture, hosting, preview, site, static, upload_cache
-from tbdash.web.answer import answer
-from tbdash.web.frame import NAME, index_template
+from tbdash.web import site
+from tbdash.web.callbacks import first_picture, model_script
+from tbdash.web.callbacks.update import update_page
+from tbdash.web.components.frame import NAME, index_template
 from tbdash.web.jobs import callbacks, overflow
 from tbdash.web.jobs.manager import JobManager
-from tbdash.web.refusals import callback_failed
+from tbdash.web.server import hosting, static, upload_cache
+from tbdash.web.server.refusals import callback_failed
 
 
 def create_app() -> Dash:
@@ -40,17 +42,17 @@ def create_app() -> Dash:
     job_stores = callbacks.install(app, manager)
     app.layout = html.Div([dcc.Store(id="request"), dcc.Store(id="reply"), *job_stores])
     app.callback(Output("reply", "data"), Input("request", "data"), prevent_initial_call=True)(
-        answer
+        update_page
     )
     # Its first call tells the browser that Dash's renderer is ready for a job.
     app.clientside_callback(  # type: ignore[no-untyped-call]
         "() => { window.dispatchEvent(new Event('dash-ready')); }", Input("reply", "data")
     )
-    for blueprint in (static.blueprint, preview.blueprint, *site.blueprints()):
+    for blueprint in (static.blueprint, model_script.blueprint, *site.blueprints()):
         server.register_blueprint(blueprint, url_prefix=prefix.rstrip("/"))
     overflow.install(app, manager.queue, manager.local)
     hosting.install(app)
-    upload_cache.install(app, lambda: manager.queue.crew.store)
+    upload_cache.install(app, lambda: manager.queue.backend.store)
     first_picture.install(app)
     return app
 
@@ -63,7 +65,7 @@ def warm_up() -> None:
             simulate(scenario)
             analyse_scenario(scenario)
         log_derivative(model)
-        preview.model_script(model)
+        model_script.model_script(model)
     check_own_lessons()
     # Or each full collection would go through all of this again, and hold up every thread.
     gc.freeze()

@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 from htpy import Node
 
 from tbdash.progress import Progress
-from tbdash.web.controls import all_controls
-from tbdash.web.visit import Visit
+from tbdash.web.components.sidebar import all_controls
+from tbdash.web.context import PageContext
 
-Render = Callable[[Visit], Node]
+Render = Callable[[PageContext], Node]
 # Slow work, run away from the web workers. It reports the share done and returns what to show.
-Job = Callable[[Visit, Progress], Node]
+Job = Callable[[PageContext, Progress], Node]
 
 
 @dataclass(frozen=True)

@@ -8,14 +8,14 @@ from flask import Flask
 
 from tbdash.errors import InputError
 from tbdash.web.app import create_app, warm_up
-from tbdash.web.hosting import path_prefix
-from tbdash.web.http_server import HttpServer
+from tbdash.web.server.hosting import path_prefix
+from tbdash.web.server.http_server import HttpServer
 
 THREADS = 4
 # `select` on Windows takes at most 512.
 _SINGLE_PROCESS_CONNECTIONS = 480
 GUNICORN_SETTINGS = {
-    "worker_class": "tbdash.web.gunicorn_worker.BufferingWorker",
+    "worker_class": "tbdash.web.server.gunicorn_worker.BufferingWorker",
     "threads": THREADS,
     "limit_request_line": 8190,  # for gunicorn's own workers; a link may take 7,500
     "graceful_timeout": 5,

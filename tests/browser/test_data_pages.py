@@ -7,7 +7,7 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 
 from tbdash import run
-from tbdash.web.upload import PAGE_LIMITS
+from tbdash.web.components.upload import PAGE_LIMITS
 from tests.support.jobs import job_panel, run_job, start_job
 from tests.support.servers import gunicorn
 from tests.support.tables import CASES, CLEAN, TABLES, YEARS, burden, xlsx

@@ -10,8 +10,8 @@ import tbdash
 from tbdash import Scenario
 from tbdash.analysis.simulation import simulate
 from tbdash.analysis.stability import effective_reproduction
-from tbdash.web.preview import script_path
-from tbdash.web.static import asset_path
+from tbdash.web.callbacks.model_script import script_path
+from tbdash.web.server.static import asset_path
 from tests.support import by_hand
 from tests.support.dashboard import CALLBACK
 from tests.support.sampling import MODELS, slider_scenario

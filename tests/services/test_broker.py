@@ -12,7 +12,7 @@ import redis
 from tbdash.errors import InputError
 from tbdash.solver import redis_client
 from tbdash.solver.redis_client import RedisAddress
-from tbdash.web.jobs.broker import CeleryCrew
+from tbdash.web.jobs.broker import CeleryBackend
 from tests.support.caller import Caller
 from tests.support.servers import free_port, gunicorn, listening
 from tests.support.services import TRIAL_PAGES, job_worker, redis_server
@@ -45,8 +45,8 @@ def tls(tmp_path_factory):
         yield server
 
 
-def crew_for(url, timeout=30):
-    return CeleryCrew(RedisAddress.parse(url, "THE_URL"), timeout)
+def backend_for(url, timeout=30):
+    return CeleryBackend(RedisAddress.parse(url, "THE_URL"), timeout)
 
 
 @pytest.mark.parametrize(
@@ -63,9 +63,9 @@ def crew_for(url, timeout=30):
 def test_the_store_and_celery_read_a_url_alike(tls, monkeypatch, rest):
     monkeypatch.setenv("CELERY_BROKER_URL", "memory://")
     tls.client.flushall()
-    crew = crew_for(tls.spell(rest))
-    crew.store.put("mark", b"", 60)
-    crew.send("job")
+    backend = backend_for(tls.spell(rest))
+    backend.store.put("mark", b"", 60)
+    backend.send("job")
     assert (tls.client.exists("mark"), tls.client.llen("tbdash")) == (1, 1)
 
 
@@ -81,9 +81,9 @@ def test_the_store_and_celery_read_a_url_alike(tls, monkeypatch, rest):
 @pytest.mark.parametrize("user", ["store", "Celery"])
 def test_an_untrusted_certificate_is_refused_and_the_log_says_so(tls, caplog, rest, user):
     tls.client.flushall()
-    crew = crew_for(tls.spell(rest))
+    backend = backend_for(tls.spell(rest))
     with pytest.raises(ConnectionError):
-        crew.send("job") if user == "Celery" else crew.store.put("mark", b"", 60)
+        backend.send("job") if user == "Celery" else backend.store.put("mark", b"", 60)
     assert tls.client.keys() == []
     assert "its certificate is not trusted" in caplog.text
 
@@ -118,8 +118,8 @@ def test_a_faulty_url_is_refused_without_quoting_its_password(url, cause):
 @pytest.mark.parametrize("first", ["store", "Celery"])
 def test_a_broker_that_hangs_is_waited_for_once_and_used_again_later(caplog, monkeypatch, first):
     with redis_server() as server:
-        crew = crew_for(f"{server.url}?socket_timeout=3600", timeout=1)
-        calls = [lambda: crew.store.has("mark"), lambda: crew.send("job")]
+        backend = backend_for(f"{server.url}?socket_timeout=3600", timeout=1)
+        calls = [lambda: backend.store.has("mark"), lambda: backend.send("job")]
         monkeypatch.setattr(redis_client, "REST_SECONDS", 3600)
         server.process.send_signal(signal.SIGSTOP)
         try:
@@ -129,7 +129,7 @@ def test_a_broker_that_hangs_is_waited_for_once_and_used_again_later(caplog, mon
         finally:
             server.process.send_signal(signal.SIGCONT)
         assert caplog.text.count("Redis does not answer") == 1
-        crew.store._client._resting_until = 0
+        backend.store._client._resting_until = 0
         assert all(map(succeeds, calls))
 
 

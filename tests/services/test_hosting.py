@@ -14,7 +14,7 @@ import tbdash
 from tbdash.errors import InputError
 from tbdash.links.link import MAX_LENGTH
 from tbdash.web.app import create_app
-from tbdash.web.refusals import MAX_REQUEST_BYTES
+from tbdash.web.server.refusals import MAX_REQUEST_BYTES
 from tests.support.caller import JSON, Caller, call_body
 from tests.support.jobs import attach
 from tests.support.servers import fetch, free_port, gunicorn, listening

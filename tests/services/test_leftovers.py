@@ -8,7 +8,7 @@ import tempfile
 import pytest
 
 from tbdash.web.jobs import folder
-from tbdash.web.logs import DETAIL_VARIABLE, log_failure
+from tbdash.web.server.logs import DETAIL_VARIABLE, log_failure
 
 
 def test_a_killed_servers_folder_is_removed_and_a_live_ones_kept(tmp_path, monkeypatch):

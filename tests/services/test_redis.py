@@ -13,7 +13,7 @@ import tbdash
 from tbdash.models.catalog import get_model
 from tbdash.solver import cache
 from tbdash.solver.integrate import VERSION
-from tbdash.web import answer
+from tbdash.web.callbacks import update
 from tests.support.caller import Caller
 from tests.support.servers import ROOT, gunicorn
 from tests.support.services import eventually, redis_server
@@ -34,7 +34,7 @@ def computed(model, inputs=("case",)):
     """Whether a worker with an empty cache of its own had to compute the value."""
     calls = []
     cache.clear()
-    arrays = cache.remember(model, inputs, lambda: calls.append(1) or VALUE)
+    arrays = cache.cached(model, inputs, lambda: calls.append(1) or VALUE)
     assert [(each.shape, each.tolist()) for each in arrays] == [
         (each.shape, each.tolist()) for each in VALUE
     ]
@@ -79,9 +79,9 @@ def test_values_are_plain_arrays_and_anything_else_is_a_miss(redis):
 
 def test_a_page_with_a_visitors_data_leaves_nothing_in_the_cache(redis):
     request = {"serial": 1, "path": "", "query": "area=41.5"}
-    answer.answer(request | {"attachments": {"data": "mine"}})
+    update.update_page(request | {"attachments": {"data": "mine"}})
     assert redis.client.keys() == []
-    answer.answer(request)
+    update.update_page(request)
     assert redis.client.keys() != []
 
 
@@ -101,7 +101,7 @@ def test_servers_share_answers_and_go_on_when_redis_is_killed_under_load(redis):
         solved = set(redis.client.keys())
         redis.client.config_resetstat()
         # This process stands for another machine.
-        here = answer.answer({"serial": 1, "path": "", "query": "area=123"})
+        here = update.update_page({"serial": 1, "path": "", "query": "area=123"})
         assert first["arrays"] == json.loads(here["packed"])["arrays"]
         assert redis.client.info("stats")["keyspace_hits"] > 0
         assert redis.client.info("stats")["keyspace_misses"] == 0

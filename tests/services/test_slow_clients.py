@@ -10,10 +10,10 @@ from contextlib import ExitStack, closing
 
 import pytest
 
-from tbdash.web import http_server
-from tbdash.web.refusals import MAX_REQUEST_BYTES
-from tbdash.web.static import plotly_path
-from tbdash.web.threads import ThreadPool
+from tbdash.web.server import http_server
+from tbdash.web.server.refusals import MAX_REQUEST_BYTES
+from tbdash.web.server.static import plotly_path
+from tbdash.web.server.threads import ThreadPool
 from tests.support.caller import JSON, Caller, call_body
 from tests.support.servers import fetch, free_port, listening
 from tests.support.services import eventually

@@ -44,6 +44,6 @@ def install(wanted, folder):
     # The libraries are borrowed. The Dockerfile's test installs them afresh.
     [packages] = (folder / "env").glob("lib/*/site-packages")
     (packages / "libraries.pth").write_text(sysconfig.get_path("purelib"))
-    place = run(python, "-Ic", "from tbdash.web.static import ASSETS; print(ASSETS)")
+    place = run(python, "-Ic", "from tbdash.web.server.static import ASSETS; print(ASSETS)")
     assert Path(place.strip()).is_relative_to(packages)
     return python.parent

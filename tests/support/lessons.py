@@ -4,7 +4,7 @@ import re
 
 from htpy import fragment
 
-from tbdash.web.answer import Request, open_visit
+from tbdash.web.callbacks.update import Request, page_context
 from tests.support.servers import ROOT
 
 GUIDE = (ROOT / "docs" / "writing-lessons.md").read_text(encoding="utf-8")
@@ -24,5 +24,5 @@ def write_lesson(folder, *replacements, extra=""):
 
 def rendered(path, query=""):
     """The visit, and the markup of the page and its sidebar."""
-    page, visit = open_visit(Request(serial=0, path=path, query=query))
-    return visit, str(fragment[page.render(visit), page.controls and page.controls(visit)])
+    page, context = page_context(Request(serial=0, path=path, query=query))
+    return context, str(fragment[page.render(context), page.controls and page.controls(context)])

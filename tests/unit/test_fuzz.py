@@ -12,7 +12,7 @@ from tbdash.links.link import read_link, write_link
 from tbdash.models.formula import parse_formula
 from tbdash.models.kernel import Kernel
 from tbdash.models.loader import parse_model
-from tbdash.web.answer import answer
+from tbdash.web.callbacks.update import update_page
 from tbdash.web.site import all_pages, known_view_keys
 from tests.support.servers import ROOT
 
@@ -92,7 +92,7 @@ def test_whatever_a_link_opens_as_is_a_link_without_faults(query):
     queries([*KEYS, *(f"view.{key}" for key in known_view_keys())]),
 )
 def test_every_page_answers_any_address(path, query):
-    assert answer({"serial": 1, "path": path, "query": query})["regions"]["main"][1]
+    assert update_page({"serial": 1, "path": path, "query": query})["regions"]["main"][1]
 
 
 LINES = (ROOT / "tbdash/models/sirvn.toml").read_text(encoding="utf-8").splitlines()

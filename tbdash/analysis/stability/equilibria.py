@@ -13,7 +13,7 @@ import numpy as np
 from tbdash.analysis.stability.births import VANISHING
 from tbdash.analysis.stability.linear_form import linear_form
 from tbdash.analysis.stability.newton import self_consistent_factors
-from tbdash.analysis.stability.roots import Indices, all_roots, roots_in_rows
+from tbdash.analysis.stability.roots import IndexArray, all_roots, roots_in_rows
 from tbdash.analysis.stability.steady_state import SteadyStateSolver
 from tbdash.models.model import Model
 from tbdash.numerals import Array
@@ -65,7 +65,7 @@ def unknown_without_tb(model: Model) -> list[int]:
 
 
 @np.errstate(all="ignore")
-def steady_states(solver: SteadyStateSolver) -> tuple[Indices, Array]:
+def steady_states(solver: SteadyStateSolver) -> tuple[IndexArray, Array]:
     """The steady states with any infection in them, and the set of values that each belongs to.
 
     They are in the order of the sets of values, and within one from the least infected up.
@@ -86,7 +86,9 @@ def steady_states(solver: SteadyStateSolver) -> tuple[Indices, Array]:
     return _verified(solver, owners, factors)
 
 
-def _verified(solver: SteadyStateSolver, owners: Indices, factors: Array) -> tuple[Indices, Array]:
+def _verified(
+    solver: SteadyStateSolver, owners: IndexArray, factors: Array
+) -> tuple[IndexArray, Array]:
     """Of the states under these factors, the distinct ones that are infected and reproduce them."""
     model, chosen = solver.model, solver.select(owners)
     states, produced = chosen.solve(list(factors))
@@ -165,7 +167,7 @@ def log_risks(model: Model, per_decade: int) -> Array:
     return np.asarray(np.log(10) * np.unique(np.concatenate([tiny, *dense])))
 
 
-def _scan(solver: SteadyStateSolver, force: int) -> tuple[Indices, Array]:
+def _scan(solver: SteadyStateSolver, force: int) -> tuple[IndexArray, Array]:
     if solver.shape:
         grid = log_risks(solver.model, 3)
         owners, roots = roots_in_rows(
@@ -182,7 +184,7 @@ def _scan(solver: SteadyStateSolver, force: int) -> tuple[Indices, Array]:
     return owners, np.array(np.broadcast_arrays(*factors))
 
 
-def _refine_lattice(solver: SteadyStateSolver, several: list[Face]) -> tuple[Indices, Array]:
+def _refine_lattice(solver: SteadyStateSolver, several: list[Face]) -> tuple[IndexArray, Array]:
     size = solver.form.size
     points = _SWEPT_LATTICE_POINTS if solver.shape else _LATTICE_POINTS
     # Many faces mean independent parts, each of them simple.
@@ -227,7 +229,7 @@ def _starting_factors(solver: SteadyStateSolver, risks: Array) -> Array:
     return np.where(solver.form.is_force[:, None] | (risks == 0), forces, others)
 
 
-def _distinct(owners: Indices, states: Array) -> Indices:
+def _distinct(owners: IndexArray, states: Array) -> IndexArray:
     """The first of each run of equal states. Rounding to six digits removes most at once."""
     floor = 1e-12 * states.sum(axis=0)
     keys = np.vstack([owners, np.round(np.log(states + floor), 6)])

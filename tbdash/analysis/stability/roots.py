@@ -11,9 +11,9 @@ from tbdash.numerals import Array
 # Differences smaller than this between neighbouring values are rounding, not a dip.
 _NOISE = 1e-11
 
-Indices = NDArray[np.intp]
+IndexArray = NDArray[np.intp]
 # Many functions of one variable: given places, and for each the number of its function.
-RowFunction = Callable[[Array, Indices], Array]
+RowFunction = Callable[[Array, IndexArray], Array]
 
 
 def all_roots(function: Callable[[float], float], grid: Array, sampled: Array) -> list[float]:
@@ -44,7 +44,7 @@ def all_roots(function: Callable[[float], float], grid: Array, sampled: Array) -
     return sorted([*map(float, grid[on_grid]), *(_refine(recalled, *each) for each in brackets)])
 
 
-def roots_in_rows(function: RowFunction, grid: Array, sampled: Array) -> tuple[Indices, Array]:
+def roots_in_rows(function: RowFunction, grid: Array, sampled: Array) -> tuple[IndexArray, Array]:
     """`all_roots` for many functions at once: each root's row and place, in ascending order.
 
     A sample that is exactly 0 is left to the caller.
@@ -72,7 +72,7 @@ def roots_in_rows(function: RowFunction, grid: Array, sampled: Array) -> tuple[I
     return rows[order], roots[order]
 
 
-def roots_between(function: RowFunction, low: Array, high: Array, rows: Indices) -> Array:
+def roots_between(function: RowFunction, low: Array, high: Array, rows: IndexArray) -> Array:
     """The root in each bracket; NaN where the function is undefined on the way."""
     if not len(rows):
         return np.empty(0)

@@ -10,7 +10,7 @@ from tbdash.analysis.stability.eigenvalues import instability
 from tbdash.analysis.stability.equilibria import disease_free_state, steady_states
 from tbdash.analysis.stability.linear_form import linear_form
 from tbdash.analysis.stability.reproduction import effective_reproduction, has_imports
-from tbdash.analysis.stability.roots import Indices
+from tbdash.analysis.stability.roots import IndexArray
 from tbdash.analysis.stability.steady_state import SteadyStateSolver
 from tbdash.numerals import Array
 from tbdash.scenario import Scenario
@@ -48,7 +48,7 @@ class Sweep:
     def has_imports(self, disease_free: Array, values: Sequence[Any]) -> NDArray[np.bool_]:
         return has_imports(self.model, values, disease_free)
 
-    def endemic(self, values: Sequence[Any]) -> tuple[Indices, Array]:
+    def endemic(self, values: Sequence[Any]) -> tuple[IndexArray, Array]:
         """Each endemic state and the set of values that it belongs to, the mildest first."""
         owners, states = [], []
         for members, part in self._batches(values, copies=1 if self.has_one_force else 12):
@@ -65,7 +65,7 @@ class Sweep:
 
     def _batches(
         self, values: Sequence[Any], copies: int = 1
-    ) -> Iterator[tuple[Indices, SteadyStateSolver]]:
+    ) -> Iterator[tuple[IndexArray, SteadyStateSolver]]:
         """Groups of the sets of values, where each set needs about this many matrices."""
         whole = self.solver(values)
         (count,) = whole.shape

@@ -18,7 +18,7 @@ from tbdash.models.catalog import is_shipped
 from tbdash.models.model import Model
 from tbdash.numerals import Array
 from tbdash.scenario import Scenario
-from tbdash.solver.cache import remember
+from tbdash.solver.cache import cached
 
 Verdict = Literal["bistable", "imported", "threshold", "persists", "dies-out", "no-steady-state"]
 THRESHOLD_WIDTH = 1e-6
@@ -83,7 +83,7 @@ def analyse_values(model: Model, values: Sequence[float], start: Sequence[float]
     """
     solver = steady_state_solver(model, list(map(float, values)), tuple(map(float, start)))
     inputs = ("equilibria", solver.values, solver.start)
-    r0, disease_free, infected = remember(model, inputs, lambda: _solve(solver))
+    r0, disease_free, infected = cached(model, inputs, lambda: _solve(solver))
     imports = bool(has_imports(model, values, disease_free))
     states = list(infected) if imports else [disease_free, *infected]
     equilibria = tuple(classify(solver, state) for state in states if state.any())

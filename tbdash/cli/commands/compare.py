@@ -1,12 +1,12 @@
 """`tbdash compare`: scenarios side by side."""
 
-from tbdash.analysis.comparison import Comparison, compare_scenarios
-from tbdash.analysis.differences import differing_settings
+from tbdash.analysis.outcomes.comparison import Comparison, compare_scenarios
 from tbdash.api.comparing import name_each
 from tbdash.cli.arguments import Options, Subcommands, add_command, add_scenario_flags, link_from
 from tbdash.cli.output import print_json, print_table
-from tbdash.export import summary
 from tbdash.export.sheets import comparison_csv
+from tbdash.text import comparisons
+from tbdash.text.scenarios import differing_settings
 
 
 def register(subcommands: Subcommands) -> None:
@@ -45,7 +45,7 @@ def _compare(options: Options) -> None:
                 "baseline": comparison.baseline.name,
                 "scenarios": [each.to_dict() for each in comparison.outcomes],
                 "differences": [row._asdict() for row in differing_settings(list(named.values()))],
-                "notes": list(summary.cautions(comparison)),
+                "notes": list(comparisons.cautions(comparison)),
             }
         )
     else:
@@ -53,12 +53,12 @@ def _compare(options: Options) -> None:
 
 
 def _print_text(comparison: Comparison) -> None:
-    names = summary.header(comparison)
+    names = comparisons.header(comparison)
     rows = [
         ["Scenario", *names],
-        *summary.difference_rows(comparison),
+        *comparisons.difference_rows(comparison),
         [""] * (len(names) + 1),
-        *summary.outcome_rows(comparison),
+        *comparisons.outcome_rows(comparison),
     ]
     print_table(("column", *map(str, range(1, len(names) + 1))), map(tuple, rows))
-    print("", summary.sentence(comparison), *summary.cautions(comparison), sep="\n")
+    print("", comparisons.sentence(comparison), *comparisons.cautions(comparison), sep="\n")

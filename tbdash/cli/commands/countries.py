@@ -15,9 +15,9 @@ from tbdash.cli.data_flags import add_place_flag, print_notes
 from tbdash.cli.output import print_json, progress_bar
 from tbdash.countries.goal import USUAL_START
 from tbdash.countries.milestones import CUTS, YEARS
-from tbdash.countries.wording import reasons, verdict
 from tbdash.errors import InputError, quoted
 from tbdash.links.link import Link, write_link
+from tbdash.text.countries import reasons, verdict
 
 
 def register(subcommands: Subcommands) -> None:

@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 
 from tbdash.analysis.fitting import STARTS, fit_scenario
+from tbdash.analysis.fitting.column_mapping import choose_columns, match, usual_start
 from tbdash.analysis.fitting.fit import DEFAULT_STARTS
 from tbdash.analysis.fitting.flows import FLOWS
-from tbdash.analysis.matching import choose_columns, match, usual_start
 from tbdash.cli.arguments import (
     Options,
     Subcommands,

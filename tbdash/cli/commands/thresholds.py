@@ -1,9 +1,9 @@
 """`tbdash threshold`, `bifurcation`, `map` and `phase-plane`."""
 
-from tbdash.analysis.bifurcation import Bifurcation, find_bifurcation
-from tbdash.analysis.parameter_map import MEASURES, ParameterMap, find_map
-from tbdash.analysis.phase_plane import DEFAULT_STARTS, PhasePlane, find_phase_plane
 from tbdash.analysis.stability import scenario_warnings
+from tbdash.analysis.thresholds.bifurcation import Bifurcation, find_bifurcation
+from tbdash.analysis.thresholds.parameter_map import MEASURES, ParameterMap, find_map
+from tbdash.analysis.thresholds.phase_plane import DEFAULT_STARTS, PhasePlane, find_phase_plane
 from tbdash.api.thresholds import threshold
 from tbdash.cli.arguments import (
     Options,

@@ -2,17 +2,17 @@
 
 import numpy as np
 
-from tbdash.analysis import chance
-from tbdash.analysis.elasticity import r0_elasticities
-from tbdash.analysis.ranges import DEFAULT_SEED, Vary
-from tbdash.analysis.sensitivity import (
+from tbdash.analysis.simulation import DEFAULT_POINTS
+from tbdash.analysis.uncertainty import stochastic_runs
+from tbdash.analysis.uncertainty.elasticity import r0_elasticities
+from tbdash.analysis.uncertainty.sampling import DEFAULT_SEED, Vary
+from tbdash.analysis.uncertainty.sensitivity import (
     DEFAULT_SAMPLES,
     Spread,
     global_sensitivity,
     percentiles,
     uncertainty_bands,
 )
-from tbdash.analysis.simulation import DEFAULT_POINTS
 from tbdash.cli.arguments import (
     Options,
     Parser,
@@ -48,7 +48,7 @@ def register(subcommands: Subcommands) -> None:
     _add_range_flags(parsers["sensitivity"])
     _add_range_flags(parsers["bands"])
     _add_chance_flags(parsers["stochastic"])
-    for name, points in (("bands", DEFAULT_POINTS), ("stochastic", chance.POINTS)):
+    for name, points in (("bands", DEFAULT_POINTS), ("stochastic", stochastic_runs.POINTS)):
         parsers[name].add_argument(
             "--points", default=points, metavar="N", help=f"evenly spaced times {_DEFAULT}"
         )
@@ -81,8 +81,8 @@ def _add_chance_flags(parser: Parser) -> None:
     parser.add_argument(
         "--cases", metavar="N", help="start with N infectious people in a community without TB"
     )
-    parser.add_argument("--runs", default=chance.DEFAULT_RUNS, metavar="N", help=_DEFAULT)
-    parser.add_argument("--method", choices=chance.METHODS, default="auto", help=_DEFAULT)
+    parser.add_argument("--runs", default=stochastic_runs.DEFAULT_RUNS, metavar="N", help=_DEFAULT)
+    parser.add_argument("--method", choices=stochastic_runs.METHODS, default="auto", help=_DEFAULT)
 
 
 def _elasticities(options: Options) -> None:
@@ -132,9 +132,9 @@ def _bands(options: Options) -> None:
 
 
 def _stochastic(options: Options) -> None:
-    people = chance.community(scenario_from(options), options.population, options.cases)
+    people = stochastic_runs.community(scenario_from(options), options.population, options.cases)
     with progress_bar("Running") as progress:
-        found = chance.run_by_chance(
+        found = stochastic_runs.run_stochastic(
             people, options.runs, options.method, options.seed, options.points, progress
         )
     fan = {name: percentiles(each) for name, each in found.series.items()}

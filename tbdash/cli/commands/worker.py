@@ -35,9 +35,9 @@ def _work(options: Options) -> None:
     if sys.platform == "win32":
         raise InputError("Celery's workers do not run on Windows; use WSL or a container")
     from tbdash.web.app import warm_up
-    from tbdash.web.jobs.broker import CeleryCrew
+    from tbdash.web.jobs.broker import CeleryBackend
 
-    crew = CeleryCrew(broker, limits.WORKER_BROKER_SECONDS)
+    backend = CeleryBackend(broker, limits.WORKER_BROKER_SECONDS)
     warm_up()
     print(f"tbdash runs up to {processes} jobs at once (Ctrl+C stops it)", flush=True)
-    crew.serve(processes)
+    backend.serve(processes)

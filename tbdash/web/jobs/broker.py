@@ -1,4 +1,4 @@
-"""The crew for several machines: Celery workers, fed through Redis.
+"""The backend for several machines: Celery workers, fed through Redis.
 
 A message is JSON and holds only the job's key. The order waits in the ledger, where it expires.
 """
@@ -21,7 +21,7 @@ _TASK = "tbdash.work"
 _ON_DUTY = "tbdash:workers"
 
 
-class CeleryCrew:
+class CeleryBackend:
     def __init__(self, address: RedisAddress, timeout: float) -> None:
         self.store = RedisStore(address, timeout)
         self._celery = Celery("tbdash", set_as_current=False)

@@ -2,8 +2,8 @@
 
 wanted   renewed by the browser's polls; without it the job stops
 order    the address and attachments, until a process takes them
-called   while the crew's last call to it is recent
-patience while it may still wait
+called   while the backend's last call to it is recent
+timeout while it may still wait
 running  the share done, renewed by that process
 result   until it is delivered; or else `failure`, the sentence that says why there is none
 """
@@ -41,20 +41,20 @@ class Record:
     job: str
 
     def admit(self, order: bytes) -> bool:
-        """Take one of the seats, if one is free."""
-        seats = limits.max_jobs()
-        for number in random.sample(range(seats), seats):
-            seat = f"tbdash:seat:{number}"
-            if self.store.add(seat, self.job.encode(), WANTED_SECONDS):
-                self.store.put(self._key("wanted"), seat.encode(), WANTED_SECONDS)
+        """Take one of the slots, if one is free."""
+        slots = limits.max_jobs()
+        for number in random.sample(range(slots), slots):
+            slot = f"tbdash:slot:{number}"
+            if self.store.add(slot, self.job.encode(), WANTED_SECONDS):
+                self.store.put(self._key("wanted"), slot.encode(), WANTED_SECONDS)
                 self.store.put(self._key("order"), order, WANTED_SECONDS)
-                self.store.put(self._key("patience"), b"", limits.MAX_WAIT_SECONDS)
+                self.store.put(self._key("timeout"), b"", limits.MAX_WAIT_SECONDS)
                 return True
         return False
 
     def keep_wanted(self) -> None:
-        if seat := self._seat():
-            for key in (seat, self._key("wanted"), self._key("order")):
+        if slot := self._slot():
+            for key in (slot, self._key("wanted"), self._key("order")):
                 self.store.renew(key, WANTED_SECONDS)
 
     def is_wanted(self) -> bool:
@@ -64,7 +64,7 @@ class Record:
         return self.store.has(self._key("order"))
 
     def has_waited_too_long(self) -> bool:
-        return not self.store.has(self._key("patience"))
+        return not self.store.has(self._key("timeout"))
 
     def needs_calling(self) -> bool:
         """True now and then. A process that dies may take a call with it; a repeat is harmless."""
@@ -94,7 +94,7 @@ class Record:
         # Checked afterwards, so that a Cancel at this very moment leaves nothing behind.
         if not self.is_wanted():
             self.erase()
-        self._leave_seat()
+        self._leave_slot()
         self.stop_pulse()
 
     def stop_pulse(self) -> None:
@@ -107,17 +107,17 @@ class Record:
         return self.store.get(self._key("result"))
 
     def erase(self) -> None:
-        self._leave_seat()
-        entries = ("wanted", "order", "called", "patience", "running", "result", "failure")
+        self._leave_slot()
+        entries = ("wanted", "order", "called", "timeout", "running", "result", "failure")
         self.store.delete(*map(self._key, entries))
 
-    def _seat(self) -> str | None:
-        seat = (self.store.get(self._key("wanted")) or b"").decode()
-        return seat if seat and self.store.get(seat) == self.job.encode() else None
+    def _slot(self) -> str | None:
+        slot = (self.store.get(self._key("wanted")) or b"").decode()
+        return slot if slot and self.store.get(slot) == self.job.encode() else None
 
-    def _leave_seat(self) -> None:
-        if seat := self._seat():
-            self.store.delete(seat)
+    def _leave_slot(self) -> None:
+        if slot := self._slot():
+            self.store.delete(slot)
 
     def _key(self, entry: str) -> str:
         return f"tbdash:job:{self.job}:{entry}"

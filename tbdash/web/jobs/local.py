@@ -1,4 +1,4 @@
-"""The default crew: a few processes on this machine, started on demand, fed through diskcache.
+"""The default backend: a few processes on this machine, started on demand, fed through diskcache.
 
 Each is a new interpreter. Windows cannot fork, and a fork of a threaded web worker may inherit
 a lock that is never released. They stay a while, so that only a first job waits for the imports.
@@ -27,7 +27,7 @@ _STARTING, _IDLE, _BROKEN = b"starting", b"idle", b"broken"
 _ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
 
 
-class LocalCrew:
+class LocalBackend:
     def __init__(self, folder: Path) -> None:
         self.store = DiskStore(folder)
         self._folder = folder

@@ -1,4 +1,4 @@
-"""Dash's background-callback manager, over either crew.
+"""Dash's background-callback manager, over either backend.
 
 Dash's own two fork the web worker, admit any number of jobs, store the visitor's headers, and
 wait for ever on a killed Celery worker.
@@ -16,8 +16,8 @@ from pydantic import ValidationError
 from tbdash.solver.redis_client import RedisAddress
 from tbdash.web.jobs import folder, limits
 from tbdash.web.jobs.ledger import JobError
-from tbdash.web.jobs.local import LocalCrew
-from tbdash.web.jobs.queue import Crew, JobQueue, RefusedError
+from tbdash.web.jobs.local import LocalBackend
+from tbdash.web.jobs.queue import Backend, JobQueue, RefusedError
 from tbdash.web.jobs.store import DiskStore, broker_address
 from tbdash.web.jobs.work import Order, failure
 
@@ -33,10 +33,10 @@ class JobManager(BaseBackgroundCallbackManager):
         limits.check()
         self._folder = folder.chosen_folder()
         self.local = JobQueue(
-            lambda: LocalCrew(self._folder or folder.made_private(folder.default_folder()))
+            lambda: LocalBackend(self._folder or folder.made_private(folder.default_folder()))
         )
         broker = broker_address()
-        self.queue = JobQueue(lambda: _celery_crew(broker)) if broker else self.local
+        self.queue = JobQueue(lambda: _celery_backend(broker)) if broker else self.local
         self._resumed = False
         folder.remove_orphaned_folders()
         atexit.register(folder.remove_own_folder)
@@ -48,7 +48,7 @@ class JobManager(BaseBackgroundCallbackManager):
         self._resumed = True
         if DiskStore.exists_in(self._folder or folder.default_folder()):
             with suppress(Exception):  # the next job reports it
-                _ = self.local.crew
+                _ = self.local.backend
 
     def build_cache_key(self, fn: object, args: Any, *_: object, **__: object) -> str:
         """Admit the job. Dash needs the handle before `call_job_fn`, and it tells the outcome."""
@@ -96,7 +96,7 @@ class JobManager(BaseBackgroundCallbackManager):
         return b"tbdash"
 
 
-def _celery_crew(broker: RedisAddress) -> Crew:
-    from tbdash.web.jobs.broker import CeleryCrew  # only a server with a broker imports Celery
+def _celery_backend(broker: RedisAddress) -> Backend:
+    from tbdash.web.jobs.broker import CeleryBackend  # only a server with a broker imports Celery
 
-    return CeleryCrew(broker, limits.SERVER_BROKER_SECONDS)
+    return CeleryBackend(broker, limits.SERVER_BROKER_SECONDS)

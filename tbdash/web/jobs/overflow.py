@@ -14,13 +14,14 @@ from dash import Dash
 from flask import Flask, Response, abort, jsonify, request
 from htpy import base, body, div, head, html, link, main, meta, script, title
 
-from tbdash.web import budget, site
-from tbdash.web.hosting import path_prefix
+from tbdash.web import site
 from tbdash.web.jobs import replay
 from tbdash.web.jobs.ledger import JobError
 from tbdash.web.jobs.queue import JobQueue, RefusedError
-from tbdash.web.static import asset_path
-from tbdash.web.threads import pool
+from tbdash.web.server import budget
+from tbdash.web.server.hosting import path_prefix
+from tbdash.web.server.static import asset_path
+from tbdash.web.server.threads import pool
 
 # Clients that wait in one web worker, each in an idle thread.
 MAX_WAITING = 64

@@ -1,4 +1,4 @@
-"""Submitting a job, asking after it and cancelling it, on either crew."""
+"""Submitting a job, asking after it and cancelling it, on either backend."""
 
 import secrets
 import threading
@@ -8,7 +8,7 @@ from typing import Protocol
 
 from tbdash.web.jobs.ledger import JobError, Record
 from tbdash.web.jobs.store import Store
-from tbdash.web.logs import log_failure
+from tbdash.web.server.logs import log_failure
 
 _SLIDERS_WORK = "The sliders still work."
 # By cause: the HTTP status, of which 503 invites another try, and the sentence.
@@ -27,7 +27,7 @@ _REFUSALS = {
 }
 
 
-class Crew(Protocol):
+class Backend(Protocol):
     @property
     def store(self) -> Store: ...
 
@@ -44,37 +44,37 @@ class RefusedError(JobError):
 
 
 class JobQueue:
-    """`make_crew` is called on first use: no connection or thread survives gunicorn's fork."""
+    """`make_backend` is called on first use: no connection or thread survives gunicorn's fork."""
 
-    def __init__(self, make_crew: Callable[[], Crew]) -> None:
-        self._make_crew = make_crew
-        self._crew: Crew | None = None
+    def __init__(self, make_backend: Callable[[], Backend]) -> None:
+        self._make_backend = make_backend
+        self._backend: Backend | None = None
         self._lock = threading.Lock()
 
     @property
-    def crew(self) -> Crew:
+    def backend(self) -> Backend:
         with self._lock:
-            self._crew = self._crew or self._make_crew()
-            return self._crew
+            self._backend = self._backend or self._make_backend()
+            return self._backend
 
     def has_workers(self) -> bool:
         with suppress(RefusedError), _reaching("Looking for workers"):
-            return self.crew.is_on_duty()
+            return self.backend.is_on_duty()
         return False
 
     def submit(self, order: bytes, prefix: str = "") -> str:
         """The new job's secret key, which begins with `prefix`. Raises `RefusedError`."""
         with _reaching("Starting a job"):
-            record = Record(self.crew.store, prefix + secrets.token_hex(16))
+            record = Record(self.backend.store, prefix + secrets.token_hex(16))
             if not record.admit(order):
                 raise RefusedError("busy")
-            self._call_crew(record)
+            self._call_backend(record)
         return record.job
 
     def share_done(self, job: str) -> float | None:
         """`None` unless it is running."""
         with suppress(Exception):  # `collect` reports it
-            return Record(self.crew.store, job).share_done()
+            return Record(self.backend.store, job).share_done()
         return None
 
     def collect(self, job: str) -> bytes | None:
@@ -82,7 +82,7 @@ class JobQueue:
         if job in _REFUSALS:
             raise RefusedError(job)
         with _reaching("Asking after a job"):
-            record = Record(self.crew.store, job)
+            record = Record(self.backend.store, job)
             try:
                 result = self._outcome(record)
             except JobError:
@@ -94,17 +94,17 @@ class JobQueue:
 
     def cancel(self, job: str) -> None:
         with suppress(Exception):  # out of reach, the job lapses by itself
-            Record(self.crew.store, job).erase()
+            Record(self.backend.store, job).erase()
 
     def _outcome(self, record: Record) -> bytes | None:
         # Read in the order in which they are written, so that no step falls between two reads.
         record.keep_wanted()
         if record.is_waiting():
-            if not self.crew.is_on_duty():
+            if not self.backend.is_on_duty():
                 raise RefusedError("unstaffed")
             if record.has_waited_too_long():
                 raise RefusedError("busy")
-            self._call_crew(record)
+            self._call_backend(record)
             return None
         if record.share_done() is not None:
             return None
@@ -112,9 +112,9 @@ class JobQueue:
             raise RefusedError("lost")
         return result
 
-    def _call_crew(self, record: Record) -> None:
+    def _call_backend(self, record: Record) -> None:
         if record.needs_calling():
-            self.crew.send(record.job)
+            self.backend.send(record.job)
 
 
 @contextmanager

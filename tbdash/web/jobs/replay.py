@@ -12,9 +12,9 @@ import orjson
 from flask import Flask, Request, Response
 
 from tbdash.progress import Progress, reporting_to
-from tbdash.web.hosting import PREFIX_VARIABLE, path_prefix
 from tbdash.web.jobs import limits
 from tbdash.web.jobs.ledger import JobError
+from tbdash.web.server.hosting import PREFIX_VARIABLE, path_prefix
 
 # What the key of such a job begins with.
 KEY_PREFIX = "request."

@@ -7,7 +7,7 @@ from typing import Any, Protocol
 
 from tbdash.solver.redis_client import RedisAddress, RedisClient, faulty_url
 from tbdash.web.jobs.limits import BROKER_VARIABLE
-from tbdash.web.threads import pool
+from tbdash.web.server.threads import pool
 
 _QUEUE = "queue"
 

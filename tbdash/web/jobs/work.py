@@ -1,4 +1,4 @@
-"""Running one job in this process, within its limits. Both crews do it this way."""
+"""Running one job in this process, within its limits. Both backends do it this way."""
 
 import faulthandler
 import os
@@ -13,13 +13,13 @@ from htpy import fragment
 from tbdash.errors import TbdashError, unknown
 from tbdash.progress import Progress
 from tbdash.solver import cache
-from tbdash.web import parts
-from tbdash.web.answer import Request, open_visit
-from tbdash.web.interrupts import Interruptible, StoppedError
+from tbdash.web.callbacks.packing import Packed
+from tbdash.web.callbacks.update import Request, page_context
+from tbdash.web.components import parts
 from tbdash.web.jobs import limits, replay
 from tbdash.web.jobs.ledger import JobError, Record
-from tbdash.web.logs import log_failure
-from tbdash.web.packing import Packed
+from tbdash.web.server.interrupts import Interruptible, StoppedError
+from tbdash.web.server.logs import log_failure
 
 _PULSE_SECONDS = 0.25
 _GRACE_SECONDS = 3
@@ -35,13 +35,13 @@ def perform(progress: Progress, sent: object) -> str:
     order = Order.model_validate(sent)
     try:
         with cache.private() if order.attachments else nullcontext():
-            page, visit = open_visit(order)
+            page, context = page_context(order)
             if order.name not in page.jobs:
                 raise unknown("job", order.name, page.jobs)
-            shown = page.jobs[order.name](visit, progress)
-            left_out = [f"Left out: {key} ({why})." for key, why in visit.problems.items()]
+            shown = page.jobs[order.name](context, progress)
+            left_out = [f"Left out: {key} ({why})." for key, why in context.problems.items()]
             markup = str(fragment[map(parts.warning, left_out), shown])
-        packed = Packed({"markup": markup, "figures": visit.figures, "data": visit.data})
+        packed = Packed({"markup": markup, "figures": context.figures, "data": context.data})
     except TbdashError as error:
         return failure(f"This cannot be done: {error}.")
     except Exception as error:

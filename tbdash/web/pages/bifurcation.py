@@ -2,39 +2,39 @@
 
 from htpy import Node
 
-from tbdash.analysis.bifurcation import Bifurcation, find_bifurcation, window_for
-from tbdash.analysis.measures import burden_name
 from tbdash.analysis.stability import Analysis, analyse_scenario
-from tbdash.analysis.thresholds import find_threshold
+from tbdash.analysis.thresholds.bifurcation import Bifurcation, find_bifurcation, window_for
+from tbdash.analysis.thresholds.crossings import find_threshold
+from tbdash.analysis.thresholds.measures import burden_name
 from tbdash.figures.bifurcation import bifurcation_figure
 from tbdash.figures.steady import measure_labels
 from tbdash.numerals import in_brief, readable_r0
-from tbdash.web import levers, parts
-from tbdash.web.controls import all_controls
-from tbdash.web.fields import action, menu, switch
-from tbdash.web.marks import listed, mark_thresholds
+from tbdash.web.components import levers, parts
+from tbdash.web.components.fields import action, menu, switch
+from tbdash.web.components.marks import listed, mark_thresholds
+from tbdash.web.components.readouts import doubts
+from tbdash.web.components.sidebar import all_controls
+from tbdash.web.components.terms import explained_hint
+from tbdash.web.context import PageContext
 from tbdash.web.page import Page
-from tbdash.web.readouts import doubts
-from tbdash.web.terms import explained_hint
-from tbdash.web.visit import Visit
 
 
-def render(visit: Visit) -> Node:
-    model, scenario = visit.model, visit.scenario
-    analysis, lever = analyse_scenario(scenario), levers.lever_of(visit, _chosen(visit))
+def render(context: PageContext) -> Node:
+    model, scenario = context.model, context.scenario
+    analysis, lever = analyse_scenario(scenario), levers.lever_of(context, _chosen(context))
     labels = measure_labels(model)
-    measure = visit.choice("bifurcation.y", labels, burden_name(model))
-    log = visit.flag("bifurcation.log")
+    measure = context.choice("bifurcation.y", labels, burden_name(model))
+    log = context.flag("bifurcation.log")
     usual = window_for(lever, find_threshold(scenario, lever.name))
-    span = levers.read_span(visit, lever, usual)
+    span = levers.read_span(context, lever, usual)
     found = find_bifurcation(scenario, lever.name, span)
-    mark_thresholds(visit)
+    mark_thresholds(context)
     return [
         parts.meaning(_meaning(found, analysis)),
-        levers.period_note(visit.scenario),
+        levers.period_note(context.scenario),
         doubts(analysis),
         parts.graph(
-            visit,
+            context,
             "bifurcation",
             "Where TB settles",
             bifurcation_figure(found, analysis, measure, log=log),
@@ -53,19 +53,21 @@ def render(visit: Visit) -> Node:
                 "fold, a solid and a dashed curve meet and both end."
             ),
             parts.row(
-                levers.span_boxes(lever, span), _zoom(found), levers.span_reset(visit, [lever.name])
+                levers.span_boxes(lever, span),
+                _zoom(found),
+                levers.span_reset(context, [lever.name]),
             ),
         ),
     ]
 
 
-def _chosen(visit: Visit) -> str:
-    return visit.choice("bifurcation.x", levers.lever_options(visit.model))
+def _chosen(context: PageContext) -> str:
+    return context.choice("bifurcation.x", levers.lever_options(context.model))
 
 
-def _controls(visit: Visit) -> Node:
-    name, headline = _chosen(visit), visit.model.declaration.headline
-    return all_controls(visit, headline if name in headline else [name, *headline[:-1]])
+def _controls(context: PageContext) -> Node:
+    name, headline = _chosen(context), context.model.declaration.headline
+    return all_controls(context, headline if name in headline else [name, *headline[:-1]])
 
 
 def _zoom(found: Bifurcation) -> Node:

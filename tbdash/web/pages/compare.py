@@ -2,87 +2,87 @@
 
 from htpy import Node, div, h2, li, p, ul
 
-from tbdash.analysis.comparison import Comparison, compare_scenarios
-from tbdash.analysis.differences import preset_label
+from tbdash.analysis.outcomes.comparison import Comparison, compare_scenarios
 from tbdash.analysis.simulation import simulate
-from tbdash.export import summary
 from tbdash.figures.captions import scenario_caption
 from tbdash.figures.overlay import measures, overlay_figure
-from tbdash.links.lineup import UNNAMED, Lineup, automatic_name, lineup
 from tbdash.links.link import MAX_PINS
-from tbdash.web import parts
-from tbdash.web.fields import menu, switch
+from tbdash.links.scenario_set import UNNAMED, ScenarioSet, automatic_name, scenario_set
+from tbdash.text import comparisons
+from tbdash.text.scenarios import preset_label
+from tbdash.web.components import parts
+from tbdash.web.components.fields import menu, switch
+from tbdash.web.components.pins import COMPARE_PATH, pin_button, pin_list
+from tbdash.web.components.run_notes import realism_note
+from tbdash.web.context import PageContext
 from tbdash.web.page import Page
-from tbdash.web.pins import COMPARE_PATH, pin_button, pin_list
-from tbdash.web.run_notes import realism_note
-from tbdash.web.visit import Visit
 
 
-def render(visit: Visit) -> Node:
-    shown = lineup(visit.link)
+def render(context: PageContext) -> Node:
+    shown = scenario_set(context.link)
     comparison = compare_scenarios(shown.scenarios, shown.baseline)
     runs = [simulate(each.scenario) for each in comparison.outcomes if "cases" in each.measures]
     captions = (f"“{name}”: {scenario_caption(each)}" for name, each in shown.scenarios.items())
-    parts.caption_pictures(visit, *captions)
+    parts.caption_pictures(context, *captions)
     return [
         div(".card", id="pinned")[
             parts.meaning(
-                summary.sentence(comparison)
+                comparisons.sentence(comparison)
                 if comparison.others
                 else "Move a slider to compare your scenario with the baseline, which is the "
                 "one you started from. Pin a scenario to keep it on the graph."
             ),
-            parts.row(pin_button(visit), _baseline_menu(visit, shown)),
+            parts.row(pin_button(context), _baseline_menu(context, shown)),
         ],
-        _overlay(visit, shown),
-        realism_note(visit, runs),
-        div(".card", id="pins")[h2["Pins"], pin_list(visit.link, shown)] if shown.pins else None,
+        _overlay(context, shown),
+        realism_note(context, runs),
+        div(".card", id="pins")[h2["Pins"], pin_list(context.link, shown)] if shown.pins else None,
         _tables(comparison),
     ]
 
 
-def _baseline_menu(visit: Visit, shown: Lineup) -> Node:
+def _baseline_menu(context: PageContext, shown: ScenarioSet) -> Node:
     if not shown.pins:
         return parts.hint(f"Up to {MAX_PINS} pins are kept in the link, so sharing it shares them.")
-    options = {"": f"{preset_label(visit.scenario)}, run from the same start for as long"}
+    options = {"": f"{preset_label(context.scenario)}, run from the same start for as long"}
     options |= {str(number): name for number, name in enumerate(shown.pins, start=1)}
-    return menu("baseline", "Baseline", options, str(visit.link.baseline_pin or ""))
+    return menu("baseline", "Baseline", options, str(context.link.baseline_pin or ""))
 
 
-def _overlay(visit: Visit, shown: Lineup) -> Node:
-    log, shares = visit.flag("log"), visit.flag("shares")
+def _overlay(context: PageContext, shown: ScenarioSet) -> Node:
+    log, shares = context.flag("log"), context.flag("shares")
     offered = measures(shown, shares=shares)
     # Loading a pin of another model must not be refused for a measure that only the last one had.
-    wanted = visit.link.view.get("compare.show", "")
+    wanted = context.link.view.get("compare.show", "")
     key = wanted if wanted in offered else next(iter(offered))
     measure = offered[key]
     figure, undrawn = overlay_figure(shown, measure, log=log)
-    of_people = measure.compartment is not None and visit.model.declaration.unit == "people"
+    of_people = measure.compartment is not None and context.model.declaration.unit == "people"
     controls = parts.row(
         menu("view.compare.show", "Show", {name: m.label for name, m in offered.items()}, key),
         switch("view.log", "Log scale", log),
         switch("view.shares", "Shares", shares) if of_people else None,
-        switch("view.lock", "Lock y-axis", visit.flag("lock")),
+        switch("view.lock", "Lock y-axis", context.flag("lock")),
     )
     names = ", ".join(f"“{name}”" for name in undrawn)
     missing = f"No curve for {names}: this measure is not in the model, or it cannot be solved."
     note = parts.hint(missing) if undrawn else None
     unnamed = (
-        f"“{UNNAMED}” is the one on the sliders: {automatic_name(visit.scenario, visit.link)}."
+        f"“{UNNAMED}” is the one on the sliders: {automatic_name(context.scenario, context.link)}."
     )
     key_note = p(".hint.settled")[unnamed] if shown.current == UNNAMED else None
-    return parts.graph(visit, "overlay", measure.label, figure, controls, note, key_note)
+    return parts.graph(context, "overlay", measure.label, figure, controls, note, key_note)
 
 
 def _tables(comparison: Comparison) -> Node:
-    names = summary.header(comparison)
-    differences = list(summary.difference_rows(comparison))
-    cautions = [li[each] for each in summary.cautions(comparison)]
+    names = comparisons.header(comparison)
+    differences = list(comparisons.difference_rows(comparison))
+    cautions = [li[each] for each in comparisons.cautions(comparison)]
     return [
         div(".card.compared", id="outcomes")[
             h2["Outcomes"],
             div(".settled")[
-                parts.table("Outcomes", ["Outcome", *names], summary.outcome_rows(comparison))
+                parts.table("Outcomes", ["Outcome", *names], comparisons.outcome_rows(comparison))
             ],
             ul(".hint.settled")[cautions] if cautions else None,
             parts.hint(

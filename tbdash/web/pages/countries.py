@@ -9,7 +9,6 @@ from tbdash.countries.calibration import Calibration, calibrate_country, preset_
 from tbdash.countries.country import check_burden, read_country
 from tbdash.countries.milestones import BASE_YEAR, YEARS, Standing, has_milestones
 from tbdash.countries.schema import recipe
-from tbdash.countries.wording import idle_sliders, outlook
 from tbdash.data import AmbiguityError, Dataset
 from tbdash.errors import InputError
 from tbdash.figures.captions import scenario_caption
@@ -17,12 +16,13 @@ from tbdash.figures.milestones import country_figure
 from tbdash.links.link import MAX_NAME, MAX_PINS, Link, Pin, write_link
 from tbdash.numerals import exact, in_brief, percent
 from tbdash.progress import Progress
-from tbdash.web import fields, parts
-from tbdash.web.choosing import chosen_place, place_menu
-from tbdash.web.milestone_parts import milestones_card
+from tbdash.text.countries import idle_sliders, outlook
+from tbdash.web.components import fields, parts
+from tbdash.web.components.file_picker import chosen_place, place_menu
+from tbdash.web.components.milestones import milestones_card
+from tbdash.web.components.upload import DATA, Upload
+from tbdash.web.context import PageContext
 from tbdash.web.page import Page
-from tbdash.web.upload import DATA, Upload
-from tbdash.web.visit import Visit
 
 OUTCOMES = Upload("outcomes", "WHO's treatment outcomes")
 BCG = Upload("bcg", "BCG coverage")
@@ -30,85 +30,85 @@ _UPLOADS = (DATA, OUTCOMES, BCG)
 _PRESET = "country"
 
 
-def _render(visit: Visit) -> Node:
+def _render(context: PageContext) -> Node:
     burden, place, trouble = None, None, None
     try:
-        if (dataset := DATA.read(visit)) is not None:
+        if (dataset := DATA.read(context)) is not None:
             check_burden(dataset)
             burden = dataset
-            place = chosen_place(visit, burden) or burden.name
+            place = chosen_place(context, burden) or burden.name
     except InputError as error:
         is_open = isinstance(error, AmbiguityError) and error.key == "place"
         trouble = parts.meaning("Choose a place from the file.") if is_open else DATA.ask(error)
-    card = _choices(visit, burden, trouble)
+    card = _choices(context, burden, trouble)
     if burden is None:
-        return [card, _results(visit, preset_calibration(_preset(visit)))]
+        return [card, _results(context, preset_calibration(_preset(context)))]
     if place is None:
         return card
     # A panel starts by itself only when it is new, so other inputs get another.
-    inputs = [place, *visit.attachments.values(), *map(str, _answers(visit))]
+    inputs = [place, *context.attachments.values(), *map(str, _answers(context))]
     digest = hashlib.blake2b("\n".join(inputs).encode(), digest_size=6).hexdigest()
     panel = parts.job_panel("calibrate", "Calibrate", autostart=True)
     return [card, div(id=f"calibration-{digest}")[panel]]
 
 
-def _answers(visit: Visit) -> list[tuple[str, str]]:
+def _answers(context: PageContext) -> list[tuple[str, str]]:
     prefixes = tuple(each.view_key for each in _UPLOADS)
-    return sorted(pair for pair in visit.link.view.items() if pair[0].startswith(prefixes))
+    return sorted(pair for pair in context.link.view.items() if pair[0].startswith(prefixes))
 
 
-def _preset(visit: Visit) -> str:
-    presets, own = recipe().presets, visit.scenario.preset
-    return visit.choice(_PRESET, presets, own if own in presets else None)
+def _preset(context: PageContext) -> str:
+    presets, own = recipe().presets, context.scenario.preset
+    return context.choice(_PRESET, presets, own if own in presets else None)
 
 
-def _choices(visit: Visit, burden: Dataset | None, trouble: Node) -> Node:
+def _choices(context: PageContext, burden: Dataset | None, trouble: Node) -> Node:
     names = {preset: each.name for preset, each in recipe().presets.items()}
     box = [
         parts.hint(
             "For any other place, give WHO's “TB burden estimates”, a CSV file from its "
             "tuberculosis data page."
         ),
-        DATA.box(visit),
+        DATA.box(context),
     ]
     if burden is None:
-        menu = fields.menu(f"view.{_PRESET}", "Place", names, _preset(visit))
+        menu = fields.menu(f"view.{_PRESET}", "Place", names, _preset(context))
         return parts.card(None, parts.row(menu), box, trouble)
-    others = [[each.box(visit), _trouble_with(visit, each)] for each in (OUTCOMES, BCG)]
+    others = [[each.box(context), _trouble_with(context, each)] for each in (OUTCOMES, BCG)]
     return parts.card(
         None,
-        parts.row(place_menu(visit, burden)),
-        DATA.box(visit),
+        parts.row(place_menu(context, burden)),
+        DATA.box(context),
         fields.fold("Add treatment success and BCG coverage (optional)", div(".stack")[others]),
         trouble,
     )
 
 
-def _trouble_with(visit: Visit, upload: Upload) -> Node:
+def _trouble_with(context: PageContext, upload: Upload) -> Node:
     try:
-        upload.read(visit)
+        upload.read(context)
     except InputError as error:
         return upload.ask(error)
     return None
 
 
-def _calibrate(visit: Visit, progress: Progress) -> Node:
-    if (burden := DATA.read(visit)) is None:
+def _calibrate(context: PageContext, progress: Progress) -> Node:
+    if (burden := DATA.read(context)) is None:
         raise InputError("there is no file: choose WHO's burden estimates first")
     country = read_country(
-        burden, chosen_place(visit, burden), OUTCOMES.read(visit), BCG.read(visit)
+        burden, chosen_place(context, burden), OUTCOMES.read(context), BCG.read(context)
     )
-    return _results(visit, calibrate_country(country, progress))
+    return _results(context, calibrate_country(country, progress))
 
 
-def _results(visit: Visit, calibration: Calibration) -> Node:
+def _results(context: PageContext, calibration: Calibration) -> Node:
     name, found = calibration.country.name, calibration.standings
-    query = write_link(_link(visit, calibration))
+    query = write_link(_link(context, calibration))
     origin = "preset" if calibration.scenario.preset else "upload"
     # Targets would only ask for a country, and the visitor has just chosen one.
-    chosen = origin == "upload" or _PRESET in visit.link.view
-    tab = "targets" if chosen and not has_milestones(visit.scenario) else None
-    parts.caption_pictures(visit, scenario_caption(calibration.scenario))
+    chosen = origin == "upload" or _PRESET in context.link.view
+    tab = "targets" if chosen and not has_milestones(context.scenario) else None
+    parts.caption_pictures(context, scenario_caption(calibration.scenario))
     return [
         parts.meaning(_meaning(calibration, found)),
         [parts.warning(each) for each in calibration.warnings],
@@ -120,13 +120,13 @@ def _results(visit: Visit, calibration: Calibration) -> Node:
         ),
         parts.columns(
             parts.graph(
-                visit,
+                context,
                 "country-incidence",
                 f"Incidence, {name}",
                 country_figure(calibration, "incidence", found),
             ),
             parts.graph(
-                visit,
+                context,
                 "country-deaths",
                 f"Deaths, {name}",
                 country_figure(calibration, "deaths", found),
@@ -136,10 +136,10 @@ def _results(visit: Visit, calibration: Calibration) -> Node:
     ]
 
 
-def _link(visit: Visit, calibration: Calibration) -> Link:
+def _link(context: PageContext, calibration: Calibration) -> Link:
     """A preset is its own baseline. Any other country is pinned, to serve as one."""
     name, scenario = calibration.country.name[:MAX_NAME], calibration.scenario
-    link = replace(visit.link, scenario=scenario, name="", baseline_pin=None)
+    link = replace(context.link, scenario=scenario, name="", baseline_pin=None)
     if scenario.preset is not None:
         return link
     pin = Pin(name, scenario)

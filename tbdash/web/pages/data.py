@@ -11,54 +11,60 @@ from tbdash.data.periods import in_words
 from tbdash.errors import InputError
 from tbdash.figures.observed import series_figure
 from tbdash.numerals import exact, readable
-from tbdash.web import fields, parts
-from tbdash.web.choosing import chosen_column, chosen_place, column_menu, file_card, place_menu
+from tbdash.web.components import fields, parts
+from tbdash.web.components.file_picker import (
+    chosen_column,
+    chosen_place,
+    column_menu,
+    file_card,
+    place_menu,
+)
+from tbdash.web.components.upload import DATA, PAGE_LIMITS, notes_card
+from tbdash.web.context import PageContext
 from tbdash.web.page import Page
-from tbdash.web.upload import DATA, PAGE_LIMITS, notes_card
-from tbdash.web.visit import Visit
 
 _MOST_ROWS = 500
 _MOST_POINTS = 5_000
 
 
-def _render(visit: Visit) -> Node:
+def _render(context: PageContext) -> Node:
     menus: list[Node] = []
     try:
-        dataset = DATA.read(visit)
+        dataset = DATA.read(context)
         if dataset is None:
-            return [file_card(visit), _what_can_be_read()]
-        menus = [place_menu(visit, dataset), column_menu(visit, dataset)]
-        series = dataset.series(chosen_place(visit, dataset), chosen_column(visit, dataset))
+            return [file_card(context), _what_can_be_read()]
+        menus = [place_menu(context, dataset), column_menu(context, dataset)]
+        series = dataset.series(chosen_place(context, dataset), chosen_column(context, dataset))
     except InputError as error:
-        return file_card(visit, menus, error)
-    return [file_card(visit, menus), _shown(visit, dataset, series)]
+        return file_card(context, menus, error)
+    return [file_card(context, menus), _shown(context, dataset, series)]
 
 
-def _shown(visit: Visit, dataset: Dataset, series: Series) -> Node:
+def _shown(context: PageContext, dataset: Dataset, series: Series) -> Node:
     title = ", ".join(filter(None, (in_plain_words(series.column), series.place)))
     if len(series.year) > _MOST_POINTS:
         plot = parts.warning(f"The plot is left out: it is limited to {_MOST_POINTS:,} values.")
     else:
         figure = series_figure(series, calendar=dataset.has_calendar)
-        parts.caption_pictures(visit, "The values as read from the file, with no model.")
-        plot = parts.graph(visit, "data-series", title, figure)
+        parts.caption_pictures(context, "The values as read from the file, with no model.")
+        plot = parts.graph(context, "data-series", title, figure)
     return [
         parts.meaning(_meaning(series)),
         notes_card((*dataset.notes, *series.notes)),
         parts.columns(plot, parts.card("What was read", _table(dataset, series))),
         parts.row(
-            _to_countries(visit, dataset),
-            fields.go("Fit a model to these data", visit.href("fit"), as_button=True),
+            _to_countries(context, dataset),
+            fields.go("Fit a model to these data", context.href("fit"), as_button=True),
         ),
     ]
 
 
-def _to_countries(visit: Visit, dataset: Dataset) -> Node:
+def _to_countries(context: PageContext, dataset: Dataset) -> Node:
     try:
         check_burden(dataset)
     except InputError:
         return None
-    return fields.go("Calibrate this country", visit.href("countries"), as_button=True)
+    return fields.go("Calibrate this country", context.href("countries"), as_button=True)
 
 
 def _meaning(series: Series) -> str:

@@ -15,8 +15,8 @@ from tbdash.export.report import report
 from tbdash.export.scenario_file import read_scenario_file
 from tbdash.export.sheets import CsvOptions
 from tbdash.links.link import write_link
-from tbdash.web.hosting import path_prefix
-from tbdash.web.static import asset_path
+from tbdash.web.server.hosting import path_prefix
+from tbdash.web.server.static import asset_path
 
 blueprint = Blueprint("downloads", __name__)
 

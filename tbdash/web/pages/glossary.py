@@ -4,12 +4,12 @@ from htpy import Node, dd, div, dl, dt
 
 from tbdash.lessons.catalog import all_lessons
 from tbdash.lessons.glossary import shipped_terms
-from tbdash.web import parts
+from tbdash.web.components import parts
+from tbdash.web.context import PageContext
 from tbdash.web.page import Page
-from tbdash.web.visit import Visit
 
 
-def render(visit: Visit) -> Node:
+def render(context: PageContext) -> Node:
     terms = dict(shipped_terms())
     for lesson in all_lessons().values():
         terms = lesson.declaration.terms | terms

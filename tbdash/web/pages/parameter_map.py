@@ -3,44 +3,44 @@
 import numpy as np
 from htpy import Node, button
 
-from tbdash.analysis.measures import INFECTED, burden_name
-from tbdash.analysis.parameter_map import ParameterMap, find_map
 from tbdash.analysis.stability import Analysis, analyse_scenario
+from tbdash.analysis.thresholds.measures import INFECTED, burden_name
+from tbdash.analysis.thresholds.parameter_map import ParameterMap, find_map
 from tbdash.figures.parameter_map import map_figure
 from tbdash.numerals import percent, readable, readable_r0
-from tbdash.web import levers, parts
-from tbdash.web.controls import all_controls
-from tbdash.web.fields import menu
-from tbdash.web.marks import mark_thresholds
+from tbdash.web.components import levers, parts
+from tbdash.web.components.fields import menu
+from tbdash.web.components.marks import mark_thresholds
+from tbdash.web.components.readouts import doubts
+from tbdash.web.components.sidebar import all_controls
+from tbdash.web.context import PageContext
 from tbdash.web.page import Page
-from tbdash.web.readouts import doubts
-from tbdash.web.visit import Visit
 
 
-def render(visit: Visit) -> Node:
-    model, scenario = visit.model, visit.scenario
+def render(context: PageContext) -> Node:
+    model, scenario = context.model, context.scenario
     options = levers.lever_options(model)
     if len(options) < 2:
         return parts.meaning("A map needs two parameters, and this model has only one.")
     analysis = analyse_scenario(scenario)
-    across, up = (levers.lever_of(visit, name) for name in _chosen(visit))
+    across, up = (levers.lever_of(context, name) for name in _chosen(context))
     burden = "infections" if burden_name(model) == INFECTED else "incidence"
     shows = {"r0": "R0", "incidence": f"Long-run {burden}"}
-    measure = visit.choice("map.show", shows)
-    x_span, y_span = (levers.read_span(visit, each, each.window()) for each in (across, up))
+    measure = context.choice("map.show", shows)
+    x_span, y_span = (levers.read_span(context, each, each.window()) for each in (across, up))
     found = find_map(scenario, (across.name, up.name), measure=measure, ranges=(x_span, y_span))
-    mark_thresholds(visit)
-    visit.data["map"] = [
+    mark_thresholds(context)
+    context.data["map"] = [
         {"name": across.name, "values": found.x.tolist()},
         {"name": up.name, "values": found.y.tolist()},
     ]
     others = {name: label for name, label in options.items() if name != across.name}
     return [
         parts.meaning(_meaning(found, analysis, burden)),
-        levers.period_note(visit.scenario),
+        levers.period_note(context.scenario),
         doubts(analysis),
         parts.graph(
-            visit,
+            context,
             "map",
             shows[measure],
             map_figure(found),
@@ -60,23 +60,23 @@ def render(visit: Visit) -> Node:
             parts.row(
                 levers.span_boxes(across, x_span),
                 levers.span_boxes(up, y_span),
-                levers.span_reset(visit, (across.name, up.name)),
+                levers.span_reset(context, (across.name, up.name)),
             ),
         ),
     ]
 
 
-def _chosen(visit: Visit) -> list[str]:
+def _chosen(context: PageContext) -> list[str]:
     """Two different levers. The one going up gives way if it is chosen to go across."""
-    names = list(levers.lever_options(visit.model))
-    across = visit.choice("map.x", names)
+    names = list(levers.lever_options(context.model))
+    across = context.choice("map.x", names)
     others = [name for name in names if name != across]
-    up = visit.choice("map.y", names, (others or names)[0])
+    up = context.choice("map.y", names, (others or names)[0])
     return [across, *([up] if up != across else others[:1])]
 
 
-def _controls(visit: Visit) -> Node:
-    return all_controls(visit, _chosen(visit))
+def _controls(context: PageContext) -> Node:
+    return all_controls(context, _chosen(context))
 
 
 def _steps() -> Node:

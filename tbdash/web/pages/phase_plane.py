@@ -3,7 +3,7 @@
 import numpy as np
 from htpy import Node
 
-from tbdash.analysis.phase_plane import (
+from tbdash.analysis.thresholds.phase_plane import (
     DEFAULT_STARTS,
     MAX_STARTS,
     PhasePlane,
@@ -13,35 +13,35 @@ from tbdash.analysis.phase_plane import (
 from tbdash.figures.phase_plane import phase_figure
 from tbdash.figures.style import compartment_label
 from tbdash.numerals import readable
-from tbdash.web import parts
-from tbdash.web.fields import menu, switch, text_box
-from tbdash.web.levers import period_note
-from tbdash.web.marks import mark_thresholds
+from tbdash.web.components import parts
+from tbdash.web.components.fields import menu, switch, text_box
+from tbdash.web.components.levers import period_note
+from tbdash.web.components.marks import mark_thresholds
+from tbdash.web.components.readouts import doubts
+from tbdash.web.context import PageContext
 from tbdash.web.page import Page
-from tbdash.web.readouts import doubts
-from tbdash.web.visit import Visit
 
 
-def render(visit: Visit) -> Node:
-    model, usual = visit.model, default_plane(visit.model)
+def render(context: PageContext) -> Node:
+    model, usual = context.model, default_plane(context.model)
     labels = {name: compartment_label(model, name) for name in model.compartments}
     across, up = (
-        visit.choice("phase.x", labels, usual[0]),
-        visit.choice("phase.y", labels, usual[1]),
+        context.choice("phase.x", labels, usual[0]),
+        context.choice("phase.y", labels, usual[1]),
     )
     if up == across:
         up = next(name for name in usual if name != across)
-    starts = visit.whole("phase.starts", DEFAULT_STARTS, 1, MAX_STARTS, "starts")
-    log = visit.flag("phase.log")
-    found = find_phase_plane(visit.scenario, (across, up), starts)
-    mark_thresholds(visit)
+    starts = context.whole("phase.starts", DEFAULT_STARTS, 1, MAX_STARTS, "starts")
+    log = context.flag("phase.log")
+    found = find_phase_plane(context.scenario, (across, up), starts)
+    mark_thresholds(context)
     others = {name: label for name, label in labels.items() if name != across}
     return [
         parts.meaning(_meaning(found)),
-        period_note(visit.scenario),
+        period_note(context.scenario),
         doubts(found.analysis),
         parts.graph(
-            visit,
+            context,
             "phase-plane",
             "Paths",
             phase_figure(found, log=log),

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 from htpy import Node, div, fieldset, legend
 
-from tbdash.analysis.differences import departures, describe_change
 from tbdash.countries.goal import MAX_LEVERS, MAX_RAMP, Goal, Plan, seek
 from tbdash.countries.milestones import (
     BASE_YEAR,
@@ -15,30 +14,31 @@ from tbdash.countries.milestones import (
     standings,
 )
 from tbdash.countries.schema import recipe
-from tbdash.countries.wording import has_recipe, movement, outlook, reasons, verdict
 from tbdash.figures.captions import scenario_caption
 from tbdash.figures.milestones import plan_figure
 from tbdash.links.link import write_link
 from tbdash.numerals import exact, in_brief, unit_label
 from tbdash.progress import Progress
 from tbdash.scenario import Scenario
-from tbdash.web import fields, parts
-from tbdash.web.milestone_parts import milestones_card
+from tbdash.text.countries import has_recipe, movement, outlook, reasons, verdict
+from tbdash.text.scenarios import departures, describe_change
+from tbdash.web.components import fields, parts
+from tbdash.web.components.milestones import milestones_card
+from tbdash.web.components.upload import DATA
+from tbdash.web.context import PageContext
 from tbdash.web.page import Page
-from tbdash.web.upload import DATA
-from tbdash.web.visit import Visit
 
 _LEVER = "goal.lever."
 
 
-def _render(visit: Visit) -> Node:
-    scenario = visit.scenario
+def _render(context: PageContext) -> Node:
+    scenario = context.scenario
     if not has_milestones(scenario):
-        return _invitation(visit)
+        return _invitation(context)
     found = standings(scenario)
-    goal, levers = _goal(visit), _levers(visit)
+    goal, levers = _goal(context), _levers(context)
     chosen = [name for name, on in levers.items() if on]
-    form = _form(visit, goal, levers)
+    form = _form(context, goal, levers)
     own = [each for each in found if (each.measure, each.year) == (goal.measure, goal.year)]
     if not own:
         return [form, parts.meaning(f"In {BASE_YEAR} {WORDS[goal.measure]} is 0: nothing to cut.")]
@@ -46,45 +46,45 @@ def _render(visit: Visit) -> Node:
     unasked = f"As it stands, {outlook(own[0])}. Tick from 1 to {MAX_LEVERS} levers to move."
     after = plan.scenario if plan and plan.values else None
     figure = plan_figure(scenario, after, goal.measure, found)
-    parts.caption_pictures(visit, scenario_caption(after or scenario))
+    parts.caption_pictures(context, scenario_caption(after or scenario))
     return [
         form,
         div(".stack", data_testid="plan")[
             _answer(scenario, plan) if plan else parts.meaning(unasked),
-            _counted(visit),
+            _counted(context),
         ],
         parts.columns(
-            parts.graph(visit, "targets", f"{goal.measure.capitalize()} by year", figure),
+            parts.graph(context, "targets", f"{goal.measure.capitalize()} by year", figure),
             milestones_card(found, standings(after) if after else ()),
         ),
         parts.card("Each lever alone", parts.job_panel("levers", "Try each lever")),
     ]
 
 
-def _counted(visit: Visit) -> Node:
+def _counted(context: PageContext) -> Node:
     """Or a country could seem to be on course by itself."""
-    baseline = visit.link.baseline
-    if baseline.model != visit.model:
+    baseline = context.link.baseline
+    if baseline.model != context.model:
         return None
-    moved = "; ".join(departures(visit.scenario, baseline))
+    moved = "; ".join(departures(context.scenario, baseline))
     return parts.hint(f"Your own changes are already counted: {moved}.") if moved else None
 
 
-def _invitation(visit: Visit) -> Node:
+def _invitation(context: PageContext) -> Node:
     countries = []
     for preset, figures in recipe().presets.items():
         link = replace(
-            visit.link, scenario=Scenario.of(recipe().model, preset), name="", baseline_pin=None
+            context.link, scenario=Scenario.of(recipe().model, preset), name="", baseline_pin=None
         )
         countries.append(fields.replacing(figures.name, f"./targets?{write_link(link)}"))
-    scenario = visit.scenario
+    scenario = context.scenario
     shift = BASE_YEAR - scenario.begin
     changes = [
         replace(each, year=each.year + shift, until=each.until and each.until + shift)
         for each in scenario.changes
     ]
-    dated = visit.href("targets", scenario.but(calendar=BASE_YEAR, changes=changes))
-    place = DATA.chosen(visit, "place")
+    dated = context.href("targets", scenario.but(calendar=BASE_YEAR, changes=changes))
+    place = DATA.chosen(context, "place")
     another = f"Calibrate {place}" if place else "Another place"
     return parts.card(
         "The End TB milestones",
@@ -92,40 +92,40 @@ def _invitation(visit: Visit) -> Node:
             f"WHO's End TB Strategy asks for 90% less incidence and 95% fewer deaths in 2035 than "
             f"in {BASE_YEAR}. To see what that takes, choose a country."
         ),
-        parts.row(countries, fields.go(another, visit.href("countries"))),
+        parts.row(countries, fields.go(another, context.href("countries"))),
         bool(measures_of(scenario))
         and parts.row(fields.go(f"Or keep this scenario, and start it in {BASE_YEAR}", dated)),
     )
 
 
-def _goal(visit: Visit) -> Goal:
-    measure = visit.choice("goal.measure", measures_of(visit.scenario))
-    year = visit.choice("goal.year", map(str, YEARS), str(YEARS[-1]))
+def _goal(context: PageContext) -> Goal:
+    measure = context.choice("goal.measure", measures_of(context.scenario))
+    year = context.choice("goal.year", map(str, YEARS), str(YEARS[-1]))
     usual = Goal.of(measure, year)
-    start = visit.read(
+    start = context.read(
         "goal.from", lambda text: Goal.of(measure, YEARS[-1], text).start, usual.start
     )
-    ramp = visit.number("goal.ramp", 0, 0, MAX_RAMP, "the years to phase in")
+    ramp = context.number("goal.ramp", 0, 0, MAX_RAMP, "the years to phase in")
     # Choosing an earlier milestone must not be refused over a year typed for a later one.
     return Goal.of(measure, year, min(start, usual.year), ramp)
 
 
-def _levers(visit: Visit) -> dict[str, bool]:
+def _levers(context: PageContext) -> dict[str, bool]:
     """The levers on offer, and whether each is ticked."""
-    model = visit.model
+    model = context.model
     if has_recipe(model):
         offered, ticked = recipe().goal.levers, recipe().goal.bundle
     else:
         offered, ticked = model.declaration.headline, model.declaration.headline[:1]
-    levers = {name: visit.flag(_LEVER + name, name in ticked) for name in offered}
-    if other := visit.choice("goal.other", ["", *model.parameters]):
+    levers = {name: context.flag(_LEVER + name, name in ticked) for name in offered}
+    if other := context.choice("goal.other", ["", *model.parameters]):
         levers[other] = True
     return levers
 
 
-def _form(visit: Visit, goal: Goal, levers: dict[str, bool]) -> Node:
-    parameters, other = visit.model.parameters, visit.link.view.get("goal.other", "")
-    measures = {str(each): WORDS[each].capitalize() for each in measures_of(visit.scenario)}
+def _form(context: PageContext, goal: Goal, levers: dict[str, bool]) -> Node:
+    parameters, other = context.model.parameters, context.link.view.get("goal.other", "")
+    measures = {str(each): WORDS[each].capitalize() for each in measures_of(context.scenario)}
     switches = [
         fields.switch(f"view.{_LEVER}{name}", parameters[name].label, on, values=("0", "1"))
         for name, on in levers.items()
@@ -134,7 +134,7 @@ def _form(visit: Visit, goal: Goal, levers: dict[str, bool]) -> Node:
     others = {"": "None"} | {
         name: each.label for name, each in parameters.items() if name not in levers or name == other
     }
-    pin = visit.link.pinned_baseline
+    pin = context.link.pinned_baseline
     return parts.card(
         f"Baseline: {pin.name}" if pin else None,
         parts.row(
@@ -172,11 +172,11 @@ def _answer(scenario: Scenario, plan: Plan) -> Node:
     ]
 
 
-def _each_lever(visit: Visit, progress: Progress) -> Node:
-    goal, names, rows = _goal(visit), list(_levers(visit)), []
+def _each_lever(context: PageContext, progress: Progress) -> Node:
+    goal, names, rows = _goal(context), list(_levers(context)), []
     for done, name in enumerate(names):
         progress(done / len(names))
-        plan, parameter = seek(visit.scenario, goal, [name]), visit.model.parameters[name]
+        plan, parameter = seek(context.scenario, goal, [name]), context.model.parameters[name]
         present = plan.levers[0].present
         rows.append(
             [

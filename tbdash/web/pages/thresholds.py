@@ -3,33 +3,33 @@
 from htpy import Node, div, span
 
 from tbdash.analysis.stability import THRESHOLD_WIDTH, Analysis, analyse_scenario
-from tbdash.analysis.thresholds import Reach, find_threshold, just_past
+from tbdash.analysis.thresholds.crossings import Reach, find_threshold, just_past
 from tbdash.numerals import exact, in_brief, percent, readable, readable_r0, unit_label
-from tbdash.web import parts
-from tbdash.web.fields import action, go
-from tbdash.web.levers import is_overridden, lever_of, period_note, programme_levers
-from tbdash.web.marks import in_words, listed, mark_thresholds
+from tbdash.web.components import parts
+from tbdash.web.components.fields import action, go
+from tbdash.web.components.levers import is_overridden, lever_of, period_note, programme_levers
+from tbdash.web.components.marks import in_words, listed, mark_thresholds
+from tbdash.web.components.readouts import doubts
+from tbdash.web.context import PageContext
 from tbdash.web.page import Page
-from tbdash.web.readouts import doubts
-from tbdash.web.visit import Visit
 
 _DIGITS = 4
 # As a share: about as far from a threshold as a button puts a lever.
 _NEAR = 1e-3
 
 
-def render(visit: Visit) -> Node:
-    scenario, levers = visit.scenario, programme_levers(visit.model)
-    analysis, found = analyse_scenario(scenario), mark_thresholds(visit)
+def render(context: PageContext) -> Node:
+    scenario, levers = context.scenario, programme_levers(context.model)
+    analysis, found = analyse_scenario(scenario), mark_thresholds(context)
     assumptions = sorted(
         (name for name in found if name not in levers),
         key=lambda name: (not found[name].crossings, not found[name].moves_r0),
     )
     lever_rows = [
-        [*_row(visit, name, found[name]), _try(visit, name, found[name])] for name in levers
+        [*_row(context, name, found[name]), _try(context, name, found[name])] for name in levers
     ]
     return [
-        parts.meaning(_meaning(visit, analysis, {name: found[name] for name in levers})),
+        parts.meaning(_meaning(context, analysis, {name: found[name] for name in levers})),
         doubts(analysis),
         period_note(scenario),
         parts.card(
@@ -55,7 +55,7 @@ def render(visit: Visit) -> Node:
                 parts.table(
                     "Assumptions",
                     ("Assumption", "Threshold"),
-                    [_row(visit, name, found[name]) for name in assumptions],
+                    [_row(context, name, found[name]) for name in assumptions],
                 )
             ],
         )
@@ -64,7 +64,7 @@ def render(visit: Visit) -> Node:
     ]
 
 
-def _meaning(visit: Visit, analysis: Analysis, levers: dict[str, Reach]) -> str:
+def _meaning(context: PageContext, analysis: Analysis, levers: dict[str, Reach]) -> str:
     able = [name for name, reach in levers.items() if reach.crossings and reach.moves_r0]
     opening = f"R0 is {readable_r0(analysis.r0)}"
     if abs(analysis.r0 - 1) <= THRESHOLD_WIDTH:
@@ -75,7 +75,7 @@ def _meaning(visit: Visit, analysis: Analysis, levers: dict[str, Reach]) -> str:
     elif not able:
         sentence = f"{opening}, and no lever alone can bring it to 1"
     else:
-        first, parameter = levers[able[0]], visit.model.parameters[able[0]]
+        first, parameter = levers[able[0]], context.model.parameters[able[0]]
         needed, now = (in_brief(x, parameter.unit) for x in (first.r0_is_one or 0, first.current))
         way = "down" if analysis.r0 > 1 else "up"
         count = f"{len(able)} of the {len(levers)} levers" if len(levers) > 1 else "the one lever"
@@ -90,14 +90,14 @@ def _meaning(visit: Visit, analysis: Analysis, levers: dict[str, Reach]) -> str:
     return f"{sentence}."
 
 
-def _row(visit: Visit, name: str, reach: Reach) -> list[Node]:
-    parameter = visit.model.parameters[name]
+def _row(context: PageContext, name: str, reach: Reach) -> list[Node]:
+    parameter = context.model.parameters[name]
     return [
         [
             f"{parameter.label} ({unit_label(parameter.unit)})",
             span(".detail")[f"now {in_brief(reach.current, parameter.unit)}"],
         ],
-        [in_words(reach, parameter.unit), _change(reach), _folds(visit, name)],
+        [in_words(reach, parameter.unit), _change(reach), _folds(context, name)],
     ]
 
 
@@ -112,23 +112,23 @@ def _change(reach: Reach) -> Node:
     return span(".detail")[nearest, words if ratio < 2 else f"{readable(ratio, 2)} times as much"]
 
 
-def _folds(visit: Visit, name: str) -> Node:
+def _folds(context: PageContext, name: str) -> Node:
     """For the headline sliders only, as folds cost far more to find than crossings."""
-    if name not in visit.model.declaration.headline:
+    if name not in context.model.declaration.headline:
         return None
-    folds = find_threshold(visit.scenario, name).folds
-    href = visit.href("bifurcation", view={**visit.link.view, "bifurcation.x": name})
-    unit = visit.model.parameters[name].unit
+    folds = find_threshold(context.scenario, name).folds
+    href = context.href("bifurcation", view={**context.link.view, "bifurcation.x": name})
+    unit = context.model.parameters[name].unit
     words = (
         f"An epidemic that is already established has its own threshold, at {listed(folds, unit)}"
     )
     return span(".detail")[go(words, href)] if folds else None
 
 
-def _try(visit: Visit, name: str, reach: Reach) -> Node:
-    if is_overridden(visit.scenario, name):
+def _try(context: PageContext, name: str, reach: Reach) -> Node:
+    if is_overridden(context.scenario, name):
         return span(".detail")["An intervention sets it"]
-    lever = lever_of(visit, name)
+    lever = lever_of(context, name)
     values = [just_past(lever, each, _DIGITS) for each in reach.crossings if reach.moves_r0]
     captions = {
         value: f"Set to {in_brief(value, lever.parameter.unit, _DIGITS)}"

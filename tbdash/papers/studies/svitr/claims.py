@@ -3,7 +3,7 @@
 import numpy as np
 
 from tbdash.analysis.simulation import start_state
-from tbdash.analysis.thresholds import find_threshold
+from tbdash.analysis.thresholds.crossings import find_threshold
 from tbdash.numerals import readable, readable_r0
 from tbdash.papers.as_printed import simulate_as_printed
 from tbdash.papers.claims import (

@@ -13,7 +13,7 @@ from htpy import p
 from tbdash.analysis.simulation import simulate
 from tbdash.errors import InputError
 from tbdash.progress import report
-from tbdash.web import parts
+from tbdash.web.components import parts
 from tbdash.web.page import Page
 
 
@@ -27,9 +27,9 @@ def held(gate):
         gate.with_suffix(".ended").touch()
 
 
-def echo(visit, progress):
+def echo(context, progress):
     """Writes its process id in the file that `view.trial.gate` names, and runs until that goes."""
-    view, note = visit.link.view, visit.attachments.get("note", "")
+    view, note = context.link.view, context.attachments.get("note", "")
     act = view.get("trial.act")
     if gate := view.get("trial.gate"):
         gate = Path(os.environ["TRIAL_GATES"]) / gate
@@ -44,12 +44,12 @@ def echo(visit, progress):
         raise KeyError(note)
     if act == "flood":
         return p["x" * 2**25]
-    run = simulate(visit.scenario)
-    visit.data["years"] = run.time[-1:]
+    run = simulate(context.scenario)
+    context.data["years"] = run.time[-1:]
     trace = {"type": "scatter", "name": "people", "x": run.time, "y": run.population}
     return [
-        p(data_testid="echo")[f"{visit.model.id} {note}"],
-        parts.graph(visit, "echoed", "People", {"data": [trace], "layout": {}}),
+        p(data_testid="echo")[f"{context.model.id} {note}"],
+        parts.graph(context, "echoed", "People", {"data": [trace], "layout": {}}),
     ]
 
 
@@ -69,9 +69,9 @@ def toil(name):
     return f"toiled in {os.getpid()}"
 
 
-def heavy(visit):
-    gate = visit.link.view.get("trial.gate")
-    return p(data_testid="toil")[toil(gate) if gate else "light", visit.attachments.get("note")]
+def heavy(context):
+    gate = context.link.view.get("trial.gate")
+    return p(data_testid="toil")[toil(gate) if gate else "light", context.attachments.get("note")]
 
 
 blueprint = Blueprint("trial", __name__)
@@ -82,11 +82,11 @@ def heavy_route():
     return f"{toil(request.args['view.trial.gate'])} {request.get_data(as_text=True)}"
 
 
-def fail(visit):
-    raise KeyError(visit.link.view["trial.act"])
+def fail(context):
+    raise KeyError(context.link.view["trial.act"])
 
 
-JOBS = {"echo": echo, "other": lambda visit, progress: p["the other result"]}
+JOBS = {"echo": echo, "other": lambda context, progress: p["the other result"]}
 SHARED = {"view_keys": ("trial.",), "attachments": ("note",), "jobs": JOBS}
 PAGES = [
     Page(
@@ -94,7 +94,7 @@ PAGES = [
         "Trial",
         "Trial",
         90,
-        lambda visit: [parts.job_panel("echo", "Run"), parts.job_panel("other", "Run the other")],
+        lambda context: [parts.job_panel("echo", "Run"), parts.job_panel("other", "Run the other")],
         **SHARED,
     ),
     Page(
@@ -102,7 +102,7 @@ PAGES = [
         "Unasked",
         "Trial",
         91,
-        lambda visit: parts.job_panel("echo", "Run", autostart=True),
+        lambda context: parts.job_panel("echo", "Run", autostart=True),
         **SHARED,
     ),
     Page("trial-fault", "Faulty", "Trial", 92, fail, **SHARED),

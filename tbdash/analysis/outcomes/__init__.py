@@ -1,0 +1,1 @@
+"""What a run comes to: totals, peaks, and comparisons with a baseline."""

@@ -1,0 +1,109 @@
+"""What a run comes to over a stretch of years. None of it depends on the plotted points."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.integrate import simpson
+
+from tbdash.analysis.simulation import start_state
+from tbdash.numerals import Array
+from tbdash.scenario import Period, Scenario
+from tbdash.solver.cache import cached
+from tbdash.solver.integrate import integrate
+from tbdash.solver.trajectory import PER, Trajectory
+
+_STEPS_A_YEAR = 12
+_FEWEST_STEPS, _MOST_STEPS = 400, 40_000
+_CANDIDATES = 4
+_ZOOMS, _ZOOM_POINTS = 2, 65
+# Solver noise on a level curve must not decide the year of its peak.
+_TIE = 1e-7
+
+
+@dataclass(frozen=True)
+class CumulativeOutcomes:
+    """Each output's total, integrated with the model, and the years that were lived."""
+
+    totals: dict[str, float]
+    person_years: float
+    final_population: float
+
+    def rate(self, output: str) -> float:
+        """The mean per 100,000 people a year."""
+        return PER * self.totals[output] / self.person_years
+
+
+def cumulative_outcomes(scenario: Scenario, first: float, last: float) -> CumulativeOutcomes:
+    """Between two years of the scenario's time axis."""
+
+    def compute() -> tuple[Array, ...]:
+        pieces = [
+            (period, _grid(max(period.begin, first), min(period.end, last)))
+            for period in scenario.periods
+            if period.begin < last and period.end > first
+        ]
+        runs = _solve(scenario, pieces)
+        totals = runs[-1].running_totals[:, -1] - runs[0].running_totals[:, 0]
+        return totals, np.array([sum(map(_person_years, runs)), runs[-1].population[-1]])
+
+    totals, people = cached(scenario.model, ("tally", *_inputs(scenario), first, last), compute)
+    return CumulativeOutcomes(
+        dict(zip(scenario.model.outputs, totals.tolist(), strict=True)), *people.tolist()
+    )
+
+
+def peak(scenario: Scenario, output: str) -> tuple[float, float]:
+    """The highest value of one of `Trajectory.outputs`, and the first year that has it."""
+
+    def compute() -> tuple[Array, ...]:
+        pieces = [(period, _grid(period.begin, period.end)) for period in scenario.periods]
+        seen: list[Trajectory] = []
+        for _ in range(1 + _ZOOMS):
+            runs = _solve(scenario, pieces)
+            seen += runs
+            pieces = _around_summits(runs, output)
+        heights = np.concatenate([run.outputs[output] for run in seen])
+        years = np.concatenate([run.time for run in seen])
+        return (np.array([heights.max(), years[heights >= heights.max() * (1 - _TIE)].min()]),)
+
+    (found,) = cached(scenario.model, ("peak", *_inputs(scenario), output), compute)
+    return float(found[0]), float(found[1])
+
+
+def _inputs(scenario: Scenario) -> tuple[object, ...]:
+    return tuple(map(float, start_state(scenario))), scenario.periods
+
+
+def _grid(first: float, last: float) -> Array:
+    """Finest at the beginning, where a start or a change sets off its fastest movements."""
+    steps = int(np.clip(_STEPS_A_YEAR * (last - first), _FEWEST_STEPS, _MOST_STEPS))
+    return np.minimum(first + (last - first) * np.linspace(0, 1, steps + 1) ** 3, last)
+
+
+def _person_years(run: Trajectory) -> float:
+    """By Simpson's rule in the variable that is evenly spaced along `_grid`."""
+    even = np.linspace(0, 1, len(run.time))
+    return float(simpson(run.population * 3 * even**2, x=even) * (run.time[-1] - run.time[0]))
+
+
+def _solve(scenario: Scenario, pieces: list[tuple[Period, Array]]) -> list[Trajectory]:
+    """One run, cut into pieces that each keep their own period's values up to its very end."""
+    times = np.unique(np.concatenate([years for _, years in pieces]))
+    states, totals = integrate(scenario.model, start_state(scenario), scenario.periods, times)
+    places = [np.searchsorted(times, years) for _, years in pieces]
+    return [
+        Trajectory(scenario.model, years, states[:, place], totals[:, place], [period])
+        for (period, years), place in zip(pieces, places, strict=True)
+    ]
+
+
+def _around_summits(runs: list[Trajectory], output: str) -> list[tuple[Period, Array]]:
+    summits = []
+    for run in runs:
+        heights = run.outputs[output]
+        padded = np.pad(heights, 1, constant_values=-np.inf)
+        tops = np.flatnonzero((heights > padded[:-2]) & (heights >= padded[2:]))
+        summits += [(heights[index], index, run) for index in tops]
+    highest = sorted(summits, key=lambda summit: -summit[0])[:_CANDIDATES]
+    brackets = ((run, run.time.take([at - 1, at + 1], mode="clip")) for _, at, run in highest)
+    return [(run.periods[0], np.linspace(low, high, _ZOOM_POINTS)) for run, (low, high) in brackets]

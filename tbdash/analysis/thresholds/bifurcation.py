@@ -1,0 +1,201 @@
+"""Every steady state along one lever, in branches that are stable or unstable throughout."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from typing import Any, Literal
+
+import numpy as np
+
+from tbdash.analysis.stability import analyse_values
+from tbdash.analysis.stability.roots import IndexArray, roots_between
+from tbdash.analysis.stability.sweep import Sweep
+from tbdash.analysis.thresholds.control_parameter import ControlParameter, Range, Span, distinct
+from tbdash.analysis.thresholds.crossings import Threshold, endemic_curves, find_threshold
+from tbdash.analysis.thresholds.curve import EquilibriumCurve, stretches
+from tbdash.analysis.thresholds.measures import measures
+from tbdash.errors import InputError, SolveError
+from tbdash.numerals import Array, exact
+from tbdash.scenario import Scenario
+
+Kind = Literal["disease-free", "endemic"]
+_POINTS = 121
+# Instability this close to zero has no sign to trust.
+_UNDECIDED = 1e-12
+# Thresholds widen the default range, unless they are this many times beyond it.
+_FAR = 10
+
+
+@dataclass(frozen=True, eq=False)
+class Branch:
+    """The lever's values in their order along the branch, and R0 and each measure at them."""
+
+    kind: Kind
+    stable: bool
+    values: Array
+    r0: Array
+    measures: dict[str, Array]
+
+    def covers(self, value: float) -> bool:
+        return bool(self.values.min() <= value <= self.values.max())
+
+
+@dataclass(frozen=True, eq=False)
+class Bifurcation:
+    """`threshold` is for the whole valid range; the rest is for `span`."""
+
+    lever: ControlParameter
+    span: Span
+    threshold: Threshold
+    branches: list[Branch]
+    fold_values: Array
+    fold_measures: dict[str, Array]
+
+    @cached_property
+    def bistable(self) -> list[Span]:
+        """The ranges in which the outcome depends on the start."""
+        model, ranges = self.lever.model, list[Span]()
+        start = self.lever.scenario.nominal_start
+        ends = [end for each in self.branches for end in (each.values.min(), each.values.max())]
+        for low, high in pairwise(sorted(set(map(float, ends)))):
+            middle = (low + high) / 2
+            if (
+                high - low > 1e-6 * abs(high)
+                and any(each.stable and each.covers(middle) for each in self.branches)
+                and sum(each.covers(middle) for each in self.branches) > 1
+                and analyse_values(model, self.lever.set_to(middle), start).verdict == "bistable"
+            ):
+                joined = ranges and low - ranges[-1][1] <= 1e-5 * abs(low)
+                ranges.append((ranges.pop()[0] if joined else low, high))
+        return ranges
+
+    def columns(self) -> dict[str, Any]:
+        """A row for each point of each branch."""
+        blocks = [
+            {
+                "branch": np.full(len(each.values), number),
+                "kind": np.full(len(each.values), each.kind),
+                "stable": np.full(len(each.values), each.stable),
+                "fold": np.isin(each.values, self.fold_values),
+                self.lever.name: each.values,
+                "r0": each.r0,
+                **each.measures,
+            }
+            for number, each in enumerate(self.branches)
+        ]
+        return {key: np.concatenate([block[key] for block in blocks]) for key in blocks[0]}
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "parameter": self.lever.name,
+            "range": self.span,
+            **self.threshold.to_dict(),
+            "bistable": self.bistable,
+            "branches": [vars(branch) for branch in self.branches],
+        }
+
+
+def find_bifurcation(scenario: Scenario, name: str, span: Range | None = None) -> Bifurcation:
+    model = scenario.model
+    lever, threshold = ControlParameter(scenario, name), find_threshold(scenario, name)
+    low, high = lever.checked(span, window_for(lever, threshold))
+    low, high = max(low, lever.valid[0]), min(high, lever.valid[1])
+    if low >= high:
+        raise InputError(
+            f"at the other values, {name} must be from {exact(lever.valid[0])} to "
+            f"{exact(lever.valid[1])}"
+        )
+    even = lever.across((low, high), _POINTS)
+    # A model is often undefined at the very end of a range, so get close to each.
+    ends = [low + (even[1] - low) / 100, high - (high - even[-2]) / 100]
+    inside = [each for each in (lever.current, *threshold.crossings) if low < each < high]
+    grid, sweep = distinct(np.concatenate([even, ends, inside])), Sweep(scenario)
+    curves = endemic_curves(lever, grid)
+    branches = [
+        *(
+            branch
+            for curve in _disease_free_curves(sweep, lever, grid)
+            for branch in _branches(sweep, lever, curve, "disease-free")
+        ),
+        *(branch for curve in curves for branch in _branches(sweep, lever, curve, "endemic")),
+    ]
+    if not branches:
+        raise SolveError(f"there is no steady state over this range of {name}")
+    at = np.concatenate([[], *(curve.values[curve.is_fold] for curve in curves)])
+    states = [np.empty((len(model.compartments), 0))]
+    states += [curve.states[:, curve.is_fold] for curve in curves]
+    at_folds = measures(model, np.hstack(states), lever.set_to(at))
+    return Bifurcation(lever, (low, high), threshold, branches, at, at_folds)
+
+
+def window_for(lever: ControlParameter, threshold: Threshold) -> Span:
+    """The range to show unless another is asked for."""
+    low, high = lever.window()
+    return lever.window(
+        [
+            each
+            for each in (*threshold.crossings, *threshold.folds)
+            if low / _FAR <= each <= high * _FAR
+        ]
+    )
+
+
+def _disease_free_curves(
+    sweep: Sweep, lever: ControlParameter, grid: Array
+) -> Iterator[EquilibriumCurve]:
+    states = sweep.disease_free(lever.set_to(grid))
+    exists = np.isfinite(states).all(axis=0) & ~sweep.has_imports(states, lever.set_to(grid))
+    for piece in stretches(exists):
+        yield EquilibriumCurve(grid[piece], states[:, piece], np.zeros(len(piece), bool))
+
+
+def _branches(
+    sweep: Sweep, lever: ControlParameter, curve: EquilibriumCurve, kind: Kind
+) -> Iterator[Branch]:
+    if len(curve.values) < 2:
+        return
+
+    def instability_at(points: Array) -> Array:
+        values = lever.set_to(points[0])
+        return sweep.instability(points[1:], values) if kind == "endemic" else sweep.r0(values) - 1
+
+    points, instability = _with_changes_of_sign(curve, instability_at)
+    at, states = points[0], points[1:]
+    values = lever.set_to(at)
+    r0, measured = sweep.r0(values), measures(sweep.model, states, values)
+    # Each step goes by its clearer end, and one with no clear end by the steps beside it.
+    steps = instability[:-1] + instability[1:]
+    clear = np.flatnonzero(np.abs(steps) > _UNDECIDED)
+    every = np.arange(len(steps))
+    stable = np.interp(every, clear, np.sign(steps[clear])) < 0 if len(clear) else every >= 0
+    for first, last in pairwise([0, *(np.flatnonzero(np.diff(stable)) + 1), len(steps)]):
+        part = slice(first, last + 1)
+        yield Branch(
+            kind,
+            bool(stable[first]),
+            at[part],
+            r0[part],
+            {name: each[part] for name, each in measured.items()},
+        )
+
+
+def _with_changes_of_sign(
+    curve: EquilibriumCurve, instability_at: Callable[[Array], Array]
+) -> tuple[Array, Array]:
+    """The values over the states, and their instability, with a point added where it passes zero.
+
+    Away from folds, that is where a state gives way to cycles or to a rival strain.
+    """
+    points = np.vstack([curve.values, curve.states])
+    instability = np.nan_to_num(np.where(curve.is_fold, 0.0, instability_at(points)))
+    signs = np.sign(instability) * (np.abs(instability) > _UNDECIDED)
+    steps = np.flatnonzero(signs[:-1] * signs[1:] < 0)
+
+    def between(share: Array, step: IndexArray) -> Array:
+        return np.asarray(points[:, step] + share * np.diff(points)[:, step])
+
+    ends = np.zeros(len(steps)), np.ones(len(steps))
+    shares = roots_between(lambda *where: instability_at(between(*where)), *ends, steps)
+    added = between(np.nan_to_num(shares), steps)
+    return np.insert(points, steps + 1, added, axis=1), np.insert(instability, steps + 1, 0.0)

@@ -1,0 +1,158 @@
+"""Where a lever brings R0 to 1, and where two endemic states merge and vanish: a fold."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from tbdash.analysis.stability import THRESHOLD_WIDTH, analyse_scenario, scenario_warnings
+from tbdash.analysis.stability.linear_form import linear_form
+from tbdash.analysis.stability.roots import IndexArray, roots_in_rows
+from tbdash.analysis.stability.sweep import Sweep
+from tbdash.analysis.thresholds.continuation import continued_curves
+from tbdash.analysis.thresholds.contour import contour_curves
+from tbdash.analysis.thresholds.control_parameter import ControlParameter, distinct
+from tbdash.analysis.thresholds.curve import EquilibriumCurve, stretches
+from tbdash.errors import SolveError
+from tbdash.numerals import Array
+from tbdash.scenario import Scenario
+from tbdash.solver.cache import cached
+
+# R0 this close to 1 is 1, up to rounding.
+_ROUNDING = 1e-13
+_NO_EFFECT = 1e-6
+
+
+@dataclass(frozen=True)
+class Reach:
+    """What one lever can do to R0 over its valid range. The bounds are those of a fine scan."""
+
+    current: float
+    crossings: tuple[float, ...]
+    lowest_r0: float
+    highest_r0: float
+
+    @property
+    def moves_r0(self) -> bool:
+        return self.highest_r0 - self.lowest_r0 > _NO_EFFECT * self.highest_r0
+
+    @property
+    def r0_is_one(self) -> float | None:
+        """The crossing nearest the current value."""
+        return min(self.crossings, key=lambda value: abs(value - self.current), default=None)
+
+
+@dataclass(frozen=True)
+class Threshold(Reach):
+    """Every crossing of R0 = 1 and every fold along one lever, ascending."""
+
+    folds: tuple[float, ...]
+    warnings: tuple[str, ...] = ()
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "r0_is_one": self.r0_is_one,
+            "crossings": list(self.crossings),
+            "folds": list(self.folds),
+        }
+
+
+def find_threshold(scenario: Scenario, name: str) -> Threshold:
+    lever, reach = ControlParameter(scenario, name), reaches(scenario, [name])[name]
+    inputs = ("folds", scenario.final_values, scenario.nominal_start, name)
+    (folds,) = cached(scenario.model, inputs, lambda: (_folds(lever, reach),))
+    return Threshold(
+        **vars(reach), folds=tuple(folds.tolist()), warnings=scenario_warnings(scenario)
+    )
+
+
+def reaches(scenario: Scenario, names: Iterable[str]) -> dict[str, Reach]:
+    """The reach of several levers, which together cost little more than one."""
+    names = list(names)
+    levers = [ControlParameter(scenario, name) for name in names]
+    inputs = (
+        "reaches",
+        scenario.final_values,
+        scenario.nominal_start,
+        [each.name for each in levers],
+    )
+    rows, roots, lowest, highest = cached(scenario.model, inputs, lambda: _scan_r0(levers))
+    return {
+        lever.name: Reach(
+            lever.current,
+            tuple(sorted(roots[rows == row].tolist())),
+            float(lowest[row]),
+            float(highest[row]),
+        )
+        for row, lever in enumerate(levers)
+    }
+
+
+def just_past(lever: ControlParameter, crossing: float, digits: int) -> float:
+    """The nearest round value at which R0 is clearly below 1, or else the crossing itself."""
+    unit = 10.0 ** (int(f"{crossing:.{digits - 1}e}".partition("e")[2]) - digits + 1)
+    near = {float(f"{crossing + step * unit:.{digits}g}") for step in range(-3, 4)}
+    low, high = lever.valid
+    tried = np.array(sorted((x for x in near if low <= x <= high), key=lambda x: abs(x - crossing)))
+    if not len(tried):
+        return crossing
+    r0 = Sweep(lever.scenario).r0(lever.set_to(tried))
+    return float(next(iter(tried[r0 < 1 - THRESHOLD_WIDTH]), crossing))
+
+
+def endemic_curves(lever: ControlParameter, grid: Array) -> list[EquilibriumCurve]:
+    """Every curve of endemic states between the ends of a grid of the lever's values."""
+    if linear_form(lever.model).has_one_force:
+        return contour_curves(lever, grid)
+    return continued_curves(lever, grid)
+
+
+def _folds(lever: ControlParameter, reach: Reach) -> Array:
+    curves = endemic_curves(lever, distinct(np.append(lever.scan(8), reach.crossings)))
+    folds = np.sort([value for curve in curves for value in curve.values[curve.is_fold]])
+    return np.compress(np.diff(folds, prepend=-np.inf) > 1e-9 * np.abs(folds), folds)
+
+
+def _scan_r0(levers: list[ControlParameter]) -> tuple[Array, ...]:
+    values = levers[0].values
+    sweep = Sweep(levers[0].scenario)
+
+    def r0_at(value: Array, row: IndexArray) -> Array:
+        moved: list[Any] = list(values)
+        for number, lever in enumerate(levers):
+            moved[lever.index] = np.where(row == number, value, lever.current)
+        return sweep.r0(moved)
+
+    scans = [lever.scan(12) for lever in levers]
+    grid = np.full((len(levers), max(map(len, scans))), np.nan)
+    for row, scan in enumerate(scans):
+        grid[row, : len(scan)] = scan
+    r0, used = grid.copy(), np.isfinite(grid)
+    r0[used] = r0_at(grid[used], np.nonzero(used)[0])
+    if not np.isfinite(r0).any():
+        analyse_scenario(levers[0].scenario)  # raises, with the cause
+        raise SolveError("R0 is undefined at these values")
+    gap = np.where(np.abs(r0 - 1) < _ROUNDING, 0.0, r0 - 1)
+    lowest, highest = np.fmin.reduce(r0, axis=1), np.fmax.reduce(r0, axis=1)
+    # Where a lever does nothing, rounding must not pass for crossings.
+    idle = highest - lowest < _NO_EFFECT * highest
+    gap[idle[:, None] & (grid != [[lever.current] for lever in levers])] = np.nan
+    rows, roots = roots_in_rows(lambda value, row: r0_at(value, row) - 1, grid, gap)
+    # Where R0 jumps past 1, it does not cross it.
+    crosses = np.abs(r0_at(roots, rows) - 1) < 1e-3 if len(rows) else rows
+    found = [
+        *zip(rows[crosses], roots[crosses], strict=True),
+        *(
+            (row, value)
+            for row, lever in enumerate(levers)
+            for value in _exactly_one(lever, grid[row], gap[row])
+        ),
+    ]
+    return *np.reshape(found, (-1, 2)).T, lowest, highest
+
+
+def _exactly_one(lever: ControlParameter, grid: Array, gap: Array) -> list[float]:
+    """One value for each stretch of the grid on which R0 is 1: the nearest to the current one."""
+    level = (grid[stretch] for stretch in stretches(gap == 0))
+    return [each[np.abs(each - lever.current).argmin()] for each in level]

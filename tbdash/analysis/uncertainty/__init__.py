@@ -1,0 +1,1 @@
+"""Many runs of one scenario: elasticities, Sobol indices, bands and stochastic runs."""

@@ -1,0 +1,92 @@
+"""The single numbers by which a run can be judged."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from tbdash.analysis.stability import basic_reproduction
+from tbdash.analysis.uncertainty.ensemble import Ensemble, Members, member_stages, simulate_members
+from tbdash.models.model import Model
+from tbdash.numerals import Array
+from tbdash.progress import Progress
+from tbdash.scenario import Scenario
+from tbdash.solver.trajectory import PER
+
+# A peak is looked for at this many times a year, within these counts for the whole run.
+_PEAK_POINTS_A_YEAR, _PEAK_POINTS = 20, (401, 2001)
+
+
+class QuantityOfInterest(NamedTuple):
+    """`read` is `None` for R0, which needs no run."""
+
+    label: str
+    unit: str
+    read: Callable[[Ensemble], Array] | None = None
+    is_peak: bool = False
+
+    def of(self, scenario: Scenario, members: Members, progress: Progress) -> Array:
+        if self.read is None:
+            final_values = member_stages(scenario, members)[-1].last
+            return basic_reproduction(scenario.model, list(final_values), scenario.nominal_start)
+        points = np.clip(_PEAK_POINTS_A_YEAR * scenario.years, *_PEAK_POINTS) if self.is_peak else 2
+        # A copy, so that the whole ensemble can be freed.
+        return self.read(simulate_members(scenario, members, int(points), progress)).copy()
+
+
+def outcomes_of(model: Model) -> dict[str, QuantityOfInterest]:
+    """Those that the model has the flows for. The first is the default."""
+    amount = "people" if model.declaration.unit == "people" else "times the population"
+    found = {}
+    for name, label, total in (
+        ("incidence", "incidence", "cases"),
+        ("deaths", "the TB death rate", "TB deaths"),
+        ("notifications", "the notification rate", "notifications"),
+    ):
+        if name in model.outputs:
+            found[f"final_{name}"] = QuantityOfInterest(
+                f"{label} at the end", "per 100,000 a year", _final_rate(name)
+            )
+            found[f"total_{name}"] = QuantityOfInterest(
+                f"the total number of {total}", amount, _total(name)
+            )
+    return found | {
+        "peak_infectious": QuantityOfInterest(
+            "the peak of infectious TB", "per 100,000", _peak, is_peak=True
+        ),
+        "final_infected": QuantityOfInterest(
+            "the share infected at the end", "per 100,000", _infected
+        ),
+        "r0": QuantityOfInterest("R0", ""),
+    }
+
+
+def infectious_states(model: Model) -> list[int]:
+    """The people that others catch TB from, directly or by what they give off."""
+    return [index for index in model.structure.infectious if index in model.people]
+
+
+def _final_rate(name: str) -> Callable[[Ensemble], Array]:
+    return lambda runs: runs.outputs[f"{name}_rate"][-1]
+
+
+def _total(name: str) -> Callable[[Ensemble], Array]:
+    return lambda runs: runs.totals[name][-1]
+
+
+def _infected(runs: Ensemble) -> Array:
+    return np.asarray(
+        PER * runs.states[runs.model.infected_people, -1].sum(axis=0) / runs.population[-1]
+    )
+
+
+def _peak(runs: Ensemble) -> Array:
+    """The top of the parabola through the highest point and its neighbours."""
+    series = PER * runs.states[infectious_states(runs.model)].sum(axis=0) / runs.population
+    highest, members = series.argmax(axis=0), np.arange(series.shape[1])
+    middle = highest.clip(1, len(series) - 2)
+    before, top, after = (series[middle + shift, members] for shift in (-1, 0, 1))
+    bend = 2 * top - before - after
+    smooth = (highest == middle) & (bend > 0)
+    rise = np.divide((after - before) ** 2, 8 * bend, out=np.zeros_like(bend), where=smooth)
+    return np.asarray(series[highest, members] + rise)

@@ -1,0 +1,1 @@
+"""A browser's request, and the reply that redraws its page."""

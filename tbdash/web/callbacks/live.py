@@ -1,0 +1,31 @@
+"""The short reply to a slider that is still held. See assets/widgets/live.js."""
+
+from contextlib import suppress
+from typing import Any
+
+from htpy import fragment
+
+from tbdash.analysis.simulation import simulate
+from tbdash.analysis.stability import analyse_scenario
+from tbdash.errors import TbdashError
+from tbdash.figures.eigenvalues import eigenvalues_figure
+from tbdash.web.components.readouts import verdict_readout
+from tbdash.web.context import PageContext
+from tbdash.web.page import Page
+
+
+def live_content(page: Page, context: PageContext, *, all_figures: bool) -> dict[str, Any]:
+    """R0, the verdict's markup and the eigenvalues, or no verdict if the values are unusable.
+
+    `all_figures` adds the page's other figures, for a browser that cannot preview them.
+    """
+    if not context.problems:
+        with suppress(TbdashError):
+            scenario = context.scenario
+            analysis = analyse_scenario(scenario)
+            verdict = str(fragment[verdict_readout(scenario, analysis, simulate(scenario))])
+            if all_figures:
+                page.render(context)
+            figures = context.figures or {"eigenvalues": eigenvalues_figure(analysis)}
+            return {"r0": analysis.r0, "verdict": verdict, "figures": figures}
+    return {"verdict": None, "figures": {}}

@@ -1,0 +1,59 @@
+"""A model as an ordinary script for the browser's live preview, from the same declaration."""
+
+import json
+from functools import cache
+
+from flask import Blueprint, Response, abort
+
+from tbdash.analysis.stability.equilibria import unknown_without_tb
+from tbdash.analysis.stability.linear_form import BIRTHS, linear_form
+from tbdash.analysis.stability.reproduction import entry_states
+from tbdash.models.catalog import all_models
+from tbdash.models.kernel import JAVASCRIPT_PRELUDE
+from tbdash.models.model import Model
+from tbdash.web.server.static import FOR_EVER, release
+
+blueprint = Blueprint("preview", __name__)
+
+
+def script_path(model: Model) -> str:
+    return f"model/{release()}/{model.digest}.js"
+
+
+@blueprint.get("/model/<version>/<digest>.js")
+def serve_script(version: str, digest: str) -> Response:
+    model = next((each for each in all_models() if each.digest == digest), None) or abort(404)
+    caching = FOR_EVER if version == release() else "no-store"
+    return Response(
+        model_script(model), mimetype="text/javascript", headers={"Cache-Control": caching}
+    )
+
+
+@cache
+def model_script(model: Model) -> str:
+    form = linear_form(model)
+    structure = {
+        "size": len(model.compartments),
+        "parameters": list(model.parameters),
+        "requires": [[rule.larger, rule.smaller] for rule in model.declaration.requires],
+        "infected": model.infected,
+        "entries": entry_states(model),
+        "people": model.people,
+        "healthy": model.structure.healthy,
+        "settling": model.settling,
+        # Only the server can find a disease-free state that is not one linear solve.
+        "terms": None if unknown_without_tb(model) else form.terms,
+        "birthsNode": BIRTHS,
+    }
+    kernels = {
+        "derivative": model.derivative,
+        "nextGeneration": model.next_generation,
+        "coefficients": form.coefficients,
+        "births": form.births,
+    }
+    exports = {"structure": json.dumps(structure)} | {
+        name: kernel.javascript() if kernel else "null" for name, kernel in kernels.items()
+    }
+    return "\n".join(
+        [JAVASCRIPT_PRELUDE, *(f"export const {name} = {code};" for name, code in exports.items())]
+    )

@@ -1,0 +1,1 @@
+"""What several pages are built from: sliders, fields, cards and readouts."""

@@ -1,0 +1,53 @@
+"""R0 and the verdict: the answer at the top of a page."""
+
+from htpy import Node, div, p, span, strong
+
+from tbdash.analysis.stability import Analysis
+from tbdash.numerals import readable_r0
+from tbdash.prose import year_label
+from tbdash.scenario import Scenario
+from tbdash.solver.trajectory import Trajectory
+from tbdash.text.verdict import verdict_text
+
+
+def r0_readout(analysis: Analysis, baseline_r0: float | None = None) -> Node:
+    """The gauge runs from 0 to infinity with 1 in the middle. The live preview moves it too."""
+    without = ", without imports" if analysis.imports else ""
+    detail = (
+        f"baseline {readable_r0(baseline_r0)}"
+        if baseline_r0 not in (None, analysis.r0) and baseline_r0 is not None
+        else "new infections per infection"
+    )
+    return div(".statistic.r0", id="r0")[
+        span(".caption")[f"Reproduction number R0{without}"],
+        span(".value", data_testid="r0")[readable_r0(analysis.r0)],
+        span(".gauge", aria_hidden="true", style=f"--place: {analysis.r0 / (1 + analysis.r0):.4f}")[
+            span["1"]
+        ],
+        span(".detail")[detail],
+    ]
+
+
+def verdict_readout(scenario: Scenario, analysis: Analysis, run: Trajectory) -> Node:
+    words = verdict_text(analysis, run)
+    period = None
+    if scenario.final_values != scenario.values:
+        last, dated = scenario.periods[-1], scenario.calendar is not None
+        since = (
+            f"from {year_label(last.begin, dated)} on"
+            if last.first == last.last
+            else f"in {year_label(last.end, dated)}"
+        )
+        period = span(".detail")[f" R0 and this verdict use the values that apply {since}."]
+    return div(".verdict", id="verdict", data_verdict=analysis.verdict, data_caveat=words.caveat)[
+        p(data_testid="verdict", role="status", data_verdict=analysis.verdict)[
+            strong[words.headline, "."], " ", words.reason, " ", words.progress, period
+        ],
+        doubts(analysis),
+        [p(".remark")[note] for note in analysis.notes],
+    ]
+
+
+def doubts(analysis: Analysis) -> Node:
+    """Whatever makes R0, the verdict or the steady states doubtful."""
+    return [p(".warning.doubt")[strong["Unsure: "], warning] for warning in analysis.warnings]

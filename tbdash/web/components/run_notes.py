@@ -1,0 +1,84 @@
+"""What a newcomer must be told beside a graph of cases: why it moves, and if it is unrealistic."""
+
+from collections.abc import Iterable
+
+import numpy as np
+from htpy import Node, p
+
+from tbdash.analysis.outcomes.realism import (
+    HIGHEST_IN_2024,
+    HIGHEST_SINCE_2000,
+    highest_incidence,
+    realistic_scenario,
+)
+from tbdash.analysis.stability import Analysis
+from tbdash.models.catalog import default_model
+from tbdash.numerals import percent, readable
+from tbdash.scenario import ENDEMIC, Scenario
+from tbdash.solver.trajectory import Trajectory
+from tbdash.text.scenarios import preset_label
+from tbdash.web.components.fields import action, replacing
+from tbdash.web.context import PageContext
+
+# As a share of its size: a quantity that moves by less looks level on a graph.
+_LEVEL = 0.03
+
+
+def realism_note(context: PageContext, runs: Iterable[Trajectory]) -> Node:
+    """Nothing, unless one of the runs passes WHO's highest estimate. It offers a preset."""
+    highest = max(map(highest_incidence, runs), default=0)
+    if highest <= HIGHEST_IN_2024:
+        return None
+    unheard_of = highest > HIGHEST_SINCE_2000
+    verdict = "More TB than in any real country" if unheard_of else "More TB than any country today"
+    offered = realistic_scenario(context.model) or Scenario.of(default_model())
+    name = (
+        preset_label(offered) if offered.model == context.model else offered.model.declaration.title
+    )
+    # A paper's page shows its own model only.
+    path = context.path if offered.model == context.model else ""
+    return p(".warning.run-note.settled", id="realism")[
+        f"{verdict}: cases reach {readable(highest)} per 100,000 a year. WHO's highest estimate is "
+        f"{HIGHEST_IN_2024} for 2024, and {HIGHEST_SINCE_2000:,} since 2000. ",
+        replacing("Try a realistic preset", context.href(path, offered), title=name)
+        if offered != context.scenario
+        else None,
+    ]
+
+
+def drift_note(baseline: Scenario, run: Trajectory, analysis: Analysis | None, offer: bool) -> Node:
+    """Why the baseline's incidence moves though no slider has. `offer` adds the way to stop it."""
+    rates = run.outputs.get("incidence_rate")
+    if rates is None or not np.ptp(rates) > _LEVEL * rates.max():
+        return None
+    first, last = readable(rates[0]), readable(rates[-1])
+    opening = f"With no slider moved, cases go from {first} to {last} per 100,000"
+    if baseline.changes:
+        return p(".hint.run-note", id="drift")[
+            f"{opening}: the baseline has changes of its own over the years, listed under "
+            "Interventions, and past infections take decades to work through."
+        ]
+    stable = [each for each in analysis.equilibria if each.stable] if analysis else []
+    can_settle = offer and any(each.kind == "endemic" for each in stable)
+    if len(stable) == 1:
+        cause = f"TB has not settled yet: {_still_to_go(run, list(stable[0].state.values()))}"
+    else:
+        cause = "the run does not start in a steady state"
+    starts = dict.fromkeys(f"start.{name}" for name in run.model.compartments)
+    return p(".hint.run-note", id="drift")[
+        f"{opening}, because {cause}. ",
+        action("Start where it has settled", starts | {"start": ENDEMIC}) if can_settle else None,
+    ]
+
+
+def _still_to_go(run: Trajectory, steady: list[float]) -> str:
+    """How the start differs from the steady state: in the share infected, and in population."""
+    infected, people = run.model.infected_people, run.population[0]
+    now = float(run.states[infected, 0].sum() / people)
+    settled = float(np.array(steady)[infected].sum() / run.model.population(steady))
+    words = f"{percent(now)} of people carry it at the start and {percent(settled)} in the long run"
+    growth = run.population[-1] / people - 1
+    if abs(growth) <= _LEVEL:
+        return words
+    way = "grows" if growth > 0 else "shrinks"
+    return f"{words}, and the population {way} by {percent(abs(growth))}"

@@ -1,0 +1,156 @@
+"""The sidebar: the model, its sliders, the start and horizon, and the interventions."""
+
+from collections.abc import Iterable
+from functools import lru_cache
+
+from htpy import Node, button, details, div, summary, ul
+from markupsafe import Markup
+
+from tbdash.changes import Change
+from tbdash.figures.style import compartment_label
+from tbdash.links.defaults import linked_defaults
+from tbdash.links.link import Link
+from tbdash.models.catalog import all_models
+from tbdash.models.model import Model
+from tbdash.scenario import Values
+from tbdash.text.scenarios import preset_label
+from tbdash.web.components.edits import edits_since
+from tbdash.web.components.fields import fold, menu, switch, text_box
+from tbdash.web.components.interventions import interventions
+from tbdash.web.components.parts import hint
+from tbdash.web.components.sliders import slider
+from tbdash.web.context import PageContext
+
+
+def all_controls(
+    context: PageContext, headline: Iterable[str] | None = None, *, one_model: bool = False
+) -> Node:
+    """`headline` puts other sliders than the model's own on top. `one_model` offers no other."""
+    scenario = context.scenario
+    context.data["edits"] = list(edits_since(context.link.origin, scenario))
+    return _all_controls(
+        scenario.model,
+        tuple(headline or scenario.model.declaration.headline),
+        scenario.preset,
+        scenario.start,
+        scenario.years,
+        scenario.calendar,
+        scenario.changes,
+        context.link.history,
+        _standing(context.link),
+        one_model,
+    )
+
+
+def _standing(link: Link) -> str | None:
+    """What the Preset menu reads while the sliders are not at a preset."""
+    scenario, pin = link.scenario, link.pinned_baseline
+    if scenario == linked_defaults(scenario.model, scenario.preset):
+        return None
+    if pin and pin.scenario == scenario:
+        return pin.name
+    if scenario.preset:
+        return f"{preset_label(scenario)}, edited"
+    return f"{pin.name}, edited" if pin and pin.scenario.model == scenario.model else "Edited"
+
+
+def headline_sliders(model: Model, names: Iterable[str]) -> Node:
+    """The sliders that stay in view: at the top of the sidebar, or docked on a phone."""
+    return div(".headline", id="headline")[[slider(model, name) for name in names]]
+
+
+# A slider's move changes none of these arguments, so it costs no markup.
+@lru_cache(maxsize=64)
+def _all_controls(
+    model: Model,
+    headline: tuple[str, ...],
+    preset: str | None,
+    start: Values | str,
+    years: float,
+    calendar: float | None,
+    changes: tuple[Change, ...],
+    history: tuple[Change, ...],
+    standing: str | None,
+    one_model: bool,
+) -> Markup:
+    added = len(changes) - len(history)
+    more = div(".more", id="more")[
+        _groups(model, headline),
+        fold("Start and horizon", _start_and_horizon(model, start, years, calendar)),
+        fold(
+            f"Interventions ({added})" if added else "Interventions",
+            interventions(model, changes, history, calendar or 0, years),
+        ),
+        button(type="button", data_reset=True)["Reset"],
+    ]
+    return Markup().join(
+        Markup(part)
+        for part in (
+            _menus(model, preset, standing, [model] if one_model else all_models()),
+            headline_sliders(model, headline),
+            more,
+        )
+    )
+
+
+def _menus(model: Model, preset: str | None, standing: str | None, models: Iterable[Model]) -> Node:
+    presets = model.declaration.presets
+    return div(".menus", id="menus")[
+        menu(
+            "model",
+            "Model",
+            {each.id: each.declaration.title for each in models},
+            model.id,
+            clears="model",
+        ),
+        menu(
+            "preset",
+            "Preset",
+            {"": "Defaults"} | {name: each.label for name, each in presets.items()},
+            preset or "",
+            clears="scenario",
+            shown_as=standing,
+        ),
+        details(id="edits", hidden=True, data_own=True)[summary, ul],
+        hint(presets[preset].help) if preset else None,
+    ]
+
+
+@lru_cache(maxsize=64)
+def _groups(model: Model, headline: tuple[str, ...]) -> list[Node]:
+    groups: dict[str, list[Node]] = {}
+    for name, parameter in model.parameters.items():
+        if name not in headline:
+            groups.setdefault(parameter.group, []).append(slider(model, name))
+    return [fold(title, sliders) for title, sliders in groups.items()]
+
+
+def _start_and_horizon(
+    model: Model, start: Values | str, years: float, calendar: float | None
+) -> Node:
+    endemic = isinstance(start, str)
+    boxes = (
+        []
+        if isinstance(start, str)
+        else [
+            text_box(f"start.{name}", compartment_label(model, name), count)
+            for name, count in zip(model.compartments, start, strict=True)
+        ]
+    )
+    return [
+        text_box("years", "Horizon: how many years to run", years),
+        text_box(
+            "calendar",
+            "Calendar year of the start",
+            "" if calendar is None else calendar,
+            placeholder="none",
+        ),
+        switch(
+            "start",
+            "Start where the baseline has settled (its endemic state)",
+            endemic,
+            values=("numbers", "endemic"),
+        ),
+        None if endemic else hint(f"Each group at the start, in {model.declaration.unit}:"),
+        boxes,
+    ]

@@ -1,0 +1,5 @@
+"""The first screen."""
+
+from tbdash.web.pages.explore.page import PAGES
+
+__all__ = ["PAGES"]

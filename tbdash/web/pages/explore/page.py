@@ -1,0 +1,236 @@
+"""The first screen: R0, the verdict and the trajectories."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import cache, lru_cache
+from typing import NamedTuple
+
+from htpy import Node, a, div, fragment, p, strong
+from markupsafe import Markup
+
+from tbdash.analysis.outcomes.comparison import COUNTED
+from tbdash.analysis.simulation import simulate
+from tbdash.analysis.stability import Analysis, analyse_scenario
+from tbdash.errors import SolveError, TbdashError
+from tbdash.figures.captions import scenario_caption
+from tbdash.figures.eigenvalues import eigenvalues_figure
+from tbdash.figures.milestones import with_milestones
+from tbdash.figures.over_time import (
+    cases_figure,
+    compartments_figure,
+    outputs_figure,
+    reproduction_figure,
+)
+from tbdash.figures.style import OUTPUTS, compartment_label
+from tbdash.models.model import Model
+from tbdash.numerals import readable
+from tbdash.papers.catalog import SOURCES_PATH
+from tbdash.prose import year_label
+from tbdash.scenario import Scenario
+from tbdash.solver.trajectory import Trajectory
+from tbdash.text.countries import idle_sliders
+from tbdash.text.scenarios import preset_label
+from tbdash.web.components import parts
+from tbdash.web.components.fields import fold, switch
+from tbdash.web.components.marks import mark_thresholds
+from tbdash.web.components.pins import pin_button
+from tbdash.web.components.readouts import r0_readout, verdict_readout
+from tbdash.web.components.run_notes import drift_note, realism_note
+from tbdash.web.components.terms import explained_hint
+from tbdash.web.context import PageContext
+from tbdash.web.page import Page
+from tbdash.web.pages.explore.how_it_works import how_it_works
+
+_PEOPLE = "People in each state"
+_OUTPUTS_HINT = explained_hint(
+    "Incidence counts people who fall ill; notifications count those whom a clinic finds."
+)
+_REPRODUCTION_HINT = explained_hint(
+    "How many people one infection leads to, year by year. R0 is that number in a population "
+    "without TB. Above 1, TB is spreading."
+)
+_EIGENVALUES_HINT = explained_hint(
+    "A steady state is a level at which nothing changes any more. It is stable, so the population "
+    "returns to it after a nudge, when all its eigenvalues (the marks) lie left of zero. Marks "
+    "above or below the middle mean that it returns in waves. The scale is stretched near zero."
+)
+_INTRODUCTION = Markup(
+    p(".introduction")[
+        "This is a model of how tuberculosis (TB) spreads. Move a slider: can you make TB die "
+        "out? ",
+        a(href=f"./{SOURCES_PATH}", data_page=SOURCES_PATH)["Where the numbers come from"],
+    ]
+)
+
+
+def render(context: PageContext) -> Node:
+    scenario, link = context.scenario, context.link
+    run = simulate(scenario)
+    try:
+        analysis, undefined = analyse_scenario(scenario), ""
+    except SolveError as error:
+        analysis, undefined = None, str(error)
+    # A run in other years would stretch the axes without ever being in view.
+    in_view = link.baseline.begin < scenario.end and scenario.begin < link.baseline.end
+    baseline = _solved_baseline(link.baseline, in_view, link.pinned_baseline is None)
+    # The main graph always has the baseline, so that the first drag has something to leave behind.
+    ghost = None if link.baseline == scenario else baseline.run
+    log, shares, lock, marks = map(context.flag, ("log", "shares", "lock", "marks"))
+    if marks:
+        mark_thresholds(context)
+    baseline_name = link.pinned_baseline.name if link.pinned_baseline else preset_label(scenario)
+    r0 = analysis.r0 if analysis else None
+    parts.caption_pictures(context, scenario_caption(scenario, r0), f"Baseline: “{baseline_name}”.")
+
+    name = link.name or next((pin.name for pin in link.pins if pin.scenario == scenario), None)
+    idle = [parts.hint(note) for note in idle_sliders(scenario)]
+    summary = div(".card.summary", id="summary")[
+        [r0_readout(analysis, baseline.r0), verdict_readout(scenario, analysis, run)]
+        if analysis
+        else _without_r0(undefined),
+        div(".statistics")[list(_statistics(scenario, analysis, run, ghost))],
+    ]
+    people = compartments_figure(scenario, run, ghost, log=log, shares=shares, history=link.history)
+    if "incidence" in context.model.outputs:
+        cases = cases_figure(scenario, run, baseline.run, log=log, history=link.history)
+        main = parts.fixed_graph(context, "trajectories", "New TB cases", cases, Markup())
+        beside = parts.fixed_graph(context, "compartments", _PEOPLE, people, Markup())
+    else:
+        main, beside = parts.fixed_graph(context, "trajectories", _PEOPLE, people, Markup()), None
+    in_people = context.model.declaration.unit == "people"
+    return [
+        div(".first-screen")[
+            _INTRODUCTION,
+            p(".hint.showing")[f"Showing {name}"] if name else None,
+            div(id="overview")[div(".glance")[summary, main]],
+            realism_note(context, [run]),
+            baseline.note,
+            beside,
+            div(".row.switches")[
+                _switches(log, shares if in_people else None, lock, marks),
+                parts.hint(f"Dashed: the baseline, “{baseline_name}”") if baseline.run else None,
+                pin_button(context),
+            ],
+        ],
+        fold("Why some sliders do little here", idle) if idle else None,
+        parts.columns(
+            _outputs(context, run, ghost, log),
+            _reproduction(context, run, None if baseline.r0 is None else ghost)
+            if analysis
+            else None,
+        ),
+        _stability(context, analysis) if analysis else None,
+        how_it_works(context, run),
+    ]
+
+
+@cache
+def _switches(log: bool, shares: bool | None, lock: bool, marks: bool) -> Markup:
+    return Markup(
+        fragment[
+            switch("view.log", "Log scale", log),
+            None if shares is None else switch("view.shares", "Shares", shares),
+            switch("view.lock", "Lock y-axes", lock),
+            switch("view.marks", "Mark R0 = 1", marks),
+        ]
+    )
+
+
+class _Baseline(NamedTuple):
+    """Whatever cannot be computed is `None`. `note` says why its curve is not level."""
+
+    run: Trajectory | None
+    r0: float | None
+    note: Markup
+
+
+@lru_cache(maxsize=16)
+def _solved_baseline(baseline: Scenario, with_run: bool, follows_start: bool) -> _Baseline:
+    run = analysis = None
+    with suppress(TbdashError):
+        run = simulate(baseline) if with_run else None
+        analysis = analyse_scenario(baseline)
+    note = drift_note(baseline, run, analysis, offer=follows_start) if run else None
+    return _Baseline(run, analysis.r0 if analysis else None, Markup(fragment[note]))
+
+
+def _without_r0(reason: str) -> Node:
+    return div(".verdict.undefined", id="verdict", data_verdict="undefined")[
+        p(data_testid="verdict", role="status")[strong["No R0 and no verdict."], f" {reason}."]
+    ]
+
+
+def _statistics(
+    scenario: Scenario, analysis: Analysis | None, run: Trajectory, baseline: Trajectory | None
+) -> Iterator[Node]:
+    model = run.model
+    if analysis and analysis.indicators:
+        for name, each in model.declaration.indicators.items():
+            value = f"{readable(analysis.indicators[name], 4)} {each.unit}"
+            yield parts.statistic(each.label, value)
+        return
+    year = year_label(scenario.end, scenario.calendar is not None)
+    for output, counted in COUNTED.items():
+        if (key := f"{output}_rate") in run.outputs:
+            detail = f"in {year}"
+            if baseline and key in baseline.outputs and baseline.time[-1] == run.time[-1]:
+                detail = f"baseline {readable(baseline.outputs[key][-1])}"
+            caption = f"{counted.capitalize()} per 100,000"
+            yield parts.statistic(caption, readable(run.outputs[key][-1]), detail)
+
+
+def _reproduction(context: PageContext, run: Trajectory, baseline: Trajectory | None) -> Node:
+    figure = reproduction_figure(context.scenario, run, baseline, history=context.link.history)
+    title = "Effective reproduction number"
+    return parts.fixed_graph(context, "reproduction", title, figure, _REPRODUCTION_HINT)
+
+
+def _stability(context: PageContext, analysis: Analysis) -> Node:
+    title, figure = "Stability: the eigenvalues", eigenvalues_figure(analysis)
+    return parts.columns(
+        parts.fixed_graph(context, "eigenvalues", title, figure, _EIGENVALUES_HINT),
+        parts.card("Steady states", div(".settled")[_steady_states(context.model, analysis)]),
+    )
+
+
+def _outputs(context: PageContext, run: Trajectory, baseline: Trajectory | None, log: bool) -> Node:
+    title = "Cases and deaths" if "deaths" in context.model.outputs else "Cases"
+    missing = [
+        label[0].lower() + label[1:]
+        for name, (label, _) in OUTPUTS.items()
+        if name not in context.model.outputs
+    ]
+    note = (
+        Markup(parts.hint(f"This model does not count {' or '.join(missing)}."))
+        if missing
+        else _OUTPUTS_HINT
+    )
+    if not context.model.outputs:
+        return parts.card(title, note)
+    figure = outputs_figure(context.scenario, run, baseline, log=log, history=context.link.history)
+    return parts.fixed_graph(
+        context, "outputs", title, with_milestones(figure, context.scenario), note
+    )
+
+
+def _steady_states(model: Model, analysis: Analysis) -> Node:
+    header = [
+        f"{each.kind.capitalize()}, {'stable' if each.stable else 'unstable'}"
+        for each in analysis.equilibria
+    ]
+    rows = (
+        [
+            compartment_label(model, name),
+            *(
+                "keeps growing" if index in model.accumulators else readable(each.state[name])
+                for each in analysis.equilibria
+            ),
+        ]
+        for index, name in enumerate(model.compartments)
+    )
+    return parts.table("Steady states", [model.declaration.unit.capitalize(), *header], rows)
+
+
+PAGES = [
+    Page("", "Explore", "Explore", 0, render, view_keys=("log", "shares", "lock", "marks", "model"))
+]

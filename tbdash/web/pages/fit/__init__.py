@@ -1,0 +1,5 @@
+"""The Fit page."""
+
+from tbdash.web.pages.fit.page import PAGES
+
+__all__ = ["PAGES"]

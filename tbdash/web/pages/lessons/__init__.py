@@ -1,0 +1,5 @@
+"""The lessons' pages."""
+
+from tbdash.web.pages.lessons.page import PAGES
+
+__all__ = ["PAGES"]

@@ -1,0 +1,1 @@
+"""Hosting: the HTTP server, limits on requests, headers, logs and static files."""
