@@ -3,13 +3,17 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: run test lint bench mutate programs pin freeze trim
+.PHONY: run test quick lint bench mutate programs pin freeze trim
 
 run: $(VENV)/.installed
 	$(BIN)/python -m tbdash serve $(ARGS)
 
 test: programs lint
 	$(BIN)/python -m pytest -n 2 --dist loadfile $(ARGS)
+
+# For use while editing: no browsers, no services, and no slow unit tests.
+quick: lint
+	$(BIN)/python -m pytest -q -n 2 --dist loadfile -m "not slow" tests/unit tests/compatibility $(ARGS)
 
 lint: $(VENV)/.installed-dev node_modules/.package-lock.json
 	$(BIN)/ruff check .

@@ -1,8 +1,11 @@
 """What has been released keeps working. Add to `released/`; never edit what is there."""
 
+import importlib
+
 import pytest
 
 import tbdash
+from tbdash.analysis.fitting import Observation, fit_scenario
 from tbdash.api.files import open_source
 from tbdash.lessons.catalog import FOLDERS_VARIABLE
 from tbdash.links.link import read_link
@@ -92,3 +95,26 @@ def test_a_lesson_file_opens(monkeypatch):
     tbdash.add_lessons(RELEASED / "lessons")
     assert by_hand.r0("veitr", released("defaults")["veitr/"]["parameters"] | {"r": 1.6}) > 1
     assert list(tbdash.solve_lesson("clinics").answer) == ["B"]  # the second choice: no
+
+
+# Imports from below the top of the package that released docs and set-up files showed.
+DOCUMENTED = {
+    "tbdash.api.countries": ["calibrate", "goal", "milestones"],
+    "tbdash.analysis.fitting": ["Observation", "fit_scenario"],
+    "tbdash.web.app": ["create_app", "warm_up"],
+    "tbdash.web.serve": ["GUNICORN_SETTINGS"],
+}
+
+
+@pytest.mark.parametrize(("module", "names"), DOCUMENTED.items())
+def test_the_imports_that_were_documented_still_work(module, names):
+    assert set(names) <= set(vars(importlib.import_module(module)))
+
+
+def test_the_documented_fit_still_gives_its_estimate_and_warnings():
+    cases = Observation("I", times=[0, 1, 2, 3, 4, 5], values=[100, 225, 480, 1060, 2210, 4300])
+    fit = fit_scenario(tbdash.Scenario.of("svitr"), [cases], free=["beta1"])
+    estimate = fit.estimates["beta1"]
+    assert estimate.low < estimate.estimate < estimate.high
+    assert fit.curves[0].fitted == pytest.approx(cases.values, rel=0.1)
+    assert all(isinstance(warning, str) for warning in fit.warnings)

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 
+import pytest
 import sympy
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -64,6 +65,7 @@ def queries(keys):
     return st.lists(pair, max_size=8).map("&".join)
 
 
+@pytest.mark.slow
 @settings(max_examples=1500)
 @given(FORMULAS | st.text(max_size=30))
 def test_formulas(text):
@@ -79,6 +81,7 @@ def test_formulas(text):
     assert "<" in formula(text, {"S": symbol("S"), "a": symbol("a")})
 
 
+@pytest.mark.slow
 @settings(max_examples=1000)
 @given(queries(KEYS) | st.text())
 def test_whatever_a_link_opens_as_is_a_link_without_faults(query):
@@ -98,6 +101,7 @@ def test_every_page_answers_any_address(path, query):
 LINES = (ROOT / "tbdash/models/sirvn.toml").read_text(encoding="utf-8").splitlines()
 
 
+@pytest.mark.slow
 @settings(max_examples=300)
 @given(
     st.integers(0, len(LINES) - 1),

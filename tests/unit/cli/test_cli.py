@@ -88,6 +88,7 @@ def test_bad_input_exits_2_with_one_line(cli, arguments, cause):
     assert cause in cli(*arguments.split()).refusal
 
 
+@pytest.mark.slow
 def test_a_reader_that_stops_early_causes_no_traceback():
     command = [sys.executable, "-m", "tbdash", "run", "combined", "--points", "20000"]
     with subprocess.Popen(

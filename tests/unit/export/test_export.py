@@ -75,6 +75,7 @@ def test_names_stay_text_in_every_sheet_of_a_workbook():
     assert tbdash.from_link(book["About"]["B2"].value) == SCENARIO
 
 
+@pytest.mark.slow
 def test_the_program_reproduces_the_results_in_a_fresh_interpreter(tmp_path):
     ending = (
         f"results.to_pickle({str(tmp_path / 'a')!r}); comparison.to_pickle({str(tmp_path / 'b')!r})"

@@ -236,6 +236,7 @@ def test_a_term_is_found_once_by_its_longest_spelling():
     assert [name for _, name in pieces if name] == ["incidence", "effective reproduction number"]
 
 
+@pytest.mark.slow
 def test_a_key_is_written_as_utf_8_whatever_the_locale():
     command = [sys.executable, "-m", "tbdash", "lessons", "r0", "--key"]
     windows = os.environ | {"PYTHONIOENCODING": "cp1252"}

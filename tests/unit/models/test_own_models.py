@@ -104,6 +104,7 @@ def test_every_page_shows_it(folder, page):
     assert (context.model.id, context.problems) == ("strains", {})
 
 
+@pytest.mark.slow
 def test_a_file_with_typeset_signs_works_in_a_terminal_that_knows_only_ascii(folder):
     models_folder(
         folder.parent, STRAINS.replace("(1 - failure) * treatment", "(1 − failure) × treatment")

@@ -182,6 +182,7 @@ def test_threads_compile_and_solve_side_by_side(tmp_path):
         assert list(runs) == pytest.approx([*np.exp([-1, -2, -3])] * 4, rel=1e-7)
 
 
+@pytest.mark.slow
 def test_without_llvm_it_says_so_and_gives_the_same_answer(cli):
     arguments = ["run", "combined", "--points", "3", "--format", "json"]
     program = "import sys; sys.modules['llvmlite'] = None; from tbdash.cli import main; main()"

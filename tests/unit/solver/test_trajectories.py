@@ -29,6 +29,7 @@ def test_reference_trajectories(case, either_method):
     assert by_hand.error_against_peaks(run.states, expected) < 1e-5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("corner", [False, True], ids=["inside", "corner"])
 @pytest.mark.parametrize("model", MODELS)
 def test_accuracy_holds_anywhere_in_the_slider_ranges(model, corner, either_method):
@@ -39,6 +40,7 @@ def test_accuracy_holds_anywhere_in_the_slider_ranges(model, corner, either_meth
         assert by_hand.error_against_peaks(run.states, expected) < 1e-5, scenario
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", MODELS)
 def test_no_corner_fails_or_goes_negative(model, either_method):
     for seed in range(100, 160):

@@ -7,6 +7,7 @@ import pytest
 from tests.support.servers import ROOT
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("file", "source", "faults"),
     [

@@ -56,6 +56,7 @@ def test_a_run_is_fitted_back_to_its_parameters(cli, saved, flags):
     assert from_link(result.json["link"]).parameters["beta"] == pytest.approx(7, rel=1e-5)
 
 
+@pytest.mark.slow
 def test_a_run_from_another_start(cli, saved):
     start = ("--start", "S=1e6", "--start", "I=50")
     file = saved(cli("run", "sirvn", *start, "--years", 6, "--points", 25).out)

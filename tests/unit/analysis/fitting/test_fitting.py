@@ -58,6 +58,7 @@ def test_two_parameters_are_recovered_from_a_factor_of_three_away(model, free, m
         assert fit.warnings == ()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("noise", ["relative", "absolute", "bounds"])
 def test_intervals_and_bands_cover_the_truth_in_200_trials(noise):
     scenario, times, true = SVITR, YEARS, truth(SVITR)["I"]

@@ -25,6 +25,7 @@ def is_among(state, listed):
     return any(np.allclose(state, each, rtol=1e-4, atol=1e-7 * state.sum()) for each in listed)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", SEEDS)
 def test_it_is_right_or_warns(seed):
     generated, analysis = analysed(seed)
@@ -44,10 +45,12 @@ def test_it_is_right_or_warns(seed):
         assert settled or analysis.verdict == "no-steady-state"
 
 
+@pytest.mark.slow
 def test_at_least_95_in_100_need_no_warning():
     assert np.mean([not analysed(seed)[1].warnings for seed in SEEDS]) >= 0.95
 
 
+@pytest.mark.slow
 def test_the_models_cover_the_verdicts_and_many_states():
     analyses = [analysed(seed)[1] for seed in SEEDS]
     assert {each.verdict for each in analyses} >= {"persists", "dies-out", "bistable"}

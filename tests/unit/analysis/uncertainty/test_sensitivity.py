@@ -45,6 +45,7 @@ def ishigami(points):
 ISHIGAMI = {"first_order": [0.3139, 0.4424, 0], "total": [0.5576, 0.4424, 0.2437]}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ISHIGAMI)
 def test_sobol_indices_of_the_ishigami_function(kind):
     value, low, high = getattr(indices(ishigami, 3, 32_768, seed=1), kind)
@@ -63,6 +64,7 @@ def test_sobol_indices_of_the_g_function():
     )
 
 
+@pytest.mark.slow
 def test_sobol_intervals_hold_the_truth_at_least_as_often_as_they_claim():
     trials = [indices(ishigami, 3, 256, seed) for seed in range(30)]
     for kind, truth in ISHIGAMI.items():

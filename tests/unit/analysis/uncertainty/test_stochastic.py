@@ -113,6 +113,7 @@ def test_a_vast_population_follows_the_equations(model):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("method", "population"), [("exact", 10_000), ("tau", 10**9)])
 def test_the_mean_follows_the_equations_through_interventions(method, population):
     changes = ["1:k1=3,ramp=2", "0.5:vaccination_rate=30,until=0.52"]
@@ -124,6 +125,7 @@ def test_the_mean_follows_the_equations_through_interventions(method, population
     assert by_hand.error_against_peaks(np.array(means), expected) < 0.015
 
 
+@pytest.mark.slow
 def test_leaping_and_exact_runs_have_the_same_distribution():
     scenario = Scenario.of("svitr").but(years=8)
     exact, tau = (
