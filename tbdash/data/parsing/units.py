@@ -43,6 +43,7 @@ class Unit(NamedTuple):
 
     @property
     def is_stated(self) -> bool:
+        """Whether the scale is given, as in "per 100,000" or "thousands"."""
         return self.per is not None or self.multiple != 1
 
 

@@ -57,6 +57,7 @@ class ReportingPeriod(NamedTuple):
 
 
 def decimal_year(day: date) -> float:
+    """The start of a day: 2 July 2015 is about 2015.5."""
     return day.year + (day.timetuple().tm_yday - 1) / (365 + calendar.isleap(day.year))
 
 

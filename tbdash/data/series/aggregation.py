@@ -19,6 +19,7 @@ from tbdash.numerals import exact
 # Fifty-two weeks make a year.
 _WHOLE = 0.97
 PART_YEARS = "Only part of a year is covered in"
+# Ends that differ by less, in years, differ only by rounding.
 _SLACK = 1e-6
 _MERGED = {
     "sum": "added up",
@@ -49,9 +50,8 @@ def aggregate(points: Sequence[DataPoint], repeated: str | None, is_ending: bool
         key = _year_of(point.period) if is_merged else point.period.extent
         groups.setdefault(key, []).append(point)
     periods = _merged_periods(list(groups.values()), repeated)
-    value, low, high = np.array(
-        [_merged_value(each, repeated) for each in groups.values()]
-    ).T.copy()
+    values = [_merged_value(each, repeated) for each in groups.values()]
+    value, low, high = np.array(values).T.copy()
     if merged := [each for each in groups.values() if len(each) > 1]:
         years = list_numbers(_year_of(each[0].period) for each in merged)
         notes.append(f"The rows of each year were {_MERGED[str(repeated)]}: {years}.")
@@ -113,9 +113,8 @@ def _quoted_label(period: ReportingPeriod) -> str:
 def _about_part_years(periods: Sequence[ReportingPeriod]) -> Iterator[str]:
     covered: dict[int, list[ReportingPeriod]] = {}
     for period in periods:
-        if period.kind == "unknown" or (
-            period.length < 1 and period.kind not in ("day", "instant")
-        ):
+        is_part = period.length < 1 and period.kind not in ("day", "instant")
+        if is_part or period.kind == "unknown":
             covered.setdefault(_year_of(period), []).append(period)
     lengths = {year: sum(each.length for each in own) for year, own in covered.items()}
     parts = [

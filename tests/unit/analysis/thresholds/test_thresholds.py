@@ -7,6 +7,7 @@ from scipy.optimize import minimize_scalar
 from tbdash import InputError, Scenario, analyse
 from tbdash.analysis.thresholds.bifurcation import find_bifurcation
 from tbdash.analysis.thresholds.continuation import continued_curves
+from tbdash.analysis.thresholds.contour import _crossed_edges
 from tbdash.analysis.thresholds.control_parameter import ControlParameter
 from tbdash.analysis.thresholds.crossings import just_past, reaches
 from tbdash.api.thresholds import bifurcation, parameter_map, phase_plane, threshold
@@ -304,3 +305,15 @@ def test_just_past_a_crossing_r0_is_below_one_at_a_round_value(model):
         value = just_past(ControlParameter(scenario, name), crossing, 4)
         assert value == float(f"{value:.4g}") == pytest.approx(crossing, rel=3e-3), name
         assert by_hand.r0(model, scenario.parameters | {name: value}) < 1 - 1e-6, name
+
+
+@pytest.mark.parametrize("steepness", [1e-12, 1, 1e12])
+def test_a_closed_contour_names_each_edge_that_it_crosses(steepness):
+    rows, columns = np.mgrid[-7:8, -6:7]
+    heights = steepness * (25.0 - rows**2 - columns**2)  # the circle passes through 12 nodes
+    heights[0, 0] = np.nan
+    [(first, last)] = _crossed_edges(heights)
+    assert (abs(last - first).sum(axis=0) == 1).all()
+    assert ((heights[*first[::-1]] > 0) != (heights[*last[::-1]] > 0)).all()
+    crossed = sum(np.diff(heights > 0, axis=axis).sum() for axis in (0, 1))
+    assert first.shape[1] == crossed + 2  # a loop goes one point past its start
