@@ -1,4 +1,4 @@
-"""Estimating parameters from data by shooting. docs/fitting-method.md gives the method."""
+"""Estimating parameters from data by shooting. docs/data.md gives the method."""
 
 from tbdash.analysis.fitting.fit import Curve, Estimate, Fit, fit_scenario
 from tbdash.analysis.fitting.observations import POPULATION, Observation, measures, predict
