@@ -16,7 +16,7 @@ const plain = (words) => words.replaceAll("&", "&amp;").replaceAll("<", "&lt;");
 const wrapped = (text, longest) => text.match(new RegExp(`\\S.{0,${longest - 1}}(?=\\s|$)|\\S+`, "g")) ?? [];
 
 /**
- * Draw a plot as it stands, under its title and the caption from tbdash/figures/captions.py.
+ * Draw a plot as it stands, under its title and the caption from tbdash/text/captions.py.
  * @param {HTMLElement} plot A Plotly element.
  * @param {string} heading The graph's title.
  * @param {"png" | "svg"} format The kind of file.

@@ -4,11 +4,22 @@ import os
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING
 
+import numpy as np
+
+from tbdash.analysis.fitting import predict
+from tbdash.analysis.outcomes.series import TimeSeries
 from tbdash.api.basics import Parameters, as_scenario, data_frame
 from tbdash.countries.calibration import Calibration, calibrate_country, preset_calibration
 from tbdash.countries.country import LAST_YEAR, read_country
 from tbdash.countries.goal import Goal, Plan, seek
-from tbdash.countries.milestones import YEARS, Measure, standings
+from tbdash.countries.milestones import (
+    YEARS,
+    Measure,
+    Standing,
+    covers_base_year,
+    standings,
+    yearly,
+)
 from tbdash.data import read_file
 from tbdash.errors import InputError
 from tbdash.numerals import whole_within
@@ -19,6 +30,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 File = str | os.PathLike[str]
+_EARLIEST_YEAR = 1990
 
 
 def calibrate(
@@ -99,3 +111,16 @@ def goal(
         A `Plan`: the values that reach the milestone, or else those that come nearest.
     """
     return seek(as_scenario(model, parameters), Goal.of(measure, milestone, start, ramp), levers)
+
+
+def standings_within_horizon(scenario: Scenario) -> list[Standing]:
+    """The milestones that the run passes; none unless its calendar covers 2015."""
+    years = [year for year in YEARS if year + 0.5 <= scenario.end]
+    return standings(scenario, years) if years and covers_base_year(scenario) else []
+
+
+def by_year(scenario: Scenario, measure: Measure) -> TimeSeries:
+    """The measure as the milestones count it, in each calendar year up to the last of them."""
+    first = np.ceil(max(scenario.begin, _EARLIEST_YEAR))
+    series = yearly(measure, np.arange(first, YEARS[-1] + 1))
+    return series.times, predict(scenario, [series])[0]

@@ -16,8 +16,9 @@ from tbdash.changes import Change
 from tbdash.countries.milestones import YEARS, covers_base_year, measures_of, standings
 from tbdash.errors import SolveError
 from tbdash.export.drawing import chart
+from tbdash.figures.interventions import with_interventions
 from tbdash.figures.over_time import compartments_figure
-from tbdash.figures.overlay import measures, overlay_figure
+from tbdash.figures.overlay import overlay_figure, series_on_offer
 from tbdash.figures.style import amount_label, compartment_label
 from tbdash.links.link import Link
 from tbdash.links.packed import shortened
@@ -62,7 +63,7 @@ def report(link: Link, address: str, script: str | None = None) -> str:
         ],
         h.p(".verdict")[h.strong[headline], " ", explanation],
         _list(doubts) if doubts else None,
-        h.div(".charts")[_charts(shown)],
+        h.div(".charts")[_charts(link, shown)],
         h.section[h.h2["Outcomes"], _table("Outcomes", outcomes), _list(notes)],
         h.section[h.h2["Pinned scenarios"], _list(pins)] if pins else None,
         h.section[h.h2["Assumptions"], [h.p[each] for each in settings], _values(scenario)],
@@ -102,17 +103,18 @@ def _verdict(scenario: Scenario) -> tuple[str, str, list[str]]:
     )
 
 
-def _charts(shown: ScenarioSet) -> Iterator[Node]:
+def _charts(link: Link, shown: ScenarioSet) -> Iterator[Node]:
     scenario = shown.scenarios[shown.current]
-    states = compartments_figure(scenario, simulate(scenario), history=shown.history)
+    states = with_interventions(compartments_figure(scenario, simulate(scenario)), link)
     active = [trace for trace in states["data"] if "yaxis" in trace]
     amount = amount_label(scenario.model).lower()
-    offered = measures(shown)
-    if "incidence" in offered:
+    if incidence := series_on_offer(shown).get("incidence"):
         # The first line is drawn solid, and the second dashed.
         order = dict.fromkeys([shown.current, shown.baseline, *shown.scenarios])
         ordered = replace(shown, scenarios={name: shown.scenarios[name] for name in order})
-        overlay, _ = overlay_figure(ordered, offered["incidence"], live=False)
+        overlay = overlay_figure(
+            ordered, incidence, incidence.curves(ordered.scenarios), live=False
+        )
         if overlay["data"]:
             yield chart("Incidence, per 100,000 people a year", overlay, overlay["data"])
     title = "Active and recent TB" if active else "Each state"

@@ -43,7 +43,7 @@ def flag(x: float, label: str, axis: str = "") -> dict[str, Any]:
     return mark
 
 
-def overlay_figure(
+def as_printed_figure(
     scenario: Scenario,
     consistent: Trajectory,
     time: Array,
@@ -65,8 +65,7 @@ def overlay_figure(
         trace["line"] |= {"dash": "dot", "width": 3.5}
         figure["data"].append(trace | {"showlegend": not twin})
     if stop is not None:
-        for axis in ("", "2") if "xaxis2" in figure["layout"] else ("",):
-            figure["layout"]["shapes"].append(flag(stop, "stops", axis))
+        figure["layout"]["shapes"] = [flag(stop, "stops", axis) for axis in style.panels(figure)]
     return figure
 
 

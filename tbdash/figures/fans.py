@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from tbdash.analysis.uncertainty.quantities import infectious_states
-from tbdash.analysis.uncertainty.sensitivity import Spread, percentiles
+from tbdash.analysis.uncertainty.sensitivity import Spread
 from tbdash.analysis.uncertainty.stochastic_runs import StochasticEnsemble
 from tbdash.figures import style
-from tbdash.figures.style import COLOURS, Figure, Trace, Unmarked
+from tbdash.figures.style import COLOURS, Figure, Trace
 from tbdash.numerals import Array
 from tbdash.scenario import Scenario
 
@@ -17,11 +17,7 @@ _RUNS_DRAWN = 12
 
 
 def output_bands_figure(
-    scenario: Scenario,
-    time: Array,
-    spread: Spread,
-    own: Mapping[str, Array],
-    history: Unmarked = (),
+    scenario: Scenario, time: Array, spread: Spread, own: Mapping[str, Array]
 ) -> Figure:
     """The first output is shown, and the legend brings in the others."""
     traces = []
@@ -29,16 +25,11 @@ def output_bands_figure(
         (label, colour), key = style.OUTPUTS[output], f"{output}_rate"
         fan = _fan(time, spread[key], own[key], label, style.look(index, colour))
         traces += fan if index == 0 else _put_away(fan)
-    return _over_time(scenario, history, traces, "Per 100,000 people a year")
+    return _over_time(scenario, traces, "Per 100,000 people a year")
 
 
 def compartment_bands_figure(
-    scenario: Scenario,
-    time: Array,
-    spread: Spread,
-    own: Mapping[str, Array],
-    amount: str,
-    history: Unmarked = (),
+    scenario: Scenario, time: Array, spread: Spread, own: Mapping[str, Array], amount: str
 ) -> Figure:
     """The infectious are shown, and the legend brings in the others."""
     model, traces = scenario.model, []
@@ -47,14 +38,14 @@ def compartment_bands_figure(
         label, look = style.compartment_label(model, name), style.compartment_look(model, name)
         fan = _fan(time, spread[name], own[name], label, look)
         traces += fan if index in shown else _put_away(fan)
-    return _over_time(scenario, history, traces, amount)
+    return _over_time(scenario, traces, amount)
 
 
-def runs_figure(chance: StochasticEnsemble, history: Unmarked = ()) -> Figure:
+def runs_figure(ensemble: StochasticEnsemble, spread: Spread) -> Figure:
     """The infected: a few single runs, the fan of all of them, and the equations' curve."""
-    time, counts = chance.time, chance.series["all_infected"]
+    time, counts = ensemble.time, ensemble.series["all_infected"]
     thin = {"line": {"color": style.MUTED, "width": 0.75}, "opacity": 0.5, "hoverinfo": "skip"}
-    drawn = min(chance.runs, _RUNS_DRAWN)
+    drawn = min(ensemble.runs, _RUNS_DRAWN)
     singles = [
         style.curve(time, run, f"Run {number}", style.MUTED, legendgroup="runs")
         | thin
@@ -62,30 +53,28 @@ def runs_figure(chance: StochasticEnsemble, history: Unmarked = ()) -> Figure:
         for number, run in enumerate(np.ascontiguousarray(counts.T[:drawn]), start=1)
     ]
     singles[0]["name"] = f"The first {drawn} runs" if drawn > 1 else "The run"
-    equations = style.curve(time, chance.deterministic["all_infected"], "Without chance", style.INK)
-    equations["line"]["dash"] = "dash"
-    fan = _fan(time, percentiles(counts), None, "Median of all runs", style.look(0, "red"))
-    return _over_time(
-        chance.community.scenario,
-        history,
-        [*singles, *fan, equations],
-        "People infected, ill or not",
+    equations = style.curve(
+        time, ensemble.deterministic["all_infected"], "Without chance", style.INK
     )
+    equations["line"]["dash"] = "dash"
+    fan = _fan(time, spread["all_infected"], None, "Median of all runs", style.look(0, "red"))
+    traces = [*singles, *fan, equations]
+    return _over_time(ensemble.community.scenario, traces, "People infected, ill or not")
 
 
-def extinction_figure(chance: StochasticEnsemble, history: Unmarked = ()) -> Figure:
-    time, extinct, label = chance.time, chance.extinct, "Nobody infected"
-    quiet = 100 * chance.none_infectious.value
+def extinction_figure(ensemble: StochasticEnsemble) -> Figure:
+    time, extinct, label = ensemble.time, ensemble.extinct, "Nobody infected"
+    quiet = 100 * ensemble.none_infectious.value
     traces = [
         *_band(time, 100 * extinct.low, 100 * extinct.high, label, COLOURS["green"], 95),
         style.curve(time, 100 * extinct.value, label, **style.look(0, "green")),
     ]
-    if len(infectious_states(chance.model)) < len(chance.model.infected):
+    if len(infectious_states(ensemble.model)) < len(ensemble.model.infected):
         traces.append(style.curve(time, quiet, "Nobody infectious", **style.look(0, "blue")))
-    if (theory := chance.community.branching_chance) is not None:
+    if (theory := ensemble.community.branching_chance) is not None:
         level = style.curve(time, np.full(len(time), 100 * theory), "Branching theory", style.INK)
         traces.append(level | {"line": {"color": style.INK, "width": 1.5, "dash": "dash"}})
-    return _over_time(chance.community.scenario, history, traces, "% of runs", range=[-2, 102])
+    return _over_time(ensemble.community.scenario, traces, "% of runs", range=[-2, 102])
 
 
 def _fan(
@@ -127,15 +116,6 @@ def _put_away(traces: list[Trace]) -> list[Trace]:
     return [trace | {"visible": "legendonly"} for trace in traces]
 
 
-def _over_time(
-    scenario: Scenario, history: Unmarked, traces: list[Trace], title: str, **up: Any
-) -> Figure:
-    return style.figure(
-        traces,
-        xaxis=style.time_axis(scenario),
-        yaxis=style.axis(title, rangemode="tozero", **up),
-        shapes=style.change_marks(scenario, history),
-        hovermode="x unified",
-        showlegend=True,
-        uirevision=scenario.model.id,
-    )
+def _over_time(scenario: Scenario, traces: list[Trace], title: str, **up: Any) -> Figure:
+    y_axis = style.axis(title, rangemode="tozero", **up)
+    return style.time_figure(scenario, traces, y_axis, showlegend=True)

@@ -1,38 +1,25 @@
 """The End TB milestones on a graph, and a scenario's calendar years beside them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
-from tbdash.analysis.fitting import predict
+from tbdash.analysis.outcomes.series import TimeSeries
 from tbdash.countries.calibration import Calibration
-from tbdash.countries.milestones import (
-    YEARS,
-    Measure,
-    Standing,
-    covers_base_year,
-    measures_of,
-    standings,
-    yearly,
-)
+from tbdash.countries.milestones import Measure, Standing
 from tbdash.figures import style
 from tbdash.figures.observed import data_points
 from tbdash.figures.style import Figure, Trace
-from tbdash.scenario import Scenario
 from tbdash.solver.trajectory import PER
 
 _UNITS = {"incidence": "Per 100,000 people a year", "deaths": "Deaths from TB"}
 _SYMBOLS = {"incidence": "star", "deaths": "star-diamond"}
-_EARLIEST_SHOWN = 1990
 
 
-def with_milestones(figure: Figure, scenario: Scenario) -> Figure:
-    """Mark them on a figure of rates over time, if the scenario's calendar covers 2015."""
-    years = [year for year in YEARS if year + 0.5 <= scenario.end]
-    if not covers_base_year(scenario) or not years:
-        return figure
-    found, marks = standings(scenario, years), []
-    for measure in measures_of(scenario):
+def with_milestones(figure: Figure, found: Sequence[Standing]) -> Figure:
+    """Mark them on a figure of rates over time."""
+    marks = []
+    for measure in _UNITS:
         if own := [each for each in found if each.measure == measure]:
             # A milestone is for a whole year, so on an axis of instants it stands in the middle.
             middles = [each.year + 0.5 for each in own]
@@ -71,19 +58,13 @@ def country_figure(calibration: Calibration, measure: Measure, found: Sequence[S
 
 
 def plan_figure(
-    before: Scenario, after: Scenario | None, measure: Measure, found: Sequence[Standing]
+    before: TimeSeries, after: TimeSeries | None, measure: Measure, found: Sequence[Standing]
 ) -> Figure:
-    """The scenario as it stands, and with the levers moved."""
-    first = np.ceil(max(before.begin, _EARLIEST_SHOWN))
-    series = yearly(measure, np.arange(first, YEARS[-1] + 1))
-    scenarios: Mapping[str, Scenario | None] = {"As it stands": before, "With the move": after}
-    traces = [
-        style.curve(series.times, predict(scenario, [series])[0], name, _colour(measure))
-        for name, scenario in scenarios.items()
-        if scenario is not None
-    ]
+    """The measure by year as the scenario stands, and with the levers moved."""
+    traces = [style.curve(*before, "As it stands", _colour(measure))]
     if after is not None:
         traces[0]["line"] |= {"dash": "dash", "color": style.MUTED}
+        traces.append(style.curve(*after, "With the move", _colour(measure)))
     return _by_year(traces, measure, found, measure)
 
 

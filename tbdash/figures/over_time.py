@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from tbdash.analysis.stability import effective_over_time
+from tbdash.analysis.outcomes.series import TimeSeries
 from tbdash.figures import style
-from tbdash.figures.style import Figure, Trace, Unmarked
+from tbdash.figures.style import Figure, Trace
 from tbdash.scenario import Scenario
 from tbdash.solver.trajectory import Trajectory
 
@@ -21,12 +21,7 @@ _SMALL = {
 
 
 def cases_figure(
-    scenario: Scenario,
-    run: Trajectory,
-    baseline: Trajectory | None = None,
-    *,
-    log: bool = False,
-    history: Unmarked = (),
+    scenario: Scenario, run: Trajectory, baseline: Trajectory | None = None, *, log: bool = False
 ) -> Figure:
     """Incidence per 100,000 against the baseline's, for a model that has that output."""
     live = {"live": {"output": scenario.model.outputs.index("incidence")}}
@@ -37,10 +32,10 @@ def cases_figure(
         rates = baseline.outputs["incidence_rate"]
         traces.append(style.curve(baseline.time, rates, "Baseline", style.MUTED))
         traces[1]["line"] |= {"dash": "dash", "width": 1.75}
-    return style.figure(
+    return style.time_figure(
+        scenario,
         traces,
-        **_layout(scenario, history),
-        yaxis=style.axis("Per 100,000 people a year", log=log, rangemode="tozero"),
+        style.axis("Per 100,000 people a year", log=log, rangemode="tozero"),
         showlegend=True,
         legend={"xref": "paper", "yref": "paper", "x": 0, "y": 1, "yanchor": "bottom"},
         margin={"t": 28},
@@ -55,7 +50,6 @@ def compartments_figure(
     *,
     log: bool = False,
     shares: bool = False,
-    history: Unmarked = (),
 ) -> Figure:
     """The large groups, and beside them on a scale of its own, active TB."""
     model = scenario.model
@@ -82,23 +76,23 @@ def compartments_figure(
             )
     amount = "Share of the population" if shares else style.amount_label(model)
     y_axis = style.axis(amount, log=log, rangemode="tozero")
-    layout = _layout(scenario, history)
-    layout["yaxis"] = y_axis
-    if second:
-        layout |= {
-            "xaxis": style.time_axis(scenario, domain=[0, 0.45]),
-            "xaxis2": style.time_axis(scenario, domain=[0.55, 1], anchor="y2", matches="x"),
-            "yaxis2": y_axis | {"anchor": "x2", "title": {"text": ""}},
-            "shapes": layout["shapes"] + style.change_marks(scenario, history, "2"),
-            "annotations": [
-                _panel_title("The large groups", ""),
-                _panel_title("Active and recent TB", "2"),
-            ],
-            "margin": {"t": 24},
-            "legend": {"font": {"size": 11}},
-            "meta": {"narrow": _STACKED},
-        }
-    return style.figure(traces, **layout)
+    if not second:
+        return style.time_figure(scenario, traces, y_axis)
+    return style.time_figure(
+        scenario,
+        traces,
+        y_axis,
+        xaxis=style.time_axis(scenario, domain=[0, 0.45]),
+        xaxis2=style.time_axis(scenario, domain=[0.55, 1], anchor="y2", matches="x"),
+        yaxis2=y_axis | {"anchor": "x2", "title": {"text": ""}},
+        annotations=[
+            _panel_title("The large groups", ""),
+            _panel_title("Active and recent TB", "2"),
+        ],
+        margin={"t": 24},
+        legend={"font": {"size": 11}},
+        meta={"narrow": _STACKED},
+    )
 
 
 # Active TB goes on top on a phone, where it is what a slider's effect shows in first.
@@ -111,12 +105,7 @@ _STACKED = {
 
 
 def outputs_figure(
-    scenario: Scenario,
-    run: Trajectory,
-    baseline: Trajectory | None = None,
-    *,
-    log: bool = False,
-    history: Unmarked = (),
+    scenario: Scenario, run: Trajectory, baseline: Trajectory | None = None, *, log: bool = False
 ) -> Figure:
     """Incidence, deaths and notifications per 100,000: those that the model has."""
     traces = []
@@ -129,36 +118,19 @@ def outputs_figure(
         if baseline is not None and key in baseline.outputs:
             traces.append(style.ghost(baseline.time, baseline.outputs[key], label, look["colour"]))
     y_axis = style.axis("Per 100,000 people a year", log=log, rangemode="tozero")
-    return style.figure(traces, **_layout(scenario, history), yaxis=y_axis, showlegend=True)
+    return style.time_figure(scenario, traces, y_axis, showlegend=True)
 
 
 def reproduction_figure(
-    scenario: Scenario,
-    run: Trajectory,
-    baseline: Trajectory | None = None,
-    *,
-    history: Unmarked = (),
+    scenario: Scenario, own: TimeSeries, baseline: TimeSeries | None = None
 ) -> Figure:
     """The effective reproduction number, with a mark at 1."""
     label = "Effective reproduction number"
-    now = effective_over_time(run)
-    traces = [style.curve(run.time, now, label, style.INK, meta={"live": {"reproduction": True}})]
+    traces = [style.curve(*own, label, style.INK, meta={"live": {"reproduction": True}})]
     if baseline is not None:
-        before = effective_over_time(baseline)
-        traces.append(style.ghost(baseline.time, before, label, style.INK))
-    layout = _layout(scenario, history)
-    layout["shapes"].append(style.guide(y=1))
+        traces.append(style.ghost(*baseline, label, style.INK))
     y_axis = style.axis("New infections per infection", rangemode="tozero")
-    return style.figure(traces, **layout, yaxis=y_axis, showlegend=False)
-
-
-def _layout(scenario: Scenario, history: Unmarked) -> dict[str, Any]:
-    return {
-        "xaxis": style.time_axis(scenario),
-        "shapes": style.change_marks(scenario, history),
-        "hovermode": "x unified",
-        "uirevision": scenario.model.id,
-    }
+    return style.time_figure(scenario, traces, y_axis, shapes=[style.guide(y=1)], showlegend=False)
 
 
 def _panel_title(text: str, axis: str) -> dict[str, Any]:

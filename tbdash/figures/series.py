@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from tbdash.errors import InputError, unknown
 from tbdash.figures import over_time, style
-from tbdash.figures.style import Figure, Unmarked
+from tbdash.figures.style import Figure
 from tbdash.models.model import Model
 from tbdash.scenario import Scenario
 from tbdash.solver.trajectory import Trajectory
@@ -30,14 +30,10 @@ def series_figure(
     names: Sequence[str],
     *,
     log: bool = False,
-    history: Unmarked = (),
 ) -> Figure:
-    """Compartments, `<output>_rate`s or `reproduction`, with the live preview's marks kept."""
+    """Compartments or `<output>_rate`s, with the live preview's marks kept."""
     model = scenario.model
-    kind = series_kind(model, names)
-    if kind == "reproduction":
-        return over_time.reproduction_figure(scenario, run, baseline, history=history)
-    if kind == "outputs":
+    if series_kind(model, names) == "outputs":
         whole = over_time.outputs_figure(scenario, run, baseline, log=log)
         labels = [style.OUTPUTS[name.removesuffix("_rate")][0] for name in names]
     else:
@@ -52,7 +48,6 @@ def series_figure(
         traces,
         xaxis=style.time_axis(scenario),
         yaxis=whole["layout"]["yaxis"] | ({"tickformat": "~s"} if log else {}),
-        shapes=style.change_marks(scenario, history),
         hovermode="x unified",
         showlegend=len(names) > 1,
     )

@@ -6,13 +6,10 @@ from collections.abc import Iterable
 from html import escape
 from typing import Any
 
-from tbdash.changes import Change
 from tbdash.models.model import Model
 from tbdash.numerals import Array, unit_label
 from tbdash.scenario import Scenario
 
-# Changes that get no mark: see `Link.history`.
-Unmarked = tuple[Change, ...]
 Figure = dict[str, Any]
 Trace = dict[str, Any]
 
@@ -155,25 +152,23 @@ def time_axis(scenario: Scenario, **extra: Any) -> dict[str, Any]:
     )
 
 
-def change_marks(
-    scenario: Scenario, history: Unmarked = (), axis: str = ""
-) -> list[dict[str, Any]]:
-    """A numbered line where each intervention starts, and a plain one where it is undone."""
-    changes = [change for change in scenario.changes if change not in history]
-    starting: dict[float, list[str]] = {}
-    for number, change in enumerate(changes, start=1):
-        starting.setdefault(change.year, []).append(str(number))
-    undone = {change.until for change in changes if change.until is not None}
-    marks = [
-        guide(x=year, label=f" {','.join(numbers)}", axis=axis)
-        for year, numbers in starting.items()
-    ]
-    for mark in marks:
-        mark["label"] |= {"textangle": 0, "xanchor": "left", "yanchor": "top"}
-    marks += [guide(x=year, axis=axis) for year in sorted(undone)]
-    return [mark for mark in marks if mark["x0"] <= scenario.end]
-
-
 def figure(traces: Iterable[Trace], **layout: Any) -> Figure:
     """Zoom and hidden traces last for as long as `uirevision` stays the same."""
     return {"data": list(traces), "layout": layout}
+
+
+def time_figure(
+    scenario: Scenario, traces: Iterable[Trace], y_axis: dict[str, Any], **layout: Any
+) -> Figure:
+    """Curves over the scenario's years. `with_interventions` adds the marks."""
+    usual = {
+        "xaxis": time_axis(scenario),
+        "hovermode": "x unified",
+        "uirevision": scenario.model.id,
+    }
+    return figure(traces, yaxis=y_axis, **usual | layout)
+
+
+def panels(drawn: Figure) -> tuple[str, ...]:
+    """The `axis` of each panel, as `guide` takes it."""
+    return ("", "2") if "xaxis2" in drawn["layout"] else ("",)

@@ -16,8 +16,8 @@ from htpy import (
 )
 from markupsafe import Markup, escape
 
-from tbdash.figures.captions import scenario_caption
 from tbdash.figures.style import Figure
+from tbdash.text.captions import scenario_caption
 from tbdash.web.context import PageContext
 
 # Made once: reading an element's attributes costs more than filling it.

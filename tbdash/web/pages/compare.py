@@ -4,11 +4,11 @@ from htpy import Node, div, h2, li, p, ul
 
 from tbdash.analysis.outcomes.comparison import Comparison, compare_scenarios
 from tbdash.analysis.simulation import simulate
-from tbdash.figures.captions import scenario_caption
-from tbdash.figures.overlay import measures, overlay_figure
+from tbdash.figures.overlay import overlay_figure, series_on_offer
 from tbdash.links.link import MAX_PINS
 from tbdash.links.scenario_set import UNNAMED, ScenarioSet, automatic_name, scenario_set
 from tbdash.text import comparisons
+from tbdash.text.captions import scenario_caption
 from tbdash.text.scenarios import preset_label
 from tbdash.web.components import parts
 from tbdash.web.components.fields import menu, switch
@@ -51,12 +51,13 @@ def _baseline_menu(context: PageContext, shown: ScenarioSet) -> Node:
 
 def _overlay(context: PageContext, shown: ScenarioSet) -> Node:
     log, shares = context.flag("log"), context.flag("shares")
-    offered = measures(shown, shares=shares)
+    offered = series_on_offer(shown, shares=shares)
     # Loading a pin of another model must not be refused for a measure that only the last one had.
     wanted = context.link.view.get("compare.show", "")
     key = wanted if wanted in offered else next(iter(offered))
     measure = offered[key]
-    figure, undrawn = overlay_figure(shown, measure, log=log)
+    curves = measure.curves(shown.scenarios)
+    figure = overlay_figure(shown, measure, curves, log=log)
     of_people = measure.compartment is not None and context.model.declaration.unit == "people"
     controls = parts.row(
         menu("view.compare.show", "Show", {name: m.label for name, m in offered.items()}, key),
@@ -64,9 +65,9 @@ def _overlay(context: PageContext, shown: ScenarioSet) -> Node:
         switch("view.shares", "Shares", shares) if of_people else None,
         switch("view.lock", "Lock y-axis", context.flag("lock")),
     )
-    names = ", ".join(f"“{name}”" for name in undrawn)
+    names = ", ".join(f"“{name}”" for name in shown.scenarios if name not in curves)
     missing = f"No curve for {names}: this measure is not in the model, or it cannot be solved."
-    note = parts.hint(missing) if undrawn else None
+    note = parts.hint(missing) if names else None
     unnamed = (
         f"“{UNNAMED}” is the one on the sliders: {automatic_name(context.scenario, context.link)}."
     )

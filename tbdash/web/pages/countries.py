@@ -11,11 +11,11 @@ from tbdash.countries.milestones import BASE_YEAR, YEARS, Standing, has_mileston
 from tbdash.countries.schema import recipe
 from tbdash.data import AmbiguityError, Dataset
 from tbdash.errors import InputError
-from tbdash.figures.captions import scenario_caption
 from tbdash.figures.milestones import country_figure
 from tbdash.links.link import MAX_NAME, MAX_PINS, Link, Pin, write_link
 from tbdash.numerals import exact, in_brief, percent
 from tbdash.progress import Progress
+from tbdash.text.captions import scenario_caption
 from tbdash.text.countries import idle_sliders, outlook
 from tbdash.web.components import fields, parts
 from tbdash.web.components.file_picker import chosen_place, place_menu

@@ -10,6 +10,7 @@ from tbdash.analysis.uncertainty.sensitivity import percentiles
 from tbdash.analysis.uncertainty.stochastic_runs import Community, StochasticEnsemble
 from tbdash.errors import InputError
 from tbdash.figures.fans import compartment_bands_figure, extinction_figure, runs_figure
+from tbdash.figures.interventions import with_interventions
 from tbdash.numerals import percent, readable, whole_within
 from tbdash.progress import Progress
 from tbdash.prose import year_label
@@ -153,9 +154,12 @@ def run_many(context: PageContext, progress: Progress) -> Node:
         people, runs, method, seed, progress=progress, most_work=_MOST_WORK
     )
     spread = {name: percentiles(counts) for name, counts in found.series.items()}
-    history = context.link.history
     states = compartment_bands_figure(
-        context.scenario, found.time, spread, found.deterministic, "People", history
+        context.scenario, found.time, spread, found.deterministic, "People"
+    )
+    infected, extinction, states = (
+        with_interventions(each, context.link)
+        for each in (runs_figure(found, spread), extinction_figure(found), states)
     )
     fan = parts.hint(
         "The darker band holds half of the runs, and the lighter one 95%. The solid line "
@@ -168,12 +172,8 @@ def run_many(context: PageContext, progress: Progress) -> Node:
     return [
         parts.meaning(_verdict(found)),
         parts.row(*_totals(found)),
-        parts.graph(
-            context, "runs", "The fan of runs", runs_figure(found, history), fan, tall=True
-        ),
-        parts.graph(
-            context, "extinction", "Chance of extinction", extinction_figure(found, history), gone
-        ),
+        parts.graph(context, "runs", "The fan of runs", infected, fan, tall=True),
+        parts.graph(context, "extinction", "Chance of extinction", extinction, gone),
         parts.graph(
             context,
             "states",

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from htpy import Node, div, fieldset, legend
 
+from tbdash.api.countries import by_year
 from tbdash.countries.goal import MAX_LEVERS, MAX_RAMP, Goal, Plan, seek
 from tbdash.countries.milestones import (
     BASE_YEAR,
@@ -14,12 +15,12 @@ from tbdash.countries.milestones import (
     standings,
 )
 from tbdash.countries.schema import recipe
-from tbdash.figures.captions import scenario_caption
 from tbdash.figures.milestones import plan_figure
 from tbdash.links.link import write_link
 from tbdash.numerals import exact, in_brief, unit_label
 from tbdash.progress import Progress
 from tbdash.scenario import Scenario
+from tbdash.text.captions import scenario_caption
 from tbdash.text.countries import has_recipe, movement, outlook, reasons, verdict
 from tbdash.text.scenarios import departures, describe_change
 from tbdash.web.components import fields, parts
@@ -45,7 +46,8 @@ def _render(context: PageContext) -> Node:
     plan = seek(scenario, goal, chosen) if 0 < len(chosen) <= MAX_LEVERS else None
     unasked = f"As it stands, {outlook(own[0])}. Tick from 1 to {MAX_LEVERS} levers to move."
     after = plan.scenario if plan and plan.values else None
-    figure = plan_figure(scenario, after, goal.measure, found)
+    moved = by_year(after, goal.measure) if after else None
+    figure = plan_figure(by_year(scenario, goal.measure), moved, goal.measure, found)
     parts.caption_pictures(context, scenario_caption(after or scenario))
     return [
         form,

@@ -8,7 +8,7 @@ import pytest
 from scipy.integrate import simpson
 
 from tbdash import Scenario, from_link, load_scenario
-from tbdash.api.countries import calibrate, goal, milestones
+from tbdash.api.countries import calibrate, goal, milestones, standings_within_horizon
 from tbdash.countries.calibration import calibrate_country
 from tbdash.countries.country import preset_country, read_country
 from tbdash.countries.schema import recipe
@@ -140,7 +140,7 @@ def test_milestones_cut_the_rate_of_incidence_but_the_number_of_deaths():
         base, *later = getattr(run, measure)
         assert list(table.loc[measure].value) == pytest.approx(later, rel=1e-4)
         assert list(table.loc[measure].target) == pytest.approx(base * np.array(left), rel=1e-4)
-    cases, deaths = with_milestones({"data": []}, INDIA)["data"]
+    cases, deaths = with_milestones({"data": []}, standings_within_horizon(INDIA))["data"]
     assert cases["y"][-1] == pytest.approx(0.1 * run.incidence[0], rel=1e-4)
     assert deaths["y"][-1] == pytest.approx(0.05e5 * run.deaths[0] / run.people[-1], rel=1e-4)
 
@@ -156,7 +156,8 @@ def test_milestones_cut_the_rate_of_incidence_but_the_number_of_deaths():
     ],
 )
 def test_only_milestones_within_the_calendar_are_marked(model, calendar, years, marks):
-    figure = with_milestones({"data": []}, Scenario.of(model).but(calendar=calendar, years=years))
+    scenario = Scenario.of(model).but(calendar=calendar, years=years)
+    figure = with_milestones({"data": []}, standings_within_horizon(scenario))
     assert [len(trace["x"]) for trace in figure["data"]] == marks
 
 

@@ -10,10 +10,11 @@ from markupsafe import Markup
 
 from tbdash.analysis.outcomes.comparison import COUNTED
 from tbdash.analysis.simulation import simulate
-from tbdash.analysis.stability import Analysis, analyse_scenario
+from tbdash.analysis.stability import Analysis, analyse_scenario, effective_over_time
+from tbdash.api.countries import standings_within_horizon
 from tbdash.errors import SolveError, TbdashError
-from tbdash.figures.captions import scenario_caption
 from tbdash.figures.eigenvalues import eigenvalues_figure
+from tbdash.figures.interventions import with_interventions
 from tbdash.figures.milestones import with_milestones
 from tbdash.figures.over_time import (
     cases_figure,
@@ -28,6 +29,7 @@ from tbdash.papers.catalog import SOURCES_PATH
 from tbdash.prose import year_label
 from tbdash.scenario import Scenario
 from tbdash.solver.trajectory import Trajectory
+from tbdash.text.captions import scenario_caption
 from tbdash.text.countries import idle_sliders
 from tbdash.text.scenarios import preset_label
 from tbdash.web.components import parts
@@ -90,9 +92,11 @@ def render(context: PageContext) -> Node:
         else _without_r0(undefined),
         div(".statistics")[list(_statistics(scenario, analysis, run, ghost))],
     ]
-    people = compartments_figure(scenario, run, ghost, log=log, shares=shares, history=link.history)
+    people = with_interventions(
+        compartments_figure(scenario, run, ghost, log=log, shares=shares), link
+    )
     if "incidence" in context.model.outputs:
-        cases = cases_figure(scenario, run, baseline.run, log=log, history=link.history)
+        cases = with_interventions(cases_figure(scenario, run, baseline.run, log=log), link)
         main = parts.fixed_graph(context, "trajectories", "New TB cases", cases, Markup())
         beside = parts.fixed_graph(context, "compartments", _PEOPLE, people, Markup())
     else:
@@ -180,7 +184,8 @@ def _statistics(
 
 
 def _reproduction(context: PageContext, run: Trajectory, baseline: Trajectory | None) -> Node:
-    figure = reproduction_figure(context.scenario, run, baseline, history=context.link.history)
+    curves = [(each.time, effective_over_time(each)) for each in (run, baseline) if each]
+    figure = with_interventions(reproduction_figure(context.scenario, *curves), context.link)
     title = "Effective reproduction number"
     return parts.fixed_graph(context, "reproduction", title, figure, _REPRODUCTION_HINT)
 
@@ -207,9 +212,10 @@ def _outputs(context: PageContext, run: Trajectory, baseline: Trajectory | None,
     )
     if not context.model.outputs:
         return parts.card(title, note)
-    figure = outputs_figure(context.scenario, run, baseline, log=log, history=context.link.history)
+    figure = outputs_figure(context.scenario, run, baseline, log=log)
+    figure = with_milestones(figure, standings_within_horizon(context.scenario))
     return parts.fixed_graph(
-        context, "outputs", title, with_milestones(figure, context.scenario), note
+        context, "outputs", title, with_interventions(figure, context.link), note
     )
 
 

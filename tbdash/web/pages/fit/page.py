@@ -10,9 +10,9 @@ from tbdash.analysis.fitting.column_mapping import Matched
 from tbdash.analysis.stability import analyse_scenario
 from tbdash.errors import InputError, TbdashError
 from tbdash.figures import observed
-from tbdash.figures.captions import scenario_caption
 from tbdash.numerals import Array, in_brief, percent, readable_r0, unit_label
 from tbdash.progress import Progress
+from tbdash.text.captions import scenario_caption
 from tbdash.web.components import fields, parts
 from tbdash.web.components.file_picker import file_card, place_menu
 from tbdash.web.components.upload import DATA, notes_card, without_flags

@@ -9,7 +9,8 @@ from markupsafe import Markup
 from tbdash.analysis.simulation import simulate
 from tbdash.errors import TbdashError
 from tbdash.figures.equations import equation, equations, formula, rate_of, symbol, symbols
-from tbdash.figures.families import overlay_figure
+from tbdash.figures.families import as_printed_figure
+from tbdash.figures.interventions import with_interventions
 from tbdash.figures.over_time import compartments_figure
 from tbdash.figures.style import Figure
 from tbdash.models.schema import MIN_YEARS
@@ -50,6 +51,7 @@ def trajectories(context: PageContext, paper: Paper, run: Trajectory) -> Node:
                 _close_up(context, printed),
                 [_compared(each, paper) for each in printed.forms],
             ]
+    figure = with_interventions(figure, context.link)
     toggle = parts.row(switch("view.paper.printed", "As printed", shown))
     graph = parts.graph(
         context, "trajectories", "People in each state", figure, toggle, words, tall=True
@@ -59,7 +61,7 @@ def trajectories(context: PageContext, paper: Paper, run: Trajectory) -> Node:
 
 def _overlay(scenario: Scenario, printed: PrintedRun) -> Figure:
     stop = printed.stopped.time if printed.stopped else None
-    return overlay_figure(scenario, simulate(scenario), printed.time, printed.compartments, stop)
+    return as_printed_figure(scenario, simulate(scenario), printed.time, printed.compartments, stop)
 
 
 def _ending(printed: PrintedRun, consistent: Trajectory) -> Node:
@@ -88,7 +90,7 @@ def _close_up(context: PageContext, printed: PrintedRun) -> Node:
     if not 0 < lasted < _EARLY * scenario.years:
         return None
     early = scenario.but(years=max(1.5 * lasted, MIN_YEARS))
-    figure = _overlay(early, simulate_as_printed(early))
+    figure = with_interventions(_overlay(early, simulate_as_printed(early)), context.link)
     return parts.graph(context, "close-up", "Close-up: until the printed form stops", figure)
 
 

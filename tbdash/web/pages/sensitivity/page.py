@@ -20,6 +20,7 @@ from tbdash.analysis.uncertainty.sensitivity import (
 from tbdash.errors import SolveError
 from tbdash.figures import style
 from tbdash.figures.fans import compartment_bands_figure, output_bands_figure
+from tbdash.figures.interventions import with_interventions
 from tbdash.figures.rankings import elasticities_figure, prcc_figure, sobol_figure
 from tbdash.models.model import Model
 from tbdash.numerals import in_brief, percent, readable
@@ -208,15 +209,10 @@ def _table(model: Model, found: Sensitivity) -> Node:
 def draw_bands(context: PageContext, progress: Progress) -> Node:
     scenario, (ranges, _, samples, seed) = context.scenario, _settings(context)
     found = uncertainty_bands(scenario, ranges, samples, seed, _BAND_POINTS, progress)
-    own, time, amount = (
-        simulate(scenario, _BAND_POINTS),
-        found.time,
-        style.amount_label(context.model),
-    )
-    outputs = output_bands_figure(scenario, time, found.series, own.outputs, context.link.history)
-    people = compartment_bands_figure(
-        scenario, time, found.series, own.compartments, amount, context.link.history
-    )
+    own, amount = simulate(scenario, _BAND_POINTS), style.amount_label(context.model)
+    outputs = output_bands_figure(scenario, found.time, found.series, own.outputs)
+    people = compartment_bands_figure(scenario, found.time, found.series, own.compartments, amount)
+    outputs, people = (with_interventions(each, context.link) for each in (outputs, people))
     return [
         parts.meaning(_how_wide(scenario, found)),
         parts.hint(

@@ -12,7 +12,7 @@ from tbdash import InputError, Scenario
 from tbdash.analysis.outcomes.comparison import compare_scenarios
 from tbdash.analysis.outcomes.cumulative import peak
 from tbdash.export.report import report
-from tbdash.figures.overlay import measures, overlay_figure
+from tbdash.figures.overlay import overlay_figure, series_on_offer
 from tbdash.links.link import MAX_NAME, Link, Pin
 from tbdash.links.scenario_set import automatic_name, scenario_set
 from tbdash.text import comparisons
@@ -203,8 +203,11 @@ def test_the_overlay_lines_runs_up_and_leaves_out_what_a_model_lacks():
         Pin("x", Scenario.of("sirvn")),
     )
     shown = scenario_set(Link(USUAL, pins=pins))
-    figure, undrawn = overlay_figure(shown, measures(shown)["deaths"])
-    assert undrawn == overlay_figure(shown, measures(shown)["in.I"])[1] == ["x"]
+    offered = series_on_offer(shown)
+    curves = offered["deaths"].curves(shown.scenarios)
+    assert shown.scenarios.keys() - curves == {"x"}
+    assert list(offered["in.I"].curves(shown.scenarios)) == list(curves)
+    figure = overlay_figure(shown, offered["deaths"], curves)
     dated = next(trace for trace in figure["data"] if trace["name"] == "dated")
     np.testing.assert_allclose(dated["y"], tbdash.run(pins[0].scenario).deaths_rate)
     assert (dated["x"][0], dated["x"][-1], figure["layout"]["shapes"][0]["x0"]) == (0, 40, 10)
@@ -214,7 +217,8 @@ def test_the_overlay_marks_only_the_interventions_that_set_scenarios_apart():
     past = USUAL.but(changes=["5:area=900"])
     acted = past.but(changes=["5:area=900", "20:detection=3,until=30"])
     shown = scenario_set(Link(acted, pins=(Pin("past", past),), baseline_pin=1))
-    figure, _ = overlay_figure(shown, measures(shown)["incidence"])
+    incidence = series_on_offer(shown)["incidence"]
+    figure = overlay_figure(shown, incidence, incidence.curves(shown.scenarios))
     assert [mark["x0"] for mark in figure["layout"]["shapes"]] == [20, 30]
 
 
