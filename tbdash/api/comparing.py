@@ -1,10 +1,10 @@
 """Scenarios side by side."""
 
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING
 
-from tbdash.analysis.outcomes.comparison import compare_scenarios
+from tbdash.analysis.outcomes.comparison import Comparison, compare_scenarios
 from tbdash.api.basics import data_frame
 from tbdash.api.files import Source, open_source
 from tbdash.errors import InputError
@@ -33,8 +33,7 @@ def compare(scenarios: Sources, baseline: str | None = None) -> "pd.DataFrame":
         A row for each scenario: R0, the peak, final incidence, and the cases and deaths averted.
         What a model lacks is NaN, never 0.
     """
-    named, first = _named(scenarios)
-    comparison = compare_scenarios(named, first if baseline is None else baseline)
+    comparison = find_comparison(scenarios, baseline)
     frame = data_frame([each.to_dict() for each in comparison.outcomes], "scenario")
     return frame.astype(dict.fromkeys(frame.columns.drop(["model", "unit", "failure"]), float))
 
@@ -55,8 +54,23 @@ def differences(scenarios: Sources) -> "pd.DataFrame":
     return data_frame(columns).set_axis([row.label for row in rows]).rename_axis("setting")
 
 
-def name_each(links: Sequence[Link]) -> tuple[dict[str, Scenario], str]:
-    """The scenarios to compare, and the name of their baseline."""
+def find_comparison(
+    sources: Sources, baseline: str | None = None, *, numbered: bool = False
+) -> Comparison:
+    """The result that `compare` tabulates. If `numbered`, the baseline may be a column, from 1."""
+    named, usual = _named(sources)
+    columns = {str(number): name for number, name in enumerate(named, start=1)}
+    if numbered and baseline in columns and baseline not in named:
+        baseline = columns[baseline]
+    return compare_scenarios(named, usual if baseline is None else baseline)
+
+
+def _named(sources: Sources) -> tuple[dict[str, Scenario], str]:
+    """The scenarios to compare, and the name of their usual baseline."""
+    if isinstance(sources, Mapping):
+        return _with_first({name: open_source(each).scenario for name, each in sources.items()})
+    several = [sources] if isinstance(sources, str | os.PathLike | Scenario | Link) else sources
+    links = [open_source(each) for each in several]
     if len(links) == 1:
         shown = scenario_set(links[0])
         return shown.scenarios, shown.baseline
@@ -66,14 +80,6 @@ def name_each(links: Sequence[Link]) -> tuple[dict[str, Scenario], str]:
         name = link.name or automatic_name(link.scenario, with_model=mixed)
         named[unused_name(name, named)] = link.scenario
     return _with_first(named)
-
-
-def _named(sources: Sources) -> tuple[dict[str, Scenario], str]:
-    if isinstance(sources, Mapping):
-        return _with_first({name: open_source(each).scenario for name, each in sources.items()})
-    if isinstance(sources, str | os.PathLike | Scenario):
-        return name_each([open_source(sources)])
-    return name_each([open_source(each) for each in sources])
 
 
 def _with_first(named: dict[str, Scenario]) -> tuple[dict[str, Scenario], str]:

@@ -20,7 +20,7 @@ from tbdash.countries.milestones import (
     standings,
     yearly,
 )
-from tbdash.data import read_file
+from tbdash.data import Dataset, read_file
 from tbdash.errors import InputError
 from tbdash.numerals import whole_within
 from tbdash.progress import Progress, silently
@@ -64,8 +64,19 @@ def calibrate(
         return preset_calibration(place)
     last = LAST_YEAR if until is None else whole_within(until, 1, LAST_YEAR, "until")
     others = (None if file is None else read_file(file) for file in (outcomes, bcg))
-    country = read_country(read_file(burden), place, next(others), next(others), last)
-    return calibrate_country(country, progress)
+    return calibrate_datasets(read_file(burden), place, next(others), next(others), last, progress)
+
+
+def calibrate_datasets(
+    burden: Dataset,
+    place: str | None,
+    outcomes: Dataset | None,
+    bcg: Dataset | None,
+    until: int = LAST_YEAR,
+    progress: Progress = silently,
+) -> Calibration:
+    """`calibrate` for files that have been read."""
+    return calibrate_country(read_country(burden, place, outcomes, bcg, until), progress)
 
 
 def milestones(model: str | Scenario, parameters: Parameters | None = None) -> "pd.DataFrame":

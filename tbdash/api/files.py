@@ -18,7 +18,7 @@ from tbdash.scenario import Scenario
 
 FilePath = str | os.PathLike[str]
 # A scenario, a model's id, a link, or the path of a scenario file.
-Source = Scenario | FilePath
+Source = Scenario | Link | FilePath
 
 
 def save(
@@ -90,6 +90,8 @@ def to_sbml(model: str | Scenario, parameters: Parameters | None = None) -> str:
 
 def open_source(source: Source) -> Link:
     """Text with a dot or a slash is a path, unless it has a link's `?` or `=` and is no file."""
+    if isinstance(source, Link):
+        return source
     if isinstance(source, Scenario):
         return Link(source)
     if not isinstance(source, str):

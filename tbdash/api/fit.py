@@ -5,11 +5,12 @@ from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any, Literal
 
-from tbdash.analysis.fitting import Curve, Start, fit_scenario
-from tbdash.analysis.fitting.column_mapping import choose_columns, match, usual_start
+from tbdash.analysis.fitting import Curve, Fit, Start, fit_scenario
+from tbdash.analysis.fitting.column_mapping import Matched, choose_columns, match, usual_start
+from tbdash.analysis.fitting.fit import DEFAULT_STARTS
 from tbdash.analysis.fitting.flows import Flows
 from tbdash.api.basics import Parameters, as_scenario, data_frame
-from tbdash.data import read_dataset, read_file
+from tbdash.data import Dataset, read_dataset, read_file
 from tbdash.progress import Progress, silently
 from tbdash.scenario import Scenario
 
@@ -93,20 +94,12 @@ def fit(
     else:
         text = data.to_csv(index=data.index.names != [None])
         dataset = read_dataset(text.encode(), "the DataFrame", decimal="point", **answers)
-    dataset = dataset.arranged_for(place, columns or ())
     scenario = as_scenario(model, parameters)
     if isinstance(start, Mapping):
         scenario, start = scenario.but(start=start), "given"
-    chosen = choose_columns(dataset, scenario.model, columns or {})
-    matched = match(dataset, scenario, chosen, place, flows, population)
-    found = fit_scenario(
-        matched.scenario,
-        matched.observations.values(),
-        [name.strip() for name in free.split(",")] if isinstance(free, str) else free,
-        start or usual_start(matched),
-        seed=seed,
-        progress=progress,
-    )
+    matched = match_columns(dataset, scenario, columns or {}, place, flows, population)
+    names = [name.strip() for name in free.split(",")] if isinstance(free, str) else free
+    found = fit_matched(matched, names, start, seed=seed, progress=progress)
     return FitResult(
         data_frame(
             [{"name": name, **asdict(each)} for name, each in found.estimates.items()], "name"
@@ -115,6 +108,36 @@ def fit(
         found.scenario,
         (*matched.notes, *found.warnings),
         matched.notes,
+    )
+
+
+def match_columns(
+    dataset: Dataset,
+    scenario: Scenario,
+    columns: Mapping[str, str | None],
+    place: str | None,
+    flows: Flows | None,
+    population: float | str | None,
+) -> Matched:
+    """Turn a place's columns into observations. The arguments are those of `fit`."""
+    dataset = dataset.arranged_for(place, columns)
+    chosen = choose_columns(dataset, scenario.model, columns)
+    return match(dataset, scenario, chosen, place, flows, population)
+
+
+def fit_matched(
+    matched: Matched,
+    free: Iterable[str],
+    start: Start | None,
+    *,
+    seed: int = 0,
+    guesses: int = DEFAULT_STARTS,
+    progress: Progress = silently,
+) -> Fit:
+    """Estimate the `free` parameters from observations. Without a `start`, the data choose one."""
+    observations, start = matched.observations.values(), start or usual_start(matched)
+    return fit_scenario(
+        matched.scenario, observations, free, start, seed=seed, starts=guesses, progress=progress
     )
 
 

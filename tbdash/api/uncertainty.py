@@ -1,4 +1,4 @@
-"""The library's jobs on many runs: batches, sensitivity, bands and chance."""
+"""The library's jobs on many runs: batches, sensitivity, bands and stochastic runs."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -185,19 +185,36 @@ def stochastic(
     Returns:
         `StochasticRuns`: every run, their percentiles and the chance of extinction.
     """
-    people = stochastic_runs.community(as_scenario(model, parameters), population, cases)
-    found = stochastic_runs.run_stochastic(people, runs, method, seed, points, progress)
-    time, (extinct, low, high) = found.time, found.extinct
+    scenario = as_scenario(model, parameters)
+    found, fan = run_community(scenario, population, cases, runs, method, seed, points, progress)
+    people, time, (extinct, low, high) = found.community, found.time, found.extinct
     return StochasticRuns(
         found.method,
         dict(zip(found.model.compartments, map(int, people.start), strict=True)),
         people.scale,
         _wide(time, found.series, "run").astype(np.int64),
-        _percentile_frame(time, {name: percentiles(each) for name, each in found.series.items()}),
+        _percentile_frame(time, fan),
         data_frame({"time": time, **found.deterministic}, "time"),
         data_frame({"time": time, "extinct": extinct, "low": low, "high": high}, "time"),
         people.branching_chance,
     )
+
+
+def run_community(
+    scenario: Scenario,
+    population: int | None,
+    cases: int | None,
+    runs: int,
+    method: str,
+    seed: int,
+    points: int = stochastic_runs.POINTS,
+    progress: Progress = silently,
+    most_work: int = stochastic_runs.MAX_WORK,
+) -> tuple[stochastic_runs.StochasticEnsemble, Spread]:
+    """The runs that `stochastic` tabulates, and their percentiles. `most_work` is in events."""
+    people = stochastic_runs.community(scenario, population, cases)
+    found = stochastic_runs.run_stochastic(people, runs, method, seed, points, progress, most_work)
+    return found, {name: percentiles(each) for name, each in found.series.items()}
 
 
 def _columns(scenario: Scenario, members: Any) -> Members:

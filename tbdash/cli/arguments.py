@@ -23,6 +23,12 @@ class Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message} (see {self.prog} --help)")
 
+    def add_number(self, flag: str, default: int, meaning: str) -> None:
+        """It is kept as typed, so that the job which takes it words any refusal."""
+        self.add_argument(
+            flag, default=default, metavar="N", help=f"{meaning} (default: {default})"
+        )
+
     @property
     def flags(self) -> list[str]:
         return [flag for action in self._actions for flag in action.option_strings]
@@ -43,8 +49,11 @@ def add_command(
     return parser
 
 
-def add_scenario_flags(parser: Parser) -> None:
-    """MODEL and the flags that `scenario_from` reads."""
+def add_scenario_command(
+    subcommands: Subcommands, name: str, summary: str, handler: Callable[[Options], None]
+) -> Parser:
+    """A command with MODEL and the flags that `scenario_from` reads."""
+    parser = add_command(subcommands, name, summary, handler)
     parser.add_argument(
         "model",
         metavar="MODEL",
@@ -69,6 +78,7 @@ def add_scenario_flags(parser: Parser) -> None:
     parser.add_argument(
         "--calendar", metavar="YEAR", help="the calendar year in which the run starts"
     )
+    return parser
 
 
 def scenario_from(options: Options) -> Scenario:

@@ -9,7 +9,7 @@ from tbdash.analysis.stability import Analysis
 from tbdash.analysis.thresholds.bifurcation import Bifurcation, Branch
 from tbdash.analysis.thresholds.measures import measures
 from tbdash.figures import style
-from tbdash.figures.steady import lever_axis, measure_labels, named_once, points
+from tbdash.figures.steady import control_axis, measure_labels, named_once, points
 from tbdash.figures.style import Figure, Trace
 
 _COLOURS = {"disease-free": style.COLOURS["green"], "endemic": style.COLOURS["red"]}
@@ -19,7 +19,7 @@ def bifurcation_figure(
     found: Bifurcation, analysis: Analysis, measure: str, *, log: bool = False
 ) -> Figure:
     """`analysis` is that of the scenario itself, whose steady states are marked."""
-    lever, label = found.lever, measure_labels(found.lever.model)[measure]
+    control, label = found.lever, measure_labels(found.lever.model)[measure]
     branches = sorted(found.branches, key=lambda branch: (branch.kind, not branch.stable))
     traces = [_branch(branch, measure) for branch in branches]
     if len(found.fold_values):
@@ -30,12 +30,12 @@ def bifurcation_figure(
     heights = [np.log10(top) - 5, np.log10(top) + 0.2] if log else [-0.04 * top, 1.06 * top]
     return style.figure(
         named_once(traces),
-        xaxis=lever_axis(lever, found.span),
+        xaxis=control_axis(control, found.span),
         yaxis=style.axis(label, log=log, range=heights),
         shapes=list(_shapes(found)),
         showlegend=True,
         hovermode="closest",
-        uirevision=f"{lever.model.id} {lever.name} {found.span} {measure} {log}",
+        uirevision=f"{control.model.id} {control.name} {found.span} {measure} {log}",
     )
 
 
@@ -50,32 +50,22 @@ def _branch(branch: Branch, measure: str) -> Trace:
 
 
 def _own_states(found: Bifurcation, analysis: Analysis, measure: str) -> Iterator[Trace]:
-    lever = found.lever
+    control = found.lever
     for stable, name, symbol in ((True, "stable", "circle"), (False, "unstable", "circle-open")):
         states = [
             list(each.state.values()) for each in analysis.equilibria if each.stable == stable
         ]
-        if states and found.span[0] <= lever.current <= found.span[1]:
-            levels = measures(lever.model, np.array(states).T, lever.values)[measure]
-            yield points([lever.current] * len(states), levels, f"This scenario, {name}", symbol)
+        if states and found.span[0] <= control.current <= found.span[1]:
+            levels = measures(control.model, np.array(states).T, control.values)[measure]
+            yield points([control.current] * len(states), levels, f"This scenario, {name}", symbol)
 
 
 def _shapes(found: Bifurcation) -> Iterator[dict[str, Any]]:
     low, high = found.span
     for left, right in found.bistable:
-        yield {
-            "type": "rect",
+        yield style.shading(left, right, "orange", 0.16) | {
             "name": "Outcome depends on the start",
             "showlegend": (left, right) == found.bistable[0],
-            "x0": left,
-            "x1": right,
-            "yref": "y domain",
-            "y0": 0,
-            "y1": 1,
-            "fillcolor": style.COLOURS["orange"],
-            "opacity": 0.16,
-            "line": {"width": 0},
-            "layer": "below",
         }
     for value in found.threshold.crossings:
         if low <= value <= high:

@@ -49,19 +49,7 @@ def eigenvalues_figure(analysis: Analysis) -> Figure:
     right = max(float(every.real.max()) * 2, linear_below * 4)
     span = stretched(np.array([-1.3 * 10.0**top, right])).tolist()
     height = 1.3 * float(np.abs(every.imag).max()) or 0.01
-    growing = {
-        "type": "rect",
-        "xref": "x",
-        "x0": 0,
-        "x1": span[1],
-        "yref": "y domain",
-        "y0": 0,
-        "y1": 1,
-        "fillcolor": style.COLOURS["red"],
-        "opacity": 0.08,
-        "line": {"width": 0},
-        "layer": "below",
-    }
+    growing = style.shading(0, span[1], "red", 0.08) | {"xref": "x"}
     return style.figure(
         traces,
         xaxis=style.axis(

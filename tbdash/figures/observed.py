@@ -21,7 +21,7 @@ _MOST_LARGE_MARKERS = 80
 _MOST_MONTH_TICKS = 4
 
 
-def series_figure(series: Series, *, calendar: bool) -> Figure:
+def data_figure(series: Series, *, calendar: bool) -> Figure:
     """The line breaks where years are missing, so that it never suggests a value for them."""
     colour = style.COLOURS["blue"]
     steps = np.diff(series.year)
@@ -76,7 +76,7 @@ def residuals_figure(scenario: Scenario, curves: Sequence[Curve]) -> Figure:
     every = np.concatenate([curve.observation.times for curve in curves])
     return style.figure(
         traces,
-        xaxis=_time_axis(every, _time_title(scenario)),
+        xaxis=_time_axis(every, style.time_title(scenario)),
         yaxis=style.axis("Standard deviations"),
         shapes=[style.guide(y=-2), style.guide(y=2)],
         showlegend=True,
@@ -98,7 +98,7 @@ def _against_data(scenario: Scenario, observation: Observation, traces: list[Tra
     )
     return style.figure(
         [*traces, data],
-        xaxis=_time_axis(observation.times, _time_title(scenario)),
+        xaxis=_time_axis(observation.times, style.time_title(scenario)),
         yaxis=style.axis(unit, rangemode="tozero"),
         hovermode="x unified",
         showlegend=True,
@@ -122,10 +122,6 @@ def _look(model: Model, observation: Observation) -> dict[str, str]:
     if observation.measure in model.compartments:
         return style.compartment_look(model, observation.measure)
     return style.look(0, style.OUTPUTS.get(observation.measure, ("", "grey"))[1])
-
-
-def _time_title(scenario: Scenario) -> str:
-    return "Years from the start" if scenario.calendar is None else "Year"
 
 
 def _time_axis(times: Array, title: str) -> dict[str, Any]:

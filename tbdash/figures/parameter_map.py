@@ -6,7 +6,7 @@ from contourpy import contour_generator
 from tbdash.analysis.thresholds.measures import burden_name
 from tbdash.analysis.thresholds.parameter_map import ParameterMap
 from tbdash.figures import style
-from tbdash.figures.steady import lever_axis, measure_labels, points
+from tbdash.figures.steady import control_axis, measure_labels, points
 from tbdash.figures.style import Figure, Trace
 from tbdash.numerals import Array
 
@@ -27,12 +27,12 @@ def map_figure(found: ParameterMap) -> Figure:
     here = points([across.current], [up.current], "This scenario", "circle", hoverinfo="skip")
     here["marker"] |= {"color": "#ffffff", "line": {"color": _LINE, "width": 3}}
     inside = all(
-        low <= lever.current <= high for lever, (low, high) in zip(found.levers, spans, strict=True)
+        low <= each.current <= high for each, (low, high) in zip(found.levers, spans, strict=True)
     )
     return style.figure(
         [*traces, here] if inside else traces,
-        xaxis=lever_axis(across, spans[0]) | {"showgrid": False, "zeroline": False},
-        yaxis=lever_axis(up, spans[1]) | {"showgrid": False, "zeroline": False},
+        xaxis=control_axis(across, spans[0]) | {"showgrid": False, "zeroline": False},
+        yaxis=control_axis(up, spans[1]) | {"showgrid": False, "zeroline": False},
         showlegend=True,
         legend={"bgcolor": _LEVEL, "font": {"color": _LINE}},
         hovermode="closest",

@@ -21,10 +21,10 @@ def measure_labels(model: Model) -> dict[str, str]:
     return {name: labels[name] for name in measure_names(model)}
 
 
-def lever_axis(lever: ControlParameter, span: Span) -> dict[str, Any]:
-    log, share = lever.is_log(span), lever.parameter.unit == SHARE
+def control_axis(control: ControlParameter, span: Span) -> dict[str, Any]:
+    log, share = control.is_log(span), control.parameter.unit == SHARE
     return style.axis(
-        style.parameter_label(lever.model, lever.name),
+        style.parameter_label(control.model, control.name),
         log=log,
         range=(np.log10(span) if log else np.array(span)).tolist(),
         hoverformat=".4~p" if share else ",.4~g",

@@ -136,14 +136,24 @@ def guide(
     }
 
 
+def shading(x0: float, x1: float, colour: str, opacity: float) -> dict[str, Any]:
+    """A stretch of the x axis, tinted behind the curves, for `layout.shapes`."""
+    place = {"x0": x0, "x1": x1, "yref": "y domain", "y0": 0, "y1": 1}
+    tint = {"fillcolor": COLOURS[colour], "opacity": opacity, "line": {"width": 0}}
+    return {"type": "rect", "layer": "below", **place, **tint}
+
+
 def axis(title: str, *, log: bool = False, **extra: Any) -> dict[str, Any]:
     return {"title": {"text": plain(title)}, "type": "log" if log else "linear", **extra}
 
 
+def time_title(scenario: Scenario) -> str:
+    return "Years from the start" if scenario.calendar is None else "Year"
+
+
 def time_axis(scenario: Scenario, **extra: Any) -> dict[str, Any]:
-    title = "Years from the start" if scenario.calendar is None else "Year"
     return axis(
-        title,
+        time_title(scenario),
         uirevision=f"{scenario.begin} {scenario.end}",
         range=[scenario.begin, scenario.end],
         hoverformat=".5~g",

@@ -1,8 +1,8 @@
 """`tbdash compare`: scenarios side by side."""
 
-from tbdash.analysis.outcomes.comparison import Comparison, compare_scenarios
-from tbdash.api.comparing import name_each
-from tbdash.cli.arguments import Options, Subcommands, add_command, add_scenario_flags, link_from
+from tbdash.analysis.outcomes.comparison import Comparison
+from tbdash.api.comparing import find_comparison
+from tbdash.cli.arguments import Options, Subcommands, add_scenario_command, link_from
 from tbdash.cli.output import print_json, print_table
 from tbdash.export.sheets import comparison_csv
 from tbdash.text import comparisons
@@ -11,8 +11,7 @@ from tbdash.text.scenarios import differing_settings
 
 def register(subcommands: Subcommands) -> None:
     purpose = "compare scenarios, or one link's pins, with a baseline"
-    parser = add_command(subcommands, "compare", purpose, _compare)
-    add_scenario_flags(parser)
+    parser = add_scenario_command(subcommands, "compare", purpose, _compare)
     parser.add_argument(
         "others",
         nargs="*",
@@ -29,22 +28,17 @@ def register(subcommands: Subcommands) -> None:
 
 
 def _compare(options: Options) -> None:
-    named, usual = name_each(
-        [link_from(options, each) for each in [options.model, *options.others]]
-    )
-    chosen = usual if options.baseline is None else options.baseline
-    by_column = {str(number): name for number, name in enumerate(named, start=1)}
-    comparison = compare_scenarios(
-        named, chosen if chosen in named else by_column.get(chosen, chosen)
-    )
+    links = [link_from(options, each) for each in [options.model, *options.others]]
+    comparison = find_comparison(links, options.baseline, numbered=True)
     if options.format == "csv":
         print(comparison_csv(comparison), end="")
     elif options.format == "json":
+        differences = differing_settings([each.scenario for each in comparison.outcomes])
         print_json(
             {
                 "baseline": comparison.baseline.name,
                 "scenarios": [each.to_dict() for each in comparison.outcomes],
-                "differences": [row._asdict() for row in differing_settings(list(named.values()))],
+                "differences": [row._asdict() for row in differences],
                 "notes": list(comparisons.cautions(comparison)),
             }
         )

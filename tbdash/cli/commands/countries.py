@@ -4,11 +4,12 @@ import re
 
 from tbdash.api.countries import calibrate, goal
 from tbdash.api.files import save
+from tbdash.api.links import to_link
 from tbdash.cli.arguments import (
     Options,
     Subcommands,
     add_command,
-    add_scenario_flags,
+    add_scenario_command,
     scenario_from,
 )
 from tbdash.cli.data_flags import add_place_flag, print_notes
@@ -16,7 +17,6 @@ from tbdash.cli.output import print_json, progress_bar
 from tbdash.countries.goal import USUAL_START
 from tbdash.countries.milestones import CUTS, YEARS
 from tbdash.errors import InputError, quoted
-from tbdash.links.link import Link, write_link
 from tbdash.text.countries import reasons, verdict
 
 
@@ -31,8 +31,9 @@ def register(subcommands: Subcommands) -> None:
     parser.add_argument("--until", metavar="YEAR", help="read no later year, to test a forecast")
     parser.add_argument("--save", metavar="FILE.toml", help="also write the scenario to a file")
 
-    parser = add_command(subcommands, "goal", "find what it takes to reach a milestone", _goal)
-    add_scenario_flags(parser)
+    parser = add_scenario_command(
+        subcommands, "goal", "find what it takes to reach a milestone", _goal
+    )
     parser.add_argument(
         "--lever",
         action="append",
@@ -71,7 +72,7 @@ def _calibrate(options: Options) -> None:
     if options.save is not None:
         save(result.scenario, options.save)
     print_notes(result.warnings)
-    print_json(result.to_dict() | {"link": f"/?{write_link(Link(result.scenario))}"})
+    print_json(result.to_dict() | {"link": to_link(result.scenario, "/")})
 
 
 def _goal(options: Options) -> None:
@@ -84,7 +85,7 @@ def _goal(options: Options) -> None:
         ramp=options.ramp,
     )
     words = {"verdict": verdict(plan), "reasons": list(reasons(plan))}
-    print_json(plan.to_dict() | words | {"link": f"/?{write_link(Link(plan.scenario))}"})
+    print_json(plan.to_dict() | words | {"link": to_link(plan.scenario, "/")})
 
 
 def _levers(texts: list[str]) -> dict[str, str | None]:

@@ -7,7 +7,7 @@ from pathlib import Path
 from tbdash.analysis.simulation import DEFAULT_POINTS
 from tbdash.analysis.stability import model_warnings
 from tbdash.api.files import checked_name, write_file
-from tbdash.cli.arguments import Options, Subcommands, add_command, add_scenario_flags, link_from
+from tbdash.cli.arguments import Options, Subcommands, add_scenario_command, link_from
 from tbdash.cli.output import print_warnings
 from tbdash.errors import InputError
 from tbdash.export.formats import FORMATS, LOCAL_SITE, Export
@@ -16,14 +16,11 @@ from tbdash.export.sheets import CSV_CHOICES, CsvOptions
 
 def register(subcommands: Subcommands) -> None:
     purpose = "save results, a scenario file, a report or a Python program"
-    parser = add_command(subcommands, "export", purpose, _export)
-    add_scenario_flags(parser)
+    parser = add_scenario_command(subcommands, "export", purpose, _export)
     parser.add_argument("--output", type=Path, metavar="FILE", help="default: standard output")
     parser.add_argument("--format", choices=FORMATS, help="default: the file's suffix, or toml")
     parser.add_argument("--name", help="the scenario's name")
-    parser.add_argument(
-        "--points", default=DEFAULT_POINTS, metavar="N", help="rows of a run (default: %(default)s)"
-    )
+    parser.add_number("--points", DEFAULT_POINTS, "rows of a run")
     parser.add_argument(
         "--site",
         default=LOCAL_SITE,

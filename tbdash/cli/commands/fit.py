@@ -2,30 +2,23 @@
 
 from collections.abc import Iterable
 
-from tbdash.analysis.fitting import STARTS, fit_scenario
-from tbdash.analysis.fitting.column_mapping import choose_columns, match, usual_start
+from tbdash.analysis.fitting import STARTS, Start
 from tbdash.analysis.fitting.fit import DEFAULT_STARTS
 from tbdash.analysis.fitting.flows import FLOWS
-from tbdash.cli.arguments import (
-    Options,
-    Subcommands,
-    add_command,
-    add_scenario_flags,
-    scenario_from,
-)
+from tbdash.api.fit import fit_matched, match_columns
+from tbdash.api.links import to_link
+from tbdash.cli.arguments import Options, Subcommands, add_scenario_command, scenario_from
 from tbdash.cli.data_flags import add_file_flags, add_place_flag, dataset_from, print_notes
 from tbdash.cli.output import print_json, progress_bar
 from tbdash.errors import InputError, quoted
-from tbdash.links.link import Link, write_link
 
 
 def register(subcommands: Subcommands) -> None:
-    parser = add_command(subcommands, "fit", "estimate parameters from a data file", _fit)
+    parser = add_scenario_command(subcommands, "fit", "estimate parameters from a data file", _fit)
     parser.epilog = (
         "--set on a free parameter is its first guess. --start fitted estimates the start too, and "
         "--start endemic begins at the endemic state of the values being tried."
     )
-    add_scenario_flags(parser)
     add_file_flags(parser)
     add_place_flag(parser)
     parser.add_argument(
@@ -49,12 +42,7 @@ def register(subcommands: Subcommands) -> None:
         "--population", metavar="N", help="the people that counts come from, to fit them as rates"
     )
     parser.add_argument("--seed", default=0, metavar="N", help="for the other first guesses")
-    parser.add_argument(
-        "--guesses",
-        default=DEFAULT_STARTS,
-        metavar="N",
-        help="first guesses (default: %(default)s)",
-    )
+    parser.add_number("--guesses", DEFAULT_STARTS, "first guesses")
 
 
 def _fit(options: Options) -> None:
@@ -65,25 +53,19 @@ def _fit(options: Options) -> None:
             "--start takes one of given, fitted and endemic, and endemic takes no numbers"
         )
     scenario, given = scenario_from(options), _columns(options.column)
-    dataset = dataset_from(options).arranged_for(options.place, given)
-    columns = choose_columns(dataset, scenario.model, given)
-    matched = match(dataset, scenario, columns, options.place, options.flows, options.population)
-    start = kinds[0] if kinds else "given" if options.start else usual_start(matched)
+    matched = match_columns(
+        dataset_from(options), scenario, given, options.place, options.flows, options.population
+    )
+    start: Start | None = kinds[0] if kinds else "given" if options.start else None
     free = [name.strip() for text in options.free for name in text.split(",") if name.strip()]
     with progress_bar("Fitting") as progress:
-        fit = fit_scenario(
-            matched.scenario,
-            matched.observations.values(),
-            free,
-            start,
-            seed=options.seed,
-            starts=options.guesses,
-            progress=progress,
+        fit = fit_matched(
+            matched, free, start, seed=options.seed, guesses=options.guesses, progress=progress
         )
     document = fit.to_dict()
     for series, column in zip(document["series"], matched.observations, strict=True):
         series["column"] = column
-    link = f"/?{write_link(Link(fit.scenario))}"
+    link = to_link(fit.scenario, "/")
     print_json(document | {"place": matched.place, "link": link, "notes": matched.notes})
     print_notes((*matched.notes, *fit.warnings))
 

@@ -6,27 +6,15 @@ from typing import Any
 
 from tbdash.analysis.simulation import DEFAULT_POINTS, simulate
 from tbdash.analysis.stability import model_warnings
-from tbdash.cli.arguments import (
-    Options,
-    Subcommands,
-    add_command,
-    add_scenario_flags,
-    scenario_from,
-)
+from tbdash.cli.arguments import Options, Subcommands, add_scenario_command, scenario_from
 from tbdash.cli.output import print_csv, print_json, print_warnings
 from tbdash.papers.as_printed import PrintedRun, provenance, simulate_as_printed
 from tbdash.solver.trajectory import Trajectory
 
 
 def register(subcommands: Subcommands) -> None:
-    parser = add_command(subcommands, "run", "print a scenario's trajectory", _run)
-    add_scenario_flags(parser)
-    parser.add_argument(
-        "--points",
-        default=DEFAULT_POINTS,
-        metavar="N",
-        help="evenly spaced times (default: %(default)s)",
-    )
+    parser = add_scenario_command(subcommands, "run", "print a scenario's trajectory", _run)
+    parser.add_number("--points", DEFAULT_POINTS, "evenly spaced times")
     parser.add_argument(
         "--as-printed",
         action="store_true",

@@ -1,17 +1,11 @@
 """`tbdash sbml`: a scenario for other simulators."""
 
-from tbdash.cli.arguments import (
-    Options,
-    Subcommands,
-    add_command,
-    add_scenario_flags,
-    scenario_from,
-)
+from tbdash.cli.arguments import Options, Subcommands, add_scenario_command, scenario_from
 from tbdash.export.sbml import to_sbml
 
 
 def register(subcommands: Subcommands) -> None:
-    add_scenario_flags(add_command(subcommands, "sbml", "print a scenario as SBML Level 3", _sbml))
+    add_scenario_command(subcommands, "sbml", "print a scenario as SBML Level 3", _sbml)
 
 
 def _sbml(options: Options) -> None:

@@ -5,61 +5,43 @@ from tbdash.analysis.thresholds.bifurcation import Bifurcation, find_bifurcation
 from tbdash.analysis.thresholds.parameter_map import MEASURES, ParameterMap, find_map
 from tbdash.analysis.thresholds.phase_plane import DEFAULT_STARTS, PhasePlane, find_phase_plane
 from tbdash.api.thresholds import threshold
-from tbdash.cli.arguments import (
-    Options,
-    Parser,
-    Subcommands,
-    add_command,
-    add_scenario_flags,
-    scenario_from,
-)
+from tbdash.cli.arguments import Options, Parser, Subcommands, add_scenario_command, scenario_from
 from tbdash.cli.output import print_csv, print_json, print_warnings
 from tbdash.scenario import Scenario
 
 
 def register(subcommands: Subcommands) -> None:
-    parser = add_command(
-        subcommands,
-        "threshold",
-        "print where a parameter brings R0 to 1, and its folds",
-        _threshold,
-    )
-    add_scenario_flags(parser)
+    purpose = "print where a parameter brings R0 to 1, and its folds"
+    parser = add_scenario_command(subcommands, "threshold", purpose, _threshold)
     parser.add_argument("parameter", metavar="PARAMETER")
 
-    parser = add_command(
+    parser = add_scenario_command(
         subcommands, "bifurcation", "print the steady states along a parameter", _bifurcation
     )
-    _add_series_flags(parser)
+    _add_format_flag(parser)
     parser.add_argument("parameter", metavar="PARAMETER")
     _add_range(parser, "--between", "the parameter")
 
-    parser = add_command(
+    parser = add_scenario_command(
         subcommands, "map", "print R0 or long-run incidence over two parameters", _map
     )
-    _add_series_flags(parser)
+    _add_format_flag(parser)
     for axis in "xy":
         parser.add_argument(axis, metavar=axis.upper(), help="a parameter")
         _add_range(parser, f"--{axis}-between", axis.upper())
     parser.add_argument("--measure", choices=MEASURES, default=MEASURES[0])
     parser.add_argument("--points", metavar="N", help="values along each side")
 
-    parser = add_command(
+    parser = add_scenario_command(
         subcommands, "phase-plane", "print two compartments over runs from several starts", _plane
     )
-    _add_series_flags(parser)
+    _add_format_flag(parser)
     for axis in "xy":
         parser.add_argument(axis, metavar=axis.upper(), help="a compartment")
-    parser.add_argument(
-        "--starts",
-        default=DEFAULT_STARTS,
-        metavar="N",
-        help="runs besides the scenario's own (default: %(default)s)",
-    )
+    parser.add_number("--starts", DEFAULT_STARTS, "runs besides the scenario's own")
 
 
-def _add_series_flags(parser: Parser) -> None:
-    add_scenario_flags(parser)
+def _add_format_flag(parser: Parser) -> None:
     parser.add_argument("--format", choices=("csv", "json"), default="csv")
 
 

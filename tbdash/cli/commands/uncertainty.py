@@ -10,17 +10,10 @@ from tbdash.analysis.uncertainty.sensitivity import (
     DEFAULT_SAMPLES,
     Spread,
     global_sensitivity,
-    percentiles,
     uncertainty_bands,
 )
-from tbdash.cli.arguments import (
-    Options,
-    Parser,
-    Subcommands,
-    add_command,
-    add_scenario_flags,
-    scenario_from,
-)
+from tbdash.api.uncertainty import run_community
+from tbdash.cli.arguments import Options, Parser, Subcommands, add_scenario_command, scenario_from
 from tbdash.cli.output import print_csv, print_json, progress_bar
 from tbdash.errors import InputError, quoted
 from tbdash.numerals import Array
@@ -35,9 +28,10 @@ def register(subcommands: Subcommands) -> None:
         "bands": ("percentiles of the trajectories, over ranges", _bands),
         "stochastic": ("random runs among whole people, and the chance of extinction", _stochastic),
     }
-    parsers = {name: add_command(subcommands, name, *each) for name, each in commands.items()}
+    parsers = {
+        name: add_scenario_command(subcommands, name, *each) for name, each in commands.items()
+    }
     for parser in parsers.values():
-        add_scenario_flags(parser)
         parser.add_argument("--format", choices=("csv", "json"), default="csv")
     parsers["sensitivity"].add_argument(
         "--outcome",
@@ -47,15 +41,11 @@ def register(subcommands: Subcommands) -> None:
     )
     _add_range_flags(parsers["sensitivity"])
     _add_range_flags(parsers["bands"])
-    _add_chance_flags(parsers["stochastic"])
+    _add_stochastic_flags(parsers["stochastic"])
     for name, points in (("bands", DEFAULT_POINTS), ("stochastic", stochastic_runs.POINTS)):
-        parsers[name].add_argument(
-            "--points", default=points, metavar="N", help=f"evenly spaced times {_DEFAULT}"
-        )
+        parsers[name].add_number("--points", points, "evenly spaced times")
     for name in ("sensitivity", "bands", "stochastic"):
-        parsers[name].add_argument(
-            "--seed", default=DEFAULT_SEED, metavar="N", help=f"for the random draws {_DEFAULT}"
-        )
+        parsers[name].add_number("--seed", DEFAULT_SEED, "for the random draws")
 
 
 def _add_range_flags(parser: Parser) -> None:
@@ -66,12 +56,10 @@ def _add_range_flags(parser: Parser) -> None:
         help="a parameter to vary, by 25%% either way unless a range is given (default: the "
         "headline parameters and the strongest others, eight in all)",
     )
-    parser.add_argument(
-        "--samples", default=DEFAULT_SAMPLES, metavar="N", help=f"best a power of 2 {_DEFAULT}"
-    )
+    parser.add_number("--samples", DEFAULT_SAMPLES, "best a power of 2")
 
 
-def _add_chance_flags(parser: Parser) -> None:
+def _add_stochastic_flags(parser: Parser) -> None:
     parser.add_argument(
         "--population",
         metavar="N",
@@ -132,13 +120,12 @@ def _bands(options: Options) -> None:
 
 
 def _stochastic(options: Options) -> None:
-    people = stochastic_runs.community(scenario_from(options), options.population, options.cases)
+    scenario, size = scenario_from(options), (options.population, options.cases)
     with progress_bar("Running") as progress:
-        found = stochastic_runs.run_stochastic(
-            people, options.runs, options.method, options.seed, options.points, progress
+        found, fan = run_community(
+            scenario, *size, options.runs, options.method, options.seed, options.points, progress
         )
-    fan = {name: percentiles(each) for name, each in found.series.items()}
-    extinct, low, high = found.extinct
+    people, (extinct, low, high) = found.community, found.extinct
     if options.format == "csv":
         shares = {"extinct": extinct, "extinct_low": low, "extinct_high": high}
         print_csv({"time": found.time, **shares, **_flat(fan)})

@@ -3,9 +3,10 @@
 from htpy import Node, button, form, input, label, li, ol, option, select, span, ul
 
 from tbdash.changes import Change
+from tbdash.figures.style import parameter_label
 from tbdash.links.query import NONE
 from tbdash.models.model import Model
-from tbdash.numerals import exact, unit_label
+from tbdash.numerals import exact
 from tbdash.text.scenarios import describe_change
 from tbdash.web.components.fields import action, fold, message
 from tbdash.web.components.parts import hint
@@ -40,8 +41,8 @@ def interventions(
     suggested = min(
         max([begin + round(years / 10), *(change.year + 1 for change in changes)]), begin + years
     )
-    levers = [
-        option(value=name, data_unit=each.unit)[f"{each.label} ({unit_label(each.unit)})"]
+    parameters = [
+        option(value=name, data_unit=each.unit)[parameter_label(model, name)]
         for name, each in model.parameters.items()
     ]
     return [
@@ -50,7 +51,7 @@ def interventions(
             "later change takes over."
         ),
         form(id="new-change", data_own=f"{model.digest} {suggested}")[
-            label[span["What to change"], select(name="parameter")[levers]],
+            label[span["What to change"], select(name="parameter")[parameters]],
             _entry("value", "New value"),
             _entry("year", "From year", exact(suggested)),
             _entry("ramp", "Years to phase in", placeholder="at once"),

@@ -1,15 +1,16 @@
-"""The bifurcation diagram: every steady state along one lever."""
+"""The bifurcation diagram: every steady state along one parameter."""
 
 from htpy import Node
 
 from tbdash.analysis.stability import Analysis, analyse_scenario
 from tbdash.analysis.thresholds.bifurcation import Bifurcation, find_bifurcation, window_for
+from tbdash.analysis.thresholds.control_parameter import ControlParameter
 from tbdash.analysis.thresholds.crossings import find_threshold
 from tbdash.analysis.thresholds.measures import burden_name
 from tbdash.figures.bifurcation import bifurcation_figure
 from tbdash.figures.steady import measure_labels
 from tbdash.numerals import in_brief, readable_r0
-from tbdash.web.components import levers, parts
+from tbdash.web.components import parts, sweeps
 from tbdash.web.components.fields import action, menu, switch
 from tbdash.web.components.marks import listed, mark_thresholds
 from tbdash.web.components.readouts import doubts
@@ -21,17 +22,17 @@ from tbdash.web.page import Page
 
 def render(context: PageContext) -> Node:
     model, scenario = context.model, context.scenario
-    analysis, lever = analyse_scenario(scenario), levers.lever_of(context, _chosen(context))
+    analysis, control = analyse_scenario(scenario), ControlParameter(scenario, _chosen(context))
     labels = measure_labels(model)
     measure = context.choice("bifurcation.y", labels, burden_name(model))
     log = context.flag("bifurcation.log")
-    usual = window_for(lever, find_threshold(scenario, lever.name))
-    span = levers.read_span(context, lever, usual)
-    found = find_bifurcation(scenario, lever.name, span)
+    usual = window_for(control, find_threshold(scenario, control.name))
+    span = sweeps.read_span(context, control, usual)
+    found = find_bifurcation(scenario, control.name, span)
     mark_thresholds(context)
     return [
         parts.meaning(_meaning(found, analysis)),
-        levers.period_note(context.scenario),
+        sweeps.period_note(context.scenario),
         doubts(analysis),
         parts.graph(
             context,
@@ -39,7 +40,7 @@ def render(context: PageContext) -> Node:
             "Where TB settles",
             bifurcation_figure(found, analysis, measure, log=log),
             parts.row(
-                menu("view.bifurcation.x", "Vary", levers.lever_options(model), lever.name),
+                menu("view.bifurcation.x", "Vary", sweeps.control_options(model), control.name),
                 menu("view.bifurcation.y", "Show", labels, measure),
                 switch("view.bifurcation.log", "Log scale", log),
             ),
@@ -53,16 +54,16 @@ def render(context: PageContext) -> Node:
                 "fold, a solid and a dashed curve meet and both end."
             ),
             parts.row(
-                levers.span_boxes(lever, span),
+                sweeps.span_boxes(control, span),
                 _zoom(found),
-                levers.span_reset(context, [lever.name]),
+                sweeps.span_reset(context, [control.name]),
             ),
         ),
     ]
 
 
 def _chosen(context: PageContext) -> str:
-    return context.choice("bifurcation.x", levers.lever_options(context.model))
+    return context.choice("bifurcation.x", sweeps.control_options(context.model))
 
 
 def _controls(context: PageContext) -> Node:
@@ -79,14 +80,14 @@ def _zoom(found: Bifurcation) -> Node:
         return None
     digits = 3 if margin > high / 20 else 7
     low, high = (float(f"{end:.{digits}g}") for end in (low - margin, high + margin))
-    edits = levers.span_edits(found.lever.name, (max(low, least), min(high, most)))
+    edits = sweeps.span_edits(found.lever.name, (max(low, least), min(high, most)))
     return action("Zoom to the shaded range", edits)
 
 
 def _meaning(found: Bifurcation, analysis: Analysis) -> str:
-    lever, (low, high) = found.lever, found.span
-    label, unit = f"“{lever.parameter.label}”", lever.parameter.unit
-    now = f"Now it is {in_brief(lever.current, unit)}, and R0 is {readable_r0(analysis.r0)}"
+    control, (low, high) = found.lever, found.span
+    label, unit = f"“{control.parameter.label}”", control.parameter.unit
+    now = f"Now it is {in_brief(control.current, unit)}, and R0 is {readable_r0(analysis.r0)}"
     if found.bistable:
         return f"{_two_outcomes(found, label)}. {now}."
     if analysis.imports:
@@ -134,6 +135,6 @@ PAGES = [
         21,
         render,
         controls=_controls,
-        view_keys=("bifurcation.x", "bifurcation.y", "bifurcation.log", levers.RANGE_KEYS),
+        view_keys=("bifurcation.x", "bifurcation.y", "bifurcation.log", sweeps.RANGE_KEYS),
     )
 ]

@@ -2,8 +2,9 @@
 
 from htpy import Node, div, h2, li, p, ul
 
-from tbdash.analysis.outcomes.comparison import Comparison, compare_scenarios
+from tbdash.analysis.outcomes.comparison import Comparison
 from tbdash.analysis.simulation import simulate
+from tbdash.api.comparing import find_comparison
 from tbdash.figures.overlay import overlay_figure, series_on_offer
 from tbdash.links.link import MAX_PINS
 from tbdash.links.scenario_set import UNNAMED, ScenarioSet, automatic_name, scenario_set
@@ -20,7 +21,7 @@ from tbdash.web.page import Page
 
 def render(context: PageContext) -> Node:
     shown = scenario_set(context.link)
-    comparison = compare_scenarios(shown.scenarios, shown.baseline)
+    comparison = find_comparison(context.link)
     runs = [simulate(each.scenario) for each in comparison.outcomes if "cases" in each.measures]
     captions = (f"“{name}”: {scenario_caption(each)}" for name, each in shown.scenarios.items())
     parts.caption_pictures(context, *captions)

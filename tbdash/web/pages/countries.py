@@ -5,9 +5,10 @@ from dataclasses import replace
 
 from htpy import Node, div, li, p, ul
 
-from tbdash.countries.calibration import Calibration, calibrate_country, preset_calibration
-from tbdash.countries.country import check_burden, read_country
-from tbdash.countries.milestones import BASE_YEAR, YEARS, Standing, has_milestones
+from tbdash.api.countries import calibrate_datasets
+from tbdash.countries.calibration import Calibration, preset_calibration
+from tbdash.countries.country import check_burden
+from tbdash.countries.milestones import BASE_YEAR, CUTS, YEARS, Standing, has_milestones
 from tbdash.countries.schema import recipe
 from tbdash.data import AmbiguityError, Dataset
 from tbdash.errors import InputError
@@ -95,10 +96,8 @@ def _trouble_with(context: PageContext, upload: Upload) -> Node:
 def _calibrate(context: PageContext, progress: Progress) -> Node:
     if (burden := DATA.read(context)) is None:
         raise InputError("there is no file: choose WHO's burden estimates first")
-    country = read_country(
-        burden, chosen_place(context, burden), OUTCOMES.read(context), BCG.read(context)
-    )
-    return _results(context, calibrate_country(country, progress))
+    place, others = chosen_place(context, burden), (OUTCOMES.read(context), BCG.read(context))
+    return _results(context, calibrate_datasets(burden, place, *others, progress=progress))
 
 
 def _results(context: PageContext, calibration: Calibration) -> Node:
@@ -119,18 +118,15 @@ def _results(context: PageContext, calibration: Calibration) -> Node:
             fields.replacing("Apply to the sliders", f"./?{query}", data_shown=origin),
         ),
         parts.columns(
-            parts.graph(
-                context,
-                "country-incidence",
-                f"Incidence, {name}",
-                country_figure(calibration, "incidence", found),
-            ),
-            parts.graph(
-                context,
-                "country-deaths",
-                f"Deaths, {name}",
-                country_figure(calibration, "deaths", found),
-            ),
+            [
+                parts.graph(
+                    context,
+                    f"country-{measure}",
+                    f"{measure.capitalize()}, {name}",
+                    country_figure(calibration, measure, found),
+                )
+                for measure in CUTS
+            ]
         ),
         parts.columns(bool(found) and milestones_card(found), _method(calibration)),
     ]

@@ -9,7 +9,7 @@ from tbdash.data.limits import megabytes
 from tbdash.data.parsing.who_columns import in_plain_words
 from tbdash.data.periods import in_words
 from tbdash.errors import InputError
-from tbdash.figures.observed import series_figure
+from tbdash.figures.observed import data_figure
 from tbdash.numerals import exact, readable
 from tbdash.web.components import fields, parts
 from tbdash.web.components.file_picker import (
@@ -45,7 +45,7 @@ def _shown(context: PageContext, dataset: Dataset, series: Series) -> Node:
     if len(series.year) > _MOST_POINTS:
         plot = parts.warning(f"The plot is left out: it is limited to {_MOST_POINTS:,} values.")
     else:
-        figure = series_figure(series, calendar=dataset.has_calendar)
+        figure = data_figure(series, calendar=dataset.has_calendar)
         parts.caption_pictures(context, "The values as read from the file, with no model.")
         plot = parts.graph(context, "data-series", title, figure)
     return [

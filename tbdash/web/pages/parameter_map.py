@@ -1,14 +1,15 @@
-"""The map of R0 or long-run incidence over two levers. assets/widgets/map.js handles its clicks."""
+"""The map of R0 or incidence over two parameters. assets/widgets/map.js handles its clicks."""
 
 import numpy as np
 from htpy import Node, button
 
 from tbdash.analysis.stability import Analysis, analyse_scenario
+from tbdash.analysis.thresholds.control_parameter import ControlParameter
 from tbdash.analysis.thresholds.measures import INFECTED, burden_name
 from tbdash.analysis.thresholds.parameter_map import ParameterMap, find_map
 from tbdash.figures.parameter_map import map_figure
 from tbdash.numerals import percent, readable, readable_r0
-from tbdash.web.components import levers, parts
+from tbdash.web.components import parts, sweeps
 from tbdash.web.components.fields import menu
 from tbdash.web.components.marks import mark_thresholds
 from tbdash.web.components.readouts import doubts
@@ -19,15 +20,15 @@ from tbdash.web.page import Page
 
 def render(context: PageContext) -> Node:
     model, scenario = context.model, context.scenario
-    options = levers.lever_options(model)
+    options = sweeps.control_options(model)
     if len(options) < 2:
         return parts.meaning("A map needs two parameters, and this model has only one.")
     analysis = analyse_scenario(scenario)
-    across, up = (levers.lever_of(context, name) for name in _chosen(context))
+    across, up = (ControlParameter(scenario, name) for name in _chosen(context))
     burden = "infections" if burden_name(model) == INFECTED else "incidence"
     shows = {"r0": "R0", "incidence": f"Long-run {burden}"}
     measure = context.choice("map.show", shows)
-    x_span, y_span = (levers.read_span(context, each, each.window()) for each in (across, up))
+    x_span, y_span = (sweeps.read_span(context, each, each.window()) for each in (across, up))
     found = find_map(scenario, (across.name, up.name), measure=measure, ranges=(x_span, y_span))
     mark_thresholds(context)
     context.data["map"] = [
@@ -37,7 +38,7 @@ def render(context: PageContext) -> Node:
     others = {name: label for name, label in options.items() if name != across.name}
     return [
         parts.meaning(_meaning(found, analysis, burden)),
-        levers.period_note(context.scenario),
+        sweeps.period_note(context.scenario),
         doubts(analysis),
         parts.graph(
             context,
@@ -58,17 +59,17 @@ def render(context: PageContext) -> Node:
             ),
             parts.hint(_notes(found)),
             parts.row(
-                levers.span_boxes(across, x_span),
-                levers.span_boxes(up, y_span),
-                levers.span_reset(context, (across.name, up.name)),
+                sweeps.span_boxes(across, x_span),
+                sweeps.span_boxes(up, y_span),
+                sweeps.span_reset(context, (across.name, up.name)),
             ),
         ),
     ]
 
 
 def _chosen(context: PageContext) -> list[str]:
-    """Two different levers. The one going up gives way if it is chosen to go across."""
-    names = list(levers.lever_options(context.model))
+    """Two different parameters. The one going up gives way if it is chosen to go across."""
+    names = list(sweeps.control_options(context.model))
     across = context.choice("map.x", names)
     others = [name for name in names if name != across]
     up = context.choice("map.y", names, (others or names)[0])
@@ -126,6 +127,6 @@ PAGES = [
         22,
         render,
         controls=_controls,
-        view_keys=("map.x", "map.y", "map.show", levers.RANGE_KEYS),
+        view_keys=("map.x", "map.y", "map.show", sweeps.RANGE_KEYS),
     )
 ]

@@ -15,9 +15,9 @@ from tbdash.figures.style import compartment_label
 from tbdash.numerals import readable
 from tbdash.web.components import parts
 from tbdash.web.components.fields import menu, switch, text_box
-from tbdash.web.components.levers import period_note
 from tbdash.web.components.marks import mark_thresholds
 from tbdash.web.components.readouts import doubts
+from tbdash.web.components.sweeps import period_note
 from tbdash.web.context import PageContext
 from tbdash.web.page import Page
 

@@ -6,8 +6,9 @@ from htpy import Node
 
 from tbdash.analysis.uncertainty import stochastic_runs
 from tbdash.analysis.uncertainty.sampling import DEFAULT_SEED, MAX_SEED
-from tbdash.analysis.uncertainty.sensitivity import percentiles
+from tbdash.analysis.uncertainty.sensitivity import Spread
 from tbdash.analysis.uncertainty.stochastic_runs import Community, StochasticEnsemble
+from tbdash.api.uncertainty import run_community
 from tbdash.errors import InputError
 from tbdash.figures.fans import compartment_bands_figure, extinction_figure, runs_figure
 from tbdash.figures.interventions import with_interventions
@@ -28,7 +29,7 @@ _HOW = {
 _MOST_RUNS, _MOST_WORK = 2000, 2 * 10**8
 
 
-class _Settings(NamedTuple):
+class _RunSettings(NamedTuple):
     population: int | None
     cases: int | None
     runs: int
@@ -36,12 +37,12 @@ class _Settings(NamedTuple):
     seed: int
 
 
-def _settings(context: PageContext) -> _Settings:
+def _settings(context: PageContext) -> _RunSettings:
     def optional(key: str, low: int, high: int, what: str) -> int | None:
         return context.read(key, lambda text: whole_within(text, low, high, what), None)
 
     population = optional("chance.population", *stochastic_runs.POPULATION, "the population")
-    return _Settings(
+    return _RunSettings(
         population,
         optional(
             "chance.cases",
@@ -87,7 +88,7 @@ def render(context: PageContext) -> Node:
 
 
 def _community_card(
-    context: PageContext, settings: _Settings, people: Community | None, *words: Node
+    context: PageContext, settings: _RunSettings, people: Community | None, *words: Node
 ) -> Node:
     key, cases = "view.chance.population", str(settings.cases or "")
     starts = {"": "As the scenario does", cases or "1": "With cases brought in"}
@@ -148,12 +149,9 @@ def _scaling(people: Community) -> Node:
 
 
 def run_many(context: PageContext, progress: Progress) -> Node:
-    population, cases, runs, method, seed = _settings(context)
-    people = stochastic_runs.community(context.scenario, population, cases)
-    found = stochastic_runs.run_stochastic(
-        people, runs, method, seed, progress=progress, most_work=_MOST_WORK
+    found, spread = run_community(
+        context.scenario, *_settings(context), progress=progress, most_work=_MOST_WORK
     )
-    spread = {name: percentiles(counts) for name, counts in found.series.items()}
     states = compartment_bands_figure(
         context.scenario, found.time, spread, found.deterministic, "People"
     )
@@ -171,7 +169,7 @@ def run_many(context: PageContext, progress: Progress) -> Node:
     )
     return [
         parts.meaning(_verdict(found)),
-        parts.row(*_totals(found)),
+        parts.row(*_totals(spread)),
         parts.graph(context, "runs", "The fan of runs", infected, fan, tall=True),
         parts.graph(context, "extinction", "Chance of extinction", extinction, gone),
         parts.graph(
@@ -201,18 +199,16 @@ def _verdict(found: StochasticEnsemble) -> str:
     return f"By {year} TB has died out in {count}, {odds}{lingering}."
 
 
-def _totals(found: StochasticEnsemble) -> list[Node]:
+def _totals(spread: Spread) -> list[Node]:
     captions = {"total_incidence": "Cases in a run", "total_deaths": "TB deaths in a run"}
-    spreads = {
-        name: percentiles(found.series[name][-1]) for name in captions if name in found.series
-    }
     return [
         parts.statistic(
-            f"{captions[name]}, median",
-            f"{each['median']:,.0f}",
-            f"95% of runs: {each['low95']:,.0f} to {each['high95']:,.0f}",
+            f"{caption}, median",
+            f"{each['median'][-1]:,.0f}",
+            f"95% of runs: {each['low95'][-1]:,.0f} to {each['high95'][-1]:,.0f}",
         )
-        for name, each in spreads.items()
+        for name, caption in captions.items()
+        if (each := spread.get(name))
     ]
 
 
@@ -228,7 +224,7 @@ PAGES = [
         "Uncertainty",
         31,
         render,
-        view_keys=tuple(f"chance.{key}" for key in _Settings._fields),
+        view_keys=tuple(f"chance.{key}" for key in _RunSettings._fields),
         jobs={"chance": run_many},
     )
 ]

@@ -16,8 +16,9 @@ from tbdash.countries.milestones import (
 )
 from tbdash.countries.schema import recipe
 from tbdash.figures.milestones import plan_figure
+from tbdash.figures.style import parameter_label
 from tbdash.links.link import write_link
-from tbdash.numerals import exact, in_brief, unit_label
+from tbdash.numerals import exact, in_brief
 from tbdash.progress import Progress
 from tbdash.scenario import Scenario
 from tbdash.text.captions import scenario_caption
@@ -182,7 +183,7 @@ def _each_lever(context: PageContext, progress: Progress) -> Node:
         present = plan.levers[0].present
         rows.append(
             [
-                f"{parameter.label} ({unit_label(parameter.unit)})",
+                parameter_label(context.model, name),
                 "Yes" if plan.reached else "No",
                 in_brief(present, parameter.unit, 3),
                 in_brief(plan.values.get(name, present), parameter.unit, 3),

@@ -1,15 +1,20 @@
 """How much is enough: for each lever and each assumption, where R0 is 1."""
 
+import re
+
 from htpy import Node, div, span
 
 from tbdash.analysis.stability import THRESHOLD_WIDTH, Analysis, analyse_scenario
+from tbdash.analysis.thresholds.control_parameter import ControlParameter
 from tbdash.analysis.thresholds.crossings import Reach, find_threshold, just_past
-from tbdash.numerals import exact, in_brief, percent, readable, readable_r0, unit_label
+from tbdash.figures.style import parameter_label
+from tbdash.models.model import Model
+from tbdash.numerals import exact, in_brief, percent, readable, readable_r0
 from tbdash.web.components import parts
 from tbdash.web.components.fields import action, go
-from tbdash.web.components.levers import is_overridden, lever_of, period_note, programme_levers
 from tbdash.web.components.marks import in_words, listed, mark_thresholds
 from tbdash.web.components.readouts import doubts
+from tbdash.web.components.sweeps import control_options, is_overridden, period_note
 from tbdash.web.context import PageContext
 from tbdash.web.page import Page
 
@@ -64,6 +69,19 @@ def render(context: PageContext) -> Node:
     ]
 
 
+def programme_levers(model: Model) -> list[str]:
+    """The parameters that a TB programme can change. The others are assumptions.
+
+    If the model's file marks none, they are its headline sliders, less any death rate.
+    """
+    declaration = model.declaration
+    if marked := [name for name in control_options(model) if model.parameters[name].lever]:
+        return marked
+    deaths = [flow.rate for flow in declaration.flows if flow.target is None]
+    fatal = re.findall(r"\w+", " ".join([declaration.death_rate or "", *deaths]))
+    return [name for name in declaration.headline if name not in fatal]
+
+
 def _meaning(context: PageContext, analysis: Analysis, levers: dict[str, Reach]) -> str:
     able = [name for name, reach in levers.items() if reach.crossings and reach.moves_r0]
     opening = f"R0 is {readable_r0(analysis.r0)}"
@@ -94,7 +112,7 @@ def _row(context: PageContext, name: str, reach: Reach) -> list[Node]:
     parameter = context.model.parameters[name]
     return [
         [
-            f"{parameter.label} ({unit_label(parameter.unit)})",
+            parameter_label(context.model, name),
             span(".detail")[f"now {in_brief(reach.current, parameter.unit)}"],
         ],
         [in_words(reach, parameter.unit), _change(reach), _folds(context, name)],
@@ -128,7 +146,7 @@ def _folds(context: PageContext, name: str) -> Node:
 def _try(context: PageContext, name: str, reach: Reach) -> Node:
     if is_overridden(context.scenario, name):
         return span(".detail")["An intervention sets it"]
-    lever = lever_of(context, name)
+    lever = ControlParameter(context.scenario, name)
     values = [just_past(lever, each, _DIGITS) for each in reach.crossings if reach.moves_r0]
     captions = {
         value: f"Set to {in_brief(value, lever.parameter.unit, _DIGITS)}"

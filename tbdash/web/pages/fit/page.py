@@ -5,9 +5,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from htpy import Node, div
 
-from tbdash.analysis.fitting import Estimate, Fit, fit_scenario, predict
+from tbdash.analysis.fitting import Estimate, Fit, predict
 from tbdash.analysis.fitting.column_mapping import Matched
 from tbdash.analysis.stability import analyse_scenario
+from tbdash.api.fit import fit_matched
 from tbdash.errors import InputError, TbdashError
 from tbdash.figures import observed
 from tbdash.numerals import Array, in_brief, percent, readable_r0, unit_label
@@ -18,32 +19,32 @@ from tbdash.web.components.file_picker import file_card, place_menu
 from tbdash.web.components.upload import DATA, notes_card, without_flags
 from tbdash.web.context import PageContext
 from tbdash.web.page import Page
-from tbdash.web.pages.fit.setup import Setup, model_menu, read_setup
+from tbdash.web.pages.fit.form import FitForm, model_menu, read_form
 
 _MOST_GRAPHS = 12
 
 
 def _render(context: PageContext) -> Node:
     menus: list[Node] = []
-    setup = None
+    form = None
     try:
         if (dataset := DATA.read(context)) is None:
             return [file_card(context), parts.meaning(_INTRODUCTION)]
         menus = [place_menu(context, dataset), model_menu(context)]
-        setup = Setup.of(context, dataset)
-        matched = setup.matched()
+        form = FitForm.of(context, dataset)
+        matched = form.matched()
     except InputError as error:
-        return [file_card(context, menus, error), setup.columns_card() if setup else None]
+        return [file_card(context, menus, error), form.columns_card() if form else None]
     if matched is None:
         ask = "Say what at least one column measures, and whether it holds numbers or rates."
-        return [file_card(context, menus), setup.columns_card(), parts.meaning(ask)]
+        return [file_card(context, menus), form.columns_card(), parts.meaning(ask)]
     return [
         file_card(context, menus),
         "e_inc_100k" in dataset.columns and _to_countries(context),
-        setup.columns_card(),
+        form.columns_card(),
         notes_card(matched.notes),
         parts.columns(list(_first_guesses(context, matched))),
-        setup.parameters_card(matched),
+        form.parameters_card(matched),
         parts.card("3. Fit", parts.job_panel("fit", "Run the fit")),
     ]
 
@@ -75,9 +76,8 @@ def _first_guesses(context: PageContext, matched: Matched) -> Iterator[Node]:
 
 
 def _fit(context: PageContext, progress: Progress) -> Node:
-    setup, matched = read_setup(context)
-    observations, start = matched.observations.values(), setup.start(matched)
-    fit = fit_scenario(matched.scenario, observations, setup.free, start, progress=progress)
+    form, matched = read_form(context)
+    fit = fit_matched(matched, form.free, form.start(matched), progress=progress)
     parts.caption_pictures(context, scenario_caption(fit.scenario))
     graphs = [
         parts.graph(

@@ -1,4 +1,4 @@
-"""Which lever matters, and how sure the curves are."""
+"""Which parameter matters, and how sure the curves are."""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -43,15 +43,15 @@ _VAGUE = 0.4
 _TRACE = 1e-6
 
 
-class _Settings(NamedTuple):
+class _SamplingSettings(NamedTuple):
     ranges: Ranges
     outcome: str
     samples: int
     seed: int
 
 
-def _settings(context: PageContext) -> _Settings:
-    return _Settings(
+def _settings(context: PageContext) -> _SamplingSettings:
+    return _SamplingSettings(
         read_ranges(context),
         context.choice("sens.outcome", outcomes_of(context.model)),
         context.whole("sens.samples", DEFAULT_SAMPLES, SAMPLES[0], _MOST_SAMPLES, "samples"),
@@ -120,7 +120,7 @@ def _elasticities(context: PageContext) -> Node:
         "elasticities",
         title,
         elasticities_figure(model, shown),
-        parts.meaning(_strongest_lever(model, strong)),
+        parts.meaning(_strongest(model, strong)),
         parts.hint(notes),
         switch("view.sens.all", f"Show all {len(strong)}", everything)
         if len(strong) > _STRONGEST
@@ -129,7 +129,7 @@ def _elasticities(context: PageContext) -> Node:
     return _sized_for(len(shown), graph)
 
 
-def _strongest_lever(model: Model, found: Mapping[str, float]) -> str:
+def _strongest(model: Model, found: Mapping[str, float]) -> str:
     (first, value), *others = found.items()
     tied = [name for name, each in others if abs(value) - abs(each) < _TIE * abs(value)]
     effect = f"{'raises' if value > 0 else 'lowers'} it by {percent(abs(value) / 100)}"

@@ -18,8 +18,8 @@ from tbdash.links.link import Link, read_link, read_pairs, write_link
 from tbdash.papers.catalog import all_papers
 from tbdash.web import site
 from tbdash.web.components.edits import edits_since
-from tbdash.web.components.levers import programme_levers
 from tbdash.web.context import PageContext
+from tbdash.web.pages.thresholds import programme_levers
 from tests.compatibility.surface import RELEASED
 from tests.support.sampling import MODELS
 

@@ -1,6 +1,5 @@
-"""What the pages on thresholds share: choosing a lever and its range, and the period described."""
+"""What the pages on thresholds share: a control parameter, its range and the period described."""
 
-import re
 from collections.abc import Iterable
 
 from htpy import Node
@@ -20,37 +19,20 @@ RANGE_KEYS = "lever."
 _ENDS = ("from", "to")
 
 
-def lever_options(model: Model) -> dict[str, str]:
-    """Labels by name, with the headline levers first."""
+def control_options(model: Model) -> dict[str, str]:
+    """Labels by name, with the headline parameters first."""
     names = dict.fromkeys([*model.declaration.headline, *model.parameters])
     return {name: model.parameters[name].label for name in names}
 
 
-def programme_levers(model: Model) -> list[str]:
-    """The parameters that a TB programme can change. The others are assumptions.
-
-    If the model's file marks none, they are its headline sliders, less any death rate.
-    """
-    declaration = model.declaration
-    if marked := [name for name in lever_options(model) if model.parameters[name].lever]:
-        return marked
-    deaths = [flow.rate for flow in declaration.flows if flow.target is None]
-    fatal = re.findall(r"\w+", " ".join([declaration.death_rate or "", *deaths]))
-    return [name for name in declaration.headline if name not in fatal]
-
-
-def lever_of(context: PageContext, name: str) -> ControlParameter:
-    return ControlParameter(context.scenario, name)
-
-
-def read_span(context: PageContext, lever: ControlParameter, default: Span) -> Span:
-    keys = [f"{RANGE_KEYS}{lever.name}.{end}" for end in _ENDS]
+def read_span(context: PageContext, control: ControlParameter, default: Span) -> Span:
+    keys = [f"{RANGE_KEYS}{control.name}.{end}" for end in _ENDS]
     low, high = (
-        context.number(key, usual, *lever.parameter.valid, lever.name)
+        context.number(key, usual, *control.parameter.valid, control.name)
         for key, usual in zip(keys, default, strict=True)
     )
     try:
-        return lever.checked((low, high), default)
+        return control.checked((low, high), default)
     except InputError as error:
         for key in set(keys) & set(context.link.view):
             context.leave_out(key, str(error))
@@ -58,15 +40,15 @@ def read_span(context: PageContext, lever: ControlParameter, default: Span) -> S
 
 
 def span_edits(name: str, span: Span | None) -> dict[str, str | None]:
-    """The edits that set a lever's range, or with `None` restore it."""
+    """The edits that set a parameter's range, or with `None` restore it."""
     texts = [None, None] if span is None else [exact(end) for end in span]
     return {f"view.{RANGE_KEYS}{name}.{end}": text for end, text in zip(_ENDS, texts, strict=True)}
 
 
-def span_boxes(lever: ControlParameter, span: Span) -> Node:
+def span_boxes(control: ControlParameter, span: Span) -> Node:
     return [
-        text_box(key, f"{lever.parameter.label}, {end}", value, unit=lever.parameter.unit)
-        for key, end, value in zip(span_edits(lever.name, None), _ENDS, span, strict=True)
+        text_box(key, f"{control.parameter.label}, {end}", value, unit=control.parameter.unit)
+        for key, end, value in zip(span_edits(control.name, None), _ENDS, span, strict=True)
     ]
 
 

@@ -32,7 +32,7 @@ _FLOWS = {"": "Work it out, or ask", **FLOW_CAPTIONS}
 
 
 @dataclass(frozen=True)
-class Setup:
+class FitForm:
     """`measures` has an entry for each column on offer, and `usual` names those shown first."""
 
     context: PageContext
@@ -46,7 +46,7 @@ class Setup:
     recognised: dict[str, Measure]
 
     @classmethod
-    def of(cls, context: PageContext, dataset: Dataset) -> "Setup":
+    def of(cls, context: PageContext, dataset: Dataset) -> "FitForm":
         model, viewed = context.model, DATA.chosen(context, "column")
         found = recognised(dataset, model)
         known = {column: str(each) for column, each in found.items()}
@@ -88,7 +88,7 @@ class Setup:
         return cast(Start, self.context.choice("fit.start", _STARTS, usual))
 
     def columns_card(self) -> Node:
-        options = {UNUSED: "Not used"} | measure_labels(self.context.model)
+        options = {UNUSED: "Not used"} | _measure_options(self.context.model)
         menus = {
             column: fields.menu(DATA.key(f"is.{column}"), column, options, chosen)
             for column, chosen in self.measures.items()
@@ -146,14 +146,14 @@ class Setup:
         return fields.switch(f"view.fit.free.{name}", label, name in self.free, values=values)
 
 
-def read_setup(context: PageContext) -> tuple[Setup, Matched]:
+def read_form(context: PageContext) -> tuple[FitForm, Matched]:
     """Everything that the job needs."""
     if (dataset := DATA.read(context)) is None:
         raise InputError("there is no file: choose one first")
-    setup = Setup.of(context, dataset)
-    if (matched := setup.matched()) is None:
+    form = FitForm.of(context, dataset)
+    if (matched := form.matched()) is None:
         raise InputError("no column is used: say what at least one measures")
-    return setup, matched
+    return form, matched
 
 
 def model_menu(context: PageContext) -> Node:
@@ -161,7 +161,7 @@ def model_menu(context: PageContext) -> Node:
     return fields.menu("model", "Model", titles, context.model.id, clears="scenario")
 
 
-def measure_labels(model: Model) -> dict[str, str]:
+def _measure_options(model: Model) -> dict[str, str]:
     count = "number" if model.declaration.unit == "people" else "share"
     return {
         key: f"{measure_label(model, each.name)}: {'per 100,000' if each.rate else count}"
