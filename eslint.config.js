@@ -13,7 +13,7 @@ const RELEASED = [
   "assets/preview/{axes,integrate,lines,reproduction,schedule,solve}.js",
   "assets/report/print.js",
   "assets/widgets/{dialogs,export,fields,graphs,jobs,lessons,map,navigation,papers,pins,player}.js",
-  "assets/widgets/{preview,refusals,replaced,set-aside,share,sliders,terms,upload}.js",
+  "assets/widgets/{preview,refusals,set-aside,share,sliders,terms,upload}.js",
 ];
 
 export default defineConfig([

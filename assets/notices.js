@@ -17,10 +17,6 @@ export function notify(kind, text, button = "") {
   holder.append(notice, create("button", { type: "button", onclick: dismiss }, "Dismiss"));
 }
 
-export function offerReturn(kind, text, onclick) {
-  notify(kind, text, create("button", { type: "button", onclick }, "Return to my scenario"));
-}
-
 /** Put a message beside the box of a key. Returns false if that key has no box. */
 export function showMessage(key, text) {
   const place = document.querySelector(`[data-message="${CSS.escape(key)}"]`);

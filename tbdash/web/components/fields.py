@@ -89,7 +89,7 @@ def go(caption: Node, href: str, *, as_button: bool = False) -> Node:
 
 
 def replacing(caption: Node, href: str, **attributes: str | None) -> Node:
-    """A button that goes to another scenario. assets/widgets/replaced.js offers the way back."""
+    """A button that goes to another scenario. assets/widgets/set-aside.js offers the way back."""
     return a(".button", href=href, data_go=True, data_replaces=True, **attributes)[caption]
 
 
