@@ -49,7 +49,7 @@ class Site:
     def jobs(self):
         """How many run or wait, without a broker."""
         store = DiskStore(self.folder / "jobs")
-        return sum(store.has(f"tbdash:seat:{n}") for n in range(int(self.env["TBDASH_MAX_JOBS"])))
+        return sum(store.has(f"tbdash:slot:{n}") for n in range(int(self.env["TBDASH_MAX_JOBS"])))
 
     def holds(self, text):
         if self.broker:
