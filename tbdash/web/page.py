@@ -16,7 +16,7 @@ Job = Callable[[PageContext, Progress], Node]
 
 @dataclass(frozen=True)
 class Page:
-    """A page is a function from a visit to markup. It is called again whenever the address changes.
+    """A page is a function from a context to markup, called again whenever the address changes.
 
     Pages of one `section` share an entry in the navigation and get tabs, both sorted by `order`.
     """
@@ -30,7 +30,7 @@ class Page:
     controls: Render | None = all_controls
     # The `view.*` keys that the page reads. One that ends in a dot stands for all that begin so.
     view_keys: tuple[str, ...] = ()
-    # Whether the page also answers `path/anything`, which it is given as `visit.rest`.
+    # Whether the page also answers `path/anything`, which it is given as `context.rest`.
     has_subpages: bool = False
     # What the browser holds for the visitor and sends along: see `attach` in assets/session.js.
     attachments: tuple[str, ...] = ()

@@ -10,7 +10,7 @@ import psutil
 import pytest
 from playwright.sync_api import expect
 
-from tbdash.web.jobs import ledger
+from tbdash.web.jobs.record import JobRecord
 from tbdash.web.jobs.store import DiskStore
 from tests.support.caller import Caller
 from tests.support.job_site import PATIENCE, SECRET, Site, hosted
@@ -96,10 +96,10 @@ def test_what_nobody_collects_is_deleted_within_the_hour_even_after_a_restart(
     store, now = DiskStore(tmp_path / "jobs"), time.time()
     with monkeypatch.context() as patch:
         patch.setattr(time, "time", lambda: now - 3600)
-        never_run, never_collected = ledger.Record(store, "a"), ledger.Record(store, "b")
+        never_run, never_collected = JobRecord(store, "a"), JobRecord(store, "b")
         for record in (never_run, never_collected):
             assert record.admit(f"an order that is of a usual length: {SECRET}".encode())
-        never_collected.finish(b"a result made from " + never_collected.take_order())
+        never_collected.finish(b"a result made from " + never_collected.claim())
     site = Site(tmp_path, os.environ, None, None, None)
     assert site.holds(f"a result made from an order that is of a usual length: {SECRET}")
     with hosted("diskcache", tmp_path):

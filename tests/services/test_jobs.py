@@ -9,7 +9,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tbdash.solver.integrate import VERSION
-from tbdash.web.jobs import ledger
+from tbdash.web.jobs.record import LEASE_SECONDS
 from tbdash.web.jobs.store import DiskStore
 from tests.support.caller import Caller
 from tests.support.dashboard import PHONE
@@ -90,7 +90,7 @@ def test_a_shared_link_starts_its_job_and_leaving_stops_it(site, visitor):
         bar = dashboard.page.get_by_role("progressbar")
         expect(bar).to_have_attribute("value", "0.5", timeout=PATIENCE)
         leave()
-        eventually(gate.has_ended, ledger.WANTED_SECONDS / 2)
+        eventually(gate.has_ended, LEASE_SECONDS / 2)
         assert job_panel(dashboard, "echo").get_attribute("data-state") is None
 
 

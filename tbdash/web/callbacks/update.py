@@ -23,6 +23,7 @@ from tbdash.web.components import parts
 from tbdash.web.context import PageContext
 from tbdash.web.page import Page
 from tbdash.web.server.interrupts import raise_if_interrupted
+from tbdash.web.server.refusals import MALFORMED
 
 _CACHE_CHARACTERS = 8 * 2**20
 
@@ -59,7 +60,7 @@ def update_page(sent: object) -> dict[str, Any]:
     try:
         request = Request.model_validate(sent)
     except ValidationError:
-        return {"refused": "This is not a request that the dashboard makes. Reload the page."}
+        return {"refused": MALFORMED}
     if request.live:
         content = live_content(*page_context(request), all_figures=request.live == "figures")
         rendered = _Rendered({}, Packed(content))
@@ -81,7 +82,7 @@ def update_page(sent: object) -> dict[str, Any]:
 
 
 def page_context(request: Request) -> tuple[Page, PageContext]:
-    """The page and the visit for a request, with whatever cannot be used left out and noted."""
+    """The page and its context for a request, with whatever cannot be used left out and noted."""
     try:
         (page, rest), lost = site.find_page(request.path), {}
     except InputError as error:

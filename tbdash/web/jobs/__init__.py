@@ -1,7 +1,6 @@
-"""Slow work, run away from the web workers.
+"""Background jobs: slow work, run outside the web workers.
 
-A page's jobs come through `callbacks` and Dash's `manager`; requests that prove slow, through
-`overflow`. Both go to a `queue` -> a backend (`local` processes, or Celery's in `broker`)
--> `work`.
-They meet only in the `ledger`, which is kept in a `store`: diskcache or Redis.
+A page's jobs arrive through Dash (`callbacks`, `manager`); requests that prove slow, through
+`overflow`. Both go to the `queue`, whose backend (`local` processes, or Celery in `broker`) calls
+`worker`. All that the two sides share is the job's `record`, in a `store`: diskcache or Redis.
 """

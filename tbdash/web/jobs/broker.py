@@ -1,6 +1,6 @@
 """The backend for several machines: Celery workers, fed through Redis.
 
-A message is JSON and holds only the job's key. The order waits in the ledger, where it expires.
+A message is JSON and holds only the job's key. The payload waits in the store, where it expires.
 """
 
 import threading
@@ -13,12 +13,12 @@ from celery.exceptions import OperationalError
 
 from tbdash.solver.redis_client import RedisAddress
 from tbdash.web.jobs import limits
-from tbdash.web.jobs.ledger import PULSE_LAPSES_SECONDS, Record
+from tbdash.web.jobs.record import HEARTBEAT_TTL, JobRecord
 from tbdash.web.jobs.store import RedisStore
-from tbdash.web.jobs.work import give_way, work
+from tbdash.web.jobs.worker import lower_priority, run_job
 
 _TASK = "tbdash.work"
-_ON_DUTY = "tbdash:workers"
+_WORKERS_KEY = "tbdash:workers"
 
 
 class CeleryBackend:
@@ -57,37 +57,37 @@ class CeleryBackend:
             except OperationalError as error:
                 raise ConnectionError(error) from error
 
-        # Celery has its own connections, but this way shares the store's rest after a failure.
+        # Celery has its own connections, but this way it shares the store's circuit breaker.
         self.store.call(publish)
 
-    def is_on_duty(self) -> bool:
-        return self.store.has(_ON_DUTY)
+    def has_workers(self) -> bool:
+        return self.store.has(_WORKERS_KEY)
 
     def serve(self, processes: int) -> None:
-        """Be a worker until stopped."""
+        """Run a Celery worker with this many processes, until it is stopped."""
 
         def task(job: str) -> None:
-            work(Record(self.store, job))
+            run_job(JobRecord(self.store, job))
 
-        def report_for_duty(**_: object) -> None:
-            threading.Thread(target=self._stay_on_duty, daemon=True).start()
+        def start_heartbeat(**_: object) -> None:
+            threading.Thread(target=self._send_heartbeats, daemon=True).start()
 
         limits.check()
-        give_way()
+        lower_priority()
         self._celery.task(name=_TASK)(task)
-        signals.worker_ready.connect(report_for_duty, weak=False)
-        alone = ["--without-gossip", "--without-mingle", "--without-heartbeat"]
-        self._celery.worker_main(["--quiet", "worker", f"--concurrency={processes}", *alone])
+        signals.worker_ready.connect(start_heartbeat, weak=False)
+        options = ["--without-gossip", "--without-mingle", "--without-heartbeat"]
+        self._celery.worker_main(["--quiet", "worker", f"--concurrency={processes}", *options])
 
-    def _stay_on_duty(self) -> None:
+    def _send_heartbeats(self) -> None:
         while True:
             with suppress(*self.store.failures):
-                self.store.put(_ON_DUTY, b"", PULSE_LAPSES_SECONDS)
+                self.store.put(_WORKERS_KEY, b"", HEARTBEAT_TTL)
             time.sleep(1)
 
 
 def _plain_url(address: RedisAddress) -> str:
-    """The address, with nothing left in it that Celery's parser could read in its own way."""
+    """The URL with no options and with quoted credentials, so that Celery cannot misread it."""
     options = address.options
     user, password = (quote(options.get(key, ""), safe="") for key in ("username", "password"))
     host = f"[{options['host']}]" if ":" in options["host"] else options["host"]

@@ -4,7 +4,7 @@ from dash import Dash, Input, Output, dcc
 
 from tbdash.web import site
 from tbdash.web.jobs.manager import JobManager
-from tbdash.web.jobs.work import perform
+from tbdash.web.jobs.worker import run_page_job
 
 _POLL_MILLISECONDS = 400
 _PASS_ON = "(news) => { window.dispatchEvent(new CustomEvent('dash-job', { detail: news })); }"
@@ -24,7 +24,7 @@ def install(app: Dash, manager: JobManager) -> list[dcc.Store]:
             cancel=Input(f"cancel-{name}", "data"),
             interval=_POLL_MILLISECONDS,
             prevent_initial_call=True,
-        )(perform)
+        )(run_page_job)
     # One each, since Dash holds a callback back while any of its inputs is being computed.
     for store in ("progress", *(f"result-{name}" for name in names)):
         app.clientside_callback(  # type: ignore[no-untyped-call]

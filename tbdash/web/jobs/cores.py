@@ -11,7 +11,7 @@ _CGROUPS = Path("/sys/fs/cgroup")
 
 
 def usable_cores() -> int:
-    """Those that it is allowed on, or fewer under a quota such as `docker run --cpus`."""
+    """The cores in its CPU affinity, or fewer under a quota such as `docker run --cpus`."""
     allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return min([allowed or 1, *map(math.ceil, _quotas())])
 

@@ -1,4 +1,4 @@
-"""Where the embedded store lives."""
+"""The folder of the diskcache store."""
 
 import os
 import re
@@ -47,7 +47,7 @@ def remove_own_folder() -> None:
 
 
 def remove_orphaned_folders() -> None:
-    """Those of servers that were killed."""
+    """Remove the folders of servers that were killed."""
     for folder in Path(tempfile.gettempdir()).glob("tbdash-jobs-*"):
         named = re.fullmatch(r"tbdash-jobs-(\d{1,9})", folder.name)
         if named and not psutil.pid_exists(int(named[1])):

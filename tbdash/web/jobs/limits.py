@@ -14,12 +14,12 @@ SERVER_BROKER_SECONDS, WORKER_BROKER_SECONDS = 2, 10
 
 
 def max_jobs() -> int:
-    """Running and waiting together, over all workers and machines."""
+    """The most jobs, running and waiting together, over all workers and machines."""
     return _setting("TBDASH_MAX_JOBS", 40, 2000)
 
 
 def processes(default: int | None = None) -> int:
-    """Running at once on this machine. Beside a web server, that is half the cores: 2 to 4."""
+    """The most jobs running at once on this machine: by default half the cores, from 2 to 4."""
     half = min(max(usable_cores() // 2, 2), 4)
     return _setting("TBDASH_JOB_PROCESSES", default or half, 256)
 

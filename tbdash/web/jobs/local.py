@@ -1,7 +1,7 @@
 """The default backend: a few processes on this machine, started on demand, fed through diskcache.
 
 Each is a new interpreter. Windows cannot fork, and a fork of a threaded web worker may inherit
-a lock that is never released. They stay a while, so that only a first job waits for the imports.
+a lock that is never released. Idle ones are kept, so only a first job waits for the imports.
 """
 
 import os
@@ -15,14 +15,14 @@ from pathlib import Path
 import psutil
 
 from tbdash.web.jobs import limits
-from tbdash.web.jobs.ledger import PULSE_LAPSES_SECONDS, Record
+from tbdash.web.jobs.record import HEARTBEAT_TTL, JobRecord
 from tbdash.web.jobs.store import DiskStore
-from tbdash.web.jobs.work import give_way, work
+from tbdash.web.jobs.worker import lower_priority, run_job
 
 _START_SECONDS = 120
 _IDLE_SECONDS = 600
 _SWEEP_SECONDS = 10
-# A process's post holds one of these, or the key of the job that it is running.
+# Each process has a status entry: one of these, or the key of the job that it is running.
 _STARTING, _IDLE, _BROKEN = b"starting", b"idle", b"broken"
 _ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
 
@@ -35,21 +35,21 @@ class LocalBackend:
 
     def send(self, job: str) -> None:
         self.store.enqueue(job, 2 * limits.MAX_WAIT_SECONDS)
-        self.is_on_duty()
+        self.has_workers()
 
-    def is_on_duty(self) -> bool:
+    def has_workers(self) -> bool:
         """Whether a waiting job will get its turn. Starts a process if that would help."""
-        names = [f"tbdash:post:{number}" for number in range(limits.processes())]
-        posts = {name: self.store.get(name) for name in names}
-        states = set(posts.values())
+        names = [f"tbdash:process:{number}" for number in range(limits.processes())]
+        statuses = {name: self.store.get(name) for name in names}
+        states = set(statuses.values())
         if not states & {_STARTING, _IDLE, _BROKEN}:
-            vacant = next((name for name in names if posts[name] is None), None)
-            if vacant and self.store.add(vacant, _STARTING, _START_SECONDS):
-                threading.Thread(target=self._employ, args=(vacant,), daemon=True).start()
+            free = next((name for name in names if statuses[name] is None), None)
+            if free and self.store.add(free, _STARTING, _START_SECONDS):
+                threading.Thread(target=self._run_process, args=(free,), daemon=True).start()
         return states - {None} != {_BROKEN}
 
-    def _employ(self, post: str) -> None:
-        command = [sys.executable, "-P", "-m", __name__, self._folder, post, str(os.getpid())]
+    def _run_process(self, status_key: str) -> None:
+        command = [sys.executable, "-P", "-m", __name__, self._folder, status_key, os.getpid()]
         path = os.pathsep.join([*filter(None, sys.path), str(Path(__file__).parents[3])])
         with suppress(OSError):
             subprocess.run(
@@ -59,13 +59,13 @@ class LocalBackend:
                 check=False,
             )
         with suppress(*self.store.failures):
-            last = self.store.get(post)
+            last = self.store.get(status_key)
             if last == _STARTING:
-                self.store.put(post, _BROKEN, PULSE_LAPSES_SECONDS)
+                self.store.put(status_key, _BROKEN, HEARTBEAT_TTL)
                 return
-            self.store.delete(post)
+            self.store.delete(status_key)
             if last:
-                Record(self.store, last.decode()).stop_pulse()
+                JobRecord(self.store, last.decode()).stop_heartbeat()
 
 
 def _sweep(store: DiskStore) -> None:
@@ -75,32 +75,32 @@ def _sweep(store: DiskStore) -> None:
         time.sleep(_SWEEP_SECONDS)
 
 
-def _serve(folder: Path, post: str, employer: psutil.Process) -> None:
-    give_way()
+def _serve(folder: Path, status_key: str, parent: psutil.Process) -> None:
+    lower_priority()
     os.umask(0o077)
     store = DiskStore(folder)
 
-    def hold_post() -> None:
+    def send_heartbeats() -> None:
         while True:
             time.sleep(1)
             if not DiskStore.exists_in(folder):  # the server has stopped
                 os._exit(0)
             with suppress(*store.failures):
-                store.renew(post, PULSE_LAPSES_SECONDS)
+                store.renew(status_key, HEARTBEAT_TTL)
 
-    store.put(post, _IDLE, PULSE_LAPSES_SECONDS)
-    threading.Thread(target=hold_post, daemon=True).start()
+    store.put(status_key, _IDLE, HEARTBEAT_TTL)
+    threading.Thread(target=send_heartbeats, daemon=True).start()
     threading.Thread(target=_sweep, args=(store,), daemon=True).start()
     last_worked = time.monotonic()
-    while employer.is_running() and time.monotonic() < last_worked + _IDLE_SECONDS:
+    while parent.is_running() and time.monotonic() < last_worked + _IDLE_SECONDS:
         if job := store.dequeue():
-            store.put(post, job.encode(), PULSE_LAPSES_SECONDS)
-            work(Record(store, job))
-            store.put(post, _IDLE, PULSE_LAPSES_SECONDS)
+            store.put(status_key, job.encode(), HEARTBEAT_TTL)
+            run_job(JobRecord(store, job))
+            store.put(status_key, _IDLE, HEARTBEAT_TTL)
             last_worked = time.monotonic()
         else:
             time.sleep(0.1)
-    store.delete(post)
+    store.delete(status_key)
 
 
 if __name__ == "__main__":

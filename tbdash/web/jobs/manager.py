@@ -14,12 +14,14 @@ from dash.background_callback.managers import BaseBackgroundCallbackManager
 from pydantic import ValidationError
 
 from tbdash.solver.redis_client import RedisAddress
+from tbdash.web.callbacks.packing import Packed
+from tbdash.web.components.parts import warning
 from tbdash.web.jobs import folder, limits
-from tbdash.web.jobs.ledger import JobError
 from tbdash.web.jobs.local import LocalBackend
 from tbdash.web.jobs.queue import Backend, JobQueue, RefusedError
+from tbdash.web.jobs.record import JobError
 from tbdash.web.jobs.store import DiskStore, broker_address
-from tbdash.web.jobs.work import Order, failure
+from tbdash.web.jobs.worker import JobRequest
 
 
 class JobManager(BaseBackgroundCallbackManager):
@@ -51,15 +53,15 @@ class JobManager(BaseBackgroundCallbackManager):
                 _ = self.local.backend
 
     def build_cache_key(self, fn: object, args: Any, *_: object, **__: object) -> str:
-        """Admit the job. Dash needs the handle before `call_job_fn`, and it tells the outcome."""
+        """Submit the job here, not in `call_job_fn`: the handle must say if it was admitted."""
         try:
-            order = Order.model_validate(args[0])
+            request = JobRequest.model_validate(args[0])
         except ValidationError:
             return "0-malformed"
         try:
-            return f"{order.serial}-{self.queue.submit(order.model_dump_json().encode())}"
+            return f"{request.serial}-{self.queue.submit(request.model_dump_json().encode())}"
         except RefusedError as refusal:
-            return f"{order.serial}-{refusal.cause}"
+            return f"{request.serial}-{refusal.cause}"
 
     def call_job_fn(self, key: str, job_fn: object, args: object, context: object) -> str:
         return key
@@ -75,7 +77,8 @@ class JobManager(BaseBackgroundCallbackManager):
         try:
             result = self.queue.collect(name)
         except JobError as error:
-            return {"serial": serial, "packed": failure(str(error))}
+            content = {"markup": str(warning(str(error))), "figures": {}, "failure": str(error)}
+            return {"serial": serial, "packed": Packed(content).text()}
         return self.UNDEFINED if result is None else {"serial": serial, "packed": result.decode()}
 
     def terminate_job(self, job: str) -> None:

@@ -16,8 +16,8 @@ from htpy import base, body, div, head, html, link, main, meta, script, title
 
 from tbdash.web import site
 from tbdash.web.jobs import replay
-from tbdash.web.jobs.ledger import JobError
 from tbdash.web.jobs.queue import JobQueue, RefusedError
+from tbdash.web.jobs.record import JobError
 from tbdash.web.server import budget
 from tbdash.web.server.hosting import path_prefix
 from tbdash.web.server.static import asset_path
@@ -32,7 +32,7 @@ View = Callable[..., Any]
 
 
 def install(app: Dash, shared: JobQueue, local: JobQueue) -> None:
-    """Bound the page's callback, and every route of a module in `pages`.
+    """Put a time budget on the page's callback, and on every route of a module in `pages`.
 
     `local` runs jobs on this machine. It is the `shared` queue too, unless there is a broker.
     """
@@ -92,7 +92,7 @@ class _Overflow:
     def _as_job(self) -> Response:
         is_shared = self._shared is self._local or self._shared.has_workers()
         queue = self._shared if is_shared else self._local
-        submit = partial(queue.submit, replay.order_for(request), replay.KEY_PREFIX)
+        submit = partial(queue.submit, replay.payload_for(request), replay.KEY_PREFIX)
         # A poll may go to another machine, which would not know a job of this one's.
         if is_shared and "respond-async" in request.headers.get("Prefer", ""):
             return _accepted(submit(), None)

@@ -1,4 +1,4 @@
-"""An HTTP request as a job's order, and its response as the result.
+"""An HTTP request as a job's payload, and its response as the result.
 
 Each is a line of JSON and then the body. A job process answers it with an app of its own.
 """
@@ -13,7 +13,7 @@ from flask import Flask, Request, Response
 
 from tbdash.progress import Progress, reporting_to
 from tbdash.web.jobs import limits
-from tbdash.web.jobs.ledger import JobError
+from tbdash.web.jobs.record import JobError
 from tbdash.web.server.hosting import PREFIX_VARIABLE, path_prefix
 
 # What the key of such a job begins with.
@@ -36,7 +36,7 @@ _ENVIRON = (
 _HEADERS = ("Content-Type", "Content-Disposition", "Content-Encoding")
 
 
-def order_for(request: Request) -> bytes:
+def payload_for(request: Request) -> bytes:
     environ = {key: request.environ[key] for key in _ENVIRON if key in request.environ}
     # The parsed JSON, since a hook may have filled in a call's uploads.
     call = request.get_json(silent=True)
@@ -48,9 +48,9 @@ def is_replayed(request: Request) -> bool:
     return _MARK in request.environ
 
 
-def replay(progress: Progress, order: bytes) -> bytes:
-    """In a job process: the result for an order."""
-    (prefix, environ), body = _split(order)
+def replay(progress: Progress, payload: bytes) -> bytes:
+    """In a job process: answer the request in a payload, and give the serialised response."""
+    (prefix, environ), body = _split(payload)
     environ |= {"wsgi.input": io.BytesIO(body), "CONTENT_LENGTH": str(len(body)), _MARK: True}
     # A worker on another machine need not have been told the server's prefix.
     os.environ[PREFIX_VARIABLE] = prefix

@@ -1,4 +1,4 @@
-"""Bytes that expire, shared between processes. Nothing is pickled."""
+"""A key-value store with expiry, shared between processes. Nothing is pickled."""
 
 import os
 from collections.abc import Callable
@@ -41,7 +41,7 @@ class DiskStore:
         import diskcache
 
         self.failures: tuple[type[Exception], ...] = (diskcache.Timeout, sqlite3.Error, OSError)
-        # SQLite keeps deleted rows in its free pages, so all but the marks go in files.
+        # SQLite keeps deleted rows in its free pages, so all but the shortest values go in files.
         self._cache = diskcache.Cache(
             folder, disk_min_file_size=40, eviction_policy="none", sqlite_synchronous=0
         )

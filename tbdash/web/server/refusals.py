@@ -18,8 +18,8 @@ MAX_REQUEST_BYTES = 16 * 2**20
 TOO_LARGE = f"The request is larger than the limit of {MAX_REQUEST_BYTES // 2**20} MB."
 # Parsing JSON cannot be interrupted, and its cost lies in the number of values.
 _MAX_JSON_VALUES = 50_000
-_MALFORMED = "This is not a request that the dashboard makes. Reload the page."
-_FAULT = "This failed because of a fault in the dashboard."
+MALFORMED = "This is not a request that the dashboard makes. Reload the page."
+FAULT = "This failed because of a fault in the dashboard."
 
 
 class _Property(BaseModel, strict=True, extra="forbid"):
@@ -78,7 +78,7 @@ def callback_failed(error: Exception) -> NoReturn:
     if isinstance(error, HTTPException):
         raise error
     log_failure("A request", error)
-    abort(500, _FAULT)
+    abort(500, FAULT)
 
 
 def _check_call(app: Dash) -> None:
@@ -88,7 +88,7 @@ def _check_call(app: Dash) -> None:
     try:
         call = _Call.model_validate(request.get_json(silent=True))
     except ValidationError:
-        abort(400, _MALFORMED)
+        abort(400, MALFORMED)
     known = app.callback_map.get(call.output, {})
     if (
         "callback" not in known
@@ -96,7 +96,7 @@ def _check_call(app: Dash) -> None:
         or list(map(str, call.inputs)) != [str(_Property(**each)) for each in known["inputs"]]
         or not all(text.isascii() for texts in request.args.listvalues() for text in texts)
     ):
-        abort(400, _MALFORMED)
+        abort(400, MALFORMED)
 
 
 def _missing_page(app: Dash, path: str) -> Response | None:
@@ -120,7 +120,7 @@ def _one_line(error: Exception) -> Response:
         response, line = Response(status=404), "There is no such file."
     else:
         log_failure("A request", error)
-        response, line = Response(status=500), _FAULT
+        response, line = Response(status=500), FAULT
     response.set_data(f"{line}\n")
     response.mimetype = "text/plain"
     return response

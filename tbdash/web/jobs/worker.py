@@ -17,77 +17,70 @@ from tbdash.web.callbacks.packing import Packed
 from tbdash.web.callbacks.update import Request, page_context
 from tbdash.web.components import parts
 from tbdash.web.jobs import limits, replay
-from tbdash.web.jobs.ledger import JobError, Record
+from tbdash.web.jobs.record import JobError, JobRecord
 from tbdash.web.server.interrupts import Interruptible, StoppedError
 from tbdash.web.server.logs import log_failure
+from tbdash.web.server.refusals import FAULT
 
-_PULSE_SECONDS = 0.25
+_HEARTBEAT_SECONDS = 0.25
 _GRACE_SECONDS = 3
 _NICENESS = 5
 
 
-class Order(Request):
+class JobRequest(Request):
+    """A request to run the page's job of this `name`."""
+
     name: str
 
 
-def perform(progress: Progress, sent: object) -> str:
-    """The job's markup, figures and data, packed for assets/widgets/jobs.js."""
-    order = Order.model_validate(sent)
+def run_page_job(progress: Progress, payload: bytes) -> bytes:
+    """A `JobRequest`'s markup, figures and data, packed for assets/widgets/jobs.js."""
+    request = JobRequest.model_validate_json(payload)
     try:
-        with cache.private() if order.attachments else nullcontext():
-            page, context = page_context(order)
-            if order.name not in page.jobs:
-                raise unknown("job", order.name, page.jobs)
-            shown = page.jobs[order.name](context, progress)
+        with cache.private() if request.attachments else nullcontext():
+            page, context = page_context(request)
+            if request.name not in page.jobs:
+                raise unknown("job", request.name, page.jobs)
+            shown = page.jobs[request.name](context, progress)
             left_out = [f"Left out: {key} ({why})." for key, why in context.problems.items()]
             markup = str(fragment[map(parts.warning, left_out), shown])
         packed = Packed({"markup": markup, "figures": context.figures, "data": context.data})
     except TbdashError as error:
-        return failure(f"This cannot be done: {error}.")
+        raise JobError(f"This cannot be done: {error}.") from None
     except Exception as error:
         log_failure("A job", error)
-        return failure("This failed because of a fault in the dashboard. Try other settings.")
+        raise JobError(f"{FAULT} Try other settings.") from None
     if len(packed) > limits.MAX_RESULT_BYTES:
         raise JobError.too_large(limits.MAX_RESULT_BYTES)
-    return packed.text()
+    return packed.text().encode()
 
 
-def failure(sentence: str) -> str:
-    return Packed(
-        {"markup": str(parts.warning(sentence)), "figures": {}, "failure": sentence}
-    ).text()
-
-
-def work(record: Record) -> None:
-    order = record.take_order()
-    if order is None:
+def run_job(record: JobRecord) -> None:
+    """Claim a job, unless another worker has it, and store its result or its failure."""
+    payload = record.claim()
+    if payload is None:
         return
-    watch = _Watch(record)
-    watch.start()
-    # The last resort, for code that hangs in C and so keeps the watch from running.
+    handler = replay.replay if record.job.startswith(replay.KEY_PREFIX) else run_page_job
+    watchdog = _Watchdog(record)
+    watchdog.start()
+    # The last resort, for code that hangs in C and so keeps the watchdog from running.
     faulthandler.dump_traceback_later(limits.max_seconds() + 60, exit=True, file=2)
     outcome: bytes | JobError
     try:
-        outcome = watch.work.run(lambda: _result(record.job, order, watch.report))
+        outcome = watchdog.work.run(lambda: handler(watchdog.report, payload))
     except JobError as error:
         outcome = error
     except StoppedError:
         return
     finally:
         faulthandler.cancel_dump_traceback_later()
-        watch.ended.set()
-        watch.join()
-    if not watch.stopping:
+        watchdog.ended.set()
+        watchdog.join()
+    if not watchdog.stopping:
         record.finish(outcome)
 
 
-def _result(job: str, order: bytes, progress: Progress) -> bytes:
-    if job.startswith(replay.KEY_PREFIX):
-        return replay.replay(progress, order)
-    return perform(progress, Order.model_validate_json(order)).encode()
-
-
-def give_way() -> None:
+def lower_priority() -> None:
     """Lower this process's priority, so that sliders are answered first."""
     with suppress(psutil.Error):
         if sys.platform == "win32":
@@ -96,13 +89,13 @@ def give_way() -> None:
             os.nice(_NICENESS)
 
 
-class _Watch(threading.Thread):
-    """Passes progress on, and stops a job that is cancelled, abandoned or past a limit.
+class _Watchdog(threading.Thread):
+    """Sends the heartbeat, and stops a job that is cancelled, abandoned or past a limit.
 
     The job is interrupted. If that does not end it soon, the process ends and is replaced.
     """
 
-    def __init__(self, record: Record) -> None:
+    def __init__(self, record: JobRecord) -> None:
         super().__init__(daemon=True)
         self.work = Interruptible()
         self.ended = threading.Event()
@@ -115,10 +108,10 @@ class _Watch(threading.Thread):
         self._share = min(share, 1.0) if share > 0 else 0.0
 
     def run(self) -> None:
-        while not self.stopping and not self.ended.wait(_PULSE_SECONDS):
+        while not self.stopping and not self.ended.wait(_HEARTBEAT_SECONDS):
             self.stopping = not self._may_go_on()
         last_chance = time.monotonic() + _GRACE_SECONDS
-        while not self.ended.wait(_PULSE_SECONDS / 10):
+        while not self.ended.wait(_HEARTBEAT_SECONDS / 10):
             self.work.interrupt()
             if time.monotonic() > last_chance:
                 os._exit(1)
@@ -131,13 +124,13 @@ class _Watch(threading.Thread):
             if time.monotonic() > self._deadline:
                 self._stop_at(f"{limits.max_seconds()} seconds")
                 return False
-            if not self._record.is_wanted():
+            if not self._record.has_lease():
                 return False
-            self._record.pulse(self._share)
+            self._record.heartbeat(self._share)
         except self._record.store.failures:
             return False
         return True
 
     def _stop_at(self, limit: str) -> None:
-        sentence = f"This was stopped at the server's limit of {limit}. Ask for less."
-        self._record.finish(JobError(sentence))
+        message = f"This was stopped at the server's limit of {limit}. Ask for less."
+        self._record.finish(JobError(message))

@@ -1,11 +1,11 @@
-"""The record of one job. Every entry is a lease: whatever dies, the rest lapses by itself.
+"""One job's state in the store. Every entry expires, so a crash leaves nothing behind for long.
 
-wanted   renewed by the browser's polls; without it the job stops
-order    the address and attachments, until a process takes them
-called   while the backend's last call to it is recent
-timeout while it may still wait
-running  the share done, renewed by that process
-result   until it is delivered; or else `failure`, the sentence that says why there is none
+wanted   the client's lease, renewed by its polls; without it the job stops
+order    the payload (an address and attachments), until a worker claims it
+called   present while the last dispatch to the backend is recent
+timeout  present while the job may go on waiting for a worker
+running  the worker's heartbeat, which holds the share done
+result   kept until it is delivered; or else `failure`, the message that says why there is none
 """
 
 import random
@@ -15,17 +15,17 @@ from tbdash.web.jobs import limits
 from tbdash.web.jobs.store import Store
 
 # Browsers let a hidden tab poll only once a minute.
-WANTED_SECONDS = 90
-PULSE_LAPSES_SECONDS = 15
-CALL_SECONDS = 20
+LEASE_SECONDS = 90
+HEARTBEAT_TTL = 15
+REDISPATCH_SECONDS = 20
 RESULT_SECONDS = 120
 
 
 class JobError(Exception):
-    """Why a job has no result: a sentence for the visitor, and its HTTP status."""
+    """Why a job has no result: a message for the visitor, and its HTTP status."""
 
-    def __init__(self, sentence: str, status: int = 422) -> None:
-        super().__init__(sentence)
+    def __init__(self, message: str, status: int = 422) -> None:
+        super().__init__(message)
         self.status = status
 
     @classmethod
@@ -34,30 +34,30 @@ class JobError(Exception):
 
 
 @dataclass(frozen=True)
-class Record:
-    """`job` is a random key that only one browser is told."""
+class JobRecord:
+    """The entries of the job with the key `job`: a random secret that only its client is told."""
 
     store: Store
     job: str
 
-    def admit(self, order: bytes) -> bool:
-        """Take one of the slots, if one is free."""
+    def admit(self, payload: bytes) -> bool:
+        """Take a free slot in the queue and store the payload. False if the queue is full."""
         slots = limits.max_jobs()
         for number in random.sample(range(slots), slots):
             slot = f"tbdash:slot:{number}"
-            if self.store.add(slot, self.job.encode(), WANTED_SECONDS):
-                self.store.put(self._key("wanted"), slot.encode(), WANTED_SECONDS)
-                self.store.put(self._key("order"), order, WANTED_SECONDS)
+            if self.store.add(slot, self.job.encode(), LEASE_SECONDS):
+                self.store.put(self._key("wanted"), slot.encode(), LEASE_SECONDS)
+                self.store.put(self._key("order"), payload, LEASE_SECONDS)
                 self.store.put(self._key("timeout"), b"", limits.MAX_WAIT_SECONDS)
                 return True
         return False
 
-    def keep_wanted(self) -> None:
+    def renew_lease(self) -> None:
         if slot := self._slot():
             for key in (slot, self._key("wanted"), self._key("order")):
-                self.store.renew(key, WANTED_SECONDS)
+                self.store.renew(key, LEASE_SECONDS)
 
-    def is_wanted(self) -> bool:
+    def has_lease(self) -> bool:
         return self.store.has(self._key("wanted"))
 
     def is_waiting(self) -> bool:
@@ -66,23 +66,24 @@ class Record:
     def has_waited_too_long(self) -> bool:
         return not self.store.has(self._key("timeout"))
 
-    def needs_calling(self) -> bool:
-        """True now and then. A process that dies may take a call with it; a repeat is harmless."""
-        return self.store.add(self._key("called"), b"", CALL_SECONDS)
+    def needs_dispatch(self) -> bool:
+        """True once in `REDISPATCH_SECONDS`, since a worker that dies may lose a dispatch."""
+        return self.store.add(self._key("called"), b"", REDISPATCH_SECONDS)
 
-    def take_order(self) -> bytes | None:
-        order = self.store.get(self._key("order"))
-        # `running` comes before `order` goes, so that a poll never finds neither.
-        if order is None or not self.store.add(self._key("running"), b"0", PULSE_LAPSES_SECONDS):
+    def claim(self) -> bytes | None:
+        """The payload for the one worker that wins the job, and `None` for any other."""
+        payload = self.store.get(self._key("order"))
+        # The heartbeat starts before the payload is deleted, so a poll always finds one of them.
+        if payload is None or not self.store.add(self._key("running"), b"0", HEARTBEAT_TTL):
             return None
         self.store.delete(self._key("order"))
-        return order
+        return payload
 
-    def pulse(self, share: float) -> None:
-        self.store.put(self._key("running"), b"%.3f" % share, PULSE_LAPSES_SECONDS)
+    def heartbeat(self, share: float) -> None:
+        self.store.put(self._key("running"), b"%.3f" % share, HEARTBEAT_TTL)
 
     def share_done(self) -> float | None:
-        """`None` unless a live process has the job."""
+        """From 0 to 1, or `None` unless a live worker has the job."""
         share = self.store.get(self._key("running"))
         return None if share is None else float(share)
 
@@ -92,12 +93,12 @@ class Record:
         else:
             self.store.put(self._key("result"), outcome, RESULT_SECONDS)
         # Checked afterwards, so that a Cancel at this very moment leaves nothing behind.
-        if not self.is_wanted():
+        if not self.has_lease():
             self.erase()
-        self._leave_slot()
-        self.stop_pulse()
+        self._release_slot()
+        self.stop_heartbeat()
 
-    def stop_pulse(self) -> None:
+    def stop_heartbeat(self) -> None:
         self.store.delete(self._key("running"))
 
     def result(self) -> bytes | None:
@@ -107,7 +108,7 @@ class Record:
         return self.store.get(self._key("result"))
 
     def erase(self) -> None:
-        self._leave_slot()
+        self._release_slot()
         entries = ("wanted", "order", "called", "timeout", "running", "result", "failure")
         self.store.delete(*map(self._key, entries))
 
@@ -115,7 +116,7 @@ class Record:
         slot = (self.store.get(self._key("wanted")) or b"").decode()
         return slot if slot and self.store.get(slot) == self.job.encode() else None
 
-    def _leave_slot(self) -> None:
+    def _release_slot(self) -> None:
         if slot := self._slot():
             self.store.delete(slot)
 
