@@ -31,10 +31,10 @@ class Export:
         return f"{self.site}{'compare' if self.link.pins else ''}?{write_link(self.link)}"
 
     def file_name(self, suffix: str) -> str:
-        """Only the name's letters and digits, which every file system and header can hold."""
+        """A file name of the link's letters and digits only, safe in any file system or header."""
         pin = self.link.pinned_baseline
         name = self.link.name or (pin.name if pin else "")
-        # Marks are the vowels of many scripts.
+        # Combining marks (M) are kept, as they are the vowels of many scripts.
         kept = (each if category(each)[0] in "LMN" else " " for each in name)
         words = "".join(kept).split() or [self.link.scenario.model.id]
         return f"tbdash-{'-'.join(words)[:50]}.{suffix}"

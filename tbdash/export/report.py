@@ -21,7 +21,7 @@ from tbdash.figures.over_time import compartments_figure
 from tbdash.figures.overlay import overlay_figure, series_on_offer
 from tbdash.figures.style import amount_label, compartment_label
 from tbdash.links.link import Link
-from tbdash.links.packed import shortened
+from tbdash.links.packed import pack_address
 from tbdash.links.scenario_set import UNNAMED, ScenarioSet, automatic_name, scenario_set
 from tbdash.numerals import readable, readable_r0
 from tbdash.scenario import Scenario
@@ -54,7 +54,7 @@ def report(link: Link, address: str, script: str | None = None) -> str:
     settings = list(_settings(scenario, shown.history))
     prose = [declared.summary, declared.source, *notes, *pins, *settings, *declared.limits, address]
     headline, explanation, doubts = _verdict(scenario)
-    size = _type_size([*prose, *doubts], outcomes, scenario)
+    size = _font_size([*prose, *doubts], outcomes, scenario)
     content = [
         h.header[
             h.button(type="button")["Print"] if script else None,
@@ -62,7 +62,7 @@ def report(link: Link, address: str, script: str | None = None) -> str:
             h.p(".small")[f"{declared.title}. {declared.summary} Source: {declared.source}"],
         ],
         h.p(".verdict")[h.strong[headline], " ", explanation],
-        _list(doubts) if doubts else None,
+        _list(doubts),
         h.div(".charts")[_charts(link, shown)],
         h.section[h.h2["Outcomes"], _table("Outcomes", outcomes), _list(notes)],
         h.section[h.h2["Pinned scenarios"], _list(pins)] if pins else None,
@@ -122,7 +122,7 @@ def _charts(link: Link, shown: ScenarioSet) -> Iterator[Node]:
 
 
 def _describe_pin(name: str, shown: ScenarioSet) -> str:
-    """From the baseline where that is a pin and nearer than the preset, as a country is."""
+    """A sentence on how a pin differs from its preset, or from the baseline pin if shorter."""
     scenario, baseline = shown.scenarios[name], shown.scenarios[shown.baseline]
     past = shown.history if set(shown.history) <= set(scenario.changes) else ()
     listed_below = (
@@ -191,7 +191,7 @@ def _list(items: Sequence[str]) -> Node:
 def _footer(address: str) -> Node:
     import segno
 
-    code, address = None, shortened(address) if len(address) > _LONGEST_QR else address
+    code, address = None, pack_address(address) if len(address) > _LONGEST_QR else address
     if len(address) <= _LONGEST_QR:
         drawn = segno.make_qr(address, error="l").svg_inline(omitsize=True, border=0)
         code = h.span(aria_hidden="true")[Markup(drawn)]
@@ -209,7 +209,7 @@ def _footer(address: str) -> Node:
     ]
 
 
-def _type_size(prose: Sequence[str], rows: Sequence[comparisons.Row], scenario: Scenario) -> float:
+def _font_size(prose: Sequence[str], rows: Sequence[comparisons.Row], scenario: Scenario) -> float:
     """The largest size at which a cautious count of the lines fits the page."""
     values = len(scenario.model.parameters) + len(scenario.model.compartments)
     legend = "".join(f"{name:<30}" for name in rows[0])

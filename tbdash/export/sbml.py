@@ -138,7 +138,7 @@ class _Writer:
             )
 
     def _add_schedule(self) -> None:
-        """Events count the moments passed, so a solver stops at each, however short a campaign."""
+        """One SBML event for each time of change, so that no solver steps over a short one."""
         changes, begin = self._scenario.changes, self._scenario.begin
         if not changes:
             return
@@ -223,7 +223,7 @@ class _Writer:
 
 
 def _level(name: str, changes: list[Change], year: float, *, just_before: bool = False) -> Term:
-    """A parameter's value in a year: a fixed part, plus the weight left on its own setting."""
+    """A parameter's value in a year, as a constant plus a multiple of its base value."""
     fixed = value_at(0, changes, year, just_before=just_before)
     emptied = [replace(change, value=0) for change in changes]
     weight = value_at(1, emptied, year, just_before=just_before)
@@ -233,7 +233,7 @@ def _level(name: str, changes: list[Change], year: float, *, just_before: bool =
 
 
 def _line(name: str, changes: list[Change], first: float, last: float, begin: float) -> Term:
-    """The parameter between two neighbouring moments of its changes."""
+    """The parameter, interpolated linearly between two consecutive times of change."""
     opening = _level(name, changes, first)
     if not any(change.year <= first < change.year + change.ramp for change in changes):
         return opening

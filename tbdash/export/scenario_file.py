@@ -1,4 +1,4 @@
-"""A whole link as a TOML file. Every value is spelled out, so later defaults cannot change it."""
+"""A whole link as a TOML file. Every value is written out, so later defaults cannot change it."""
 
 import json
 import re
@@ -19,7 +19,7 @@ from tbdash.scenario import ENDEMIC, MAX_CHANGES, Scenario
 VERSION = 1
 
 
-def _word_for_nothing(word: str, otherwise: str) -> BeforeValidator:
+def _none_if(word: str, otherwise: str) -> BeforeValidator:
     def read(given: object) -> object:
         if isinstance(given, str) and given != word:
             raise ValueError(f'write "{word}" or {otherwise}')
@@ -35,11 +35,11 @@ class _Saved(tomlfile.Table):
     model: str
     preset: str | None = None
     years: StrictFloat | None = None
-    calendar: Annotated[StrictFloat | None, _word_for_nothing(NONE, "a year")] = None
+    calendar: Annotated[StrictFloat | None, _none_if(NONE, "a year")] = None
     changes: list[str] | None = Field(None, max_length=MAX_CHANGES)
     parameters: dict[str, StrictFloat] = Field({})
     start: Annotated[
-        dict[str, StrictFloat] | None, _word_for_nothing(ENDEMIC, "a table of compartments")
+        dict[str, StrictFloat] | None, _none_if(ENDEMIC, "a table of compartments")
     ] = None
 
     def scenario(self) -> Scenario:
@@ -62,8 +62,8 @@ class _File(_Saved):
 
     @model_validator(mode="before")
     @classmethod
-    def _is_ours(cls, table: dict[str, Any]) -> dict[str, Any]:
-        """Said first, because the other keys of such a file would all seem to be mistakes."""
+    def _check_kind(cls, table: dict[str, Any]) -> dict[str, Any]:
+        """Refuse a model file or another version first: its keys would all seem mistakes."""
         if "flows" in table:
             raise ValueError("is a model, not a scenario: give its folder with --models DIR")
         if isinstance(version := table.get("version"), int) and version != VERSION:

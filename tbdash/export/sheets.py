@@ -67,7 +67,7 @@ def results_csv(link: Link, address: str, points: int | str, options: CsvOptions
         return table
     inputs = [["link", address], *_assumptions(_with_results(link))]
     lines = ([tidy_name(each) if isinstance(each, str) else each for each in row] for row in inputs)
-    # The mark has a cell to itself, so that a spreadsheet still keeps a quoted name in one.
+    # "# input" has a cell to itself, so that a spreadsheet still keeps a quoted name in one.
     return to_csv(["# input", *line] for line in lines) + table
 
 
@@ -76,7 +76,7 @@ def comparison_csv(comparison: Comparison) -> str:
 
 
 def to_csv(rows: Rows) -> str:
-    """A spreadsheet runs text that begins like a formula, unless an apostrophe comes first."""
+    """The rows as CSV. An apostrophe keeps a spreadsheet from running text as a formula."""
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(
         [f"'{cell}" if _looks_like_a_formula(cell) else cell for cell in row] for row in rows
@@ -118,7 +118,7 @@ def workbook(link: Link, address: str, points: int | str) -> bytes:
 
 
 def _remove_temporary_files(book: Any) -> None:
-    """openpyxl keeps those of an unsaved workbook until exit, and a server interrupts many."""
+    """Delete an unsaved workbook's temporary files, which openpyxl keeps until exit."""
     for sheet in book.worksheets:
         if sheet._writer and Path(sheet._writer.out).exists():
             with suppress(Exception):  # it may have been cut short anywhere
@@ -208,7 +208,7 @@ def _columns(run: Trajectory, scenario: Scenario) -> Columns:
 
 
 def _more_columns(run: Trajectory) -> Columns:
-    """Their headings have spaces, so no compartment can have the same."""
+    """The population and Rt, under headings with spaces, which no compartment's name has."""
     return {
         f"whole population ({run.model.declaration.unit})": run.population,
         "effective reproduction number (new infections per infection)": effective_over_time(run),

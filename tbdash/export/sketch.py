@@ -32,7 +32,7 @@ Scale = Callable[[Any], Array]
 
 
 def sketches(figures: Mapping[str, Figure]) -> dict[str, str]:
-    """Markup by id: empty for a figure that has no sketch, or is too far down the page for one."""
+    """Each figure's SVG markup, by id: empty unless it is a line figure, and among the first."""
     return {
         name: str(fragment[_sketch(figure) if place < _MOST_SKETCHES else None])
         for place, (name, figure) in enumerate(figures.items())

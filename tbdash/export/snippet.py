@@ -18,7 +18,7 @@ def python_snippet(link: Link) -> str:
         files = ", ".join(f"{name}.toml" for name in own)
         lines += [f'tbdash.add_models("models")  # the folder that holds {files}', ""]
     lines += [
-        f"scenario = {_built(link.scenario)}",
+        f"scenario = {_constructor_call(link.scenario)}",
         "results = tbdash.run(scenario)",
         "print(results)",
         'print("R0:", tbdash.analyse(scenario).r0)',
@@ -26,7 +26,7 @@ def python_snippet(link: Link) -> str:
     if link.pins:
         lines += ["", "scenarios = {}"]
         for name, each in shown.scenarios.items():
-            built = "scenario" if name == shown.current else _built(each)
+            built = "scenario" if name == shown.current else _constructor_call(each)
             lines.append(f"scenarios[{_literal(name)}] = {built}")
         lines += [
             f"comparison = tbdash.compare(scenarios, baseline={_literal(shown.baseline)})",
@@ -35,7 +35,7 @@ def python_snippet(link: Link) -> str:
     return "\n".join(lines) + "\n"
 
 
-def _built(scenario: Scenario) -> str:
+def _constructor_call(scenario: Scenario) -> str:
     def arguments() -> Iterator[str]:
         for key, value in snapshot(scenario).items():
             written = _literal(value).replace("\n", "\n    ")

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from tbdash.errors import InputError, quoted, unknown
-from tbdash.lessons.measures import MEASURES, Subject, series_of
+from tbdash.lessons.measures import MEASURES, Evaluator, series_of
 from tbdash.models.formula import MAX_DEPTH, syntax_tree
 from tbdash.numerals import percent, readable, readable_r0
 from tbdash.scenario import Scenario
@@ -51,13 +51,13 @@ _PLACEHOLDER = re.compile(r"\{([^{}]*)\}|[{}]")
 
 @dataclass(frozen=True)
 class Scope:
-    """A bare name is about `own`, and `name.…` about one of `others`."""
+    """The scenarios that a formula sees: `r0` refers to `own`, `after.r0` to one of `others`."""
 
-    own: Subject
-    others: Mapping[str, Subject]
+    own: Evaluator
+    others: Mapping[str, Evaluator]
 
-    def including(self, name: str, subject: Subject) -> "Scope":
-        return replace(self, others={**self.others, name: subject})
+    def including(self, name: str, evaluator: Evaluator) -> "Scope":
+        return replace(self, others={**self.others, name: evaluator})
 
     def with_yours(self, scenario: Scenario) -> "Scope":
         return self.including(YOURS, self.own.with_scenario(scenario))
@@ -101,7 +101,7 @@ class Scope:
         return value
 
     def _value(self, node: ast.expr, run: Trajectory | None, depth: int) -> Any:
-        """A number; or within a measure, which gives the `run`, an array over its times."""
+        """Evaluate a node: to a number, or given a `run`, to an array over that run's times."""
         if depth > MAX_DEPTH:
             raise InputError(f"the formula is nested more than {MAX_DEPTH} deep")
 
@@ -130,12 +130,12 @@ class Scope:
                 return self._measure(name, parts, self._other(other), depth)
         raise InputError("a formula may hold only numbers, names, + - * / ** and measures")
 
-    def _other(self, name: str) -> Subject:
+    def _other(self, name: str) -> Evaluator:
         if name not in self.others:
             raise unknown("scenario", name, self.others)
         return self.others[name]
 
-    def _measure(self, name: str, parts: list[ast.expr], subject: Subject, depth: int) -> float:
+    def _measure(self, name: str, parts: list[ast.expr], evaluator: Evaluator, depth: int) -> float:
         if name not in MEASURES:
             raise unknown("measure", name, [*MEASURES, *_FUNCTIONS])
         measure, kinds = MEASURES[name]
@@ -150,7 +150,7 @@ class Scope:
                 raise InputError(f"{name} takes a name, not a formula")
             return part.id
 
-        return measure(subject, *map(argument, kinds, parts))
+        return measure(evaluator, *map(argument, kinds, parts))
 
 
 def _check_count(name: str, count: int, parts: list[ast.expr]) -> None:

@@ -31,7 +31,7 @@ class Vocabulary:
         self._pattern = re.compile(rf"(?<![\w-])(?:({groups}))s?(?![\w-])", re.IGNORECASE)
 
     def split(self, text: str, seen: set[str]) -> Iterator[tuple[str, str | None]]:
-        """The text in pieces. A term not yet `seen` comes with its name, and is then seen."""
+        """The text as (piece, term or `None`). Only terms not in `seen` count; they are added."""
         position = 0
         for match in self._pattern.finditer(text):
             if (name := self._name(match)) not in seen:

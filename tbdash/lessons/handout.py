@@ -13,7 +13,7 @@ _WIDTH = 88
 
 
 class Block(NamedTuple):
-    """A `blank` leaves room to write after its label."""
+    """One paragraph of a handout. A `blank` leaves room to write after its label."""
 
     kind: Literal["text", "word", "choice", "blank"]
     label: str
@@ -73,7 +73,7 @@ def answer_key(lesson: Lesson) -> Handout:
 
 
 def slider_settings(step: SolvedStep) -> str:
-    """One way to do the step's task."""
+    """In words, the slider values that meet the step's goal."""
     parameters, values = step.after.model.parameters, step.after.parameters
     return "; ".join(
         f"{parameters[name].label} {with_unit(values[name], parameters[name].unit)}"

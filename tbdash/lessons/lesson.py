@@ -8,7 +8,7 @@ from pathlib import Path
 from tbdash import tomlfile
 from tbdash.errors import InputError, within
 from tbdash.lessons.glossary import Vocabulary, shipped_terms
-from tbdash.lessons.measures import Subject
+from tbdash.lessons.measures import Evaluator
 from tbdash.lessons.schema import Declaration
 from tbdash.lessons.step import SolvedStep, set_up, solve_step
 from tbdash.models.catalog import default_model
@@ -18,7 +18,7 @@ from tbdash.scenario import Scenario
 
 @dataclass(frozen=True, eq=False)
 class Lesson:
-    """A mistake is reported with the file, the key and the cause."""
+    """Solving a faulty step raises `InputError`, naming the file, the key and the cause."""
 
     id: str
     declaration: Declaration
@@ -40,8 +40,8 @@ class Lesson:
         return {number: self.step(number) for number in self.numbers}
 
     @cached_property
-    def _base(self) -> Subject:
-        defaults = Subject(Scenario.of(default_model()), self.declaration.data)
+    def _base(self) -> Evaluator:
+        defaults = Evaluator(Scenario.of(default_model()), self.declaration.data)
         with within(f"{self.id}.toml: scenario"):
             return set_up(self.declaration.scenario, defaults)
 

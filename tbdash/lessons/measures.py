@@ -1,4 +1,4 @@
-"""What a lesson can ask the solver about a scenario."""
+"""Measures: the functions of a scenario, such as `peak`, that a lesson's formulas can call."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -48,15 +48,15 @@ def series_of(run: Trajectory, name: str) -> Array | float:
 
 
 @dataclass(frozen=True)
-class Subject:
-    """A scenario that formulas ask about. `MEASURES` lists the methods that they may call."""
+class Evaluator:
+    """Computes the measures of one scenario. `MEASURES` lists those that a formula may call."""
 
     scenario: Scenario
     data: Data | None = None
     _fits: dict[tuple[str, float], float] = field(default_factory=dict, repr=False)
 
-    def with_scenario(self, scenario: Scenario) -> "Subject":
-        return Subject(scenario, self.data)
+    def with_scenario(self, scenario: Scenario) -> "Evaluator":
+        return Evaluator(scenario, self.data)
 
     @cached_property
     def analysis(self) -> Analysis:
@@ -169,7 +169,7 @@ class Subject:
         return points[year]
 
     def matching(self, parameter: str, year: float) -> float:
-        """The lowest value on a parameter's slider at which the long run is at a year's data."""
+        """The lowest value on a slider at which the steady state equals a year's observation."""
         series, level = self.require_data().series, self.observed(year)
         self.scenario.model.parameter_index(parameter)
 
@@ -184,7 +184,7 @@ class Subject:
         return roots[0]
 
     def misfit(self, until: float) -> float:
-        """The root mean square of the misses up to a year, each as a share of its value."""
+        """The root mean square of the relative errors, over the data up to a year."""
         data = self.require_data()
         years, values = self._data_until(until)
         run = simulate_at(self.scenario, years)
@@ -223,21 +223,21 @@ class Subject:
 
 # Each measure, and what its arguments are.
 MEASURES: dict[str, tuple[Callable[..., float], tuple[str, ...]]] = {
-    "at": (Subject.at, ("series", "number")),
-    "first": (Subject.first, ("series",)),
-    "final": (Subject.final, ("series",)),
-    "total": (Subject.total, ("name",)),
-    "peak": (Subject.peak, ("series", "number")),
-    "peak_year": (Subject.peak_year, ("series", "number")),
-    "gap": (Subject.gap, ("series",)),
-    "year_below": (Subject.year_below, ("series", "number")),
-    "disease_free": (Subject.disease_free, ("series",)),
-    "long_run": (Subject.long_run, ("series",)),
-    "tipping_point": (Subject.tipping_point, ("series",)),
-    "threshold": (Subject.threshold, ("name",)),
-    "fold": (Subject.fold, ("name",)),
-    "observed": (Subject.observed, ("number",)),
-    "matching": (Subject.matching, ("name", "number")),
-    "misfit": (Subject.misfit, ("number",)),
-    "fitted": (Subject.fitted, ("name", "number")),
+    "at": (Evaluator.at, ("series", "number")),
+    "first": (Evaluator.first, ("series",)),
+    "final": (Evaluator.final, ("series",)),
+    "total": (Evaluator.total, ("name",)),
+    "peak": (Evaluator.peak, ("series", "number")),
+    "peak_year": (Evaluator.peak_year, ("series", "number")),
+    "gap": (Evaluator.gap, ("series",)),
+    "year_below": (Evaluator.year_below, ("series", "number")),
+    "disease_free": (Evaluator.disease_free, ("series",)),
+    "long_run": (Evaluator.long_run, ("series",)),
+    "tipping_point": (Evaluator.tipping_point, ("series",)),
+    "threshold": (Evaluator.threshold, ("name",)),
+    "fold": (Evaluator.fold, ("name",)),
+    "observed": (Evaluator.observed, ("number",)),
+    "matching": (Evaluator.matching, ("name", "number")),
+    "misfit": (Evaluator.misfit, ("number",)),
+    "fitted": (Evaluator.fitted, ("name", "number")),
 }

@@ -9,14 +9,14 @@ from tbdash.errors import InputError, TbdashError, quoted, unknown, within
 from tbdash.figures.series import series_kind
 from tbdash.lessons import schema
 from tbdash.lessons.formulas import AFTER, YOURS, Scope
-from tbdash.lessons.measures import Subject
+from tbdash.lessons.measures import Evaluator
 from tbdash.numerals import exact, parse_number, readable
 from tbdash.scenario import ENDEMIC, Scenario
 
 
 @dataclass(frozen=True)
 class SolvedStep:
-    """`answer` is the right choice's letter, or the number to estimate."""
+    """A step with its formulas evaluated. `answer` is a choice's letter, or a number."""
 
     declared: schema.Step
     scope: Scope
@@ -108,7 +108,7 @@ def _as_printed(value: float) -> float:
     return float(readable(value).replace(",", ""))
 
 
-def set_up(setup: schema.Setup, base: Subject) -> Subject:
+def set_up(setup: schema.Setup, base: Evaluator) -> Evaluator:
     """`base` with the setup applied. Naming a model or a preset starts afresh from that.
 
     Plain numbers go in first, so that the formulas beside them see them.
@@ -143,7 +143,7 @@ def _values(key: str, formulas: Mapping[str, str], scope: Scope) -> dict[str, fl
     return values
 
 
-def solve_step(step: schema.Step, base: Subject) -> SolvedStep:
+def solve_step(step: schema.Step, base: Evaluator) -> SolvedStep:
     """Work out every formula, so that a step that solves cannot fail in front of a class."""
     scope = _scenarios(step, base)
     _check_display(step, scope)
@@ -173,7 +173,7 @@ def solve_step(step: schema.Step, base: Subject) -> SolvedStep:
     )
 
 
-def _scenarios(step: schema.Step, base: Subject) -> Scope:
+def _scenarios(step: schema.Step, base: Evaluator) -> Scope:
     with within("scenario"):
         own = set_up(step.scenario, base)
     scope = Scope(own, {})
@@ -213,11 +213,11 @@ def _check_display(step: schema.Step, scope: Scope) -> None:
         with within(f"graphs.{number}.data_until"):
             if graph.data_until is not None and scope.own.require_data().series not in graph.series:
                 raise InputError("the data are not of a series in this graph")
-    for name, subject in (("scenario", scope.own), (AFTER, scope.others[AFTER])):
+    for name, evaluator in (("scenario", scope.own), (AFTER, scope.others[AFTER])):
         with within(name):
-            subject.final(lambda run: run.population)
+            evaluator.final(lambda run: run.population)
             if step.show:
-                subject.named("r0")
+                evaluator.named("r0")
     for number, reading in enumerate(step.readings, start=1):
         with within(f"readings.{number}"):
             scope.fill(reading.label)
@@ -225,7 +225,7 @@ def _check_display(step: schema.Step, scope: Scope) -> None:
 
 
 def _check_task(step: schema.Step, scope: Scope) -> None:
-    """The task must need doing, and `after` must do it with the step's sliders alone."""
+    """Check that the goal is unmet at first, and that `after` meets it by the step's sliders."""
     after = scope.others[AFTER]
     for name in step.after:
         low, high = after.scenario.model.parameters[name].slider

@@ -1,1 +1,1 @@
-"""The scenario as an address."""
+"""Links: scenarios, pins and view settings as the query string of a URL."""

@@ -19,14 +19,14 @@ FILE = Path(__file__).with_name(f"v{VERSION}.json")
 
 @cache
 def linked_defaults(model: Model, preset: str | None) -> Scenario:
-    """What a link means by a model and a preset alone."""
+    """The scenario of a link that gives only a model and a preset: frozen, if they ship."""
     current = Scenario.of(model, preset)
     frozen = _frozen().get(_key(current))
     return current if frozen is None else current.but(**frozen)
 
 
 def is_frozen(scenario: Scenario) -> bool:
-    """A lecturer's model is not: its links spell every value, as its file may be edited."""
+    """Whether its defaults are in the file. If not, they may change, so links give every value."""
     return _key(scenario) in _frozen()
 
 

@@ -9,8 +9,8 @@ from urllib.parse import parse_qsl, urlencode
 from tbdash.changes import Change
 from tbdash.errors import InputError, quoted
 from tbdash.links.defaults import VERSION, linked_defaults
-from tbdash.links.packed import unpacked
-from tbdash.links.query import Pairs, Problems, first_of_each, read, spell
+from tbdash.links.packed import unpack_query
+from tbdash.links.query import Pairs, Problems, drop_repeats, parse_scenario, scenario_pairs
 from tbdash.numerals import whole_within
 from tbdash.scenario import Scenario
 
@@ -71,7 +71,7 @@ class Link:
 
     @property
     def is_unsaved(self) -> bool:
-        """Whether the scenario is somebody's own work, which no preset or pin holds."""
+        """Whether the scenario differs from its preset and from every pin."""
         own = self.scenario
         kept = [linked_defaults(own.model, own.preset), *(pin.scenario for pin in self.pins)]
         return own not in kept
@@ -85,26 +85,26 @@ def write_link(link: Link) -> str:
 
 
 def read_link(query: str) -> tuple[Link, Problems]:
-    """Whatever can be used, and for each key that was left out, why."""
-    return read_pairs(parse_qsl(spelled_out(query), keep_blank_values=True))
+    """The link made of the query's usable keys, and the reason for each key left out."""
+    return read_pairs(parse_qsl(expand_query(query), keep_blank_values=True))
 
 
-def spelled_out(query: str) -> str:
+def expand_query(query: str) -> str:
     """The query without its question mark, and unpacked if it came from a QR code."""
     _check_length(query)
-    query = unpacked(query, MAX_LENGTH)
+    query = unpack_query(query, MAX_LENGTH)
     _check_length(query)
     return query
 
 
 def link_pairs(link: Link) -> Pairs:
-    pairs = [("v", str(VERSION)), *spell(link.scenario)]
+    pairs = [("v", str(VERSION)), *scenario_pairs(link.scenario)]
     if link.name:
         pairs.append(("name", link.name))
     for number, pin in enumerate(link.pins, start=1):
         pairs += [
             (f"pin.{number}.{key}", text)
-            for key, text in [("name", pin.name), *spell(pin.scenario)]
+            for key, text in [("name", pin.name), *scenario_pairs(pin.scenario)]
         ]
     if link.baseline_pin is not None:
         pairs.append(("baseline", str(link.baseline_pin)))
@@ -113,20 +113,19 @@ def link_pairs(link: Link) -> Pairs:
 
 def read_pairs(pairs: Pairs) -> tuple[Link, Problems]:
     own: Pairs = []
-    framing: Pairs = []
+    general: Pairs = []
     pinned: dict[int, Pairs] = {}
     for key, text in pairs:
         if match := _PINNED.fullmatch(key):
             pinned.setdefault(int(match[1]), []).append((match[2], text))
         else:
-            (
-                framing if key in ("v", "name", "baseline") or key.startswith("view.") else own
-            ).append((key, text))
-    scenario, problems = read(own)
+            is_general = key in ("v", "name", "baseline") or key.startswith("view.")
+            (general if is_general else own).append((key, text))
+    scenario, problems = parse_scenario(own)
     for key in list(problems):
         if key not in scenario.model.parameters and _TRACKERS.fullmatch(key):
             del problems[key]
-    given = first_of_each(framing, problems)
+    given = drop_repeats(general, problems)
     if given.get("v", str(VERSION)) != str(VERSION):
         problems["v"] = (
             f"this release reads links of version {VERSION}, not {quoted(given['v'])}, so "
@@ -142,15 +141,15 @@ def read_pairs(pairs: Pairs) -> tuple[Link, Problems]:
 
 
 def _read_pin(number: int, pairs: Pairs, problems: Problems) -> Pin:
-    scenario, own = read([pair for pair in pairs if pair[0] != "name"])
-    given = first_of_each([pair for pair in pairs if pair[0] == "name"], own)
+    scenario, own = parse_scenario([pair for pair in pairs if pair[0] != "name"])
+    given = drop_repeats([pair for pair in pairs if pair[0] == "name"], own)
     name = _name(given.get("name", ""), "name", own)
     problems |= {f"pin.{number}.{key}": why for key, why in own.items()}
     return Pin(name or f"Scenario {number}", scenario)
 
 
 def tidy_name(text: str) -> str:
-    """On one line, without the control characters that files and headers cannot hold."""
+    """The text on one line, without the control characters that files and headers cannot hold."""
     kept = (each if each.isprintable() or each in _JOINERS else " " for each in text)
     return " ".join("".join(kept).split())
 

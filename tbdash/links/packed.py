@@ -1,4 +1,4 @@
-"""A long address in few characters, for a QR code. Nothing is stored: it holds the whole query."""
+"""A long query packed with zlib and base64, for a QR code. Nothing is stored on the server."""
 
 import base64
 import zlib
@@ -11,7 +11,7 @@ _PREFIX = "packed.1="
 _WORTH_PACKING = 300
 
 
-def shortened(address: str) -> str:
+def pack_address(address: str) -> str:
     """The address with its query packed, if that helps."""
     page, _, query = address.partition("#")[0].partition("?")
     token = base64.urlsafe_b64encode(zlib.compress(query.encode(), 9)).decode().rstrip("=")
@@ -20,8 +20,8 @@ def shortened(address: str) -> str:
     return packed if worthwhile else address
 
 
-def unpacked(query: str, longest: int) -> str:
-    """The query with its packed part spelled out. Keys that others added stay beside it."""
+def unpack_query(query: str, longest: int) -> str:
+    """The query with its packed part decompressed. Keys outside that part are kept."""
     parts = query.removeprefix("?").split("&")
     for place, part in enumerate(parts):
         if part.startswith(_PREFIX):

@@ -1,4 +1,4 @@
-"""One scenario as the keys and values of an address."""
+"""Serialising one scenario as the key-value pairs of a query string, and parsing them back."""
 
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -19,8 +19,8 @@ NONE = "none"
 NUMBERS = "numbers"
 
 
-def spell(scenario: Scenario) -> Iterator[tuple[str, str]]:
-    """The model and preset, then whatever differs from them."""
+def scenario_pairs(scenario: Scenario) -> Iterator[tuple[str, str]]:
+    """The pairs for the model and the preset, then for each value that differs from theirs."""
     model, in_full = scenario.model, not is_frozen(scenario)
     base = linked_defaults(model, scenario.preset)
     yield "model", model.id
@@ -43,10 +43,10 @@ def spell(scenario: Scenario) -> Iterator[tuple[str, str]]:
         yield from (("change", str(change)) for change in scenario.changes or [NONE])
 
 
-def read(pairs: Pairs) -> tuple[Scenario, Problems]:
+def parse_scenario(pairs: Pairs) -> tuple[Scenario, Problems]:
     """The scenario made of every pair that can be used, and why each other key was left out."""
     problems: Problems = {}
-    given = first_of_each([pair for pair in pairs if pair[0] != "change"], problems)
+    given = drop_repeats([pair for pair in pairs if pair[0] != "change"], problems)
     scenario = _base(given, problems)
     changes = [text for key, text in pairs if key == "change"]
     # The given changes replace the preset's, and must not stand in the way of a new calendar.
@@ -70,7 +70,7 @@ def read(pairs: Pairs) -> tuple[Scenario, Problems]:
     return _apply(scenario, edits, problems), problems
 
 
-def first_of_each(pairs: Pairs, problems: Problems) -> dict[str, str]:
+def drop_repeats(pairs: Pairs, problems: Problems) -> dict[str, str]:
     given: dict[str, str] = {}
     for key, text in pairs:
         if key in given:
@@ -107,7 +107,7 @@ def _apply_together(
     prefix: str,
     problems: Problems,
 ) -> Scenario:
-    """Values may be valid only together, as b1 and d are; failing that, keep those that fit."""
+    """Apply all at once, as b1 and d may be valid only together; if that fails, one by one."""
     try:
         return edit(texts, scenario)
     except InputError:

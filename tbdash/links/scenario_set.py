@@ -43,7 +43,7 @@ def scenario_set(link: Link) -> ScenarioSet:
 def automatic_name(
     scenario: Scenario, link: Link | None = None, *, with_model: bool = False
 ) -> str:
-    """Where the link's baseline is a pin, such as a country, a name can start from it."""
+    """A name made of what differs from the preset, or from the link's baseline pin."""
     pin = link.pinned_baseline if link else None
     origin = (pin.name, pin.scenario) if pin else None
     prefix = f"{scenario.model.id}: " if with_model else ""

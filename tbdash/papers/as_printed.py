@@ -9,12 +9,12 @@ from tbdash.analysis.simulation import DEFAULT_POINTS, MAX_POINTS, simulate, sta
 from tbdash.numerals import Array, whole_within
 from tbdash.papers.catalog import all_papers
 from tbdash.papers.forms import POPULATION, Form, form_in, printed_forms
-from tbdash.papers.integrate import follow
+from tbdash.papers.integrate import integrate_printed
 from tbdash.scenario import Period, Scenario
 from tbdash.solver.cache import cached
 from tbdash.solver.trajectory import PER, values_in_force
 
-_NOTHING = -1
+_NO_STOP = -1
 
 
 @dataclass(frozen=True)
@@ -61,13 +61,13 @@ def run_forms(
     counts = np.array([named[name] for name in general.states])
 
     def compute() -> tuple[Array, ...]:
-        path = follow(forms, counts, periods, times)
-        return path.time, path.rows, np.array(_NOTHING if path.culprit is None else path.culprit)
+        time, rows, stopped_by = integrate_printed(forms, counts, periods, times)
+        return time, rows, np.array(_NO_STOP if stopped_by is None else stopped_by)
 
     inputs = ("printed", general.printed, counts.tolist(), tuple(periods), len(times))
-    time, rows, culprit = cached(general.model, inputs, compute)
+    time, rows, stopped_by = cached(general.model, inputs, compute)
     states, totals = rows[: len(counts)], rows[len(counts) :]
-    *flows, population = general.readings(states, values_in_force(periods, time))
+    *flows, population = general.outputs(states, values_in_force(periods, time))
     outputs = dict(zip(general.printed.outputs, flows, strict=True))
     reached = [periods[0], *(period for period in periods if period.begin <= time[-1])]
     return PrintedRun(
@@ -79,7 +79,7 @@ def run_forms(
         },
         dict(zip(general.printed.outputs, totals, strict=True)),
         tuple(dict.fromkeys(form_in(forms, period) for period in reached)),
-        None if culprit == _NOTHING else _stop(float(time[-1]), general.states[int(culprit)]),
+        None if stopped_by == _NO_STOP else _stop(float(time[-1]), general.states[int(stopped_by)]),
     )
 
 

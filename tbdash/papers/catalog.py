@@ -1,4 +1,4 @@
-"""The papers there are. Each has the id of the model that it gave."""
+"""The shipped papers, each under the id of the model that comes from it."""
 
 from functools import cache
 from pathlib import Path

@@ -11,7 +11,7 @@ from tbdash.errors import TbdashError
 from tbdash.models.model import Model
 from tbdash.scenario import Scenario
 
-Outcome = Literal["holds", "conditional", "not-reproduced"]
+ClaimStatus = Literal["holds", "conditional", "not-reproduced"]
 # From the model at its defaults to a scenario that shows something.
 Example = Callable[[Scenario], Scenario]
 
@@ -27,9 +27,9 @@ class Finding(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Claim:
-    """Only `test` decides the outcome; `condition` is shown if its findings are mixed.
+    """A statement in a paper. `test` tries it on a scenario; `condition` explains mixed results.
 
-    `graph` is the one on the paper's page that shows the matter, and `view` what it needs set.
+    `graph` is the id of the graph that illustrates it, and `view` the view settings for that.
     """
 
     id: str
@@ -58,7 +58,7 @@ class Check:
     examples: tuple[Trial, ...]
 
     @property
-    def outcome(self) -> Outcome:
+    def outcome(self) -> ClaimStatus:
         answers = {trial.finding.agrees for trial in (self.here, *self.examples)}
         if True not in answers:
             return "not-reproduced"
@@ -66,7 +66,7 @@ class Check:
 
 
 def check_claims(claims: Sequence[Claim], scenario: Scenario) -> list[Check]:
-    """The papers' parameters are constant, so the values in force at the horizon are used."""
+    """Try each claim at the scenario's final values, as the papers' parameters are constant."""
     steady = held_constant(scenario)
     return [
         Check(claim, _trial(claim, YOUR_VALUES, steady), _examples(claim, scenario.model))

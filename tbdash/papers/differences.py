@@ -1,4 +1,4 @@
-"""Printed equations beside the consistent ones. The terms that differ are found, not listed."""
+"""Printed equations beside the consistent ones. SymPy finds the terms that differ."""
 
 import ast
 from collections.abc import Iterator, Mapping

@@ -1,4 +1,4 @@
-"""What a paper's page draws, described without any of the page."""
+"""The figures and tables of a paper's page, declared apart from the web layer."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -26,7 +26,7 @@ class Knob(NamedTuple):
 
 
 class Drawing(NamedTuple):
-    """`table` is a header followed by rows."""
+    """What an exhibit shows. `meaning` is its caption; `table` is a header followed by rows."""
 
     meaning: str
     figure: Figure | None = None
@@ -36,7 +36,7 @@ class Drawing(NamedTuple):
 
 @dataclass(frozen=True)
 class Exhibit:
-    """`note` says what the paper has in this place, and where values of ours stand in."""
+    """A figure or table. `note` says what the paper shows there, and which values are ours."""
 
     id: str
     title: str

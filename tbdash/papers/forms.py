@@ -46,32 +46,32 @@ class Form:
         """The states that change in proportion to themselves, and so never reach zero."""
         return [
             index
-            for index, change in enumerate(self._changes)
+            for index, change in enumerate(self._rhs)
             if sympy.expand(change).xreplace({self._symbols[index]: sympy.S.Zero}) == 0
         ]
 
     @cached_property
-    def change(self) -> Kernel:
-        return self._kernel(self._changes)
+    def derivative(self) -> Kernel:
+        return self._kernel(self._rhs)
 
     @cached_property
-    def slopes(self) -> Kernel:
+    def solver_derivative(self) -> Kernel:
         """Each state's rate of change (its logarithm's, if proportional), then each output."""
         slopes = [
             sympy.expand(change / self._symbols[index]) if index in self.proportional else change
-            for index, change in enumerate(self._changes)
+            for index, change in enumerate(self._rhs)
         ]
         return self._kernel([*slopes, *map(self._read, self.printed.outputs.values())])
 
     @cached_property
-    def readings(self) -> Kernel:
+    def outputs(self) -> Kernel:
         """Each output, then the population."""
         texts = [*self.printed.outputs.values(), self.printed.population]
         return self._kernel(list(map(self._read, texts)))
 
     @cached_property
     def jacobian(self) -> Kernel:
-        return self._kernel([each.diff(state) for each in self._changes for state in self._symbols])
+        return self._kernel([each.diff(state) for each in self._rhs for state in self._symbols])
 
     @cached_property
     def _symbols(self) -> tuple[Expr, ...]:
@@ -89,7 +89,7 @@ class Form:
         return _with_definitions(names, self.printed.definitions)
 
     @cached_property
-    def _changes(self) -> list[Expr]:
+    def _rhs(self) -> list[Expr]:
         return list(map(self._read, self.equations.values()))
 
     def _read(self, text: str) -> Expr:

@@ -1,4 +1,4 @@
-"""Following printed equations for as long as they describe a population.
+"""Integrating printed equations with LSODA, until a state goes negative.
 
 A consistent model cannot leave the positive numbers, and its solver relies on that. A printed
 one can, so this solver watches every step for a state that crosses zero.
@@ -29,12 +29,12 @@ _VANISHED_SHARE = 1e-9
 _LARGEST_LOG = 300
 
 
-class Path(NamedTuple):
-    """`rows` are the states, then the outputs' running totals. `culprit` is what stopped it."""
+class Solution(NamedTuple):
+    """`rows`: the states, then the outputs' totals. `stopped_by`: the state that hit zero."""
 
     time: Array
     rows: Array
-    culprit: int | None
+    stopped_by: int | None
 
 
 class _Step(NamedTuple):
@@ -44,8 +44,10 @@ class _Step(NamedTuple):
     last: Array
 
 
-def follow(forms: Sequence[Form], start: Array, periods: Sequence[Period], times: Array) -> Path:
-    """The path at ascending `times`. If it stops early, its last column is at the stop."""
+def integrate_printed(
+    forms: Sequence[Form], start: Array, periods: Sequence[Period], times: Array
+) -> Solution:
+    """The solution at ascending `times`. If it stops early, its last column is at the stop."""
     size, logged = len(start), forms[0].proportional
     first = np.append(start, np.zeros(len(forms[0].printed.outputs)))
     scale = float(start.max()) or 1.0
@@ -55,7 +57,7 @@ def follow(forms: Sequence[Form], start: Array, periods: Sequence[Period], times
     floors[logged] = -np.inf
     if POPULATION in forms[0].states:
         floors[forms[0].states.index(POPULATION)] = _VANISHED_SHARE * scale
-    columns, done, steps, culprit = [state[:, None]], 1, 0, None
+    columns, done, steps, stopped_by = [state[:, None]], 1, 0, None
     for period in periods:
         form, offsets = form_in(forms, period), times - period.begin
         for step in _steps(form, state, period, scale):
@@ -64,32 +66,32 @@ def follow(forms: Sequence[Form], start: Array, periods: Sequence[Period], times
                     f"as printed, the run needs more than the limit of {MAX_STEPS:,} steps; "
                     f"{ADVICE}"
                 )
-            end, culprit = _first_crossing(form, period, step, floors)
-            reached = int(np.searchsorted(offsets, end, "right" if culprit is None else "left"))
+            end, stopped_by = _first_crossing(form, period, step, floors)
+            reached = int(np.searchsorted(offsets, end, "right" if stopped_by is None else "left"))
             if reached > done:
                 columns.append(step.at(offsets[done:reached]))
                 done = reached
             state = step.last
-            if culprit is not None:
+            if stopped_by is not None:
                 state = step.at(end)
-                state[culprit] = floors[culprit]
+                state[stopped_by] = floors[stopped_by]
                 times = np.unique(np.append(times[:done], period.begin + end))
                 break
-        if culprit is not None:
+        if stopped_by is not None:
             break
     rows = np.hstack([*columns, np.repeat(state[:, None], len(times) - done, axis=1)])
     rows[logged] = np.exp(rows[logged])
     rows[:, 0] = first
-    return Path(times, np.maximum(rows, 0.0), culprit)
+    return Solution(times, np.maximum(rows, 0.0), stopped_by)
 
 
 def _steps(form: Form, state: Array, period: Period, scale: float) -> Iterator[_Step]:
     size, span = len(form.states), period.end - period.begin
-    slopes = bound_over(form.slopes, period)
+    derivative = bound_over(form.solver_derivative, period)
     atol = scale * np.repeat([_ABSOLUTE_SHARE, _TOTALS_SHARE], [size, len(state) - size])
     atol[form.proportional] = _TOLERANCE
     solver = LSODA(
-        lambda time, now: slopes(time)(_counts(form, now)),
+        lambda time, now: derivative(time)(_counts(form, now)),
         0.0,
         state,
         span,
@@ -131,6 +133,6 @@ def _first_crossing(
         # Rounding can take a dying state just below zero. Only a real loss goes on from there.
         counts = np.maximum(_counts(form, step.at(time)), np.maximum(floors, 0)).tolist()
         counts[index] = float(floors[index])
-        if bound_over(form.change, period)(step.end)(counts)[index] < 0:
+        if bound_over(form.derivative, period)(step.end)(counts)[index] < 0:
             crossings.append((time, index))
     return min(crossings) if crossings else (step.end, None)

@@ -13,7 +13,7 @@ from pydantic import BaseModel, Field, ValidationError
 from tbdash.analysis.simulation import start_state
 from tbdash.errors import InputError, TbdashError, unknown
 from tbdash.export.sketch import sketches
-from tbdash.links.link import read_link, spelled_out, write_link
+from tbdash.links.link import expand_query, read_link, write_link
 from tbdash.solver import cache
 from tbdash.web import site
 from tbdash.web.callbacks.live import live_content
@@ -88,7 +88,7 @@ def page_context(request: Request) -> tuple[Page, PageContext]:
     except InputError as error:
         (page, rest), lost = site.find_page(""), {"the page": str(error)}
     try:
-        link, problems = read_link(page.adapt_query(rest, spelled_out(request.query)))
+        link, problems = read_link(page.adapt_query(rest, expand_query(request.query)))
     except InputError as error:
         link, problems = read_link(page.adapt_query(rest, ""))[0], {"the link": str(error)}
     problems |= lost
@@ -135,7 +135,7 @@ def _render(request: Request) -> _Rendered:
         main, context.figures = str(parts.warning(failure)), {}
         # A page that fails must still be open to edits, key by key.
         with suppress(InputError):
-            query = spelled_out(query)
+            query = expand_query(query)
     regions: dict[str, Node] = {
         **site.regions_around(page.path),
         "controls": page.controls(context) if page.controls else None,

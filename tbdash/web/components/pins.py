@@ -6,7 +6,7 @@ from htpy import Node, a, button, div, li, span, ul
 
 from tbdash.figures.overlay import scenario_look
 from tbdash.links.link import MAX_PINS, Link
-from tbdash.links.query import spell
+from tbdash.links.query import scenario_pairs
 from tbdash.links.scenario_set import ScenarioSet, automatic_name, unused_name
 from tbdash.scenario import Scenario
 from tbdash.web.components.fields import action, text_box
@@ -74,6 +74,6 @@ def _new_name(link: Link) -> str:
 
 def _keys(scenario: Scenario, prefix: str = "") -> dict[str, list[str]]:
     keys: dict[str, list[str]] = {}
-    for key, text in spell(scenario):
+    for key, text in scenario_pairs(scenario):
         keys.setdefault(prefix + key, []).append(text)
     return keys

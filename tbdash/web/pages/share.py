@@ -7,7 +7,7 @@ from flask import Blueprint, Response, request
 
 from tbdash.errors import InputError
 from tbdash.links.link import MAX_LENGTH
-from tbdash.links.packed import shortened
+from tbdash.links.packed import pack_address
 
 # About all that the largest QR code holds.
 _MOST_BYTES = 2900
@@ -19,7 +19,7 @@ blueprint = Blueprint("share", __name__)
 @blueprint.post("/qr.svg")
 def qr_code() -> Response:
     given = request.get_data(as_text=True)
-    address = shortened(given).encode() if len(given) <= _LONGEST_ADDRESS else b""
+    address = pack_address(given).encode() if len(given) <= _LONGEST_ADDRESS else b""
     if not 0 < len(address) <= _MOST_BYTES:
         raise InputError(
             f"a QR code holds an address of up to {_MOST_BYTES:,} characters once packed; "

@@ -10,12 +10,12 @@ from hypothesis import strategies as st
 import tbdash
 from tbdash import InputError, Scenario
 from tbdash.links.link import read_link
-from tbdash.links.packed import shortened
+from tbdash.links.packed import pack_address
 from tbdash.web.callbacks.update import Request, page_context, update_page
 
 CHANGES = [f"{year}:k1={1 + year / 7}" for year in range(1, 30)]
 SCENARIO = Scenario.of("svitr").but({"area": 3}, changes=CHANGES)
-PACKED = shortened(tbdash.to_link(SCENARIO))
+PACKED = pack_address(tbdash.to_link(SCENARIO))
 
 
 def packed(content):
@@ -30,7 +30,7 @@ def test_a_long_link_shrinks_and_means_the_same_even_with_a_trackers_key():
 def test_a_short_link_stays_readable_and_none_is_packed_twice():
     short = tbdash.to_link(Scenario.of("svitr"))
     padded = f"{PACKED}&name={'a' * 900}"
-    assert (shortened(short), shortened(padded)) == (short, padded)
+    assert (pack_address(short), pack_address(padded)) == (short, padded)
 
 
 def test_a_papers_page_reads_the_model_inside():

@@ -50,7 +50,7 @@ def _two_eigenvalues(scenario: Scenario) -> Finding:
 
 def _is_equilibrium(scenario: Scenario) -> Finding:
     state = _equilibrium(scenario)
-    change = printed_forms(scenario.model)[-1].change(state, scenario.values)
+    change = printed_forms(scenario.model)[-1].derivative(state, scenario.values)
     at_rest = bool(np.abs(change).max() < 1e-12)
     return Finding(
         at_rest,

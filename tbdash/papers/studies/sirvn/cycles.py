@@ -21,7 +21,7 @@ def without_and_with(scenario: Scenario) -> tuple[Scenario, Scenario]:
 
 
 def peak_years(scenario: Scenario) -> Array:
-    """I peaks as the effective reproduction number falls through 1, however brief the peak."""
+    """The peaks of I, found where the effective reproduction number falls through 1."""
     run = simulate_at(scenario.but(years=WATCHED_YEARS), scenario.begin + _TIMES)
     if not run.compartments["I"][0]:
         return np.empty(0)

@@ -32,7 +32,7 @@ def sub_models(scenario: Scenario) -> dict[str, Scenario]:
 
 
 def critical_area(scenario: Scenario) -> float:
-    """Where the next-generation matrix's R0 is 1."""
+    """The area at which the next-generation matrix's R0 is 1."""
     return analysis_of(scenario).indicators["critical_area"]
 
 

@@ -108,7 +108,8 @@ def _disease_free_state(scenario: Scenario) -> Finding:
     theirs, model = by_the_paper(scenario), scenario.model
     analysis = analysis_of(scenario)
     state = [theirs["free_S"], theirs["free_V"], 0, 0, 0]
-    printed = printed_forms(model)[-1].change(state, scenario.values)[model.compartment_index("I")]
+    rates = printed_forms(model)[-1].derivative(state, scenario.values)
+    printed = rates[model.compartment_index("I")]
     aside = f"In equation 2.1 as printed, I changes there by {readable(printed)} people a year."
     if analysis.imports:
         return Finding(False, f"Imported cases keep arriving, so no state is free of TB. {aside}")

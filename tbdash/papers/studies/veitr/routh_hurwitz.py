@@ -40,7 +40,7 @@ def endemic_state(scenario: Scenario) -> Equilibrium | None:
 
 
 def cubics(scenario: Scenario, endemic: Equilibrium) -> tuple[Cubic, Cubic]:
-    """From the model's Jacobian, and from the paper's formulas."""
+    """The cubic from the model's Jacobian, and the one from the paper's formulas."""
     model, size = scenario.model, len(endemic.state)
     coupled = [model.compartment_index(name) for name in _COUPLED]
     jacobian = model.jacobian(endemic.state.values(), scenario.values).reshape(size, size)

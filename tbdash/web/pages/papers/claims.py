@@ -5,12 +5,12 @@ from collections.abc import Sequence
 
 from htpy import Node, a, div, h3, li, ol, p, span, strong, ul
 
-from tbdash.papers.claims import Check, Outcome, Trial
+from tbdash.papers.claims import Check, ClaimStatus, Trial
 from tbdash.web.components import parts
 from tbdash.web.context import PageContext
 
 # The signs repeat what the colours say.
-_OUTCOMES: dict[Outcome, tuple[str, str]] = {
+_OUTCOMES: dict[ClaimStatus, tuple[str, str]] = {
     "holds": ("✓", "Holds"),
     "conditional": ("±", "Holds under a condition"),
     "not-reproduced": ("×", "Not reproduced"),
@@ -39,7 +39,7 @@ def claims_card(context: PageContext, checks: Sequence[Check]) -> Node:
     )
 
 
-def _badge(outcome: Outcome, count: str = "") -> Node:
+def _badge(outcome: ClaimStatus, count: str = "") -> Node:
     sign, words = _OUTCOMES[outcome]
     return span(".outcome", data_outcome=outcome)[span(aria_hidden="true")[sign, " "], words, count]
 
