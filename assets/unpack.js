@@ -15,7 +15,7 @@ export function unpack(packed, known = new Map()) {
   const revive = (value) => {
     if (value === null || typeof value !== "object") return value;
     const digest = value.$array;
-    if (digest) return known.get(digest) ?? known.set(digest, earlier.get(digest) ?? decode(arrays[digest])).get(digest);
+    if (digest in arrays || earlier.has(digest)) return known.get(digest) ?? known.set(digest, earlier.get(digest) ?? decode(arrays[digest])).get(digest);
     for (const key of Object.keys(value)) value[key] = revive(value[key]);
     return value;
   };

@@ -58,6 +58,11 @@ def test_a_faulty_link_opens_the_rest_and_names_what_was_left_out(dashboard):
     assert dashboard.open("?fbclid=abc").page.get_by_test_id("notice").count() == 0
 
 
+def test_a_key_that_looks_like_a_packed_array_is_left_out_like_any_other(dashboard):
+    assert "$array" in dashboard.open("?area=700&$array=1").text("notice")
+    assert dashboard.query["area"] == "700"
+
+
 def test_a_link_that_cannot_be_solved_says_why_and_can_be_mended(dashboard):
     assert "R0 is undefined" in dashboard.open("?model=svitr&mu=0").text("verdict")
     assert "TB cases" in dashboard.traces("trajectories")

@@ -50,7 +50,8 @@ class Packed:
         """The content again, with arrays as precise as the browser gets them."""
 
         def revive(value: dict[str, Any]) -> Any:
-            if "$array" not in value:
+            # A link may have a key called "$array", which then stands among its problems.
+            if value.get("$array") not in self._arrays:
                 return value
             width, raw = self._arrays[value["$array"]]
             return np.frombuffer(raw, f"<f{width}")
