@@ -30,6 +30,8 @@ class PageContext:
     figures: dict[str, Figure] = field(default_factory=dict)
     # For scripts in `assets/widgets`, as `reply.data`. It may hold NumPy arrays.
     data: dict[str, Any] = field(default_factory=dict)
+    # The lines under the title of a saved graph.
+    caption: tuple[str, ...] | None = None
 
     @property
     def scenario(self) -> Scenario:

@@ -99,14 +99,14 @@ def caption_pictures(context: PageContext, *lines: str) -> None:
 
     Without it they describe the scenario on the sliders.
     """
-    context.data["caption"] = lines
+    context.caption = lines
 
 
 def _send(context: PageContext, graph_id: str, figure: Figure) -> None:
-    if "caption" not in context.data:
+    if context.caption is None:
         caption_pictures(context, scenario_caption(context.scenario))
     # In the figure, as a job's result stays on the page after the sliders have moved on.
-    meta = figure["layout"].get("meta", {}) | {"caption": context.data["caption"]}
+    meta = figure["layout"].get("meta", {}) | {"caption": context.caption}
     context.figures[graph_id] = figure | {"layout": figure["layout"] | {"meta": meta}}
 
 
