@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, Literal
 
 from tbdash.analysis.simulation import DEFAULT_POINTS, simulate
-from tbdash.analysis.stability import Analysis, analyse_scenario
+from tbdash.analysis.stability import Analysis, analyse_scenario, model_warnings
 from tbdash.changes import Change
 from tbdash.errors import InputError, ModelError
 from tbdash.models import catalog
@@ -56,7 +56,7 @@ def run(
     Returns:
         A table indexed by time, in years. It has a column for each compartment, one for each of the
         model's outputs per year (`incidence`, `deaths`, `notifications`), and each output per
-        100,000 people, as in `incidence_rate`.
+        100,000 people, as in `incidence_rate`. Doubts are in `attrs["warnings"]`.
 
     Raises:
         InputError: A name or a value cannot be used.
@@ -64,9 +64,11 @@ def run(
     """
     scenario = as_scenario(model, parameters).but(start=start, years=years, changes=changes)
     trajectory = simulate(scenario, points)
-    return data_frame(
+    frame = data_frame(
         {"time": trajectory.time, **trajectory.compartments, **trajectory.outputs}, "time"
     )
+    frame.attrs["warnings"] = model_warnings(scenario.model)
+    return frame
 
 
 def analyse(model: str | Scenario, parameters: Parameters | None = None) -> Analysis:

@@ -13,7 +13,7 @@ from tbdash.analysis.uncertainty.ensemble import Members, simulate_members
 from tbdash.analysis.uncertainty.sampling import DEFAULT_SEED, Vary
 from tbdash.analysis.uncertainty.sensitivity import (
     DEFAULT_SAMPLES,
-    Spread,
+    PercentileSeries,
     global_sensitivity,
     percentiles,
     uncertainty_bands,
@@ -210,7 +210,7 @@ def run_community(
     points: int = stochastic_runs.POINTS,
     progress: Progress = silently,
     most_work: int = stochastic_runs.MAX_WORK,
-) -> tuple[stochastic_runs.StochasticEnsemble, Spread]:
+) -> tuple[stochastic_runs.StochasticEnsemble, PercentileSeries]:
     """The runs that `stochastic` tabulates, and their percentiles. `most_work` is in events."""
     people = stochastic_runs.community(scenario, population, cases)
     found = stochastic_runs.run_stochastic(people, runs, method, seed, points, progress, most_work)
@@ -253,7 +253,7 @@ def _wide(time: Array, series: Mapping[str, Array], level: str) -> "pd.DataFrame
     return pd.DataFrame(values, pd.Index(time, name="time"), columns, copy=False)
 
 
-def _percentile_frame(time: Array, spread: Spread) -> "pd.DataFrame":
+def _percentile_frame(time: Array, spread: PercentileSeries) -> "pd.DataFrame":
     frame = data_frame(
         {(name, key): values for name, each in spread.items() for key, values in each.items()}
     )

@@ -19,7 +19,7 @@ def bifurcation_figure(
     found: Bifurcation, analysis: Analysis, measure: str, *, log: bool = False
 ) -> Figure:
     """`analysis` is that of the scenario itself, whose steady states are marked."""
-    control, label = found.lever, measure_labels(found.lever.model)[measure]
+    control, label = found.control, measure_labels(found.control.model)[measure]
     branches = sorted(found.branches, key=lambda branch: (branch.kind, not branch.stable))
     traces = [_branch(branch, measure) for branch in branches]
     if len(found.fold_values):
@@ -50,7 +50,7 @@ def _branch(branch: Branch, measure: str) -> Trace:
 
 
 def _own_states(found: Bifurcation, analysis: Analysis, measure: str) -> Iterator[Trace]:
-    control = found.lever
+    control = found.control
     for stable, name, symbol in ((True, "stable", "circle"), (False, "unstable", "circle-open")):
         states = [
             list(each.state.values()) for each in analysis.equilibria if each.stable == stable
@@ -72,5 +72,5 @@ def _shapes(found: Bifurcation) -> Iterator[dict[str, Any]]:
             line = style.guide(x=value, label="R0 = 1")
             line["label"] |= {"xanchor": "right", "yanchor": "bottom"}
             yield line
-    if low <= found.lever.current <= high:
-        yield style.guide(x=found.lever.current) | {"line": {"color": style.INK, "width": 0.75}}
+    if low <= found.control.current <= high:
+        yield style.guide(x=found.control.current) | {"line": {"color": style.INK, "width": 0.75}}

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from tbdash.analysis.uncertainty.quantities import infectious_states
-from tbdash.analysis.uncertainty.sensitivity import Spread
+from tbdash.analysis.uncertainty.sensitivity import PercentileSeries
 from tbdash.analysis.uncertainty.stochastic_runs import StochasticEnsemble
 from tbdash.figures import style
 from tbdash.figures.style import COLOURS, Figure, Trace
@@ -17,7 +17,7 @@ _RUNS_DRAWN = 12
 
 
 def output_bands_figure(
-    scenario: Scenario, time: Array, spread: Spread, own: Mapping[str, Array]
+    scenario: Scenario, time: Array, spread: PercentileSeries, own: Mapping[str, Array]
 ) -> Figure:
     """The first output is shown, and the legend brings in the others."""
     traces = []
@@ -29,7 +29,7 @@ def output_bands_figure(
 
 
 def compartment_bands_figure(
-    scenario: Scenario, time: Array, spread: Spread, own: Mapping[str, Array], amount: str
+    scenario: Scenario, time: Array, spread: PercentileSeries, own: Mapping[str, Array], amount: str
 ) -> Figure:
     """The infectious are shown, and the legend brings in the others."""
     model, traces = scenario.model, []
@@ -41,7 +41,7 @@ def compartment_bands_figure(
     return _over_time(scenario, traces, amount)
 
 
-def runs_figure(ensemble: StochasticEnsemble, spread: Spread) -> Figure:
+def runs_figure(ensemble: StochasticEnsemble, spread: PercentileSeries) -> Figure:
     """The infected: a few single runs, the fan of all of them, and the equations' curve."""
     time, counts = ensemble.time, ensemble.series["all_infected"]
     thin = {"line": {"color": style.MUTED, "width": 0.75}, "opacity": 0.5, "hoverinfo": "skip"}

@@ -17,7 +17,7 @@ _BELOW, _LEVEL, _ABOVE = "#52bba0", "#f7f4ee", ("#f6c27a", "#e2672a")
 
 
 def map_figure(found: ParameterMap) -> Figure:
-    across, up = found.levers
+    across, up = found.controls
     spans = [(float(each[0]), float(each[-1])) for each in (found.x, found.y)]
     traces = [_colours(found)]
     if found.bistable.any():
@@ -27,7 +27,7 @@ def map_figure(found: ParameterMap) -> Figure:
     here = points([across.current], [up.current], "This scenario", "circle", hoverinfo="skip")
     here["marker"] |= {"color": "#ffffff", "line": {"color": _LINE, "width": 3}}
     inside = all(
-        low <= each.current <= high for each, (low, high) in zip(found.levers, spans, strict=True)
+        low <= each.current <= high for each, (low, high) in zip(found.controls, spans, strict=True)
     )
     return style.figure(
         [*traces, here] if inside else traces,
@@ -41,7 +41,7 @@ def map_figure(found: ParameterMap) -> Figure:
 
 
 def _colours(found: ParameterMap) -> Trace:
-    model = found.levers[0].model
+    model = found.controls[0].model
     grid = found.r0 if found.burden is None else found.burden
     label = "R0" if found.burden is None else measure_labels(model)[burden_name(model)]
     # A corner of extreme values must not wash out the rest.

@@ -1,4 +1,4 @@
-"""Every steady state along one lever, in branches that are stable or unstable throughout."""
+"""Every steady state along one parameter, in branches that are stable or unstable throughout."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -29,7 +29,7 @@ _FAR = 10
 
 @dataclass(frozen=True, eq=False)
 class Branch:
-    """The lever's values in their order along the branch, and R0 and each measure at them."""
+    """The parameter's values in their order along the branch, and R0 and each measure at them."""
 
     kind: Kind
     stable: bool
@@ -45,7 +45,7 @@ class Branch:
 class Bifurcation:
     """`threshold` is for the whole valid range; the rest is for `span`."""
 
-    lever: ControlParameter
+    control: ControlParameter
     span: Span
     threshold: Threshold
     branches: list[Branch]
@@ -55,8 +55,8 @@ class Bifurcation:
     @cached_property
     def bistable(self) -> list[Span]:
         """The ranges in which the outcome depends on the start."""
-        model, ranges = self.lever.model, list[Span]()
-        start = self.lever.scenario.nominal_start
+        model, ranges = self.control.model, list[Span]()
+        start = self.control.scenario.nominal_start
         ends = [end for each in self.branches for end in (each.values.min(), each.values.max())]
         for low, high in pairwise(sorted(set(map(float, ends)))):
             middle = (low + high) / 2
@@ -64,7 +64,7 @@ class Bifurcation:
                 high - low > 1e-6 * abs(high)
                 and any(each.stable and each.covers(middle) for each in self.branches)
                 and sum(each.covers(middle) for each in self.branches) > 1
-                and analyse_values(model, self.lever.set_to(middle), start).verdict == "bistable"
+                and analyse_values(model, self.control.set_to(middle), start).verdict == "bistable"
             ):
                 joined = ranges and low - ranges[-1][1] <= 1e-5 * abs(low)
                 ranges.append((ranges.pop()[0] if joined else low, high))
@@ -78,7 +78,7 @@ class Bifurcation:
                 "kind": np.full(len(each.values), each.kind),
                 "stable": np.full(len(each.values), each.stable),
                 "fold": np.isin(each.values, self.fold_values),
-                self.lever.name: each.values,
+                self.control.name: each.values,
                 "r0": each.r0,
                 **each.measures,
             }
@@ -88,7 +88,7 @@ class Bifurcation:
 
     def to_dict(self) -> dict[str, Any]:
         return {
-            "parameter": self.lever.name,
+            "parameter": self.control.name,
             "range": self.span,
             **self.threshold.to_dict(),
             "bistable": self.bistable,
@@ -98,41 +98,41 @@ class Bifurcation:
 
 def find_bifurcation(scenario: Scenario, name: str, span: Range | None = None) -> Bifurcation:
     model = scenario.model
-    lever, threshold = ControlParameter(scenario, name), find_threshold(scenario, name)
-    low, high = lever.checked(span, window_for(lever, threshold))
-    low, high = max(low, lever.valid[0]), min(high, lever.valid[1])
+    control, threshold = ControlParameter(scenario, name), find_threshold(scenario, name)
+    low, high = control.checked(span, window_for(control, threshold))
+    low, high = max(low, control.valid[0]), min(high, control.valid[1])
     if low >= high:
         raise InputError(
-            f"at the other values, {name} must be from {exact(lever.valid[0])} to "
-            f"{exact(lever.valid[1])}"
+            f"at the other values, {name} must be from {exact(control.valid[0])} to "
+            f"{exact(control.valid[1])}"
         )
-    even = lever.across((low, high), _POINTS)
+    even = control.across((low, high), _POINTS)
     # A model is often undefined at the very end of a range, so get close to each.
     ends = [low + (even[1] - low) / 100, high - (high - even[-2]) / 100]
-    inside = [each for each in (lever.current, *threshold.crossings) if low < each < high]
+    inside = [each for each in (control.current, *threshold.crossings) if low < each < high]
     grid, sweep = distinct(np.concatenate([even, ends, inside])), Sweep(scenario)
-    curves = endemic_curves(lever, grid)
+    curves = endemic_curves(control, grid)
     branches = [
         *(
             branch
-            for curve in _disease_free_curves(sweep, lever, grid)
-            for branch in _branches(sweep, lever, curve, "disease-free")
+            for curve in _disease_free_curves(sweep, control, grid)
+            for branch in _branches(sweep, control, curve, "disease-free")
         ),
-        *(branch for curve in curves for branch in _branches(sweep, lever, curve, "endemic")),
+        *(branch for curve in curves for branch in _branches(sweep, control, curve, "endemic")),
     ]
     if not branches:
         raise SolveError(f"there is no steady state over this range of {name}")
     at = np.concatenate([[], *(curve.values[curve.is_fold] for curve in curves)])
     states = [np.empty((len(model.compartments), 0))]
     states += [curve.states[:, curve.is_fold] for curve in curves]
-    at_folds = measures(model, np.hstack(states), lever.set_to(at))
-    return Bifurcation(lever, (low, high), threshold, branches, at, at_folds)
+    at_folds = measures(model, np.hstack(states), control.set_to(at))
+    return Bifurcation(control, (low, high), threshold, branches, at, at_folds)
 
 
-def window_for(lever: ControlParameter, threshold: Threshold) -> Span:
+def window_for(control: ControlParameter, threshold: Threshold) -> Span:
     """The range to show unless another is asked for."""
-    low, high = lever.window()
-    return lever.window(
+    low, high = control.window()
+    return control.window(
         [
             each
             for each in (*threshold.crossings, *threshold.folds)
@@ -142,27 +142,27 @@ def window_for(lever: ControlParameter, threshold: Threshold) -> Span:
 
 
 def _disease_free_curves(
-    sweep: Sweep, lever: ControlParameter, grid: Array
+    sweep: Sweep, control: ControlParameter, grid: Array
 ) -> Iterator[EquilibriumCurve]:
-    states = sweep.disease_free(lever.set_to(grid))
-    exists = np.isfinite(states).all(axis=0) & ~sweep.has_imports(states, lever.set_to(grid))
+    states = sweep.disease_free(control.set_to(grid))
+    exists = np.isfinite(states).all(axis=0) & ~sweep.has_imports(states, control.set_to(grid))
     for piece in stretches(exists):
         yield EquilibriumCurve(grid[piece], states[:, piece], np.zeros(len(piece), bool))
 
 
 def _branches(
-    sweep: Sweep, lever: ControlParameter, curve: EquilibriumCurve, kind: Kind
+    sweep: Sweep, control: ControlParameter, curve: EquilibriumCurve, kind: Kind
 ) -> Iterator[Branch]:
     if len(curve.values) < 2:
         return
 
     def instability_at(points: Array) -> Array:
-        values = lever.set_to(points[0])
+        values = control.set_to(points[0])
         return sweep.instability(points[1:], values) if kind == "endemic" else sweep.r0(values) - 1
 
     points, instability = _with_changes_of_sign(curve, instability_at)
     at, states = points[0], points[1:]
-    values = lever.set_to(at)
+    values = control.set_to(at)
     r0, measured = sweep.r0(values), measures(sweep.model, states, values)
     # Each step goes by its clearer end, and one with no clear end by the steps beside it.
     steps = instability[:-1] + instability[1:]

@@ -1,7 +1,7 @@
 """Curves of endemic states for any number of forces, by pseudo-arclength continuation.
 
-A point is the logarithm of each occupied compartment, then the logit of the lever's place in its
-range: steps of one size then serve over many decades, and up to either end.
+A point is the logarithm of each occupied compartment, then the logit of the parameter's place in
+its range: steps of one size then serve over many decades, and up to either end.
 """
 
 from itertools import pairwise
@@ -23,21 +23,21 @@ _MOST_STEPS = 1200
 _LONGEST_STEP, _SHORTEST_STEP = 0.6, 1e-6
 # The cosine of the sharpest bend that one step may take.
 _SMOOTH = 0.99
-# A curve on which the lever has all but stopped is running into a state with fewer compartments.
+# Where the parameter has all but stopped, a curve is running into a state with fewer compartments.
 _STOPPED = 1e-7
 
 
-def continued_curves(lever: ControlParameter, grid: Array) -> list[EquilibriumCurve]:
+def continued_curves(control: ControlParameter, grid: Array) -> list[EquilibriumCurve]:
     """Every curve through the endemic states at some of the grid's values."""
     picked = np.linspace(1, len(grid) - 2, _SEARCHED_VALUES).astype(int)
-    searched = np.unique([*grid[picked], np.clip(lever.current, grid[1], grid[-2])])
-    owners, states = Sweep(lever.scenario).endemic(lever.set_to(searched))
+    searched = np.unique([*grid[picked], np.clip(control.current, grid[1], grid[-2])])
+    owners, states = Sweep(control.scenario).endemic(control.set_to(searched))
     paths: list[_Path] = []
     # The most infected go first, as they are furthest from where curves meet.
-    for index in np.argsort(-states[lever.model.infected].sum(axis=0) / states.sum(axis=0)):
+    for index in np.argsort(-states[control.model.infected].sum(axis=0) / states.sum(axis=0)):
         value, state = searched[owners[index]], states[:, index]
         if len(paths) < _MOST_CURVES and not any(path.passes(value, state) for path in paths):
-            paths.append(_Path(lever, grid, value, state))
+            paths.append(_Path(control, grid, value, state))
     with np.errstate(all="ignore"):
         return [path.curve() for path in paths]
 
@@ -45,10 +45,10 @@ def continued_curves(lever: ControlParameter, grid: Array) -> list[EquilibriumCu
 class _Path:
     """The curve through one state, followed both ways."""
 
-    def __init__(self, lever: ControlParameter, grid: Array, value: float, state: Array) -> None:
-        self._lever, self._grid, self._anchor = lever, grid, state
+    def __init__(self, control: ControlParameter, grid: Array, value: float, state: Array) -> None:
+        self._control, self._grid, self._anchor = control, grid, state
         self._occupied = state > 0
-        self._conserved = _conserved_totals(lever, value, state)
+        self._conserved = _conserved_totals(control, value, state)
         self._limits = self._place(grid[1]) - 4, self._place(grid[-2]) + 4
         start = self._point(value, state)
         with np.errstate(all="ignore"):
@@ -83,16 +83,16 @@ class _Path:
     def _unpacked(self, point: Array) -> tuple[Array, list[float]]:
         state = np.zeros(len(self._anchor))
         state[self._occupied] = np.exp(point[:-1])
-        return state, self._lever.set_to(float(self._value(point[-1])))
+        return state, self._control.set_to(float(self._value(point[-1])))
 
     def _equations(self, point: Array) -> tuple[Array, Array]:
         """Each compartment's growth rate, with conserved totals held, and its derivatives."""
-        model, rows = self._lever.model, self._occupied
+        model, rows = self._control.model, self._occupied
         state, values = self._unpacked(point)
         size, listed = len(state), state.tolist()
         try:
             here, ahead, behind = (
-                np.array(model.derivative.bind(self._lever.set_to(value))(listed)[:size])
+                np.array(model.derivative.bind(self._control.set_to(value))(listed)[:size])
                 for value in self._value(point[-1] + np.array([0, 1e-4, -1e-4])).tolist()
             )
             jacobian = np.reshape(model.jacobian.bind(values)(listed), (size, size))
@@ -118,7 +118,7 @@ class _Path:
             if not np.abs(point - guess).max() < _LONGEST_STEP:
                 return None
             if np.abs(step).max() < 1e-7:
-                balanced = _is_balanced(self._lever.model, *self._unpacked(point))
+                balanced = _is_balanced(self._control.model, *self._unpacked(point))
                 return (point, tangent / np.linalg.norm(tangent)) if balanced else None
         return None
 
@@ -165,14 +165,14 @@ class _Path:
         return level_with(furthest.x)
 
 
-def _conserved_totals(lever: ControlParameter, value: float, state: Array) -> Array:
+def _conserved_totals(control: ControlParameter, value: float, state: Array) -> Array:
     """The projection onto the totals of the closed groups."""
     solver, projection = (
-        Sweep(lever.scenario).solver(lever.set_to(value)),
+        Sweep(control.scenario).solver(control.set_to(value)),
         np.zeros(2 * state.shape),
     )
     for group in solver.groups:
-        if is_conserved(jacobians(lever.model, state, solver.values), group)[0]:
+        if is_conserved(jacobians(control.model, state, solver.values), group)[0]:
             projection[np.ix_(group, group)] = 1 / len(group)
     return projection
 

@@ -1,6 +1,6 @@
 """Curves of endemic states for a model with one force of infection.
 
-They are the zero contour of one function, the excess, over the lever and the risk of infection.
+They are the zero contour of one function, the excess, over the parameter and the risk of infection.
 A grid sees all of them, connected to the disease-free state or not.
 """
 
@@ -20,13 +20,13 @@ from tbdash.numerals import Array
 _CLIMBS = 14
 
 
-def contour_curves(lever: ControlParameter, grid: Array) -> list[EquilibriumCurve]:
-    """Every curve of endemic states over `grid`, the lever's values in ascending order.
+def contour_curves(control: ControlParameter, grid: Array) -> list[EquilibriumCurve]:
+    """Every curve of endemic states over `grid`, the parameter's values in ascending order.
 
     Marching squares finds the edges of the grid that a curve crosses, and a root finder the point.
     """
-    risks = _risks(lever)
-    lines = _crossed_edges(excess(_solver(lever, grid[:, None]), risks))
+    risks = _risks(control)
+    lines = _crossed_edges(excess(_solver(control, grid[:, None]), risks))
     if not lines:
         return []
     first, last = (np.array([grid[row], risks[column]]) for column, row in np.dstack(lines))
@@ -36,14 +36,14 @@ def contour_curves(lever: ControlParameter, grid: Array) -> list[EquilibriumCurv
 
     def excess_along(share: Array, edge: IndexArray) -> Array:
         value, risk = along(share, edge)
-        return excess(_solver(lever, value), risk)
+        return excess(_solver(control, value), risk)
 
     every = np.arange(first.shape[1])
     # Shares run from 1 to 2, so that the root finder's relative tolerance is an absolute one.
     ones = np.ones(len(every))
     points = along(roots_between(excess_along, ones, 2 * ones, every), every)
     chains = np.split(points, np.cumsum([line.shape[-1] for line in lines[:-1]], dtype=int), axis=1)
-    return [curve for chain in chains for curve in _curves(lever, grid, chain)]
+    return [curve for chain in chains for curve in _curves(control, grid, chain)]
 
 
 def _crossed_edges(heights: Array) -> list[IndexArray]:
@@ -60,42 +60,42 @@ def _crossed_edges(heights: Array) -> list[IndexArray]:
     return found
 
 
-def _solver(lever: ControlParameter, value: Array | float) -> SteadyStateSolver:
-    return SteadyStateSolver(lever.model, lever.set_to(value), lever.scenario.nominal_start)
+def _solver(control: ControlParameter, value: Array | float) -> SteadyStateSolver:
+    return SteadyStateSolver(control.model, control.set_to(value), control.scenario.nominal_start)
 
 
-def _risks(lever: ControlParameter) -> Array:
+def _risks(control: ControlParameter) -> Array:
     """With the turning points at the current values, which part two curves however close."""
-    fine = log_risks(lever.model, 100)
-    rise = np.diff(excess(_solver(lever, lever.current), fine))
+    fine = log_risks(control.model, 100)
+    rise = np.diff(excess(_solver(control, control.current), fine))
     turning = (rise[:-1] * rise[1:] < 0) & (np.abs(np.diff(rise)) > 1e-11)
-    return np.union1d(log_risks(lever.model, 8), fine[1:-1][turning])
+    return np.union1d(log_risks(control.model, 8), fine[1:-1][turning])
 
 
-def _curves(lever: ControlParameter, grid: Array, points: Array) -> Iterator[EquilibriumCurve]:
+def _curves(control: ControlParameter, grid: Array, points: Array) -> Iterator[EquilibriumCurve]:
     """One chain with its folds made exact, in the pieces where the population survives."""
     points = points[:, np.isfinite(points).all(axis=0)]
     is_fold = np.zeros(points.shape[1], bool)
     for index, heading in list(turns(points[0])):
-        if fold := _fold(lever, grid, points[0, index], points[1, index], heading):
+        if fold := _fold(control, grid, points[0, index], points[1, index], heading):
             points[:, index], is_fold[index] = fold, True
-    solver = _solver(lever, points[0])
+    solver = _solver(control, points[0])
     states = solver.solve(single_force(solver, points[1]))[0]
     for piece in stretches(solver.is_alive(states)):
         yield EquilibriumCurve(points[0, piece], states[:, piece], is_fold[piece])
 
 
 def _fold(
-    lever: ControlParameter, grid: Array, value: float, risk: float, heading: int
+    control: ControlParameter, grid: Array, value: float, risk: float, heading: int
 ) -> tuple[float, float] | None:
     """Two states merge where the hump of the excess between them sinks to zero."""
     beyond = grid[grid > value] if heading > 0 else grid[grid < value][::-1]
     if not len(beyond):
         return None
-    side = -np.sign(excess(_solver(lever, beyond[0]), risk))
+    side = -np.sign(excess(_solver(control, beyond[0]), risk))
 
     def hump(at: float) -> tuple[float, float]:
-        solver, top, reach = _solver(lever, at), risk, 0.1
+        solver, top, reach = _solver(control, at), risk, 0.1
         for _ in range(_CLIMBS):
             near = top + reach * np.linspace(-1, 1, 41)
             heights = np.nan_to_num(side * excess(solver, near), nan=-1)

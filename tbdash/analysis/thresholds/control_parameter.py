@@ -1,4 +1,4 @@
-"""A lever: one parameter that moves while the others stay as they are."""
+"""A control parameter: one that moves while the others stay as they are."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -15,7 +15,7 @@ from tbdash.scenario import Scenario
 Span = tuple[float, float]
 # A range from a user, who may leave out either end.
 Range = Sequence[float | str | None]
-# How far, as a share, a lever stops short of a value that it must stay above or below.
+# How far, as a share, a parameter stops short of a value that it must stay above or below.
 _CLEARANCE = 1e-9
 
 
@@ -63,7 +63,7 @@ class ControlParameter:
         return min(low, self.current), max(high, self.current)
 
     def set_to(self, value: Any) -> list[Any]:
-        """All the values, with a number or an array in this lever's place."""
+        """All the values, with a number or an array in this parameter's place."""
         values: list[Any] = list(self.values)
         values[self.index] = value
         return values
@@ -86,7 +86,7 @@ class ControlParameter:
         return distinct(np.clip(np.concatenate(parts), low, high))
 
     def across(self, span: Span, points: int) -> Array:
-        """Values that are evenly spaced on this lever's axis."""
+        """Values that are evenly spaced on this parameter's axis."""
         return np.geomspace(*span, points) if self.is_log(span) else np.linspace(*span, points)
 
     def is_log(self, span: Span) -> bool:

@@ -1,4 +1,4 @@
-"""Where a lever brings R0 to 1, and where two endemic states merge and vanish: a fold."""
+"""Where a parameter brings R0 to 1, and where two endemic states merge and vanish: a fold."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -26,7 +26,7 @@ _NO_EFFECT = 1e-6
 
 @dataclass(frozen=True)
 class Reach:
-    """What one lever can do to R0 over its valid range. The bounds are those of a fine scan."""
+    """What one parameter can do to R0 over its valid range. The bounds are those of a fine scan."""
 
     current: float
     crossings: tuple[float, ...]
@@ -45,7 +45,7 @@ class Reach:
 
 @dataclass(frozen=True)
 class Threshold(Reach):
-    """Every crossing of R0 = 1 and every fold along one lever, ascending."""
+    """Every crossing of R0 = 1 and every fold along one parameter, ascending."""
 
     folds: tuple[float, ...]
     warnings: tuple[str, ...] = ()
@@ -59,85 +59,85 @@ class Threshold(Reach):
 
 
 def find_threshold(scenario: Scenario, name: str) -> Threshold:
-    lever, reach = ControlParameter(scenario, name), reaches(scenario, [name])[name]
+    control, reach = ControlParameter(scenario, name), reaches(scenario, [name])[name]
     inputs = ("folds", scenario.final_values, scenario.nominal_start, name)
-    (folds,) = cached(scenario.model, inputs, lambda: (_folds(lever, reach),))
+    (folds,) = cached(scenario.model, inputs, lambda: (_folds(control, reach),))
     return Threshold(
         **vars(reach), folds=tuple(folds.tolist()), warnings=scenario_warnings(scenario)
     )
 
 
 def reaches(scenario: Scenario, names: Iterable[str]) -> dict[str, Reach]:
-    """The reach of several levers, which together cost little more than one."""
+    """The reach of several parameters, which together cost little more than one."""
     names = list(names)
-    levers = [ControlParameter(scenario, name) for name in names]
+    controls = [ControlParameter(scenario, name) for name in names]
     inputs = (
         "reaches",
         scenario.final_values,
         scenario.nominal_start,
-        [each.name for each in levers],
+        [each.name for each in controls],
     )
-    rows, roots, lowest, highest = cached(scenario.model, inputs, lambda: _scan_r0(levers))
+    rows, roots, lowest, highest = cached(scenario.model, inputs, lambda: _scan_r0(controls))
     return {
-        lever.name: Reach(
-            lever.current,
+        control.name: Reach(
+            control.current,
             tuple(sorted(roots[rows == row].tolist())),
             float(lowest[row]),
             float(highest[row]),
         )
-        for row, lever in enumerate(levers)
+        for row, control in enumerate(controls)
     }
 
 
-def just_past(lever: ControlParameter, crossing: float, digits: int) -> float:
+def just_past(control: ControlParameter, crossing: float, digits: int) -> float:
     """The nearest round value at which R0 is clearly below 1, or else the crossing itself."""
     unit = 10.0 ** (int(f"{crossing:.{digits - 1}e}".partition("e")[2]) - digits + 1)
     near = {float(f"{crossing + step * unit:.{digits}g}") for step in range(-3, 4)}
-    low, high = lever.valid
+    low, high = control.valid
     tried = np.array(sorted((x for x in near if low <= x <= high), key=lambda x: abs(x - crossing)))
     if not len(tried):
         return crossing
-    r0 = Sweep(lever.scenario).r0(lever.set_to(tried))
+    r0 = Sweep(control.scenario).r0(control.set_to(tried))
     return float(next(iter(tried[r0 < 1 - THRESHOLD_WIDTH]), crossing))
 
 
-def endemic_curves(lever: ControlParameter, grid: Array) -> list[EquilibriumCurve]:
-    """Every curve of endemic states between the ends of a grid of the lever's values."""
-    if linear_form(lever.model).has_one_force:
-        return contour_curves(lever, grid)
-    return continued_curves(lever, grid)
+def endemic_curves(control: ControlParameter, grid: Array) -> list[EquilibriumCurve]:
+    """Every curve of endemic states between the ends of a grid of the parameter's values."""
+    if linear_form(control.model).has_one_force:
+        return contour_curves(control, grid)
+    return continued_curves(control, grid)
 
 
-def _folds(lever: ControlParameter, reach: Reach) -> Array:
-    curves = endemic_curves(lever, distinct(np.append(lever.scan(8), reach.crossings)))
+def _folds(control: ControlParameter, reach: Reach) -> Array:
+    curves = endemic_curves(control, distinct(np.append(control.scan(8), reach.crossings)))
     folds = np.sort([value for curve in curves for value in curve.values[curve.is_fold]])
     return np.compress(np.diff(folds, prepend=-np.inf) > 1e-9 * np.abs(folds), folds)
 
 
-def _scan_r0(levers: list[ControlParameter]) -> tuple[Array, ...]:
-    values = levers[0].values
-    sweep = Sweep(levers[0].scenario)
+def _scan_r0(controls: list[ControlParameter]) -> tuple[Array, ...]:
+    values = controls[0].values
+    sweep = Sweep(controls[0].scenario)
 
     def r0_at(value: Array, row: IndexArray) -> Array:
         moved: list[Any] = list(values)
-        for number, lever in enumerate(levers):
-            moved[lever.index] = np.where(row == number, value, lever.current)
+        for number, control in enumerate(controls):
+            moved[control.index] = np.where(row == number, value, control.current)
         return sweep.r0(moved)
 
-    scans = [lever.scan(12) for lever in levers]
-    grid = np.full((len(levers), max(map(len, scans))), np.nan)
+    scans = [control.scan(12) for control in controls]
+    grid = np.full((len(controls), max(map(len, scans))), np.nan)
     for row, scan in enumerate(scans):
         grid[row, : len(scan)] = scan
     r0, used = grid.copy(), np.isfinite(grid)
     r0[used] = r0_at(grid[used], np.nonzero(used)[0])
     if not np.isfinite(r0).any():
-        analyse_scenario(levers[0].scenario)  # raises, with the cause
+        analyse_scenario(controls[0].scenario)  # raises, with the cause
         raise SolveError("R0 is undefined at these values")
     gap = np.where(np.abs(r0 - 1) < _ROUNDING, 0.0, r0 - 1)
     lowest, highest = np.fmin.reduce(r0, axis=1), np.fmax.reduce(r0, axis=1)
-    # Where a lever does nothing, rounding must not pass for crossings.
+    # Where a parameter does nothing, rounding must not pass for crossings.
     idle = highest - lowest < _NO_EFFECT * highest
-    gap[idle[:, None] & (grid != [[lever.current] for lever in levers])] = np.nan
+    gap[idle[:, None] & (grid != [[control.current] for control in controls])] = np.nan
     rows, roots = roots_in_rows(lambda value, row: r0_at(value, row) - 1, grid, gap)
     # Where R0 jumps past 1, it does not cross it.
     crosses = np.abs(r0_at(roots, rows) - 1) < 1e-3 if len(rows) else rows
@@ -145,14 +145,14 @@ def _scan_r0(levers: list[ControlParameter]) -> tuple[Array, ...]:
         *zip(rows[crosses], roots[crosses], strict=True),
         *(
             (row, value)
-            for row, lever in enumerate(levers)
-            for value in _exactly_one(lever, grid[row], gap[row])
+            for row, control in enumerate(controls)
+            for value in _exactly_one(control, grid[row], gap[row])
         ),
     ]
     return *np.reshape(found, (-1, 2)).T, lowest, highest
 
 
-def _exactly_one(lever: ControlParameter, grid: Array, gap: Array) -> list[float]:
+def _exactly_one(control: ControlParameter, grid: Array, gap: Array) -> list[float]:
     """One value for each stretch of the grid on which R0 is 1: the nearest to the current one."""
     level = (grid[stretch] for stretch in stretches(gap == 0))
-    return [each[np.abs(each - lever.current).argmin()] for each in level]
+    return [each[np.abs(each - control.current).argmin()] for each in level]

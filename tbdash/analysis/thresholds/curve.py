@@ -1,4 +1,4 @@
-"""A connected family of endemic states along a lever."""
+"""A connected family of endemic states along a parameter."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from tbdash.numerals import Array
 
-# A curve that turns back by a smaller share of the lever's value is straight, up to rounding.
+# A curve that turns back by a smaller share of the parameter's value is straight, up to rounding.
 _STRAIGHT = 1e-10
 
 

@@ -1,4 +1,4 @@
-"""R0 or the long-run burden over two levers, with the region where the start decides."""
+"""R0 or the long-run burden over two parameters, with the region where the start decides."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -33,7 +33,7 @@ class ParameterMap:
     `burden` is per 100,000, at the worst stable state; NaN where no state is stable.
     """
 
-    levers: tuple[ControlParameter, ControlParameter]
+    controls: tuple[ControlParameter, ControlParameter]
     x: Array
     y: Array
     r0: Array
@@ -41,17 +41,17 @@ class ParameterMap:
     burden: Array | None
 
     def grids(self) -> dict[str, Any]:
-        burden = {} if self.burden is None else {burden_name(self.levers[0].model): self.burden}
+        burden = {} if self.burden is None else {burden_name(self.controls[0].model): self.burden}
         return {"r0": self.r0, "bistable": self.bistable, **burden}
 
     def columns(self) -> dict[str, Any]:
         """A row for each point."""
-        names = [lever.name for lever in self.levers]
+        names = [control.name for control in self.controls]
         grids = dict(zip(names, np.meshgrid(self.x, self.y), strict=True)) | self.grids()
         return {name: grid.ravel() for name, grid in grids.items()}
 
     def to_dict(self) -> dict[str, Any]:
-        names = [lever.name for lever in self.levers]
+        names = [control.name for control in self.controls]
         return {"parameters": names, "x": self.x, "y": self.y, **self.grids()}
 
 
@@ -75,8 +75,8 @@ def find_map(
         usual = min(usual, _SEARCHED_WORK // len(model.compartments))
     count = usual if points is None else whole_within(points, 2, most, "points")
     x, y = (
-        lever.across(lever.checked(wanted, lever.window()), count)
-        for lever, wanted in zip((across, up), ranges, strict=True)
+        control.across(control.checked(wanted, control.window()), count)
+        for control, wanted in zip((across, up), ranges, strict=True)
     )
     cells = list[Any](values)
     cells[across.index], cells[up.index] = (each.ravel() for each in np.meshgrid(x, y))

@@ -32,7 +32,7 @@ MAX_BAND_POINTS = 2001
 PERCENTILES = {"low95": 2.5, "low50": 25, "median": 50, "high50": 75, "high95": 97.5}
 
 # For each series, each of `PERCENTILES` over time.
-Spread = dict[str, dict[str, Array]]
+PercentileSeries = dict[str, dict[str, Array]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +64,7 @@ class Sensitivity:
 class Bands:
     ranges: Ranges
     time: Array
-    series: Spread
+    series: PercentileSeries
 
 
 def percentiles(values: Array) -> dict[str, Array]:

@@ -8,7 +8,7 @@ from tbdash.analysis.uncertainty.elasticity import r0_elasticities
 from tbdash.analysis.uncertainty.sampling import DEFAULT_SEED, Vary
 from tbdash.analysis.uncertainty.sensitivity import (
     DEFAULT_SAMPLES,
-    Spread,
+    PercentileSeries,
     global_sensitivity,
     uncertainty_bands,
 )
@@ -160,7 +160,7 @@ def _ranges(texts: list[str] | None) -> Vary:
     return ranges
 
 
-def _flat(spread: Spread) -> dict[str, Array]:
+def _flat(spread: PercentileSeries) -> dict[str, Array]:
     return {
         f"{name}_{key}": values for name, each in spread.items() for key, values in each.items()
     }

@@ -75,17 +75,17 @@ def _zoom(found: Bifurcation) -> Node:
     if not found.bistable:
         return None
     low, high = found.bistable[0][0], found.bistable[-1][1]
-    (least, most), margin = found.lever.valid, high - low
+    (least, most), margin = found.control.valid, high - low
     if margin > (found.span[1] - found.span[0]) / 4:
         return None
     digits = 3 if margin > high / 20 else 7
     low, high = (float(f"{end:.{digits}g}") for end in (low - margin, high + margin))
-    edits = sweeps.span_edits(found.lever.name, (max(low, least), min(high, most)))
+    edits = sweeps.span_edits(found.control.name, (max(low, least), min(high, most)))
     return action("Zoom to the shaded range", edits)
 
 
 def _meaning(found: Bifurcation, analysis: Analysis) -> str:
-    control, (low, high) = found.lever, found.span
+    control, (low, high) = found.control, found.span
     label, unit = f"“{control.parameter.label}”", control.parameter.unit
     now = f"Now it is {in_brief(control.current, unit)}, and R0 is {readable_r0(analysis.r0)}"
     if found.bistable:
@@ -108,7 +108,7 @@ def _meaning(found: Bifurcation, analysis: Analysis) -> str:
 
 
 def _two_outcomes(found: Bifurcation, label: str) -> str:
-    (low, high), unit = found.bistable[0], found.lever.parameter.unit
+    (low, high), unit = found.bistable[0], found.control.parameter.unit
     stretch = f"with {label} between {listed((low, high), unit)}"
     if not any(
         each.kind == "disease-free" and each.stable and each.covers((low + high) / 2)

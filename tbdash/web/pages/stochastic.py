@@ -6,7 +6,7 @@ from htpy import Node
 
 from tbdash.analysis.uncertainty import stochastic_runs
 from tbdash.analysis.uncertainty.sampling import DEFAULT_SEED, MAX_SEED
-from tbdash.analysis.uncertainty.sensitivity import Spread
+from tbdash.analysis.uncertainty.sensitivity import PercentileSeries
 from tbdash.analysis.uncertainty.stochastic_runs import Community, StochasticEnsemble
 from tbdash.api.uncertainty import run_community
 from tbdash.errors import InputError
@@ -199,7 +199,7 @@ def _verdict(found: StochasticEnsemble) -> str:
     return f"By {year} TB has died out in {count}, {odds}{lingering}."
 
 
-def _totals(spread: Spread) -> list[Node]:
+def _totals(spread: PercentileSeries) -> list[Node]:
     captions = {"total_incidence": "Cases in a run", "total_deaths": "TB deaths in a run"}
     return [
         parts.statistic(

@@ -237,7 +237,7 @@ def test_a_countrys_report_sets_its_history_apart_and_gives_the_milestones():
     )
     acted = land.but(changes=[*land.changes, "2028:detection=4"])
     text = report(Link(acted, pins=(Pin("Land", land),), baseline_pin=1), "http://tb.test/")
-    assert "Interventions. From year 2028: Case detection becomes 4.</p>" in text
+    assert "Interventions. From 2028: Case detection becomes 4.</p>" in text
     assert text.count("1.762") == 1
     rates = tbdash.run(acted, points=26 * 12 + 1).incidence_rate
     cut = 1 - rates.loc[2035:2036].mean() / rates.loc[2015:2016].mean()

@@ -254,6 +254,7 @@ def test_a_warning_reaches_the_command_the_report_and_the_page(cli, tmp_path):
     assert cli("threshold", "dead", "beta", "--models", CASES).json["warnings"] == [warning]
     assert warning in cli("bifurcation", "dead", "beta", "--models", CASES).err
     scenario = Scenario.of("dead")
+    assert tbdash.run(scenario).attrs["warnings"] == (warning,)
     tbdash.save(scenario, tmp_path / "report.html")
     assert warning in (tmp_path / "report.html").read_text()
     readout = verdict_readout(scenario, tbdash.analyse(scenario), simulate(scenario))
