@@ -178,12 +178,12 @@ def test_the_keyboard_previews_too_and_a_run_of_presses_is_one_step_back(dashboa
 
 def test_a_finger_drags_as_the_mouse_does(phone):
     touch = phone.open().page.context.new_cdp_session(phone.page)
-    before = infectious(phone)
+    before = phone.traces("trajectories")["TB cases"]["y"]
     for kind, share in (("touchStart", 0.5), ("touchMove", 0.7), ("touchMove", 0.9)):
         x, y = phone.point_on("area", share)
         touch.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": [{"x": x, "y": y}]})
     phone.wait_until("() => document.querySelector('[data-testid=r0]').textContent < 1")
-    assert infectious(phone) != before
+    assert phone.traces("trajectories")["TB cases"]["y"][-1] < before[-1] / 2
     assert "area" not in phone.query
     touch.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
     assert phone.settle().text("verdict").startswith("TB dies out")
