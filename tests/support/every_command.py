@@ -3,7 +3,6 @@
 It needs nothing but tbdash's own dependencies. It prints each command's output as JSON.
 """
 
-import argparse
 import io
 import json
 import shutil
@@ -11,8 +10,7 @@ from contextlib import redirect_stdout
 from pathlib import Path
 
 import tbdash
-from tbdash.cli import commands, main
-from tbdash.discovery import modules_in
+from tbdash.cli import build_parser, main
 from tests.support import who
 
 # A command may have several lines. `serve` and `worker` never end, so the caller starts them.
@@ -22,8 +20,6 @@ bands sirvn --samples 64
 bifurcation svitr area
 calibrate burden.csv --place Arcadia
 compare scenario.toml
-costs combined --set area=2000
-country PER
 data list burden.csv
 data show cases.csv
 elasticities sirvn
@@ -35,7 +31,6 @@ lessons r0
 map svitr area k1 --points 5
 models
 phase-plane sirvn S I --starts 2
-publish svitr --output out.html
 run combined --change 10:area=300,ramp=5 --points 5 --format json
 run svitr --as-printed --points 3
 sbml svitr
@@ -48,11 +43,8 @@ threshold svitr area
 def run_all():
     shutil.copytree(Path(__file__).parents[1] / "compatibility/released", ".", dirs_exist_ok=True)
     who.write_files(Path())
-    subcommands = argparse.ArgumentParser().add_subparsers()
-    for module in modules_in(commands):
-        module.register(subcommands)
-    lines = [line for line in LINES.strip().splitlines() if line.split()[0] in subcommands.choices]
-    missing = set(subcommands.choices) - {line.split()[0] for line in lines} - {"serve", "worker"}
+    lines = LINES.strip().splitlines()
+    missing = set(build_parser()[1]) - {line.split()[0] for line in lines} - {"serve", "worker"}
     assert not missing, f"add a line for {missing} to {__file__}"
     printed = {}
     for line in lines:
