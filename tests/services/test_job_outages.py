@@ -49,7 +49,8 @@ def test_celery_with_its_worker_killed_absent_and_back_then_redis_killed(tmp_pat
             assert caller.show("area=321")["content"]["failure"] is None
             with redis_server(site.broker.port) as again:
                 eventually(lambda: again.client.exists("tbdash:workers"))
-                assert "combined back" in caller.result(caller.start(note="back"))
+                # The server leaves Redis alone for a few seconds after a failure.
+                eventually(lambda: "combined back" in caller.result(caller.start(note="back")))
 
 
 def test_the_default_folder_the_time_limit_and_a_server_that_goes(tmp_path, visitor):
