@@ -87,16 +87,16 @@ def analyse_values(model: Model, values: Sequence[float], start: Sequence[float]
     imports = bool(has_imports(model, values, disease_free))
     states = list(infected) if imports else [disease_free, *infected]
     equilibria = tuple(classify(solver, state) for state in states if state.any())
-    verdict, ending = _verdict(float(r0), equilibria, imports), None
+    verdict, run = _verdict(float(r0), equilibria, imports), None
     warnings = list(doubts.model_warnings(model))
     if equilibria and not imports:
         warnings += doubts.check_r0(float(r0), equilibria[0])
     # The tests run the shipped models to their ends; a visitor need not wait for that again.
     if not is_shipped(model):
+        run = long_run(solver, equilibria)
         warnings += doubts.check_search(solver, equilibria)
-        warnings += doubts.check_long_run(long_run(solver, equilibria), equilibria)
-    if verdict == "no-steady-state":
-        ending = long_run(solver, equilibria).ending
+        warnings += doubts.check_long_run(run, equilibria)
+    ending = (run or long_run(solver, equilibria)).ending if verdict == "no-steady-state" else None
     names = model.declaration.indicators
     indicators = model.indicators([*disease_free, r0], values).tolist() if names else []
     return Analysis(

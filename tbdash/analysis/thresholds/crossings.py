@@ -71,12 +71,7 @@ def reaches(scenario: Scenario, names: Iterable[str]) -> dict[str, Reach]:
     """The reach of several parameters, which together cost little more than one."""
     names = list(names)
     controls = [ControlParameter(scenario, name) for name in names]
-    inputs = (
-        "reaches",
-        scenario.final_values,
-        scenario.nominal_start,
-        [each.name for each in controls],
-    )
+    inputs = ("reaches", scenario.final_values, scenario.nominal_start, names)
     rows, roots, lowest, highest = cached(scenario.model, inputs, lambda: _scan_r0(controls))
     return {
         control.name: Reach(
