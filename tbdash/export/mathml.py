@@ -8,7 +8,7 @@ import numpy as np
 
 from tbdash.models.formula import syntax_tree
 
-Term = Element | str | float
+Operand = Element | str | float
 
 _OPERATORS: dict[type, str] = {
     ast.Add: "plus",
@@ -29,11 +29,11 @@ def element(tag: str, *children: Element, text: str | None = None, **attributes:
     return made
 
 
-def math(content: Term) -> Element:
+def math(content: Operand) -> Element:
     return element("math", _term(content), xmlns="http://www.w3.org/1998/Math/MathML")
 
 
-def apply(operator: str, *operands: Term) -> Element:
+def apply(operator: str, *operands: Operand) -> Element:
     return element("apply", element(operator), *map(_term, operands))
 
 
@@ -42,7 +42,7 @@ def time() -> Element:
     return element("csymbol", text="time", encoding="text", definitionURL=address)
 
 
-def piecewise(pieces: list[tuple[Term, Element]], otherwise: Term) -> Element:
+def piecewise(pieces: list[tuple[Operand, Element]], otherwise: Operand) -> Element:
     """The first value whose condition holds."""
     listed = (element("piece", _term(value), condition) for value, condition in pieces)
     return element("piecewise", *listed, element("otherwise", _term(otherwise)))
@@ -66,7 +66,7 @@ def formula(text: str, renamed: Mapping[str, str]) -> Element:
     return convert(syntax_tree(text))
 
 
-def _term(term: Term) -> Element:
+def _term(term: Operand) -> Element:
     if isinstance(term, Element):
         return term
     if isinstance(term, str):

@@ -176,7 +176,7 @@ def _values(scenario: Scenario) -> Node:
     ]
 
 
-def _table(caption: str, rows: Sequence[comparisons.Row]) -> Node:
+def _table(caption: str, rows: Sequence[comparisons.TableRow]) -> Node:
     header, *body = rows
     lines = [h.tr[h.th(scope="row")[first], [h.td[cell] for cell in rest]] for first, *rest in body]
     return h.div(".scrolls", tabindex="0", role="region", aria_label=caption)[
@@ -209,7 +209,9 @@ def _footer(address: str) -> Node:
     ]
 
 
-def _font_size(prose: Sequence[str], rows: Sequence[comparisons.Row], scenario: Scenario) -> float:
+def _font_size(
+    prose: Sequence[str], rows: Sequence[comparisons.TableRow], scenario: Scenario
+) -> float:
     """The largest size at which a cautious count of the lines fits the page."""
     values = len(scenario.model.parameters) + len(scenario.model.compartments)
     legend = "".join(f"{name:<30}" for name in rows[0])

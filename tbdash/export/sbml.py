@@ -12,7 +12,7 @@ from xml.etree.ElementTree import Element, indent, tostring
 
 from tbdash.analysis.simulation import start_state
 from tbdash.changes import Change, value_at
-from tbdash.export.mathml import Term, apply, element, formula, math, piecewise, time
+from tbdash.export.mathml import Operand, apply, element, formula, math, piecewise, time
 from tbdash.models.model import Flow
 from tbdash.numerals import exact
 from tbdash.scenario import Scenario
@@ -117,7 +117,7 @@ class _Writer:
             element("parameter", id=name, name=label, constant="false", **attributes)
         )
 
-    def _derive(self, name: str, label: str, value: Term, **attributes: str) -> None:
+    def _derive(self, name: str, label: str, value: Operand, **attributes: str) -> None:
         self._variable(name, label, **attributes)
         self._rules.append(element("assignmentRule", math(value), variable=name))
 
@@ -222,7 +222,7 @@ class _Writer:
         )
 
 
-def _level(name: str, changes: list[Change], year: float, *, just_before: bool = False) -> Term:
+def _level(name: str, changes: list[Change], year: float, *, just_before: bool = False) -> Operand:
     """A parameter's value in a year, as a constant plus a multiple of its base value."""
     fixed = value_at(0, changes, year, just_before=just_before)
     emptied = [replace(change, value=0) for change in changes]
@@ -232,7 +232,7 @@ def _level(name: str, changes: list[Change], year: float, *, just_before: bool =
     return name if (fixed, weight) == (0, 1) else apply("plus", fixed, apply("times", weight, name))
 
 
-def _line(name: str, changes: list[Change], first: float, last: float, begin: float) -> Term:
+def _line(name: str, changes: list[Change], first: float, last: float, begin: float) -> Operand:
     """The parameter, interpolated linearly between two consecutive times of change."""
     opening = _level(name, changes, first)
     if not any(change.year <= first < change.year + change.ramp for change in changes):

@@ -9,7 +9,7 @@ from tbdash import tomlfile
 from tbdash.errors import InputError, within
 from tbdash.lessons.glossary import Vocabulary, shipped_terms
 from tbdash.lessons.measures import Evaluator
-from tbdash.lessons.schema import Declaration
+from tbdash.lessons.schema import LessonFile
 from tbdash.lessons.step import SolvedStep, set_up, solve_step
 from tbdash.models.catalog import default_model
 from tbdash.numerals import whole_within
@@ -21,7 +21,7 @@ class Lesson:
     """Solving a faulty step raises `InputError`, naming the file, the key and the cause."""
 
     id: str
-    declaration: Declaration
+    declaration: LessonFile
     _solved: dict[int, SolvedStep] = field(default_factory=dict, repr=False)
 
     @property
@@ -55,4 +55,4 @@ def load_lesson(path: Path) -> Lesson:
     with within(path.name):
         if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_-]{0,39}", path.stem):
             raise InputError("name the file with up to 40 letters, digits, - and _")
-        return Lesson(path.stem, tomlfile.parse(tomlfile.read_bytes(path), Declaration))
+        return Lesson(path.stem, tomlfile.parse(tomlfile.read_bytes(path), LessonFile))

@@ -24,7 +24,7 @@ from tbdash.scenario import Period, Scenario
 from tbdash.solver.trajectory import Trajectory
 
 # A formula over compartments, outputs and parameters, worked out at each time of a run.
-Series = Callable[[Trajectory], Array]
+SeriesReader = Callable[[Trajectory], Array]
 
 _SCAN_POINTS = 4001
 _ZOOM_POINTS = 201
@@ -74,16 +74,16 @@ class Evaluator:
             raise unknown("name", name, [*known, *given])
         return self.analysis.r0 if name == "r0" else self.analysis.indicators[name]
 
-    def at(self, series: Series, year: float) -> float:
+    def at(self, series: SeriesReader, year: float) -> float:
         scenario = self.scenario
         number_within(year, scenario.begin, scenario.end, "the year")
         times = np.unique([scenario.begin, year, scenario.end])
         return float(series(simulate_at(scenario, times))[np.searchsorted(times, year)])
 
-    def first(self, series: Series) -> float:
+    def first(self, series: SeriesReader) -> float:
         return self.at(series, self.scenario.begin)
 
-    def final(self, series: Series) -> float:
+    def final(self, series: SeriesReader) -> float:
         return self.at(series, self.scenario.end)
 
     def total(self, output: str) -> float:
@@ -92,7 +92,7 @@ class Evaluator:
             raise unknown("output", output, totals)
         return float(totals[output][-1])
 
-    def peak_year(self, series: Series, count: float) -> float:
+    def peak_year(self, series: SeriesReader, count: float) -> float:
         """The year of the first, second, … peak."""
         run = simulate(self.scenario, _SCAN_POINTS)
         values = series(run)
@@ -110,14 +110,14 @@ class Evaluator:
         close = simulate_at(self.scenario, np.linspace(before, after, _ZOOM_POINTS))
         return float(close.time[np.argmax(series(close))])
 
-    def peak(self, series: Series, count: float) -> float:
+    def peak(self, series: SeriesReader, count: float) -> float:
         return self.at(series, self.peak_year(series, count))
 
-    def gap(self, series: Series) -> float:
+    def gap(self, series: SeriesReader) -> float:
         """The years from the first peak to the second."""
         return self.peak_year(series, 2) - self.peak_year(series, 1)
 
-    def year_below(self, series: Series, level: float) -> float:
+    def year_below(self, series: SeriesReader, level: float) -> float:
         """The first year in which the series is below the level."""
         run = simulate(self.scenario, _SCAN_POINTS)
         values = series(run)
@@ -127,20 +127,20 @@ class Evaluator:
         pair = [index, max(index - 1, 0)]
         return float(np.interp(level, values[pair], run.time[pair]))
 
-    def disease_free(self, series: Series) -> float:
+    def disease_free(self, series: SeriesReader) -> float:
         scenario = self.scenario
         return self._in_state(
             series, state_without_tb(scenario.model, scenario.final_values, scenario.nominal_start)
         )
 
-    def long_run(self, series: Series) -> float:
+    def long_run(self, series: SeriesReader) -> float:
         """The value in the stable steady state that has the most TB."""
         states = [each.state for each in self.analysis.equilibria if each.stable]
         if not states:
             raise InputError("the scenario has no stable steady state")
         return self._in_state(series, np.array(list(states[-1].values())))
 
-    def tipping_point(self, series: Series) -> float:
+    def tipping_point(self, series: SeriesReader) -> float:
         """The value in the unstable endemic state that lies between two stable states."""
         equilibria = self.analysis.equilibria
         states = [each.state for each in equilibria if each.kind == "endemic" and not each.stable]
@@ -214,7 +214,7 @@ class Evaluator:
             number_within(year, self.scenario.begin, self.scenario.end, "a year of the data")
         return np.array(years), np.array(values)
 
-    def _in_state(self, series: Series, state: Array) -> float:
+    def _in_state(self, series: SeriesReader, state: Array) -> float:
         values = self.scenario.final_values
         still = [Period(0, 1, values, values)]
         moment = Trajectory(self.scenario.model, np.zeros(1), state[:, None], np.zeros(0), still)

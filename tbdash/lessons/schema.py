@@ -116,7 +116,7 @@ class Glossary(Table):
     terms: dict[Line, Term] = Field({}, max_length=200)
 
 
-class Declaration(Glossary):
+class LessonFile(Glossary):
     title: Line
     summary: Line
     order: int = 100

@@ -14,7 +14,7 @@ from tbdash.papers.forms import POPULATION, Form
 Signed = tuple[int, str]
 
 
-class Term(NamedTuple):
+class EquationTerm(NamedTuple):
     sign: int
     formula: str
     differs: bool
@@ -24,7 +24,7 @@ class Line(NamedTuple):
     """`is_rate` tells `dX/dt = …` from the definition `X = …`."""
 
     is_rate: bool
-    terms: tuple[Term, ...]
+    terms: tuple[EquationTerm, ...]
 
 
 class Pair(NamedTuple):
@@ -92,5 +92,7 @@ def _marked(
     theirs = {value(*term) for term in other[1]} if other and other[0] == is_rate else set()
     return Line(
         is_rate,
-        tuple(Term(*term, value(*term) not in theirs) for term in terms if value(*term) != 0),
+        tuple(
+            EquationTerm(*term, value(*term) not in theirs) for term in terms if value(*term) != 0
+        ),
     )

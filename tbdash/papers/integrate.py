@@ -29,7 +29,7 @@ _VANISHED_SHARE = 1e-9
 _LARGEST_LOG = 300
 
 
-class Solution(NamedTuple):
+class SystemRun(NamedTuple):
     """`rows`: the states, then the outputs' totals. `stopped_by`: the state that hit zero."""
 
     time: Array
@@ -46,7 +46,7 @@ class _Step(NamedTuple):
 
 def integrate_printed(
     forms: Sequence[Form], start: Array, periods: Sequence[Period], times: Array
-) -> Solution:
+) -> SystemRun:
     """The solution at ascending `times`. If it stops early, its last column is at the stop."""
     size, logged = len(start), forms[0].proportional
     first = np.append(start, np.zeros(len(forms[0].printed.outputs)))
@@ -82,7 +82,7 @@ def integrate_printed(
     rows = np.hstack([*columns, np.repeat(state[:, None], len(times) - done, axis=1)])
     rows[logged] = np.exp(rows[logged])
     rows[:, 0] = first
-    return Solution(times, np.maximum(rows, 0.0), stopped_by)
+    return SystemRun(times, np.maximum(rows, 0.0), stopped_by)
 
 
 def _steps(form: Form, state: Array, period: Period, scale: float) -> Iterator[_Step]:

@@ -7,24 +7,26 @@ from tbdash.numerals import in_full, percent, readable, readable_r0, unit_label
 from tbdash.prose import year_label
 from tbdash.text.scenarios import CALENDAR_ROW, differing_settings
 
-Row = list[str]
+TableRow = list[str]
 NO_FLOW = "not in this model"
 NOT_COMPUTED = "not computed"
 NOT_COMPARABLE = "not comparable"
 
 
-def header(comparison: Comparison) -> Row:
+def header(comparison: Comparison) -> TableRow:
     return [
         f"{each.name} (baseline)" if each is comparison.baseline else each.name
         for each in comparison.outcomes
     ]
 
 
-def outcome_rows(comparison: Comparison) -> Iterator[Row]:
+def outcome_rows(comparison: Comparison) -> Iterator[TableRow]:
     """A label, then a cell for each scenario."""
     outcomes = comparison.outcomes
 
-    def row(label: str, key: str, write: Callable[[Outcome, float], str], flow: str = "") -> Row:
+    def row(
+        label: str, key: str, write: Callable[[Outcome, float], str], flow: str = ""
+    ) -> TableRow:
         return [label] + [
             write(each, each.measures[key]) if key in each.measures else _absent(each, flow)
             for each in outcomes
@@ -47,7 +49,7 @@ def outcome_rows(comparison: Comparison) -> Iterator[Row]:
     yield row("Final population", "final_population", _amount)
 
 
-def difference_rows(comparison: Comparison) -> Iterator[Row]:
+def difference_rows(comparison: Comparison) -> Iterator[TableRow]:
     scenarios = [each.scenario for each in comparison.outcomes]
     for label, values, unit in differing_settings(scenarios):
         cells = (
@@ -131,7 +133,7 @@ def _amount(outcome: Outcome, amount: float) -> str:
     return readable(amount) + (" (in shares)" if in_shares else "")
 
 
-def _averted_rows(comparison: Comparison, output: str) -> Iterator[Row]:
+def _averted_rows(comparison: Comparison, output: str) -> Iterator[TableRow]:
     def cell(outcome: Outcome, as_rate: bool) -> str:
         if outcome is comparison.baseline:
             return "–"

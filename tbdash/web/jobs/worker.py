@@ -61,7 +61,7 @@ def run_job(record: JobRecord) -> None:
     if payload is None:
         return
     handler = replay.replay if record.job.startswith(replay.KEY_PREFIX) else run_page_job
-    watchdog = _Watchdog(record)
+    watchdog = _JobWatchdog(record)
     watchdog.start()
     # The last resort, for code that hangs in C and so keeps the watchdog from running.
     faulthandler.dump_traceback_later(limits.max_seconds() + 60, exit=True, file=2)
@@ -89,7 +89,7 @@ def lower_priority() -> None:
             os.nice(_NICENESS)
 
 
-class _Watchdog(threading.Thread):
+class _JobWatchdog(threading.Thread):
     """Sends the heartbeat, and stops a job that is cancelled, abandoned or past a limit.
 
     The job is interrupted. If that does not end it soon, the process ends and is replaced.
