@@ -5,7 +5,6 @@ from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 from tbdash.errors import InputError, unknown
-from tbdash.figures.style import Figure
 from tbdash.links.link import Link, write_link
 from tbdash.models.model import Model
 from tbdash.numerals import number_within, whole_within
@@ -27,7 +26,6 @@ class PageContext:
     rest: str = ""
     attachments: Mapping[str, str] = field(default_factory=dict)
     problems: dict[str, str] = field(default_factory=dict)
-    figures: dict[str, Figure] = field(default_factory=dict)
     # For scripts in `assets/widgets`, as `reply.data`. It may hold NumPy arrays.
     data: dict[str, Any] = field(default_factory=dict)
     # The lines under the title of a saved graph.

@@ -2,9 +2,8 @@
 
 import re
 
-from htpy import fragment
-
 from tbdash.web.callbacks.update import Request, page_context
+from tbdash.web.components import parts
 from tests.support.servers import ROOT
 
 GUIDE = (ROOT / "docs" / "writing-lessons.md").read_text(encoding="utf-8")
@@ -23,6 +22,8 @@ def write_lesson(folder, *replacements, extra=""):
 
 
 def rendered(path, query=""):
-    """The visit, and the markup of the page and its sidebar."""
+    """The visit, with its `figures`, and the markup of the page and its sidebar."""
     page, context = page_context(Request(serial=0, path=path, query=query))
-    return context, str(fragment[page.render(context), page.controls and page.controls(context)])
+    content = [page.render(context), page.controls and page.controls(context)]
+    markup, context.figures = parts.render(content)
+    return context, markup

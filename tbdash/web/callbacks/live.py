@@ -9,6 +9,7 @@ from tbdash.analysis.simulation import simulate
 from tbdash.analysis.stability import analyse_scenario
 from tbdash.errors import TbdashError
 from tbdash.figures.eigenvalues import eigenvalues_figure
+from tbdash.web.components import parts
 from tbdash.web.components.readouts import verdict_readout
 from tbdash.web.context import PageContext
 from tbdash.web.page import Page
@@ -24,8 +25,7 @@ def live_content(page: Page, context: PageContext, *, all_figures: bool) -> dict
             scenario = context.scenario
             analysis = analyse_scenario(scenario)
             verdict = str(fragment[verdict_readout(scenario, analysis, simulate(scenario))])
-            if all_figures:
-                page.render(context)
-            figures = context.figures or {"eigenvalues": eigenvalues_figure(analysis)}
+            drawn = parts.render(page.render(context))[1] if all_figures else {}
+            figures = drawn or {"eigenvalues": eigenvalues_figure(analysis)}
             return {"r0": analysis.r0, "verdict": verdict, "figures": figures}
     return {"verdict": None, "figures": {}}

@@ -128,11 +128,11 @@ def _render(request: Request) -> _Rendered:
     page, context = page_context(request)
     failure, query = None, request.query
     try:
-        main = str(fragment[page.render(context)])
+        main, figures = parts.render(page.render(context))
         query = write_link(context.link)
     except TbdashError as error:
         failure = f"This cannot be shown: {error}."
-        main, context.figures = str(parts.warning(failure)), {}
+        main, figures = parts.render(parts.warning(failure))
         # A page that fails must still be open to edits, key by key.
         with suppress(InputError):
             query = expand_query(query)
@@ -150,7 +150,7 @@ def _render(request: Request) -> _Rendered:
         "attachments": page.attachments,
         "scenario": _for_the_preview(context),
         "unsaved": context.link.is_unsaved,
-        "figures": context.figures,
+        "figures": figures,
         "data": context.data,
     }
     digested = {

@@ -3,17 +3,7 @@
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
-from htpy import (
-    Node,
-    button,
-    div,
-    fragment,
-    h2,
-    p,
-    progress,
-    section,
-    span,
-)
+from htpy import Context, Node, button, div, fragment, h2, p, progress, section, span
 from markupsafe import Markup, escape
 
 from tbdash.figures.style import Figure
@@ -23,6 +13,13 @@ from tbdash.web.context import PageContext
 # Made once: reading an element's attributes costs more than filling it.
 _CARD, _COLUMNS, _STATISTIC = section(".card"), div(".columns"), div(".statistic.settled")
 _CAPTION, _VALUE, _DETAIL = span(".caption"), span(".value"), span(".detail")
+_FIGURES: Context[dict[str, Figure]] = Context("the figures of parts.render")
+
+
+def render(content: Node) -> tuple[str, dict[str, Figure]]:
+    """The markup, and the figure of each graph in it, by the graph's id."""
+    figures: dict[str, Figure] = {}
+    return str(_FIGURES.provider(figures, content)), figures
 
 
 def card(title: Node, *content: Node) -> Node:
@@ -82,16 +79,15 @@ def graph(
     tall: bool = False,
 ) -> Node:
     """A card with a figure, its table and its save buttons. `content` goes above the plot."""
-    _send(context, graph_id, figure)
-    return _graph_card(graph_id, title, content, tall)
+    card = _graph_card(graph_id, title, content, tall)
+    return _with_figure(card, graph_id, _captioned(context, figure))
 
 
 def fixed_graph(
     context: PageContext, graph_id: str, title: str, figure: Figure, note: Markup
 ) -> Node:
     """The same for words that are never a visitor's own, whose card is rendered only once."""
-    _send(context, graph_id, figure)
-    return _fixed_card(graph_id, title, note)
+    return _with_figure(_fixed_card(graph_id, title, note), graph_id, _captioned(context, figure))
 
 
 def caption_pictures(context: PageContext, *lines: str) -> None:
@@ -102,12 +98,17 @@ def caption_pictures(context: PageContext, *lines: str) -> None:
     context.caption = lines
 
 
-def _send(context: PageContext, graph_id: str, figure: Figure) -> None:
-    if context.caption is None:
-        caption_pictures(context, scenario_caption(context.scenario))
+def _captioned(context: PageContext, figure: Figure) -> Figure:
     # In the figure, as a job's result stays on the page after the sliders have moved on.
-    meta = figure["layout"].get("meta", {}) | {"caption": context.caption}
-    context.figures[graph_id] = figure | {"layout": figure["layout"] | {"meta": meta}}
+    caption = context.caption or (scenario_caption(context.scenario),)
+    meta = figure["layout"].get("meta", {}) | {"caption": caption}
+    return figure | {"layout": figure["layout"] | {"meta": meta}}
+
+
+@_FIGURES.consumer
+def _with_figure(figures: dict[str, Figure], card: Node, graph_id: str, figure: Figure) -> Node:
+    figures[graph_id] = figure
+    return card
 
 
 @lru_cache(maxsize=64)

@@ -8,7 +8,6 @@ import time
 from contextlib import nullcontext, suppress
 
 import psutil
-from htpy import fragment
 
 from tbdash.errors import TbdashError, unknown
 from tbdash.progress import Progress
@@ -43,8 +42,8 @@ def run_page_job(progress: Progress, payload: bytes) -> bytes:
                 raise unknown("job", request.name, page.jobs)
             shown = page.jobs[request.name](context, progress)
             left_out = [f"Left out: {key} ({why})." for key, why in context.problems.items()]
-            markup = str(fragment[map(parts.warning, left_out), shown])
-        packed = Packed({"markup": markup, "figures": context.figures, "data": context.data})
+            markup, figures = parts.render([map(parts.warning, left_out), shown])
+        packed = Packed({"markup": markup, "figures": figures, "data": context.data})
     except TbdashError as error:
         raise JobError(f"This cannot be done: {error}.") from None
     except Exception as error:

@@ -6,7 +6,6 @@ import sys
 
 import numpy as np
 import pytest
-from htpy import fragment
 from scipy.integrate import solve_ivp
 
 import tbdash
@@ -14,6 +13,7 @@ from tbdash.export.snippet import python_snippet
 from tbdash.links.link import Link
 from tbdash.models import schema
 from tbdash.web.callbacks.update import Request, page_context
+from tbdash.web.components import parts
 from tbdash.web.site import all_pages
 from tests.support.own_model import GUIDE, STRAINS, models_folder, strains_r0
 from tests.support.sbml import errors_in, largest_gap
@@ -100,7 +100,7 @@ def test_it_can_be_taken_away_in_every_form(folder, monkeypatch):
 def test_every_page_shows_it(folder, page):
     tbdash.add_models(folder)
     found, context = page_context(Request(serial=1, path=page, query="model=strains&fitness=0.1"))
-    assert str(fragment[found.render(context)])
+    assert parts.render(found.render(context))[0]
     assert (context.model.id, context.problems) == ("strains", {})
 
 

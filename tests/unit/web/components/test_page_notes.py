@@ -8,7 +8,6 @@ from pathlib import Path
 from urllib.parse import parse_qsl
 
 import pytest
-from htpy import fragment
 
 import tbdash
 from tbdash import Scenario
@@ -17,6 +16,7 @@ from tbdash.analysis.simulation import simulate
 from tbdash.links.link import Link, read_link, read_pairs, write_link
 from tbdash.papers.catalog import all_papers
 from tbdash.web import site
+from tbdash.web.components import parts
 from tbdash.web.components.edits import edits_since
 from tbdash.web.context import PageContext
 from tbdash.web.pages.thresholds import programme_levers
@@ -27,12 +27,12 @@ CASES = Path(__file__).parents[3] / "cases" / "models"
 
 
 def rendered(path, query=""):
-    """The page's markup, and the visit that holds its figures."""
+    """The page's markup, and its figures."""
     page, rest = site.find_page(path)
     link, problems = read_link(page.adapt_query(rest, query))
     assert not problems
-    visit = PageContext(link, path, rest)
-    return unescape(str(fragment[page.render(visit)])), visit
+    markup, figures = parts.render(page.render(PageContext(link, path, rest)))
+    return unescape(markup), figures
 
 
 def test_the_limits_are_whos_highest_estimates(public_data):
@@ -98,10 +98,10 @@ def test_each_reset_undoes_one_edit_until_none_is_left(query):
 
 
 def test_without_r0_the_trajectories_are_still_drawn():
-    markup, visit = rendered("", "model=svitr&mu=0")
+    markup, figures = rendered("", "model=svitr&mu=0")
     assert "No R0 and no verdict" in markup and "R0 is undefined" in markup
-    assert {"trajectories", "compartments"} <= set(visit.figures)
-    assert "R0 is undefined" in visit.figures["trajectories"]["layout"]["meta"]["caption"][0]
+    assert {"trajectories", "compartments"} <= set(figures)
+    assert "R0 is undefined" in figures["trajectories"]["layout"]["meta"]["caption"][0]
 
 
 def test_a_population_that_grows_for_ever_has_curves_and_a_counter_keeps_growing(tmp_path):
@@ -111,8 +111,8 @@ def test_a_population_that_grows_for_ever_has_curves_and_a_counter_keeps_growing
     shutil.copy(CASES / "growing.toml", tmp_path)
     tbdash.add_models(tmp_path)
     assert re.search(r"\(D\)</th>(<td>keeps growing</td>)+</tr>", rendered("", "model=dead")[0])
-    markup, visit = rendered("", "model=growing")
-    assert "grows for ever" in markup and visit.figures["trajectories"]["data"]
+    markup, figures = rendered("", "model=growing")
+    assert "grows for ever" in markup and figures["trajectories"]["data"]
 
 
 def test_only_what_a_programme_can_do_is_a_lever_with_a_button():
@@ -138,8 +138,8 @@ def test_each_papers_card_says_what_it_found_and_keeps_its_checks():
 
 
 def test_a_comparisons_picture_describes_every_scenario():
-    _, visit = rendered("compare", "area=500&pin.1.model=sirvn&pin.1.name=Cycles")
-    assert visit.figures["overlay"]["layout"]["meta"]["caption"] == (
+    _, figures = rendered("compare", "area=500&pin.1.model=sirvn&pin.1.name=Cycles")
+    assert figures["overlay"]["layout"]["meta"]["caption"] == (
         "“Defaults”: Combined model. No value changed. R0 = 1.538.",
         "“Cycles”: SIRVN: growth and cycles. No value changed. R0 = 12.472.",
         "“This scenario”: Combined model. Changed: Area 500. R0 = 3.075.",
