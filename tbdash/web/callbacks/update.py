@@ -14,6 +14,7 @@ from tbdash.analysis.simulation import start_state
 from tbdash.errors import InputError, TbdashError, unknown
 from tbdash.export.sketch import sketches
 from tbdash.links.link import expand_query, read_link, write_link
+from tbdash.scenario import Scenario
 from tbdash.solver import cache
 from tbdash.web import site
 from tbdash.web.callbacks.live import live_content
@@ -148,7 +149,7 @@ def _render(request: Request) -> _Rendered:
         "failure": failure,
         "problems": context.problems,
         "attachments": page.attachments,
-        "scenario": _for_the_preview(context),
+        "scenario": for_the_preview(context.scenario),
         "unsaved": context.link.is_unsaved,
         "figures": figures,
         "data": context.data,
@@ -160,8 +161,8 @@ def _render(request: Request) -> _Rendered:
     return _Rendered(digested, Packed(content))
 
 
-def _for_the_preview(context: PageContext) -> dict[str, Any]:
-    scenario = context.scenario
+def for_the_preview(scenario: Scenario) -> dict[str, Any]:
+    """The scenario as assets/preview/solve.js takes it."""
     try:
         start = start_state(scenario)
     except TbdashError:

@@ -75,7 +75,7 @@ def _all_controls(
 ) -> Markup:
     added = len(changes) - len(history)
     more = div(".more", id="more")[
-        _groups(model, headline),
+        folded_sliders(model, headline),
         fold("Start and horizon", _start_and_horizon(model, start, years, calendar)),
         fold(
             f"Interventions ({added})" if added else "Interventions",
@@ -117,7 +117,8 @@ def _menus(model: Model, preset: str | None, standing: str | None, models: Itera
 
 
 @lru_cache(maxsize=64)
-def _groups(model: Model, headline: tuple[str, ...]) -> list[Node]:
+def folded_sliders(model: Model, headline: tuple[str, ...]) -> list[Node]:
+    """A fold for each group of the parameters that are not in the headline."""
     groups: dict[str, list[Node]] = {}
     for name, parameter in model.parameters.items():
         if name not in headline:

@@ -11,18 +11,13 @@ from markupsafe import Markup
 from tbdash.analysis.outcomes.comparison import COUNTED
 from tbdash.analysis.simulation import simulate
 from tbdash.analysis.stability import Analysis, analyse_scenario, effective_over_time
-from tbdash.api.countries import standings_within_horizon
 from tbdash.errors import SolveError, TbdashError
 from tbdash.figures.eigenvalues import eigenvalues_figure
 from tbdash.figures.interventions import with_interventions
-from tbdash.figures.milestones import with_milestones
 from tbdash.figures.over_time import (
-    cases_figure,
-    compartments_figure,
-    outputs_figure,
     reproduction_figure,
 )
-from tbdash.figures.style import OUTPUTS, compartment_label
+from tbdash.figures.style import compartment_label
 from tbdash.models.model import Model
 from tbdash.numerals import readable
 from tbdash.papers.catalog import SOURCES_PATH
@@ -39,14 +34,11 @@ from tbdash.web.components.pins import pin_button
 from tbdash.web.components.readouts import r0_readout, verdict_readout
 from tbdash.web.components.run_notes import drift_note, realism_note
 from tbdash.web.components.terms import explained_hint
+from tbdash.web.components.time_graphs import first_graphs, outputs_graph
 from tbdash.web.context import PageContext
 from tbdash.web.page import Page
 from tbdash.web.pages.explore.how_it_works import how_it_works
 
-_PEOPLE = "People in each state"
-_OUTPUTS_HINT = explained_hint(
-    "Incidence counts people who fall ill; notifications count those whom a clinic finds."
-)
 _REPRODUCTION_HINT = explained_hint(
     "How many people one infection leads to, year by year. R0 is that number in a population "
     "without TB. Above 1, TB is spreading."
@@ -92,15 +84,7 @@ def render(context: PageContext) -> Node:
         else _without_r0(undefined),
         div(".statistics")[list(_statistics(scenario, analysis, run, ghost))],
     ]
-    people = with_interventions(
-        compartments_figure(scenario, run, ghost, log=log, shares=shares), link
-    )
-    if "incidence" in context.model.outputs:
-        cases = with_interventions(cases_figure(scenario, run, baseline.run, log=log), link)
-        main = parts.fixed_graph(context, "trajectories", "New TB cases", cases, Markup())
-        beside = parts.fixed_graph(context, "compartments", _PEOPLE, people, Markup())
-    else:
-        main, beside = parts.fixed_graph(context, "trajectories", _PEOPLE, people, Markup()), None
+    main, beside = first_graphs(context, run, baseline.run, ghost)
     in_people = context.model.declaration.unit == "people"
     return [
         div(".first-screen")[
@@ -118,7 +102,7 @@ def render(context: PageContext) -> Node:
         ],
         fold("Why some sliders do little here", idle) if idle else None,
         parts.columns(
-            _outputs(context, run, ghost, log),
+            outputs_graph(context, run, ghost),
             _reproduction(context, run, None if baseline.r0 is None else ghost)
             if analysis
             else None,
@@ -195,27 +179,6 @@ def _stability(context: PageContext, analysis: Analysis) -> Node:
     return parts.columns(
         parts.fixed_graph(context, "eigenvalues", title, figure, _EIGENVALUES_HINT),
         parts.card("Steady states", div(".settled")[_steady_states(context.model, analysis)]),
-    )
-
-
-def _outputs(context: PageContext, run: Trajectory, baseline: Trajectory | None, log: bool) -> Node:
-    title = "Cases and deaths" if "deaths" in context.model.outputs else "Cases"
-    missing = [
-        label[0].lower() + label[1:]
-        for name, (label, _) in OUTPUTS.items()
-        if name not in context.model.outputs
-    ]
-    note = (
-        Markup(parts.hint(f"This model does not count {' or '.join(missing)}."))
-        if missing
-        else _OUTPUTS_HINT
-    )
-    if not context.model.outputs:
-        return parts.card(title, note)
-    figure = outputs_figure(context.scenario, run, baseline, log=log)
-    figure = with_milestones(figure, standings_within_horizon(context.scenario))
-    return parts.fixed_graph(
-        context, "outputs", title, with_interventions(figure, context.link), note
     )
 
 
