@@ -14,6 +14,7 @@ from tbdash.export.formats import FORMATS, LOCAL_SITE, Export
 from tbdash.export.scenario_file import read_scenario_file
 from tbdash.export.sheets import CsvOptions
 from tbdash.links.link import MAX_NAME, MAX_PINS, Link, Pin, tidy_name
+from tbdash.models.catalog import is_prefixed_key
 from tbdash.scenario import Scenario
 
 FilePath = str | os.PathLike[str]
@@ -96,7 +97,7 @@ def open_source(source: Source) -> Link:
         return Link(source)
     if not isinstance(source, str):
         return _read(Path(source))
-    if set(source).isdisjoint("./\\?="):
+    if set(source).isdisjoint("./\\?=") or is_prefixed_key(source):
         return Link(Scenario.of(source))
     # Unlike `Path.is_file`, this is simply false for a link too long to be a file's name.
     if not os.path.isfile(source) and (set(source) & set("?=") or "://" in source):  # noqa: PTH113

@@ -8,6 +8,7 @@ from typing import Any, NoReturn
 from tbdash.api.files import open_source
 from tbdash.errors import InputError, quoted
 from tbdash.links.link import Link
+from tbdash.models.catalog import model_key
 from tbdash.scenario import ENDEMIC, Scenario
 
 Options = argparse.Namespace
@@ -90,7 +91,7 @@ def link_from(options: Options, source: str) -> Link:
     link = open_source(source)
     given = link.scenario
     if options.preset is not None:
-        if source != given.model.id:
+        if source not in (given.model.id, model_key(given.model)):
             raise InputError("--preset goes with a model's id, not with a link or a file")
         given = Scenario.of(given.model, options.preset)
     scenario = given.but(

@@ -12,7 +12,7 @@ from tbdash.errors import InputError, within
 from tbdash.links.defaults import linked_defaults
 from tbdash.links.link import MAX_NAME, MAX_PINS, Link, Pin, tidy_name
 from tbdash.links.query import NONE
-from tbdash.models.catalog import get_model
+from tbdash.models.catalog import get_model, model_key
 from tbdash.numerals import exact
 from tbdash.scenario import ENDEMIC, MAX_CHANGES, Scenario
 
@@ -102,7 +102,7 @@ def write_scenario_file(link: Link) -> str:
 def _lines(name: str, scenario: Scenario, table: str) -> Iterator[str]:
     model = scenario.model
     yield f"name = {_string(name)}"
-    yield f"model = {_string(model.id)}"
+    yield f"model = {_string(model_key(model))}"
     if scenario.preset:
         yield f"preset = {_string(scenario.preset)}"
     yield f"years = {exact(scenario.years)}"

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from tbdash.links.defaults import snapshot
 from tbdash.links.link import Link
 from tbdash.links.scenario_set import scenario_set
-from tbdash.models.catalog import is_shipped
+from tbdash.models.catalog import is_shipped, model_key
 from tbdash.scenario import Scenario
 
 
@@ -42,9 +42,8 @@ def _constructor_call(scenario: Scenario) -> str:
             yield f"    {key}={written},\n"
 
     preset = f", preset={_literal(scenario.preset)}" if scenario.preset else ""
-    return (
-        f"tbdash.Scenario.of({_literal(scenario.model.id)}{preset}).but(\n{''.join(arguments())})"
-    )
+    key = _literal(model_key(scenario.model))
+    return f"tbdash.Scenario.of({key}{preset}).but(\n{''.join(arguments())})"
 
 
 def _literal(value: object) -> str:

@@ -5,11 +5,11 @@ added: `make freeze` adds those that are missing.
 """
 
 import json
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
-from tbdash.models.catalog import all_models, is_shipped
+from tbdash.models.catalog import is_shipped, shipped_models
 from tbdash.models.model import Model
 from tbdash.scenario import Scenario
 
@@ -17,17 +17,17 @@ VERSION = 1
 FILE = Path(__file__).with_name(f"v{VERSION}.json")
 
 
-@cache
+@lru_cache(maxsize=256)
 def linked_defaults(model: Model, preset: str | None) -> Scenario:
     """The scenario of a link that gives only a model and a preset: frozen, if they ship."""
     current = Scenario.of(model, preset)
-    frozen = _frozen().get(_key(current))
+    frozen = _frozen().get(_key(current)) if is_shipped(model) else None
     return current if frozen is None else current.but(**frozen)
 
 
 def is_frozen(scenario: Scenario) -> bool:
     """Whether its defaults are in the file. If not, they may change, so links give every value."""
-    return _key(scenario) in _frozen()
+    return is_shipped(scenario.model) and _key(scenario) in _frozen()
 
 
 def snapshot(scenario: Scenario) -> dict[str, Any]:
@@ -56,7 +56,7 @@ def _frozen() -> dict[str, dict[str, Any]]:
 
 def add_missing() -> None:
     frozen = dict(_frozen())
-    for model in filter(is_shipped, all_models()):
+    for model in shipped_models():
         for preset in (None, *model.declaration.presets):
             scenario = Scenario.of(model, preset)
             frozen.setdefault(_key(scenario), snapshot(scenario))

@@ -6,7 +6,7 @@ from functools import partial
 from tbdash.changes import Change
 from tbdash.errors import InputError, quoted, unknown
 from tbdash.links.defaults import is_frozen, linked_defaults
-from tbdash.models.catalog import default_model, get_model
+from tbdash.models.catalog import default_model, get_model, model_key
 from tbdash.models.loader import LINK_KEYS
 from tbdash.numerals import exact
 from tbdash.scenario import ENDEMIC, Scenario
@@ -23,7 +23,7 @@ def scenario_pairs(scenario: Scenario) -> Iterator[tuple[str, str]]:
     """The pairs for the model and the preset, then for each value that differs from theirs."""
     model, in_full = scenario.model, not is_frozen(scenario)
     base = linked_defaults(model, scenario.preset)
-    yield "model", model.id
+    yield "model", model_key(model)
     if scenario.preset:
         yield "preset", scenario.preset
     for name, value, default in zip(model.parameters, scenario.values, base.values, strict=True):

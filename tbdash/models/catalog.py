@@ -12,29 +12,62 @@ from tbdash.tomlfile import files_in
 # The folders live in the environment so that server workers and job processes see them too.
 FOLDERS_VARIABLE = "TBDASH_MODELS"
 _SHIPPED = Path(__file__).parent
+# No user's file can have these ids. Any other may have been in use before a model of ours took it,
+# so the user's file wins, and ours answers to its id with a prefix that no file's name can have.
+_RESERVED_IDS = ("combined", "sirvn", "svitr", "veitr", "pulmonary")
+_OURS = "tbdash."
 
 
-def get_model(model_id: str) -> Model:
-    files = _files(os.environ.get(FOLDERS_VARIABLE, ""))
+def get_model(key: str) -> Model:
+    """The model with this id, or with any other key that `model_key` gives."""
+    return _loaded(model_file(key))
+
+
+def model_file(key: str) -> Path:
+    files, model_id = (_files("") if key.startswith(_OURS) else _offered()), key.removeprefix(_OURS)
     if model_id not in files:
         raise unknown("model", model_id, files)
-    return _loaded(files[model_id])
+    return files[model_id]
+
+
+def model_key(model: Model) -> str:
+    """What a link, a file or a menu must say for `get_model` to give this model."""
+    is_replaced = is_shipped(model) and _offered()[model.id].parent != _SHIPPED
+    return _OURS + model.id if is_replaced and model != get_model(model.id) else model.id
+
+
+def is_prefixed_key(text: str) -> bool:
+    """Whether the text is one of the keys with a dot, which could be taken for a file's name."""
+    return text.startswith(_OURS) and text.removeprefix(_OURS) in _files("")
+
+
+def shipped_model(model_id: str) -> Model:
+    """Our own model, even where a user's file has its id."""
+    return get_model(_OURS + model_id)
+
+
+def shipped_models() -> list[Model]:
+    return _in_order(_files(""))
 
 
 def all_models() -> list[Model]:
-    """Every model, in the order of the menu."""
-    models = map(_loaded, _files(os.environ.get(FOLDERS_VARIABLE, "")).values())
-    return sorted(
-        models, key=lambda model: (not is_shipped(model), model.declaration.order, model.id)
-    )
+    """The model for each id, in the order of the menu."""
+    return _in_order(_offered())
+
+
+def model_titles(current: Model) -> dict[str, str]:
+    """A menu's entries by key. The current model is among them, even if it is not on offer."""
+    return {model_key(each): each.declaration.title for each in (*all_models(), current)}
 
 
 def default_model() -> Model:
-    return all_models()[0]
+    return get_model(_RESERVED_IDS[0])
 
 
 def is_shipped(model: Model) -> bool:
-    return model.id in _files("")
+    if model.id in _RESERVED_IDS:
+        return True
+    return model.id in _files("") and model == shipped_model(model.id)
 
 
 def add_folder(folder: str | os.PathLike[str]) -> list[Model]:
@@ -53,6 +86,17 @@ def add_folder(folder: str | os.PathLike[str]) -> list[Model]:
 _models: dict[Path, Model] = {}
 
 
+def _offered() -> dict[str, Path]:
+    return _files(os.environ.get(FOLDERS_VARIABLE, ""))
+
+
+def _in_order(files: dict[str, Path]) -> list[Model]:
+    def place(file: Path) -> tuple[bool, int, str]:
+        return file.parent != _SHIPPED, _loaded(file).declaration.order, file.stem
+
+    return [_loaded(file) for file in sorted(files.values(), key=place)]
+
+
 def _loaded(file: Path) -> Model:
     if file not in _models:
         _models[file] = load_model(file)
@@ -64,7 +108,8 @@ def _files(folders: str) -> dict[str, Path]:
     files: dict[str, Path] = {}
     for folder in (_SHIPPED, *(Path(each) for each in folders.split(os.pathsep) if each)):
         for file in files_in(folder, "models"):
-            if file.stem in files:
+            earlier = files.get(file.stem)
+            if earlier and (earlier.parent != _SHIPPED or file.stem in _RESERVED_IDS):
                 raise ModelError(
                     f"{file.name}: a model of this name exists already; rename the file"
                 )

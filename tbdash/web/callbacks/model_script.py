@@ -8,7 +8,7 @@ from flask import Blueprint, Response, abort
 from tbdash.analysis.stability.equilibria import unknown_without_tb
 from tbdash.analysis.stability.linear_form import BIRTHS, linear_form
 from tbdash.analysis.stability.reproduction import entry_states
-from tbdash.models.catalog import all_models
+from tbdash.models.catalog import all_models, shipped_models
 from tbdash.models.kernel import JAVASCRIPT_PRELUDE
 from tbdash.models.model import Model
 from tbdash.web.server.static import FOR_EVER, release
@@ -22,7 +22,8 @@ def script_path(model: Model) -> str:
 
 @blueprint.get("/model/<version>/<digest>.js")
 def serve_script(version: str, digest: str) -> Response:
-    model = next((each for each in all_models() if each.digest == digest), None) or abort(404)
+    models = (*all_models(), *shipped_models())
+    model = next((each for each in models if each.digest == digest), None) or abort(404)
     caching = FOR_EVER if version == release() else "no-store"
     return Response(
         model_script(model), mimetype="text/javascript", headers={"Cache-Control": caching}

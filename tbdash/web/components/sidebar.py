@@ -10,7 +10,7 @@ from tbdash.changes import Change
 from tbdash.figures.style import compartment_label
 from tbdash.links.defaults import linked_defaults
 from tbdash.links.link import Link
-from tbdash.models.catalog import all_models
+from tbdash.models.catalog import model_key, model_titles
 from tbdash.models.model import Model
 from tbdash.scenario import Values
 from tbdash.text.scenarios import preset_label
@@ -86,21 +86,21 @@ def _all_controls(
     return Markup().join(
         Markup(part)
         for part in (
-            _menus(model, preset, standing, [model] if one_model else all_models()),
+            _menus(model, preset, standing, one_model),
             headline_sliders(model, headline),
             more,
         )
     )
 
 
-def _menus(model: Model, preset: str | None, standing: str | None, models: Iterable[Model]) -> Node:
+def _menus(model: Model, preset: str | None, standing: str | None, one_model: bool) -> Node:
     presets = model.declaration.presets
     return div(".menus", id="menus")[
         menu(
             "model",
             "Model",
-            {each.id: each.declaration.title for each in models},
-            model.id,
+            {model_key(model): model.declaration.title} if one_model else model_titles(model),
+            model_key(model),
             clears="model",
         ),
         menu(

@@ -12,7 +12,7 @@ from tbdash.analysis.fitting.flows import FLOW_CAPTIONS, Flows
 from tbdash.data import Dataset
 from tbdash.errors import InputError
 from tbdash.figures.observed import measure_label
-from tbdash.models.catalog import all_models
+from tbdash.models.catalog import model_key, model_titles
 from tbdash.models.model import Model
 from tbdash.models.schema import MAX_PEOPLE
 from tbdash.numerals import unit_label
@@ -157,8 +157,8 @@ def read_form(context: PageContext) -> tuple[FitForm, Matched]:
 
 
 def model_menu(context: PageContext) -> Node:
-    titles = {each.id: each.declaration.title for each in all_models()}
-    return fields.menu("model", "Model", titles, context.model.id, clears="scenario")
+    titles, key = model_titles(context.model), model_key(context.model)
+    return fields.menu("model", "Model", titles, key, clears="scenario")
 
 
 def _measure_options(model: Model) -> dict[str, str]:
