@@ -16,7 +16,7 @@ from tbdash.errors import TbdashError
 DATA = Path(__file__).parents[3] / "shared" / "data"
 YEARS = np.arange(2000, 2025)
 KNOWN, AHEAD = YEARS <= 2014, (YEARS > 2014) & (YEARS <= 2019)
-BEST_NAIVE = "log-linear trend of 2010-2014"
+BEST_NAIVE = "last value, extended by the log slope of 2012-2014"
 COST_LIMIT = 500
 
 
@@ -69,9 +69,15 @@ def _log_linear(values: np.ndarray, first: int) -> np.ndarray:
     return np.exp(np.polyval(np.polyfit(YEARS[used], np.log(values[used]), 1), YEARS[AHEAD]))
 
 
+def _extended(values: np.ndarray) -> np.ndarray:
+    before, _, last = values[KNOWN][-3:]
+    return last * (last / before) ** ((YEARS[AHEAD] - 2014) / 2)
+
+
 def _accuracy(errors: dict[str, float], series: dict[str, np.ndarray]) -> Iterator[Row]:
     baselines = {
-        BEST_NAIVE: lambda values: _log_linear(values, 2010),
+        BEST_NAIVE: _extended,
+        "log-linear trend of 2010-2014": lambda values: _log_linear(values, 2010),
         "log-linear trend of 2000-2014": lambda values: _log_linear(values, 2000),
         "last value": lambda values: values[KNOWN][-1],
     }
