@@ -1,6 +1,6 @@
 """Interventions: changes of one parameter that start in a given year."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Self
 
@@ -76,11 +76,16 @@ class Change:
 
 
 def value_at(
-    base: float, changes: Iterable[Change], year: float, *, just_before: bool = False
+    base: float | Callable[[float, bool], float],
+    changes: Iterable[Change],
+    year: float,
+    *,
+    just_before: bool = False,
 ) -> float:
     """One parameter's value in a year, given its changes in order of year.
 
     The latest change in force wins. Its ramp leaves from the value that held when it began.
+    A `base` that itself moves is a function of the year and `just_before`.
     """
     begun: list[tuple[Change, float]] = []
 
@@ -94,7 +99,7 @@ def value_at(
             if moment >= change.year + change.ramp:
                 return change.value
             return origin + (change.value - origin) * (moment - change.year) / change.ramp
-        return base
+        return base(moment, before) if callable(base) else base
 
     for change in changes:
         if change.year < year or (change.year == year and not just_before):

@@ -1,10 +1,11 @@
 // The browser's side of tbdash/changes.py and Scenario.periods.
+import { rolledOut } from "./rollout.js";
 
 function valueAt(base, changes, year, justBefore) {
   const begun = [];
   const inForce = (moment, before) => {
     const live = begun.findLast(({ until }) => until === null || (before ? moment <= until : moment < until));
-    if (!live) return base;
+    if (!live) return base(moment, before);
     if (moment >= live.year + live.ramp) return live.value;
     return live.origin + ((live.value - live.origin) * (moment - live.year)) / live.ramp;
   };
@@ -15,11 +16,14 @@ function valueAt(base, changes, year, justBefore) {
 }
 
 /** The run, cut wherever a parameter jumps or bends. `names` gives the order of the values. */
-export function periodsOf({ parameters, changes, begin, end }, names) {
-  const moments = changes.flatMap(({ year, ramp, until }) => [year, year + ramp, until ?? year]);
+export function periodsOf({ parameters, changes, begin, end, country }, names) {
+  const moments = changes.flatMap(({ year, ramp, until }) => [year, year + ramp, until ?? year]).concat(country?.moments ?? []);
   const cuts = [...new Set([begin, ...moments.filter((year) => begin < year && year < end), end])].sort((a, b) => a - b);
-  const valuesAt = (year, justBefore) =>
-    names.map((name) => valueAt(parameters[name], changes.filter((change) => change.parameter === name), year, justBefore));
+  const courses = names.map((name) => ({
+    base: country ? rolledOut(country, name, parameters[name]) : () => parameters[name],
+    own: changes.filter((change) => change.parameter === name),
+  }));
+  const valuesAt = (year, justBefore) => courses.map(({ base, own }) => valueAt(base, own, year, justBefore));
   return cuts.slice(1).map((stop, index) => ({ begin: cuts[index], end: stop, first: valuesAt(cuts[index], false), last: valuesAt(stop, true) }));
 }
 

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from tbdash.analysis.simulation import start_state
-from tbdash.changes import value_at
 from tbdash.errors import InputError
 from tbdash.models.model import Model
 from tbdash.numerals import Array
@@ -63,12 +62,7 @@ def member_stages(scenario: Scenario, members: Members) -> list[Stage]:
         base[model.parameter_index(name)] = values
 
     def values_at(year: float, just_before: bool) -> Array:
-        values = base.copy()
-        for name in {change.parameter for change in scenario.changes}:
-            index = model.parameter_index(name)
-            own = (change for change in scenario.changes if change.parameter == name)
-            values[index] = value_at(base[index], own, year, just_before=just_before)
-        return values
+        return scenario.members_at(base, year, just_before=just_before)
 
     stages = [
         Stage(begin, end, values_at(begin, False), values_at(end, True))

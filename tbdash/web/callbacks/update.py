@@ -175,5 +175,6 @@ def for_the_preview(scenario: Scenario) -> dict[str, Any]:
         "begin": scenario.begin,
         "end": scenario.end,
         "changes": scenario.changes,
+        "country": scenario.rollout.to_dict() if scenario.rollout else None,
         "spelled": [str(each) for each in scenario.changes],
     }
