@@ -14,6 +14,8 @@ Array = NDArray[np.float64]
 
 # The unit of a parameter that runs from 0 to 1. Pages show it as a percentage.
 SHARE = "share"
+# The normal quantile at the end of a 95% interval.
+Z95 = 1.959964
 
 _LONGEST_NUMBER = 64
 _LARGE = {"trillion": 12, "billion": 9, "million": 6}

@@ -6,7 +6,8 @@ from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any, Literal
 
 from tbdash.analysis.fitting import Curve, Fit, Start, fit_scenario
-from tbdash.analysis.fitting.column_mapping import Matched, choose_columns, match, usual_start
+from tbdash.analysis.fitting.column_mapping import Matched, match, usual_start
+from tbdash.analysis.fitting.columns import choose_columns
 from tbdash.analysis.fitting.fit import DEFAULT_STARTS
 from tbdash.analysis.fitting.flows import Flows
 from tbdash.api.basics import Parameters, as_scenario, data_frame

@@ -3,6 +3,7 @@
 With interventions, each describes the values in force at the horizon.
 """
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Literal
 
 from tbdash.analysis.stability import scenario_warnings
@@ -31,7 +32,7 @@ def threshold(
         A `Threshold`. Its `r0_is_one` is the crossing nearest the current value, or `None`.
     """
     scenario = as_scenario(model, parameters)
-    return find_threshold(scenario, parameter)
+    return replace(find_threshold(scenario, parameter), warnings=scenario_warnings(scenario))
 
 
 def bifurcation(

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from tbdash.analysis.fitting import POPULATION, Observation, predict
-from tbdash.analysis.fitting.noise import Z95
 from tbdash.analysis.fitting.shooting import descend, or_nan
 from tbdash.countries.country import Country, find_preset, preset_country
 from tbdash.countries.history import YEARS_BETWEEN_BENDS, History
@@ -18,7 +17,7 @@ from tbdash.countries.schema import recipe
 from tbdash.countries.trend import Trend, trend
 from tbdash.data import Series
 from tbdash.errors import SolveError, TbdashError, quoted
-from tbdash.numerals import Array, percent, readable
+from tbdash.numerals import Z95, Array, percent, readable
 from tbdash.progress import Progress, silently
 from tbdash.scenario import Scenario
 from tbdash.solver.trajectory import PER

@@ -36,6 +36,7 @@ def test_jobs_of_several_steps_are_left_to_the_api(package):
     steps = {
         "fit_scenario",
         "choose_columns",
+        "match",
         "read_country",
         "calibrate_country",
         "compare_scenarios",

@@ -1,15 +1,15 @@
-"""What a reader should know before trusting a fit, in plain words."""
+"""What a reader should know before trusting a fit. `text/fitting.py` words it."""
 
 from collections.abc import Iterator, Sequence
 from itertools import combinations
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from tbdash.analysis.fitting.intervals import Spread
 from tbdash.analysis.fitting.observations import first_population
 from tbdash.analysis.fitting.problem import Candidate, Problem
-from tbdash.numerals import Array, readable
-from tbdash.prose import listed
+from tbdash.numerals import Array
 
 _CORRELATED = 0.95
 # An interval is wide when its ends are a factor of two apart, and vague at a factor of thirty.
@@ -23,12 +23,33 @@ _OTHER_SIZE, _FAR_OTHER_SIZE = np.log(1.5), np.log(10)
 _BAD_MISS = 0.2
 
 
+class Caution(NamedTuple):
+    """`names` are the unknowns or the series that it is about, and `values` their figures."""
+
+    kind: Literal[
+        "other size",  # a series' median, then the model's population unless it is in shares
+        "idle",
+        "idle here",
+        "tied",
+        "correlated",
+        "on lower bound",
+        "on upper bound",
+        "vague",
+        "rival",  # the other minimum
+        "few values",
+        "poor",  # the misses, as a multiple of the source's bounds
+        "autocorrelated",
+    ]
+    names: tuple[str, ...] = ()
+    values: tuple[float, ...] = ()
+
+
 def cautions(
     problem: Problem, found: Sequence[Candidate], spread: Spread, low: Array, high: Array
-) -> Iterator[str]:
+) -> Iterator[Caution]:
     if other_size := _about_the_size(problem, found[0]):
         yield other_size
-    yield from _about_the_estimates(problem, found[0], spread, high - low, bool(other_size))
+    yield from _about_the_estimates(problem, found[0], spread, high - low)
     rivals = (
         each
         for each in found[1:]
@@ -36,13 +57,12 @@ def cautions(
         and (np.maximum(low - each.point, each.point - high) > _WIDE / 2).any()
     )
     if (rival := next(rivals, None)) is not None:
-        values = zip(problem.unknowns.each, problem.unknowns.values(rival.point), strict=True)
-        named = listed(f"{each.name} {readable(value)}" for each, value in values)
-        yield f"Quite different values fit about as well: {named}."
+        names = tuple(each.name for each in problem.unknowns.each)
+        yield Caution("rival", names, tuple(problem.unknowns.values(rival.point)))
     yield from _about_the_misses(problem, found[0], spread)
 
 
-def _about_the_size(problem: Problem, best: Candidate) -> str | None:
+def _about_the_size(problem: Problem, best: Candidate) -> Caution | None:
     """No rate makes up for counts that come from a population of another size than the model's."""
     unknowns = problem.unknowns
     is_on_bound = ((best.point == unknowns.lower) | (best.point == unknowns.upper)).any()
@@ -61,15 +81,9 @@ def _about_the_size(problem: Problem, best: Candidate) -> str | None:
         if not (is_forced or min(overall, first_miss[0]) > _OTHER_SIZE):
             continue
         scenario = unknowns.scenario(best.point)
-        people = first_population(scenario)
         is_shares = scenario.model.declaration.unit == "shares"
-        size = "counts shares of a population" if is_shares else f"has {readable(people)} people"
-        return (
-            f"The model {size}, and cannot match {each.measure} of about "
-            f"{readable(float(np.median(each.values)))}. If the data are from a population of "
-            "another size, give that size (--population) and they are fitted as rates; or scale "
-            "the model's start and births to it."
-        )
+        people = () if is_shares else (first_population(scenario),)
+        return Caution("other size", (each.measure,), (float(np.median(each.values)), *people))
     return None
 
 
@@ -84,63 +98,43 @@ def _acts_elsewhere(problem: Problem, best: Candidate, index: int) -> bool:
 
 
 def _about_the_estimates(
-    problem: Problem, best: Candidate, spread: Spread, widths: Array, is_other_size: bool
-) -> Iterator[str]:
+    problem: Problem, best: Candidate, spread: Spread, widths: Array
+) -> Iterator[Caution]:
     unknowns = problem.unknowns
     labels = np.array([each.label for each in unknowns.each])
     for index in np.flatnonzero(spread.idle).tolist():
-        if _acts_elsewhere(problem, best, index):
-            yield (
-                f"{labels[index]} hardly matters near its estimate, though it does elsewhere on "
-                "its slider, so the data do not pin it down. Try another first guess."
-            )
-        else:
-            yield (
-                f"{labels[index]} has no effect on these series, so the data say nothing about it."
-            )
+        acts = _acts_elsewhere(problem, best, index)
+        yield Caution("idle here" if acts else "idle", (labels[index],))
     if spread.tied.any():
-        yield (
-            f"The data cannot tell {listed(labels[spread.tied])} apart: a change in one is "
-            "undone by the rest, so these values are one choice among many. Fix one of them."
-        )
+        yield Caution("tied", tuple(labels[spread.tied]))
     explained = spread.idle | spread.tied
     deviations = np.sqrt(np.diag(spread.covariance))
     for first, second in combinations(np.flatnonzero(~explained & (widths > _WIDE)), 2):
         together = abs(spread.covariance[first, second]) / (deviations[first] * deviations[second])
         if together > _CORRELATED:
             explained[[first, second]] = True
-            yield (
-                f"The data cannot tell {labels[first]} and {labels[second]} apart well: a change "
-                "in one is nearly undone by the other. Fix one, or add another series."
-            )
+            yield Caution("correlated", (labels[first], labels[second]))
     for index, value in enumerate(unknowns.values(best.point)):
         if value in unknowns.each[index].valid and not spread.idle[index]:
-            side = "lower" if value == unknowns.each[index].valid[0] else "upper"
-            why = (
-                "" if is_other_size else ": the data may want a value that the model does not allow"
+            is_low = value == unknowns.each[index].valid[0]
+            yield Caution(
+                "on lower bound" if is_low else "on upper bound", (labels[index],), (value,)
             )
-            yield f"{labels[index]} sits on its {side} bound, {readable(value)}{why}."
         elif widths[index] > _VAGUE and not explained[index]:
-            yield f"{labels[index]} is barely pinned down: its interval is very wide."
+            yield Caution("vague", (labels[index],))
 
 
-def _about_the_misses(problem: Problem, best: Candidate, spread: Spread) -> Iterator[str]:
+def _about_the_misses(problem: Problem, best: Candidate, spread: Spread) -> Iterator[Caution]:
     if spread.freedom < 3 * len(problem.observations):
-        yield "There are too few values to judge the noise, so the intervals are only a guide."
+        yield Caution("few values")
     for observation, noise, misses in zip(
         problem.observations, best.noises, problem.split(spread.misses), strict=True
     ):
         sizeable = np.abs(misses * noise.spread * noise.widths).max() > _NOTICEABLE_MISS
         if noise.bounded and noise.spread > _POOR:
-            yield (
-                f"The model misses {observation.measure} by {readable(noise.spread, 2)} times "
-                "what the source's bounds allow. Try other free parameters, or another start."
-            )
+            yield Caution("poor", (observation.measure,), (noise.spread,))
         elif sizeable and _runs_together(misses):
-            yield (
-                f"The model stays above or below {observation.measure} for years on end, so it "
-                "lacks something that the data have, and the intervals are too narrow."
-            )
+            yield Caution("autocorrelated", (observation.measure,))
 
 
 def _runs_together(misses: Array) -> bool:

@@ -8,7 +8,7 @@ from typing import cast
 import numpy as np
 
 from tbdash.analysis.fitting import POPULATION, Observation, Start, predict
-from tbdash.analysis.fitting.columns import Measure, choose_columns, count_or_rate, is_a_run
+from tbdash.analysis.fitting.columns import Measure, count_or_rate, is_a_run
 from tbdash.analysis.fitting.flows import FLOWS, Axis, Flows, Windows, windows
 from tbdash.analysis.fitting.observations import first_population
 from tbdash.data import Dataset, Series
@@ -22,8 +22,6 @@ from tbdash.models.schema import MAX_PEOPLE
 from tbdash.numerals import Array, number_within, readable
 from tbdash.scenario import Scenario
 from tbdash.solver.trajectory import PER
-
-__all__ = ["Matched", "choose_columns", "match", "usual_start"]
 
 # Within this factor of the scenario's own figure, a value is of the same size.
 _SAME_SIZE = 3.0

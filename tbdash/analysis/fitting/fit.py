@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from tbdash.analysis.fitting.cautions import cautions
+from tbdash.analysis.fitting.cautions import Caution, cautions
 from tbdash.analysis.fitting.intervals import Spread
 from tbdash.analysis.fitting.observations import Observation, years_spanned
 from tbdash.analysis.fitting.problem import Problem
@@ -52,7 +52,15 @@ class Fit:
     estimates: dict[str, Estimate]
     labels: dict[str, str]
     curves: tuple[Curve, ...]
-    warnings: tuple[str, ...]
+    cautions: tuple[Caution, ...]
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The cautions as sentences, then the doubts about the model."""
+        # The one import that points upwards: this attribute is released, on this class.
+        from tbdash.text.fitting import caution_sentences
+
+        return (*caution_sentences(self.cautions), *model_warnings(self.scenario.model))
 
     def to_dict(self) -> dict[str, Any]:
         model = self.scenario.model
@@ -127,5 +135,5 @@ def fit_scenario(
             Curve(each, fitted, *band, each.values - fitted, misses)
             for each, fitted, band, misses in curves
         ),
-        (*cautions(problem, found, spread, low, high), *model_warnings(scenario.model)),
+        tuple(cautions(problem, found, spread, low, high)),
     )

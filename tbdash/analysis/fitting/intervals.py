@@ -5,10 +5,9 @@ from functools import partial
 import numpy as np
 from scipy.special import stdtrit
 
-from tbdash.analysis.fitting.noise import Z95
 from tbdash.analysis.fitting.problem import Candidate, Problem
 from tbdash.analysis.fitting.shooting import Box, descend, slopes
-from tbdash.numerals import Array
+from tbdash.numerals import Z95, Array
 from tbdash.progress import Progress
 
 # Slopes are right to about 1e-6, so effects and differences below these are rounding.

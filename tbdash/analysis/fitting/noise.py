@@ -10,9 +10,8 @@ from typing import Self
 import numpy as np
 
 from tbdash.analysis.fitting.observations import Observation
-from tbdash.numerals import Array
+from tbdash.numerals import Z95, Array
 
-Z95 = 1.959964
 # No series is taken to be more exact than this, relative to its values: the solver is not.
 _FINEST = 1e-7
 _KNEES = 9

@@ -10,7 +10,6 @@ import numpy as np
 
 from tbdash.analysis.stability import analyse_values
 from tbdash.analysis.stability.roots import IndexArray, roots_between
-from tbdash.analysis.stability.sweep import Sweep
 from tbdash.analysis.thresholds.control_parameter import ControlParameter, Range, Span, distinct
 from tbdash.analysis.thresholds.crossings import Threshold, endemic_curves, find_threshold
 from tbdash.analysis.thresholds.curve import EquilibriumCurve, stretches
@@ -110,15 +109,15 @@ def find_bifurcation(scenario: Scenario, name: str, span: Range | None = None) -
     # A model is often undefined at the very end of a range, so get close to each.
     ends = [low + (even[1] - low) / 100, high - (high - even[-2]) / 100]
     inside = [each for each in (control.current, *threshold.crossings) if low < each < high]
-    grid, sweep = distinct(np.concatenate([even, ends, inside])), Sweep(scenario)
+    grid = distinct(np.concatenate([even, ends, inside]))
     curves = endemic_curves(control, grid)
     branches = [
         *(
             branch
-            for curve in _disease_free_curves(sweep, control, grid)
-            for branch in _branches(sweep, control, curve, "disease-free")
+            for curve in _disease_free_curves(control, grid)
+            for branch in _branches(control, curve, "disease-free")
         ),
-        *(branch for curve in curves for branch in _branches(sweep, control, curve, "endemic")),
+        *(branch for curve in curves for branch in _branches(control, curve, "endemic")),
     ]
     if not branches:
         raise SolveError(f"there is no steady state over this range of {name}")
@@ -141,20 +140,17 @@ def window_for(control: ControlParameter, threshold: Threshold) -> Span:
     )
 
 
-def _disease_free_curves(
-    sweep: Sweep, control: ControlParameter, grid: Array
-) -> Iterator[EquilibriumCurve]:
-    states = sweep.disease_free(control.set_to(grid))
-    exists = np.isfinite(states).all(axis=0) & ~sweep.has_imports(states, control.set_to(grid))
+def _disease_free_curves(control: ControlParameter, grid: Array) -> Iterator[EquilibriumCurve]:
+    states = control.sweep.disease_free(values := control.set_to(grid))
+    exists = np.isfinite(states).all(axis=0) & ~control.sweep.has_imports(states, values)
     for piece in stretches(exists):
         yield EquilibriumCurve(grid[piece], states[:, piece], np.zeros(len(piece), bool))
 
 
-def _branches(
-    sweep: Sweep, control: ControlParameter, curve: EquilibriumCurve, kind: Kind
-) -> Iterator[Branch]:
+def _branches(control: ControlParameter, curve: EquilibriumCurve, kind: Kind) -> Iterator[Branch]:
     if len(curve.values) < 2:
         return
+    sweep = control.sweep
 
     def instability_at(points: Array) -> Array:
         values = control.set_to(points[0])

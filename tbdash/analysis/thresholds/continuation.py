@@ -11,7 +11,6 @@ from scipy.optimize import minimize_scalar
 from scipy.special import expit, logit
 
 from tbdash.analysis.stability.eigenvalues import is_conserved, jacobians
-from tbdash.analysis.stability.sweep import Sweep
 from tbdash.analysis.thresholds.control_parameter import ControlParameter
 from tbdash.analysis.thresholds.curve import EquilibriumCurve, turns
 from tbdash.models.model import Model
@@ -31,7 +30,7 @@ def continued_curves(control: ControlParameter, grid: Array) -> list[Equilibrium
     """Every curve through the endemic states at some of the grid's values."""
     picked = np.linspace(1, len(grid) - 2, _SEARCHED_VALUES).astype(int)
     searched = np.unique([*grid[picked], np.clip(control.current, grid[1], grid[-2])])
-    owners, states = Sweep(control.scenario).endemic(control.set_to(searched))
+    owners, states = control.sweep.endemic(control.set_to(searched))
     paths: list[_Path] = []
     # The most infected go first, as they are furthest from where curves meet.
     for index in np.argsort(-states[control.model.infected].sum(axis=0) / states.sum(axis=0)):
@@ -167,10 +166,7 @@ class _Path:
 
 def _conserved_totals(control: ControlParameter, value: float, state: Array) -> Array:
     """The projection onto the totals of the closed groups."""
-    solver, projection = (
-        Sweep(control.scenario).solver(control.set_to(value)),
-        np.zeros(2 * state.shape),
-    )
+    solver, projection = control.sweep.solver(control.set_to(value)), np.zeros(2 * state.shape)
     for group in solver.groups:
         if is_conserved(jacobians(control.model, state, solver.values), group)[0]:
             projection[np.ix_(group, group)] = 1 / len(group)

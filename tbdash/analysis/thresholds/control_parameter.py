@@ -2,10 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from tbdash.analysis.stability.sweep import Sweep
 from tbdash.errors import InputError
 from tbdash.models.model import Model
 from tbdash.models.schema import Parameter
@@ -32,6 +34,10 @@ class ControlParameter:
     @property
     def model(self) -> Model:
         return self.scenario.model
+
+    @cached_property
+    def sweep(self) -> Sweep:
+        return Sweep(self.scenario)
 
     @property
     def values(self) -> Sequence[float]:

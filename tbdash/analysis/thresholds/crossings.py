@@ -6,10 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from tbdash.analysis.stability import THRESHOLD_WIDTH, analyse_scenario, scenario_warnings
+from tbdash.analysis.stability import THRESHOLD_WIDTH, analyse_scenario
 from tbdash.analysis.stability.linear_form import linear_form
 from tbdash.analysis.stability.roots import IndexArray, roots_in_rows
-from tbdash.analysis.stability.sweep import Sweep
 from tbdash.analysis.thresholds.continuation import continued_curves
 from tbdash.analysis.thresholds.contour import contour_curves
 from tbdash.analysis.thresholds.control_parameter import ControlParameter, distinct
@@ -45,7 +44,10 @@ class Reach:
 
 @dataclass(frozen=True)
 class Threshold(Reach):
-    """Every crossing of R0 = 1 and every fold along one parameter, ascending."""
+    """Every crossing of R0 = 1 and every fold along one parameter, ascending.
+
+    `tbdash.threshold` fills in the `warnings`.
+    """
 
     folds: tuple[float, ...]
     warnings: tuple[str, ...] = ()
@@ -62,9 +64,7 @@ def find_threshold(scenario: Scenario, name: str) -> Threshold:
     control, reach = ControlParameter(scenario, name), reaches(scenario, [name])[name]
     inputs = ("folds", scenario.final_values, scenario.nominal_start, name)
     (folds,) = cached(scenario.model, inputs, lambda: (_folds(control, reach),))
-    return Threshold(
-        **vars(reach), folds=tuple(folds.tolist()), warnings=scenario_warnings(scenario)
-    )
+    return Threshold(**vars(reach), folds=tuple(folds.tolist()))
 
 
 def reaches(scenario: Scenario, names: Iterable[str]) -> dict[str, Reach]:
@@ -92,7 +92,7 @@ def just_past(control: ControlParameter, crossing: float, digits: int) -> float:
     tried = np.array(sorted((x for x in near if low <= x <= high), key=lambda x: abs(x - crossing)))
     if not len(tried):
         return crossing
-    r0 = Sweep(control.scenario).r0(control.set_to(tried))
+    r0 = control.sweep.r0(control.set_to(tried))
     return float(next(iter(tried[r0 < 1 - THRESHOLD_WIDTH]), crossing))
 
 
@@ -110,8 +110,7 @@ def _folds(control: ControlParameter, reach: Reach) -> Array:
 
 
 def _scan_r0(controls: list[ControlParameter]) -> tuple[Array, ...]:
-    values = controls[0].values
-    sweep = Sweep(controls[0].scenario)
+    values, sweep = controls[0].values, controls[0].sweep
 
     def r0_at(value: Array, row: IndexArray) -> Array:
         moved: list[Any] = list(values)

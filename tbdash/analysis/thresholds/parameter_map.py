@@ -69,7 +69,7 @@ def find_map(
         raise InputError(f"a map needs two different parameters, not {up.name} twice")
     if measure not in MEASURES:
         raise unknown("measure", measure, MEASURES)
-    sweep = Sweep(scenario)
+    sweep = across.sweep
     usual, most = _SCANNED_POINTS if sweep.has_one_force else _SEARCHED_POINTS
     if not sweep.has_one_force:
         usual = min(usual, _SEARCHED_WORK // len(model.compartments))

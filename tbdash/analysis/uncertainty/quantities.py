@@ -20,8 +20,6 @@ _PEAK_POINTS_A_YEAR, _PEAK_POINTS = 20, (401, 2001)
 class QuantityOfInterest(NamedTuple):
     """`read` is `None` for R0, which needs no run."""
 
-    label: str
-    unit: str
     read: Callable[[Ensemble], Array] | None = None
     is_peak: bool = False
 
@@ -36,28 +34,15 @@ class QuantityOfInterest(NamedTuple):
 
 def outcomes_of(model: Model) -> dict[str, QuantityOfInterest]:
     """Those that the model has the flows for. The first is the default."""
-    amount = "people" if model.declaration.unit == "people" else "times the population"
     found = {}
-    for name, label, total in (
-        ("incidence", "incidence", "cases"),
-        ("deaths", "the TB death rate", "TB deaths"),
-        ("notifications", "the notification rate", "notifications"),
-    ):
+    for name in ("incidence", "deaths", "notifications"):
         if name in model.outputs:
-            found[f"final_{name}"] = QuantityOfInterest(
-                f"{label} at the end", "per 100,000 a year", _final_rate(name)
-            )
-            found[f"total_{name}"] = QuantityOfInterest(
-                f"the total number of {total}", amount, _total(name)
-            )
+            found[f"final_{name}"] = QuantityOfInterest(_final_rate(name))
+            found[f"total_{name}"] = QuantityOfInterest(_total(name))
     return found | {
-        "peak_infectious": QuantityOfInterest(
-            "the peak of infectious TB", "per 100,000", _peak, is_peak=True
-        ),
-        "final_infected": QuantityOfInterest(
-            "the share infected at the end", "per 100,000", _infected
-        ),
-        "r0": QuantityOfInterest("R0", ""),
+        "peak_infectious": QuantityOfInterest(_peak, is_peak=True),
+        "final_infected": QuantityOfInterest(_infected),
+        "r0": QuantityOfInterest(),
     }
 
 

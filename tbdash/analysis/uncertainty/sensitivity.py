@@ -38,7 +38,6 @@ PercentileSeries = dict[str, dict[str, Array]]
 @dataclass(frozen=True, eq=False)
 class Sensitivity:
     outcome_name: str
-    outcome: QuantityOfInterest
     ranges: Ranges
     runs: int
     indices: SensitivityIndices
@@ -104,7 +103,7 @@ def global_sensitivity(
         return np.concatenate(blocks)
 
     found = indices(evaluate, len(ranges), count, whole_within(seed, 0, MAX_SEED, "the seed"))
-    return Sensitivity(name, known[name], ranges, runs, found)
+    return Sensitivity(name, ranges, runs, found)
 
 
 def runs_needed(parameters: int, samples: int, most: int) -> int:
@@ -141,7 +140,8 @@ def _outcomes(
     with _naming_the_sample(members):
         values = outcome.of(scenario, members, progress)
         if not (defined := np.isfinite(values)).all():
-            raise MemberError(int(defined.argmin()), f"{outcome.label} is undefined")
+            what = "the outcome" if outcome.read else "R0"
+            raise MemberError(int(defined.argmin()), f"{what} is undefined")
     progress(1.0)
     return values
 

@@ -6,10 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from tbdash.analysis.uncertainty.sampling import even_samples
-from tbdash.numerals import Array
+from tbdash.numerals import Z95, Array
 
 _RESAMPLES = 400
-_NORMAL_95 = 1.959964
 # An outcome that moves by less than this share of itself shows only the solver's error.
 _FLAT = 1e-5
 
@@ -82,5 +81,5 @@ def prcc(points: Array, outcomes: Array) -> IndexEstimate:
             values[index] = own @ outcome / (np.linalg.norm(own) * np.linalg.norm(outcome))
     values = values.clip(-1, 1)
     with np.errstate(divide="ignore"):
-        centre, reach = np.arctanh(values), _NORMAL_95 / np.sqrt(count - len(points) - 2)
+        centre, reach = np.arctanh(values), Z95 / np.sqrt(count - len(points) - 2)
     return IndexEstimate(values, np.tanh(centre - reach), np.tanh(centre + reach))

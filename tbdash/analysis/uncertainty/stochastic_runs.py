@@ -13,7 +13,7 @@ from tbdash.analysis.uncertainty.quantities import infectious_states
 from tbdash.analysis.uncertainty.sampling import DEFAULT_SEED, MAX_SEED
 from tbdash.errors import InputError, unknown
 from tbdash.models.model import Model
-from tbdash.numerals import Array, readable, whole_within
+from tbdash.numerals import Z95, Array, readable, whole_within
 from tbdash.progress import Progress, silently
 from tbdash.scenario import Scenario
 from tbdash.solver.stochastic import LEAVING, Method, simulate_stochastic
@@ -244,7 +244,7 @@ def _series(model: Model, rows: Array) -> dict[str, Array]:
 
 
 def _share(happened: Array) -> Share:
-    runs, share, z = happened.shape[1], happened.mean(axis=1), 1.959964
+    runs, share, z = happened.shape[1], happened.mean(axis=1), Z95
     centre = (share + z**2 / (2 * runs)) / (1 + z**2 / runs)
     reach = z * np.sqrt(share * (1 - share) / runs + (z / (2 * runs)) ** 2) / (1 + z**2 / runs)
     # At 0 and 1 the interval ends on the share itself, up to rounding.

@@ -6,9 +6,10 @@ from typing import cast
 from htpy import Node, div
 
 from tbdash.analysis.fitting import MAX_FREE, Start
-from tbdash.analysis.fitting.column_mapping import Matched, match, usual_start
-from tbdash.analysis.fitting.columns import UNUSED, Measure, all_measures, recognised
+from tbdash.analysis.fitting.column_mapping import Matched, usual_start
+from tbdash.analysis.fitting.columns import UNUSED, all_measures, recognised
 from tbdash.analysis.fitting.flows import FLOW_CAPTIONS, Flows
+from tbdash.api.fit import match_columns
 from tbdash.data import Dataset
 from tbdash.errors import InputError
 from tbdash.figures.observed import measure_label
@@ -43,13 +44,12 @@ class FitForm:
     free: list[str]
     flows: Flows | None
     population: float | None
-    recognised: dict[str, Measure]
+    recognised: list[str]
 
     @classmethod
     def of(cls, context: PageContext, dataset: Dataset) -> "FitForm":
         model, viewed = context.model, DATA.chosen(context, "column")
-        found = recognised(dataset, model)
-        known = {column: str(each) for column, each in found.items()}
+        known = {column: str(each) for column, each in recognised(dataset, model).items()}
         usual = [column for column in dataset.columns if column in known or column == viewed]
         if len(dataset.columns) <= _FEW_COLUMNS or not usual:
             usual = list(dataset.columns[:_FEW_COLUMNS])
@@ -66,21 +66,22 @@ class FitForm:
         older = context.choice("fit.flows", _FLOWS)
         flows = cast(Flows, context.choice("data.flows", _FLOWS, older)) or None
         population = context.number("data.population", 0, 1, MAX_PEOPLE, "the population") or None
-        return cls(context, dataset, measures, usual, suggested, free, flows, population, found)
+        return cls(
+            context, dataset, measures, usual, suggested, free, flows, population, list(known)
+        )
 
     def matched(self) -> Matched | None:
         """`None` until some column is said to measure something."""
-        every = all_measures(self.context.model)
-        columns = {column: every[key] for column, key in self.measures.items() if key != UNUSED}
-        for column, measure in self.recognised.items():
-            if DATA.chosen(self.context, f"is.{column}") is None and column in columns:
-                columns[column] = measure  # which may still be in doubt
-        place = chosen_place(self.context, self.dataset)
-        return (
-            match(self.dataset, self.context.scenario, columns, place, self.flows, self.population)
-            if columns
-            else None
-        )
+        columns: dict[str, str | None] = {}
+        for column, key in self.measures.items():
+            if column in self.recognised and DATA.chosen(self.context, f"is.{column}") is None:
+                columns[column] = None  # as it is recognised, which may still be in doubt
+            elif column in self.recognised or key != UNUSED:
+                columns[column] = key
+        if set(columns.values()) <= {UNUSED}:
+            return None
+        scenario, place = self.context.scenario, chosen_place(self.context, self.dataset)
+        return match_columns(self.dataset, scenario, columns, place, self.flows, self.population)
 
     def start(self, matched: Matched) -> Start:
         # A real place seldom begins where the model's illustrative start does.

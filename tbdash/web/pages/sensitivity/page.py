@@ -27,6 +27,7 @@ from tbdash.numerals import in_brief, percent, readable
 from tbdash.progress import Progress
 from tbdash.prose import listed, year_label
 from tbdash.scenario import Scenario
+from tbdash.text.uncertainty import outcome_label, outcome_unit
 from tbdash.web.components import parts
 from tbdash.web.components.fields import fold, menu, switch, text_box
 from tbdash.web.context import PageContext
@@ -61,7 +62,7 @@ def _settings(context: PageContext) -> _SamplingSettings:
 
 def render(context: PageContext) -> Node:
     settings = _settings(context)
-    outcomes = {name: _capital(each.label) for name, each in outcomes_of(context.model).items()}
+    outcomes = {name: _capital(outcome_label(name)) for name in outcomes_of(context.model)}
     editor = [
         parts.hint(
             "Each run picks every value at random from its range. Until you edit it, a range goes "
@@ -142,9 +143,9 @@ def rank(context: PageContext, progress: Progress) -> Node:
     found = global_sensitivity(
         context.scenario, outcome, ranges, samples, seed, progress, _MOST_RUNS
     )
-    model, label, spread = context.model, found.outcome.label, found.spread
+    model, label, spread = context.model, outcome_label(outcome), found.spread
     if not found.indices.total.value.any():
-        level = f"{_level(spread['median'])} {found.outcome.unit}".strip()
+        level = f"{_level(spread['median'])} {outcome_unit(model, outcome)}".strip()
         return parts.meaning(f"None of these parameters moves {label}: it stays at {level}.")
     sobol = parts.hint(
         "How much of the spread in the outcome (its variance) each parameter causes, from 0 to 1. "
@@ -178,9 +179,10 @@ def _what_matters(model: Model, found: Sensitivity) -> str:
     names, totals = columns["parameter"].tolist(), columns["total"]
     close = (columns["total_high"] >= columns["total_low"][0]) & (totals > _SLIGHT)
     rivals = [name for name, is_close in zip(names[1:], close[1:], strict=True) if is_close]
-    between = f"{_level(spread['low95'])} and {_level(spread['high95'])} {found.outcome.unit}"
+    label, unit = outcome_label(found.outcome_name), outcome_unit(model, found.outcome_name)
+    between = f"{_level(spread['low95'])} and {_level(spread['high95'])} {unit}"
     return (
-        f"Over these ranges {found.outcome.label} lies between {between.strip()} in 95% of runs, "
+        f"Over these ranges {label} lies between {between.strip()} in 95% of runs, "
         f"and {_listed(model, names[:1])} matters most, playing a part in "
         f"{percent(min(totals[0], 1))} of that spread"
         + (f", though {_listed(model, rivals, 'or')} may matter as much." if rivals else ".")

@@ -8,7 +8,8 @@ import pytest
 from scipy.integrate import solve_ivp
 
 from tbdash import Scenario, from_link, run
-from tbdash.analysis.fitting.column_mapping import choose_columns, match
+from tbdash.analysis.fitting.column_mapping import match
+from tbdash.analysis.fitting.columns import choose_columns
 from tbdash.api.fit import fit
 from tbdash.data import read_dataset
 from tests.support import by_hand
