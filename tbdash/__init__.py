@@ -1,6 +1,7 @@
 """Explore tuberculosis scenarios. The names in `__all__` are the public API; others may change."""
 
 from tbdash.analysis.stability import Analysis, Equilibrium
+from tbdash.analysis.strains import Competition, Strain
 from tbdash.analysis.thresholds.crossings import Threshold
 from tbdash.api.basics import add_models, analyse, list_models, list_parameters, run
 from tbdash.api.comparing import compare, differences
@@ -19,6 +20,7 @@ from tbdash.api.lessons import (
 )
 from tbdash.api.links import from_link, to_link
 from tbdash.api.papers import check_paper, run_as_printed
+from tbdash.api.strains import strains
 from tbdash.api.thresholds import bifurcation, parameter_map, phase_plane, threshold
 from tbdash.api.uncertainty import (
     StochasticRuns,
@@ -42,6 +44,7 @@ __all__ = [
     "Analysis",
     "Calibration",
     "Change",
+    "Competition",
     "Equilibrium",
     "FitResult",
     "InputError",
@@ -50,6 +53,7 @@ __all__ = [
     "Scenario",
     "SolveError",
     "StochasticRuns",
+    "Strain",
     "TbdashError",
     "Threshold",
     "add_lessons",
@@ -84,6 +88,7 @@ __all__ = [
     "sensitivity",
     "solve_lesson",
     "stochastic",
+    "strains",
     "threshold",
     "to_link",
     "to_sbml",

@@ -14,6 +14,7 @@ from tbdash.errors import InputError, ModelError, quoted, unknown, within
 from tbdash.models.formula import FUNCTIONS, Expr, parse_formula, syntax_tree
 from tbdash.models.model import POPULATION, R0, Flow, Model
 from tbdash.models.schema import Declaration
+from tbdash.models.strains import check_strains
 from tbdash.numerals import number_within
 
 # A parameter's name is its key in a link. Keys added later hold a dot, so this list is final.
@@ -64,6 +65,7 @@ def parse_model(model_id: str, content: bytes) -> Model:
             "flows: none infects anyone; a new infection leaves an uninfected compartment, "
             "at a rate that depends on the infected"
         )
+    check_strains(model)
     return model
 
 

@@ -31,6 +31,7 @@ class Compartment(Table):
     # Left out, these are true and false, but a compartment that looks otherwise draws a warning.
     in_population: bool | None = None
     other_infection: bool | None = None
+    strain: Name | None = None
 
 
 class Parameter(Table):

@@ -38,6 +38,7 @@ from tbdash.web.components.time_graphs import first_graphs, outputs_graph
 from tbdash.web.context import PageContext
 from tbdash.web.page import Page
 from tbdash.web.pages.explore.how_it_works import how_it_works
+from tbdash.web.pages.explore.strains import strain_cards
 
 _REPRODUCTION_HINT = explained_hint(
     "How many people one infection leads to, year by year. R0 is that number in a population "
@@ -100,6 +101,7 @@ def render(context: PageContext) -> Node:
                 pin_button(context),
             ],
         ],
+        strain_cards(context, analysis, run, ghost),
         fold("Why some sliders do little here", idle) if idle else None,
         parts.columns(
             outputs_graph(context, run, ghost),

@@ -1,0 +1,78 @@
+"""The strains that a model file marks on its compartments, and the flows that belong to each."""
+
+import hashlib
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+from tbdash.errors import InputError
+from tbdash.models.model import Model
+
+
+@dataclass(frozen=True)
+class StrainStructure:
+    """One strain's cells and flows, by index.
+
+    `infections` are the flows by which it is caught, and `cases` those of its incidence.
+    `bred_from` names the strains that turn into it with no new infection, as under treatment.
+    """
+
+    cells: list[int]
+    infections: list[int]
+    cases: list[int]
+    bred_from: tuple[str, ...]
+
+
+@lru_cache(maxsize=64)
+def strains_of(model: Model) -> dict[str, StrainStructure]:
+    """The strains by name, in the order of the file. Most models have none."""
+    marks = {
+        index: each.strain for index, each in enumerate(model.compartments.values()) if each.strain
+    }
+    new = set(model.structure.new_infections)
+    counted = model.declaration.outputs.get("incidence", [])
+    found = {}
+    for name in dict.fromkeys(marks.values()):
+        entering = {
+            index: flow for index, flow in enumerate(model.flows) if marks.get(flow.target) == name
+        }
+        origins = (marks.get(flow.source) for index, flow in entering.items() if index not in new)
+        found[name] = StrainStructure(
+            cells=[index for index, mark in marks.items() if mark == name],
+            infections=[index for index in entering if index in new],
+            cases=[index for index, flow in entering.items() if flow.name in counted],
+            bred_from=tuple(each for each in dict.fromkeys(origins) if each and each != name),
+        )
+    return found
+
+
+def check_strains(model: Model) -> None:
+    """Refuse marks from which no invasion number could follow."""
+    marked = {name: each for name, each in model.compartments.items() if each.strain}
+    if not marked:
+        return
+    for name, each in marked.items():
+        if not each.infected or each.other_infection:
+            raise InputError(
+                f"compartments.{name}.strain: only a compartment with TB has a strain; "
+                "mark it with infected = true, or leave its strain out"
+            )
+    strains = strains_of(model)
+    if len(strains) == 1:
+        raise InputError("compartments: name two or more strains, or none")
+    for name, strain in strains.items():
+        if not strain.infections:
+            raise InputError(
+                f"compartments: no new infection leads to the strain '{name}'; "
+                "is it spelt the same on each of its compartments?"
+            )
+
+
+@lru_cache(maxsize=64)
+def without_spread(model: Model, strain: str) -> Model:
+    """The model in which nobody catches this strain. Treatment may still breed it."""
+    stopped = set(strains_of(model)[strain].infections)
+    return replace(
+        model,
+        digest=hashlib.sha256(f"{model.digest} without {strain}".encode()).hexdigest()[:20],
+        flows=tuple(flow for index, flow in enumerate(model.flows) if index not in stopped),
+    )
