@@ -22,7 +22,7 @@ def competition_text(competition: Competition, analysis: Analysis, counted: str)
     if analysis.verdict == "bistable":
         return (
             "The outcome depends on the start",
-            "There is more than one stable state, so it matters how common each strain is at first.",
+            "With more than one stable state, it matters how common each strain is at first.",
         )
     if analysis.verdict == "dies-out":
         return "Every strain dies out", "None can sustain itself, even with no rival."

@@ -104,5 +104,5 @@ def _states_with_share(p, x):
             ill = cases(force) * N
             L = (1 - p.early) * force * exposed(force) * N / (p.mu + force) / leaving_latency(force)
             state = [S, (1 - x) * L, i_s * ill, t_s * ill, x * L, i_r * ill, t_r * ill]
-            if N > sum(state):
+            if sum(state) < N:
                 yield np.array([*state, N - sum(state)])

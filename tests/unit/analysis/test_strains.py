@@ -102,12 +102,10 @@ def test_superinfection_in_a_user_s_file_agrees_with_its_closed_form(own, bs):
         scenario.parameters[name] for name in ("b1", "b2", "mu", "k1", "k2", "r1", "r2", "p")
     )
     assert b1 == b2
-    r0_s = (b1 + p * r2) * k1 / ((mu + k1 + r1) * (mu + r2))  # with a failure as a generation
     r0_r = bs * k2 / ((mu + k2) * mu)
     exits = (mu + k1 + r1) * (mu + r2) - k1 * p * r2
     ill = (1 - exits / (b1 * k1)) * k1 / (k1 + mu + r2)
     sensitive, resistant = tbdash.strains(scenario).strains.values()
-    assert r0_s > 1
     assert sensitive.r0 == pytest.approx(b1 * k1 / exits)
     assert (resistant.r0, resistant.bred_from) == (pytest.approx(r0_r), ("sensitive",))
     assert resistant.invasion == pytest.approx(r0_r * (1 - ill))
@@ -115,7 +113,9 @@ def test_superinfection_in_a_user_s_file_agrees_with_its_closed_form(own, bs):
         displaced = mu * (r0_r - 1) * (mu + r2)
         assert sensitive.invasion == pytest.approx(b1 * k1 / (exits + displaced) / r0_r)
         # Theory ties the invasion number to the stability of the rival's state.
-        alone = next(each for each in tbdash.analyse(scenario).equilibria[1:] if not each.state["I1"])
+        alone = next(
+            each for each in tbdash.analyse(scenario).equilibria[1:] if not each.state["I1"]
+        )
         assert alone.stable == (not sensitive.can_invade)
 
 

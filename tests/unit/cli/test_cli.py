@@ -54,9 +54,10 @@ def test_analyse(cli):
 
 
 def test_listings(cli):
-    assert (
-        list(cli("models", "--format", "json").json) == list(tbdash.list_models().index) == MODELS
-    )
+    listed = list(cli("models", "--format", "json").json)
+    assert listed == list(tbdash.list_models().index)
+    assert [each for each in listed if each in MODELS] == MODELS
+    assert "resistance" in listed
     assert "Mangtani 2014" in cli("models", "combined").out
     assert tbdash.list_parameters("sirvn").loc["b2", "default"] == 0.2
 
