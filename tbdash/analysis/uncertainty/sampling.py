@@ -5,6 +5,7 @@ from contextlib import suppress
 
 import numpy as np
 
+from tbdash.analysis.parameters import acting_parameters
 from tbdash.analysis.uncertainty.elasticity import r0_elasticities
 from tbdash.errors import InputError, SolveError, quoted
 from tbdash.numerals import Array, exact, number_within
@@ -25,10 +26,12 @@ _SHARE_OF_SLIDER = 0.1
 
 def default_names(scenario: Scenario) -> list[str]:
     """The headline parameters, then those that R0 is most elastic to."""
-    others: Iterable[str] = scenario.model.parameters
+    acting = acting_parameters(scenario.model)
+    others: Iterable[str] = acting
     with suppress(SolveError):
         others = r0_elasticities(scenario)
-    return list(dict.fromkeys([*scenario.model.declaration.headline, *others]))[:_DEFAULT_COUNT]
+    names = dict.fromkeys([*scenario.model.declaration.headline, *others])
+    return [name for name in names if name in acting][:_DEFAULT_COUNT]
 
 
 def default_range(scenario: Scenario, name: str) -> Range:

@@ -3,7 +3,21 @@
 import json
 from collections.abc import Mapping, Sequence
 
-from htpy import Node, a, button, details, div, input, label, option, p, select, span, summary
+from htpy import (
+    Node,
+    a,
+    button,
+    details,
+    div,
+    input,
+    label,
+    optgroup,
+    option,
+    p,
+    select,
+    span,
+    summary,
+)
 
 from tbdash.numerals import in_full
 
@@ -43,7 +57,7 @@ def message(key: str) -> Node:
 def menu(
     key: str,
     caption: Node,
-    options: Mapping[str, str],
+    options: Mapping[str, str | Mapping[str, str]],
     chosen: str,
     *,
     clears: str | None = None,
@@ -52,12 +66,18 @@ def menu(
     """`clears="scenario"` drops the scenario's other keys on a change; "model", the view's too.
 
     With `shown_as` the closed menu reads that, and the chosen option can be chosen afresh.
+    An entry of `options` that is itself a mapping is a group of them, under its key as a title.
     """
-    choices = [option(value=chosen, selected=True, hidden=True)[shown_as]] if shown_as else []
-    choices += [
-        option(value=value, selected=value == chosen and not shown_as)[text]
-        for value, text in options.items()
-    ]
+
+    def entry(value: str, text: str | Mapping[str, str]) -> Node:
+        if isinstance(text, str):
+            return option(value=value, selected=value == chosen and not shown_as)[text]
+        return optgroup(label=value)[[entry(*each) for each in text.items()]]
+
+    choices: list[Node] = (
+        [option(value=chosen, selected=True, hidden=True)[shown_as]] if shown_as else []
+    )
+    choices += [entry(*each) for each in options.items()]
     return div(".field")[label[span[caption], select(data_key=key, data_clears=clears)[choices]]]
 
 

@@ -6,7 +6,6 @@ from htpy import Node
 
 from tbdash.analysis.thresholds.control_parameter import ControlParameter, Span
 from tbdash.errors import InputError
-from tbdash.models.model import Model
 from tbdash.numerals import exact
 from tbdash.prose import year_label
 from tbdash.scenario import Scenario
@@ -17,12 +16,6 @@ from tbdash.web.context import PageContext
 # A range belongs to its parameter, so it lasts across tabs and changes of axis.
 RANGE_KEYS = "lever."
 _ENDS = ("from", "to")
-
-
-def control_options(model: Model) -> dict[str, str]:
-    """Labels by name, with the headline parameters first."""
-    names = dict.fromkeys([*model.declaration.headline, *model.parameters])
-    return {name: model.parameters[name].label for name in names}
 
 
 def read_span(context: PageContext, control: ControlParameter, default: Span) -> Span:

@@ -13,6 +13,7 @@ from tbdash.numerals import in_brief, readable_r0
 from tbdash.web.components import parts, sweeps
 from tbdash.web.components.fields import action, menu, switch
 from tbdash.web.components.marks import listed, mark_thresholds
+from tbdash.web.components.parameter_choice import chosen_parameter, parameter_menu
 from tbdash.web.components.readouts import doubts
 from tbdash.web.components.sidebar import all_controls
 from tbdash.web.components.terms import explained_hint
@@ -40,7 +41,7 @@ def render(context: PageContext) -> Node:
             "Where TB settles",
             bifurcation_figure(found, analysis, measure, log=log),
             parts.row(
-                menu("view.bifurcation.x", "Vary", sweeps.control_options(model), control.name),
+                parameter_menu(model, "bifurcation.x", "Vary", control.name),
                 menu("view.bifurcation.y", "Show", labels, measure),
                 switch("view.bifurcation.log", "Log scale", log),
             ),
@@ -63,7 +64,7 @@ def render(context: PageContext) -> Node:
 
 
 def _chosen(context: PageContext) -> str:
-    return context.choice("bifurcation.x", sweeps.control_options(context.model))
+    return chosen_parameter(context, "bifurcation.x")
 
 
 def _controls(context: PageContext) -> Node:

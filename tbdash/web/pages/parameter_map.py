@@ -3,6 +3,7 @@
 import numpy as np
 from htpy import Node, button
 
+from tbdash.analysis.parameters import acting_parameters
 from tbdash.analysis.stability import Analysis, analyse_scenario
 from tbdash.analysis.thresholds.control_parameter import ControlParameter
 from tbdash.analysis.thresholds.measures import INFECTED, burden_name
@@ -12,6 +13,7 @@ from tbdash.numerals import percent, readable, readable_r0
 from tbdash.web.components import parts, sweeps
 from tbdash.web.components.fields import menu
 from tbdash.web.components.marks import mark_thresholds
+from tbdash.web.components.parameter_choice import chosen_parameter, parameter_menu
 from tbdash.web.components.readouts import doubts
 from tbdash.web.components.sidebar import all_controls
 from tbdash.web.context import PageContext
@@ -20,8 +22,7 @@ from tbdash.web.page import Page
 
 def render(context: PageContext) -> Node:
     model, scenario = context.model, context.scenario
-    options = sweeps.control_options(model)
-    if len(options) < 2:
+    if len(model.parameters) < 2:
         return parts.meaning("A map needs two parameters, and this model has only one.")
     analysis = analyse_scenario(scenario)
     across, up = (ControlParameter(scenario, name) for name in _chosen(context))
@@ -35,7 +36,6 @@ def render(context: PageContext) -> Node:
         {"name": across.name, "values": found.x.tolist()},
         {"name": up.name, "values": found.y.tolist()},
     ]
-    others = {name: label for name, label in options.items() if name != across.name}
     return [
         parts.meaning(_meaning(found, analysis, burden)),
         sweeps.period_note(context.scenario),
@@ -46,8 +46,8 @@ def render(context: PageContext) -> Node:
             shows[measure],
             map_figure(found),
             parts.row(
-                menu("view.map.x", "Across", options, across.name),
-                menu("view.map.y", "Up", others, up.name),
+                parameter_menu(model, "map.x", "Across", across.name),
+                parameter_menu(model, "map.y", "Up", up.name, but=across.name),
                 menu("view.map.show", "Show", shows, measure),
             ),
             tall=True,
@@ -69,10 +69,9 @@ def render(context: PageContext) -> Node:
 
 def _chosen(context: PageContext) -> list[str]:
     """Two different parameters. The one going up gives way if it is chosen to go across."""
-    names = list(sweeps.control_options(context.model))
-    across = context.choice("map.x", names)
-    others = [name for name in names if name != across]
-    up = context.choice("map.y", names, (others or names)[0])
+    model, across = context.model, chosen_parameter(context, "map.x")
+    others = [name for name in (*acting_parameters(model), *model.parameters) if name != across]
+    up = chosen_parameter(context, "map.y", (others or [across])[0])
     return [across, *([up] if up != across else others[:1])]
 
 

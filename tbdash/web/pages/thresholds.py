@@ -4,6 +4,7 @@ import re
 
 from htpy import Node, div, span
 
+from tbdash.analysis.parameters import acting_parameters
 from tbdash.analysis.stability import THRESHOLD_WIDTH, Analysis, analyse_scenario
 from tbdash.analysis.thresholds.control_parameter import ControlParameter
 from tbdash.analysis.thresholds.crossings import Reach, find_threshold, just_past
@@ -14,7 +15,7 @@ from tbdash.web.components import parts
 from tbdash.web.components.fields import action, go
 from tbdash.web.components.marks import in_words, listed, mark_thresholds
 from tbdash.web.components.readouts import doubts
-from tbdash.web.components.sweeps import control_options, is_overridden, period_note
+from tbdash.web.components.sweeps import is_overridden, period_note
 from tbdash.web.context import PageContext
 from tbdash.web.page import Page
 
@@ -75,7 +76,7 @@ def programme_levers(model: Model) -> list[str]:
     If the model's file marks none, they are its headline sliders, less any death rate.
     """
     declaration = model.declaration
-    if marked := [name for name in control_options(model) if model.parameters[name].lever]:
+    if marked := [name for name in acting_parameters(model) if model.parameters[name].lever]:
         return marked
     deaths = [flow.rate for flow in declaration.flows if flow.target is None]
     fatal = re.findall(r"\w+", " ".join([declaration.death_rate or "", *deaths]))

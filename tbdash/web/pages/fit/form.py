@@ -9,6 +9,7 @@ from tbdash.analysis.fitting import MAX_FREE, Start
 from tbdash.analysis.fitting.column_mapping import Matched, usual_start
 from tbdash.analysis.fitting.columns import UNUSED, all_measures, recognised
 from tbdash.analysis.fitting.flows import FLOW_CAPTIONS, Flows
+from tbdash.analysis.parameters import acting_parameters
 from tbdash.api.fit import match_columns
 from tbdash.data import Dataset
 from tbdash.errors import InputError
@@ -19,6 +20,7 @@ from tbdash.models.schema import MAX_PEOPLE
 from tbdash.numerals import unit_label
 from tbdash.web.components import fields, parts
 from tbdash.web.components.file_picker import chosen_place
+from tbdash.web.components.parameter_choice import MANY, in_groups
 from tbdash.web.components.upload import DATA, FLOWS_CAPTION, POPULATION_CAPTION
 from tbdash.web.context import PageContext
 
@@ -128,7 +130,7 @@ class FitForm:
         return parts.card(
             "2. Which parameters should be estimated?",
             parts.hint("The rest keep their values from the Explore page. Begin with one or two."),
-            div(".choices")[[self._switch(name) for name in model.parameters]],
+            self._switches(),
             div(".choices")[guesses],
             div(".choices")[
                 fields.menu(
@@ -140,6 +142,20 @@ class FitForm:
             ],
             len(self.free) > MAX_FREE and parts.warning(f"Choose at most {MAX_FREE} parameters."),
         )
+
+    def _switches(self) -> Node:
+        model = self.context.model
+        offered = {*acting_parameters(model), *self.free}
+        names = [name for name in model.parameters if name in offered]
+        if len(names) <= MANY:
+            return div(".choices")[map(self._switch, names)]
+        return [
+            fields.fold(
+                f"{title} ({sum(name in self.free for name in group)} of {len(group)} chosen)",
+                div(".choices")[map(self._switch, group)],
+            )
+            for title, group in in_groups(model, names).items()
+        ]
 
     def _switch(self, name: str) -> Node:
         values = ("0", "") if name in self.suggested else ("", "1")

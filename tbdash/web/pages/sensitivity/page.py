@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from htpy import Node, div
 
+from tbdash.analysis.parameters import acting_parameters
 from tbdash.analysis.simulation import simulate
 from tbdash.analysis.uncertainty.elasticity import r0_elasticities
 from tbdash.analysis.uncertainty.quantities import outcomes_of
@@ -104,8 +105,9 @@ def _elasticities(context: PageContext) -> Node:
     if not strong:
         return parts.card(title, parts.meaning("No small change in a parameter moves R0 here."))
     values = dict(zip(model.parameters, scenario.final_values, strict=True))
-    idle = [name for name in found if name not in strong and values[name]]
-    zero = [name for name in found if not values[name]]
+    acting = [name for name in found if name in acting_parameters(model)]
+    idle = [name for name in acting if name not in strong and values[name]]
+    zero = [name for name in acting if not values[name]]
     everything = context.flag("sens.all")
     shown = dict(list(strong.items())[: None if everything else _STRONGEST])
     notes = [
@@ -113,16 +115,20 @@ def _elasticities(context: PageContext) -> Node:
         " They use the values as they stand when the run ends."
         if scenario.final_values != scenario.values
         else None,
+    ]
+    left_out = [
         f" No effect at these values: {_listed(model, idle)}." if idle else None,
         f" Left out, as 1% more than 0 is still 0: {_listed(model, zero)}." if zero else None,
     ]
+    is_long = len(idle + zero) > _STRONGEST
     graph = parts.graph(
         context,
         "elasticities",
         title,
         elasticities_figure(model, shown),
         parts.meaning(_strongest(model, strong)),
-        parts.hint(notes),
+        parts.hint([notes, not is_long and left_out]),
+        is_long and fold(f"{len(idle + zero)} parameters have no bar", parts.hint(left_out)),
         switch("view.sens.all", f"Show all {len(strong)}", everything)
         if len(strong) > _STRONGEST
         else None,

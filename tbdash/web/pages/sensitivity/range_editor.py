@@ -2,11 +2,13 @@
 
 from htpy import Node, div, span
 
+from tbdash.analysis.parameters import acting_parameters
 from tbdash.analysis.uncertainty.sampling import Ranges, checked_end, checked_ranges, default_names
 from tbdash.errors import InputError
 from tbdash.numerals import with_unit
 from tbdash.web.components import parts
 from tbdash.web.components.fields import action, menu, text_box
+from tbdash.web.components.parameter_choice import MANY, parameter_options
 from tbdash.web.context import PageContext
 
 _VARY, _SIDES = "sens.vary", ("low", "high")
@@ -41,11 +43,10 @@ def read_ranges(context: PageContext) -> Ranges:
 
 def range_editor(context: PageContext, ranges: Ranges) -> Node:
     listed = ",".join(ranges)
-    others = {
-        f"{listed},{name}": each.label
-        for name, each in context.model.parameters.items()
-        if name not in ranges
-    }
+    acting = acting_parameters(context.model)
+    others = parameter_options(
+        context.model, [name for name in acting if name not in ranges], f"{listed},{{}}".format
+    )
     edited = [key for key in context.link.view if key.startswith(VIEW_KEYS)]
     return [
         div(".ranges")[[_row(context, name, ranges) for name in ranges]],
@@ -53,8 +54,8 @@ def range_editor(context: PageContext, ranges: Ranges) -> Node:
             menu(f"view.{_VARY}", "Add a parameter", {listed: "Choose…", **others}, listed)
             if others
             else None,
-            action("Vary all", {f"view.{_VARY}": ",".join(context.model.parameters)})
-            if others
+            action("Vary all", {f"view.{_VARY}": ",".join(acting)})
+            if others and len(acting) <= MANY
             else None,
             action("Reset the ranges", {f"view.{key}": None for key in edited}) if edited else None,
         ),

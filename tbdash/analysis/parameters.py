@@ -1,0 +1,15 @@
+"""Which of a model's parameters an analysis has any reason to vary."""
+
+from functools import lru_cache
+
+from tbdash.models.model import Model
+
+
+@lru_cache(maxsize=64)
+def acting_parameters(model: Model) -> tuple[str, ...]:
+    """Those that a flow or an output reads, headline first. A unit cost, say, is not one."""
+    formulas = [*(flow.rate for flow in model.flows), *model.output_formulas]
+    read = set().union(*(each.free_symbols for each in formulas))
+    symbols = dict(zip(model.parameters, model.parameter_symbols, strict=True))
+    names = dict.fromkeys([*model.declaration.headline, *model.parameters])
+    return tuple(name for name in names if symbols[name] in read) or tuple(names)
