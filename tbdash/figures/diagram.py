@@ -1,15 +1,18 @@
-"""The flow diagram as SVG, laid out from the declared flows: one row for each step from birth."""
+"""The flow diagram as SVG: a box for each declared compartment, and arrows for the flows."""
 
+import json
 import textwrap
 from collections.abc import Iterator
-from functools import cache
+from functools import lru_cache
 
 import numpy as np
 from htpy import Element, Node, svg
 from markupsafe import Markup
 
+from tbdash.figures.flow_graph import FlowGraph, flow_graph
 from tbdash.figures.style import compartment_look
 from tbdash.models.model import Model
+from tbdash.models.schema import Flow
 from tbdash.numerals import Array
 
 _BOX = np.array([118.0, 62.0])
@@ -18,16 +21,22 @@ _MARGIN = np.array([24.0, 22.0])
 _BENDS = (0.0, 30.0, -30.0, 70.0, -70.0, 120.0, -120.0, 180.0, -180.0, 240.0, -240.0)
 _ALONG = np.linspace(0, 1, 81)[:, None]
 _STUB = 26.0
+# The key of the address that holds the compartment in focus.
+FOCUS = "compartment"
 
 defs, g, marker, path, rect, text, title = map(
     Element, ("defs", "g", "marker", "path", "rect", "text", "title")
 )
 
 
-@cache
-def flow_diagram(model: Model) -> Markup:
-    """Natural deaths are left out, as they leave every box alike."""
-    centres = _centres(model)
+@lru_cache(maxsize=32)
+def flow_diagram(model: Model, focus: str | None = None) -> Markup:
+    """Natural deaths are left out, as they leave every box alike.
+
+    Boxes and arrows are numbered as in `flow_graph`. With a `focus`, a click on a box moves it.
+    """
+    graph = flow_graph(model, focus)
+    centres = _centres(graph)
     width, height = centres.max(axis=0) + _CELL / 2 + _MARGIN
     head = marker(
         id="arrowhead",
@@ -39,63 +48,50 @@ def flow_diagram(model: Model) -> Markup:
         markerUnits="userSpaceOnUse",
         orient="auto",
     )[path(d="M0 0L8 4L0 8z")]
-    description = "Flow diagram. " + "; ".join(
-        _described(model, index) for index, flow in enumerate(model.flows) if not flow.natural_death
-    )
+    description = "Flow diagram. " + "; ".join(map(_described, graph.flows))
     drawing = svg(
         ".diagram", viewBox=f"0 0 {width:.0f} {height:.0f}", role="img", aria_label=description
     )
-    return Markup(drawing[defs[head], _arrows(model, centres), _boxes(model, centres)])
+    boxes = _boxes(model, graph, centres, focus)
+    return Markup(drawing[defs[head], _arrows(graph, centres), boxes])
 
 
-def _centres(model: Model) -> Array:
-    size = len(model.compartments)
-    born = {
-        flow.target
-        for flow in model.flows
-        if flow.source is None and flow.target in model.uninfected
+def _centres(graph: FlowGraph) -> Array:
+    widest = max(2, *map(len, graph.rows))
+    places = {
+        name: (place + (widest - len(row) + 1) / 2, depth + 0.5)
+        for depth, row in enumerate(graph.rows)
+        for place, name in enumerate(row)
     }
-    row = {index for index in range(size) if index in born} or {model.uninfected[0]}
-    rows: list[list[int]] = []
-    placed: set[int] = set()
-    while len(placed) < size:
-        row = row or {min(set(range(size)) - placed)}
-        rows += [sorted(row)[first : first + 3] for first in range(0, len(row), 3)]
-        placed |= row
-        row = {
-            flow.target for flow in model.flows if flow.source in row and flow.target is not None
-        } - placed
-    widest = max(2, *map(len, rows))
-    centres = np.zeros((size, 2))
-    for depth, members in enumerate(rows):
-        for place, index in enumerate(members):
-            centres[index] = _MARGIN + _CELL * (
-                place + (widest - len(members) + 1) / 2,
-                depth + 0.5,
-            )
-    return centres
+    return np.asarray(_MARGIN + _CELL * [places[name] for name in graph.compartments])
 
 
-def _boxes(model: Model, centres: Array) -> Iterator[Node]:
-    for index, (name, compartment) in enumerate(model.compartments.items()):
+def _boxes(model: Model, graph: FlowGraph, centres: Array, focus: str | None) -> Iterator[Node]:
+    for index, name in enumerate(graph.compartments):
         (left, top), colour = centres[index] - _BOX / 2, compartment_look(model, name)["colour"]
         frame = {"width": f"{_BOX[0]:.0f}", "height": f"{_BOX[1]:.0f}", "rx": "8"}
         middle = f"{_BOX[0] / 2:.0f}"
-        label = textwrap.shorten(compartment.label, 22, placeholder="…")
-        yield g(".box", transform=f"translate({left:.0f} {top:.0f})", data_compartment=str(index))[
+        label = textwrap.shorten(model.compartments[name].label, 22, placeholder="…")
+        yield g(
+            class_=["box", {"focus": name == focus}],
+            transform=f"translate({left:.0f} {top:.0f})",
+            data_compartment=str(index),
+            data_edits=json.dumps({f"view.{FOCUS}": name}) if focus not in (None, name) else None,
+        )[
+            title[f"{name}: {model.compartments[name].label}"],
             rect(".level", frame, fill=colour),
             rect(".outline", frame, stroke=colour),
-            text(".name", x=middle, y="20")[name],
+            text(".name", x=middle, y="20")[name if len(name) <= 12 else f"{name[:5]}…{name[-5:]}"],
             text(x=middle, y="37")[label],
             text(".amount", x=middle, y="53"),
         ]
 
 
-def _arrows(model: Model, centres: Array) -> Iterator[Node]:
+def _arrows(graph: FlowGraph, centres: Array) -> Iterator[Node]:
+    box: dict[str | None, int] = {name: index for index, name in enumerate(graph.compartments)}
     joining: dict[tuple[int | None, int | None], list[int]] = {}
-    for index, flow in enumerate(model.flows):
-        if not flow.natural_death:
-            joining.setdefault((flow.source, flow.target), []).append(index)
+    for index, flow in enumerate(graph.flows):
+        joining.setdefault((box.get(flow.source), box.get(flow.target)), []).append(index)
     for (source, target), flows in joining.items():
         if source is not None and target is not None:
             points = _between(centres, source, target, two_way=(target, source) in joining)
@@ -108,13 +104,13 @@ def _arrows(model: Model, centres: Array) -> Iterator[Node]:
                 + np.array([[0, 0], [0.7, 0.7]] if target is None else [[-0.8, -0.8], [-0.1, -0.1]])
                 * _STUB
             )
-        infection = any(model.flows[index].new_infection for index in flows)
+        infection = any(graph.flows[index].new_infection for index in flows)
         yield path(
             ".arrow.infection" if infection else ".arrow",
             d="M" + "L".join(f"{x:.1f} {y:.1f}" for x, y in points),
             marker_end="url(#arrowhead)",
             data_flows=" ".join(map(str, flows)),
-        )[title["; ".join(_described(model, index) for index in flows)]]
+        )[title["; ".join(_described(graph.flows[index]) for index in flows)]]
 
 
 def _between(centres: Array, source: int, target: int, two_way: bool) -> Array:
@@ -136,9 +132,5 @@ def _between(centres: Array, source: int, target: int, two_way: bool) -> Array:
     return min(map(curve, _BENDS[1:] if two_way else _BENDS), key=lambda each: each[0])[1]
 
 
-def _described(model: Model, index: int) -> str:
-    flow, names = model.flows[index], list(model.compartments)
-    source, target = (
-        "outside" if end is None else names[end] for end in (flow.source, flow.target)
-    )
-    return f"{flow.name}: {source} to {target}"
+def _described(flow: Flow) -> str:
+    return f"{flow.name}: {flow.source or 'outside'} to {flow.target or 'outside'}"

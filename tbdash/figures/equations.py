@@ -3,10 +3,11 @@
 import ast
 import re
 from collections.abc import Iterator, Mapping
-from functools import cache
+from functools import lru_cache
 
 from markupsafe import Markup
 
+from tbdash.figures.flow_graph import MOST_IN_ONE_DIAGRAM
 from tbdash.models.formula import syntax_tree
 from tbdash.models.model import Model
 from tbdash.numerals import exact
@@ -27,18 +28,26 @@ _GREEK = {
 _SUM, _PRODUCT, _POWER = range(3)
 
 
-@cache
-def equations(model: Model) -> Markup:
-    """The definitions, then one equation for each compartment. Long ones wrap between terms."""
+@lru_cache(maxsize=32)
+def equations(model: Model, focus: str | None = None) -> Markup:
+    """The definitions, then one equation for each compartment. Long ones wrap between terms.
+
+    With a `focus`, only that compartment's equation and the definitions that it needs.
+    """
     names = symbols(model)
-    lines = [equation(symbol("N"), [("+", symbol(name)) for name in model.names(model.people)])]
+    terms = {name: list(_terms(model, name)) for name in ([focus] if focus else model.compartments)}
+    needed = _needed(model, [text for _, text in terms[focus]]) if focus else set(names)
+    lines = [equation(symbol("N"), _population(model))] if "N" in needed else []
     lines += [
         equation(names[name], [("+", formula(text, names))])
         for name, text in model.declaration.definitions.items()
+        if name in needed
     ]
     lines += [
-        equation(rate_of(names[name]), list(_terms(model, index, names)))
-        for index, name in enumerate(model.compartments)
+        equation(
+            rate_of(names[name]), [(sign, formula(text, names, as_term=True)) for sign, text in own]
+        )
+        for name, own in terms.items()
     ]
     return Markup('<div class="equations">{}</div>').format(Markup().join(lines))
 
@@ -82,11 +91,40 @@ def formula(text: str, names: Mapping[str, Markup], *, as_term: bool = False) ->
     return _typeset(syntax_tree(text), names, _PRODUCT if as_term else _SUM)
 
 
-def _terms(model: Model, index: int, names: Mapping[str, Markup]) -> Iterator[tuple[str, Markup]]:
-    for sign, end in (("+", "target"), ("−", "source")):
-        for flow in model.flows:
-            if getattr(flow, end) == index:
-                yield sign, formula(flow.formula, names, as_term=True)
+def _terms(model: Model, name: str) -> Iterator[tuple[str, str]]:
+    """The sign and the formula of each flow into or out of a compartment."""
+    declaration = model.declaration
+    yield from (("+", flow.rate) for flow in declaration.flows if flow.target == name)
+    yield from (("−", flow.rate) for flow in declaration.flows if flow.source == name)
+    if declaration.death_rate and model.compartments[name].in_population is not False:
+        yield "−", f"({declaration.death_rate}) * {name}"
+
+
+def _population(model: Model) -> list[tuple[str, Markup]]:
+    people = [name for name, each in model.compartments.items() if each.in_population is not False]
+    if len(people) > MOST_IN_ONE_DIAGRAM:
+        return [
+            (
+                "+",
+                Markup("<mtext>the sum of all {} compartments of people</mtext>").format(
+                    len(people)
+                ),
+            )
+        ]
+    return [("+", symbol(name)) for name in people]
+
+
+def _needed(model: Model, formulas: list[str]) -> set[str]:
+    """The names in these formulas, and in the definitions that they use."""
+    needed = {name for text in formulas for name in _names_in(text)}
+    for name, text in reversed(model.declaration.definitions.items()):
+        if name in needed:
+            needed |= _names_in(text)
+    return needed
+
+
+def _names_in(text: str) -> set[str]:
+    return {node.id for node in ast.walk(syntax_tree(text)) if isinstance(node, ast.Name)}
 
 
 def _typeset(node: ast.expr, names: Mapping[str, Markup], within: int) -> Markup:
@@ -132,4 +170,7 @@ def _typeset(node: ast.expr, names: Mapping[str, Markup], within: int) -> Markup
 
 
 def _bracketed(body: Markup) -> Markup:
-    return Markup("<mrow><mo>(</mo>{}<mo>)</mo></mrow>").format(body)
+    # Chromium would double a bracket's height for the tail of a p.
+    stretchy = "true" if "<mfrac>" in body else "false"
+    pair = '<mrow><mo stretchy="{0}">(</mo>{1}<mo stretchy="{0}">)</mo></mrow>'
+    return Markup(pair).format(stretchy, body)

@@ -37,7 +37,7 @@ from tbdash.web.components.terms import explained_hint
 from tbdash.web.components.time_graphs import first_graphs, outputs_graph
 from tbdash.web.context import PageContext
 from tbdash.web.page import Page
-from tbdash.web.pages.explore.how_it_works import how_it_works
+from tbdash.web.pages.explore.how_it_works import VIEW_KEYS, how_it_works
 from tbdash.web.pages.explore.strains import strain_cards
 
 _REPRODUCTION_HINT = explained_hint(
@@ -203,5 +203,12 @@ def _steady_states(model: Model, analysis: Analysis) -> Node:
 
 
 PAGES = [
-    Page("", "Explore", "Explore", 0, render, view_keys=("log", "shares", "lock", "marks", "model"))
+    Page(
+        "",
+        "Explore",
+        "Explore",
+        0,
+        render,
+        view_keys=("log", "shares", "lock", "marks", *VIEW_KEYS),
+    )
 ]

@@ -58,7 +58,7 @@ def _competition(context: PageContext, analysis: Analysis, counted: str) -> Node
         for name, each in competition.strains.items()
     )
     header = ("Strain", "R0", "Invasion number", f"Long-run share of {counted}")
-    return div(id="competition")[
+    return div(".stack", id="competition")[
         parts.meaning([strong[headline, ". "], reason]),
         div(".settled.wordy")[parts.table("Strains", header, rows)],
         [parts.warning([strong["Unsure: "], each]) for each in competition.warnings],
