@@ -2,6 +2,7 @@
 //   "address"  the address changed, before any reply
 //   "reply"    the server's answer for the current address is on the page
 //   "hold"     a slider is held at a new value: { name, value }
+//   "previewed"  the browser has solved the held values: { r0, scenario }
 //   "call-failed"  a job's request got no answer: its URL
 //   "call-refused"  the server refused a request: its `Response`
 //   "upload-cancelled"  Cancel was pressed while an attachment was being sent: its name

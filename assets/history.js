@@ -10,7 +10,7 @@ let refill = null;
 let pending = null;
 
 /**
- * @param {string} href A path and query.
+ * @param {string} href A path and query, or a whole address.
  * @param {boolean} asNewEntry Whether Back should return to the address before it.
  */
 export function writeAddress(href, asNewEntry) {
@@ -20,7 +20,7 @@ export function writeAddress(href, asNewEntry) {
 
 /** Write the pending address, or keep it for the next refill if the browser refuses. */
 function flush() {
-  if (pending?.href === location.pathname + location.search) pending = null;
+  if ([location.href, location.pathname + location.search].includes(pending?.href)) pending = null;
   if (!pending) return;
   tokens--;
   refill ??= setInterval(addToken, REFILL_MS);

@@ -14,3 +14,9 @@ export function loadScript(src) {
     })(0);
   });
 }
+
+/**
+ * @param {string} path Relative to the dashboard's root.
+ * @returns {Promise<object | null>} The module's exports, or null if it did not arrive.
+ */
+export const loadModule = (path) => import(new URL(path, document.baseURI)).catch(() => null);

@@ -36,6 +36,7 @@ from tbdash.countries.goal import Plan
 from tbdash.data import AmbiguityError
 from tbdash.errors import InputError, ModelError, SolveError, TbdashError
 from tbdash.scenario import Scenario
+from tbdash.web.published.file import publish
 
 __version__ = "1.0.0"
 
@@ -80,6 +81,7 @@ __all__ = [
     "milestones",
     "parameter_map",
     "phase_plane",
+    "publish",
     "read_data",
     "run",
     "run_as_printed",

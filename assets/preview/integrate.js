@@ -7,10 +7,10 @@ const MOST_STEPS = 6000;
 const DEEPEST_TROUGH = 1e-270;
 
 /** The state at each of the ascending `times`, which lie on the periods' axis. */
-export function integrate({ structure, derivative }, start, periods, times) {
+export function integrate({ structure, derivative }, start, periods, times, { tolerance = TOLERANCE, mostSteps = MOST_STEPS } = {}) {
   const states = [start];
   let state = start;
-  let budget = MOST_STEPS;
+  let budget = mostSteps;
   const isInfected = start.map((_, index) => structure.infected.includes(index));
   for (const period of periods) {
     const slope = boundOver(derivative, period);
@@ -23,7 +23,7 @@ export function integrate({ structure, derivative }, start, periods, times) {
       const stop = Math.min(period.end, times[states.length] ?? Infinity);
       const step = Math.min(size, stop - time);
       const trial = attempt(slope, time, state, rate, step);
-      const error = errorOf(structure, isInfected, state, trial);
+      const error = errorOf(structure, isInfected, state, trial) / tolerance;
       const proposed = step * Math.min(5, Math.max(0.2, 0.9 * error ** -0.2));
       size = step < size && error <= 1 ? Math.max(size, proposed) : proposed;
       if (error > 1) continue;
@@ -64,7 +64,7 @@ function infectedIn(structure, state) {
   return total;
 }
 
-/** The error as a share of what is allowed. The infected are judged on their own scale. */
+/** The relative error. The infected are judged on their own scale. */
 function errorOf(structure, isInfected, before, { state, errors }) {
   const infected = Math.abs(infectedIn(structure, state));
   let population = 0;
@@ -72,8 +72,8 @@ function errorOf(structure, isInfected, before, { state, errors }) {
   let worst = 0;
   for (let index = 0; index < state.length; index++) {
     const floor = isInfected[index] ? 1e-4 * infected : 1e-7 * population;
-    const allowed = TOLERANCE * (Math.max(Math.abs(before[index]), Math.abs(state[index])) + floor);
-    if (errors[index] !== 0) worst = Math.max(worst, Math.abs(errors[index]) / allowed);
+    const scale = Math.max(Math.abs(before[index]), Math.abs(state[index])) + floor;
+    if (errors[index] !== 0) worst = Math.max(worst, Math.abs(errors[index]) / scale);
   }
   return Number.isNaN(worst) ? Infinity : worst;
 }

@@ -6,7 +6,7 @@ import { boundOver, periodsOf } from "./schedule.js";
 const PER = 100000;
 
 /** `series(live)` gives a trace's values, and is null if the run is too stiff for one frame. */
-export function solve(model, scenario, points) {
+export function solve(model, scenario, points, effort) {
   const { structure } = model;
   const periods = periodsOf(scenario, structure.parameters);
   const valueOf = (values, name) => values[structure.parameters.indexOf(name)];
@@ -15,7 +15,7 @@ export function solve(model, scenario, points) {
 
   const { begin, end } = scenario;
   const times = Array.from({ length: points }, (_, index) => (index === points - 1 ? end : begin + ((end - begin) / (points - 1)) * index));
-  const states = scenario.start && points > 1 ? integrate(model, scenario.start, periods, times) : null;
+  const states = scenario.start && points > 1 ? integrate(model, scenario.start, periods, times, effort) : null;
   const population = (state) => structure.people.reduce((sum, index) => sum + state[index], 0);
   const along = (kernel, read) => {
     const bound = periods.map((period) => boundOver(kernel, period));

@@ -1,10 +1,11 @@
 // While a slider is held, redraw R0 and the curves in view once a frame, without the server.
-import { on } from "../events.js";
+import { emit, on } from "../events.js";
 import { allGraphs } from "../plot.js";
 import { betterRanges, stretch, tracesOn } from "../preview/axes.js";
 import { isMovable, moveLine } from "../preview/lines.js";
 import { showR0 } from "../preview/readout.js";
 import { solve } from "../preview/solve.js";
+import { loadModule } from "../scripts.js";
 import * as session from "../session.js";
 
 const isLive = (trace) => trace.meta?.live;
@@ -16,7 +17,7 @@ on("reply", async ({ scenario }) => {
   held = {};
   if (models.has(scenario.script)) return;
   // Without the script the sliders still work, through the server.
-  const model = await import(new URL(scenario.script, document.baseURI)).catch(() => null);
+  const model = await loadModule(scenario.script);
   if (model) models.set(scenario.script, model);
 });
 
@@ -39,6 +40,7 @@ function redraw() {
   const moved = { ...scenario, parameters: { ...scenario.parameters, ...held } };
   const { r0, series } = model ? solve(model, moved, points) : { r0: NaN, series: null };
   showR0(r0);
+  emit("previewed", { r0, scenario: moved });
   for (const graph of graphs) {
     const drawn = Boolean(series) && graph.inView;
     graph.holder.toggleAttribute("data-live", drawn);

@@ -116,7 +116,10 @@ def write_file(export: Export, path: Path, suffix: str | None = None) -> None:
     if suffix not in FORMATS:
         raise InputError(f"end the file's name with one of .{', .'.join(FORMATS)}")
     # Worked out first, so that a scenario that fails leaves an older file as it was.
-    content = FORMATS[suffix].content(export)
+    write_content(path, FORMATS[suffix].content(export))
+
+
+def write_content(path: Path, content: bytes) -> None:
     try:
         path.write_bytes(content)
     except OSError as error:

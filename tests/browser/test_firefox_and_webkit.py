@@ -110,3 +110,28 @@ def test_a_step_of_a_lesson_is_taken(window):
     assert "You are there" in window.click("Show me").read("[data-testid=goal]")
     assert window.click("Check my prediction").read("[data-testid=mark]").startswith("✓")
     window.click("Next step").wait_until("() => location.pathname.endsWith('/lessons/r0/2')")
+
+
+@pytest.mark.parametrize("place", ["room.html", "course.html"])
+def test_a_published_file_works_from_disk_and_in_a_sandboxed_frame(window, tmp_path, place):
+    tbdash.publish("combined", tmp_path / "room.html", {"area": 700})
+    (tmp_path / "course.html").write_text(
+        '<iframe sandbox="allow-scripts" width="1200" height="700" src="room.html"></iframe>'
+    )
+    window.send("Navigate", url=(tmp_path / place).as_uri())
+    if place == "course.html":
+        window.send("SwitchToFrame", id=0)
+    before = window.watch().evaluate(CURVES)
+    assert before and "TB persists" in window.read(VERDICT)
+    # WebKit lets nothing in another site's frame take the focus until it has been pressed.
+    window.hold("area", 0.9)
+    window.wait_until("(at) => document.querySelector(at).textContent < 1", R0)
+    window.release().type('input[data-key="area"]', "4321")
+    window.wait_until("() => location.hash === '#v=1&area=4321'")
+    assert float(window.read(R0)) == r0_with(area=4321)
+    assert window.settle().evaluate(CURVES) != before
+    cases = window.evaluate("() => document.querySelector('#trajectories .plot').data[0].y")
+    expected = tbdash.run("combined", {"area": 4321}).incidence_rate
+    assert by_hand.error_against_peaks([cases], [expected]) < 1e-3
+    window.keys('[data-parameter="efficacy"] input[type=range]', ARROW_RIGHT).settle()
+    assert float(window.read(R0)) == r0_with(area=4321, efficacy=0.51)

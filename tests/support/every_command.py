@@ -31,6 +31,7 @@ lessons r0
 map svitr area k1 --points 5
 models
 phase-plane sirvn S I --starts 2
+publish svitr --output room.html
 run combined --change 10:area=300,ramp=5 --points 5 --format json
 run svitr --as-printed --points 3
 sbml svitr

@@ -27,6 +27,7 @@ _PATHS = {
     "ElementClick": "element/{id}/click",
     "ElementSendKeys": "element/{id}/value",
     "PerformActions": "actions",
+    "SwitchToFrame": "frame",
     "SetWindowRect": "window/rect",
 }
 _WATCH_ERRORS = """() => {
@@ -117,6 +118,10 @@ class Window:
 
     def open(self, address):
         self.send("Navigate", url=self.url + address)
+        return self.watch()
+
+    def watch(self):
+        """Wait for a document that has just loaded, and notice its errors from now on."""
         self.evaluate(_WATCH_ERRORS)
         return self.settle()
 

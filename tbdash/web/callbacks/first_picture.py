@@ -43,7 +43,7 @@ def _slots(path: str, query: str) -> dict[str, str]:
     reply = update_page(asked)
     slots = {name: markup for name, (_, markup) in reply["regions"].items()}
     slots["controls"] = with_values(slots["controls"], page_context(asked)[1].scenario)
-    slots["main"] = _with_sketches(slots["main"], reply["sketches"])
+    slots["main"] = with_sketches(slots["main"], reply["sketches"])
     first = {
         "address": {"path": path, "query": query},
         "digests": {name: digest for name, (digest, _) in reply["regions"].items()},
@@ -52,7 +52,9 @@ def _slots(path: str, query: str) -> dict[str, str]:
     return slots | {"reply": _as_script(first)}
 
 
-def _with_sketches(markup: str, sketches: dict[str, str]) -> str:
+def with_sketches(markup: str, sketches: dict[str, str]) -> str:
+    """The markup with a sketch in each of its empty graphs."""
+
     def fill(graph: re.Match[str]) -> str:
         return f'{graph[1]}<div class="frame">{sketches.get(graph[2], "")}</div></div>'
 

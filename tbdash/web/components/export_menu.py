@@ -26,13 +26,18 @@ def export_menu() -> Node:
         ]
         for suffix, (caption, purpose) in _DOWNLOADS.items()
     ]
+    published = a(".button", href="publish", data_export="publish", download=True)["Publish"]
     choices = [
         label(".switch")[input(type="checkbox", data_own=True, data_export_option=name), span[text]]
         for name, text in CSV_CHOICES.items()
     ]
     return [
         text_box("name", "Name of this scenario (optional)", "", numeric=False),
-        ul(".exports")[li[report, hint("One page to print, in a new tab.")], downloads],
+        ul(".exports")[
+            li[report, hint("One page to print, in a new tab.")],
+            li[published, hint("One HTML file with live sliders, which needs no server.")],
+            downloads,
+        ],
         details(".fold")[summary["Choices for the CSV file"], div(".stack")[choices]],
         p(".message", id="export-status", role="status"),
         details(".fold", id="export-python")[

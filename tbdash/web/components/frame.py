@@ -41,6 +41,7 @@ from tbdash.web.components.export_menu import export_menu
 from tbdash.web.server.static import asset_names, asset_path, plotly_path
 
 NAME = "TB Scenarios"
+DISCLAIMER = "This tool is for teaching and exploring, not for forecasts or clinical decisions."
 _SLOT = re.compile(r"<!--slot (\w+)-->.*?<!--/slot-->", re.S)
 
 
@@ -72,12 +73,7 @@ def index_template(prefix: str) -> str:
                     div(".stack", data_region="main")[_slot("main", p(".loading")["Loading…"])],
                 ],
             ],
-            footer[
-                p[
-                    "This tool is for teaching and exploring, not for forecasts or clinical "
-                    "decisions."
-                ]
-            ],
+            footer[p[DISCLAIMER]],
             _dialog("share", "Share this scenario", _share()),
             _dialog("export", "Export", export_menu()),
             _dialog("display", "Display", _display()),

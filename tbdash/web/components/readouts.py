@@ -10,20 +10,20 @@ from tbdash.solver.trajectory import Trajectory
 from tbdash.text.verdict import verdict_text
 
 
-def r0_readout(analysis: Analysis, baseline_r0: float | None = None) -> Node:
+def r0_readout(analysis: Analysis | None, baseline_r0: float | None = None) -> Node:
     """The gauge runs from 0 to infinity with 1 in the middle. The live preview moves it too."""
-    without = ", without imports" if analysis.imports else ""
+    r0 = analysis.r0 if analysis else None
+    without = ", without imports" if analysis and analysis.imports else ""
+    place = 0.5 if r0 is None else r0 / (1 + r0)
     detail = (
         f"baseline {readable_r0(baseline_r0)}"
-        if baseline_r0 not in (None, analysis.r0) and baseline_r0 is not None
+        if baseline_r0 is not None and baseline_r0 != r0
         else "new infections per infection"
     )
     return div(".statistic.r0", id="r0")[
         span(".caption")[f"Reproduction number R0{without}"],
-        span(".value", data_testid="r0")[readable_r0(analysis.r0)],
-        span(".gauge", aria_hidden="true", style=f"--place: {analysis.r0 / (1 + analysis.r0):.4f}")[
-            span["1"]
-        ],
+        span(".value", data_testid="r0")["n/a" if r0 is None else readable_r0(r0)],
+        span(".gauge", aria_hidden="true", style=f"--place: {place:.4f}")[span["1"]],
         span(".detail")[detail],
     ]
 
@@ -48,6 +48,18 @@ def verdict_readout(scenario: Scenario, analysis: Analysis, run: Trajectory) -> 
     ]
 
 
+def no_verdict(reason: str) -> Node:
+    return div(".verdict.undefined", id="verdict", data_verdict="undefined")[
+        p(data_testid="verdict", role="status", data_verdict="undefined")[
+            strong["No R0 and no verdict."], f" {reason}."
+        ]
+    ]
+
+
 def doubts(analysis: Analysis) -> Node:
     """Whatever makes R0, the verdict or the steady states doubtful."""
-    return [p(".warning.doubt")[strong["Unsure: "], warning] for warning in analysis.warnings]
+    return [doubt(warning) for warning in analysis.warnings]
+
+
+def doubt(warning: str) -> Node:
+    return p(".warning.doubt")[strong["Unsure: "], warning]

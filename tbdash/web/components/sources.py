@@ -52,9 +52,9 @@ def sources(context: PageContext) -> Node:
     ]
 
 
-def about(model: Model) -> Node:
-    """What the model is and whose, with a link to its paper if it has one."""
-    declaration, path = model.declaration, paper_path(model)
+def about(model: Model, *, linked: bool = True) -> Node:
+    """What the model is and whose. If `linked`, with a link to its paper where it has one."""
+    declaration, path = model.declaration, paper_path(model) if linked else None
     paper = path and a(href=f"./{path}", data_page=path)["See its claims checked."]
     return p[declaration.summary, f" Source: {declaration.source}. ", paper]
 

@@ -8,6 +8,7 @@ from tbdash.figures.interventions import with_interventions
 from tbdash.figures.milestones import with_milestones
 from tbdash.figures.over_time import cases_figure, compartments_figure, outputs_figure
 from tbdash.figures.style import OUTPUTS
+from tbdash.links.link import Link
 from tbdash.solver.trajectory import Trajectory
 from tbdash.web.components import parts
 from tbdash.web.components.terms import explained_hint
@@ -17,6 +18,11 @@ _PEOPLE = "People in each state"
 _OUTPUTS_HINT = explained_hint(
     "Incidence counts people who fall ill; notifications count those whom a clinic finds."
 )
+
+
+def has_baseline_in_view(link: Link) -> bool:
+    """A run in other years would stretch the axes without ever being seen."""
+    return link.baseline.begin < link.scenario.end and link.scenario.begin < link.baseline.end
 
 
 def first_graphs(

@@ -3,6 +3,7 @@
 import io
 import math
 from typing import Any
+from urllib.parse import urlsplit
 
 from flask import Blueprint, Response, request, send_file
 
@@ -15,6 +16,7 @@ from tbdash.export.report import report
 from tbdash.export.scenario_file import read_scenario_file
 from tbdash.export.sheets import CsvOptions
 from tbdash.links.link import write_link
+from tbdash.web.published.document import published_page
 from tbdash.web.server.hosting import path_prefix
 from tbdash.web.server.static import asset_path
 
@@ -35,6 +37,16 @@ def download(suffix: str) -> Response:
 def show_report() -> str:
     export = _requested()
     return report(export.link, export.address, script=asset_path("report/print.js"))
+
+
+@blueprint.get("/publish")
+def download_published() -> Response:
+    export = _requested()
+    # Nobody else could follow a link to the lecturer's own computer.
+    is_private = urlsplit(export.site).hostname in ("localhost", "127.0.0.1", "::1")
+    content = published_page(export.link, None if is_private else export.site).encode()
+    name = export.file_name("live.html")
+    return send_file(io.BytesIO(content), "text/html", as_attachment=True, download_name=name)
 
 
 @blueprint.post("/export/open")

@@ -5,7 +5,7 @@ from contextlib import suppress
 from functools import cache, lru_cache
 from typing import NamedTuple
 
-from htpy import Node, a, div, fragment, p, strong
+from htpy import Node, a, div, fragment, p
 from markupsafe import Markup
 
 from tbdash.analysis.outcomes.comparison import COUNTED
@@ -31,10 +31,10 @@ from tbdash.web.components import parts
 from tbdash.web.components.fields import fold, switch
 from tbdash.web.components.marks import mark_thresholds
 from tbdash.web.components.pins import pin_button
-from tbdash.web.components.readouts import r0_readout, verdict_readout
+from tbdash.web.components.readouts import no_verdict, r0_readout, verdict_readout
 from tbdash.web.components.run_notes import drift_note, realism_note
 from tbdash.web.components.terms import explained_hint
-from tbdash.web.components.time_graphs import first_graphs, outputs_graph
+from tbdash.web.components.time_graphs import first_graphs, has_baseline_in_view, outputs_graph
 from tbdash.web.context import PageContext
 from tbdash.web.page import Page
 from tbdash.web.pages.explore.how_it_works import VIEW_KEYS, how_it_works
@@ -65,8 +65,7 @@ def render(context: PageContext) -> Node:
         analysis, undefined = analyse_scenario(scenario), ""
     except SolveError as error:
         analysis, undefined = None, str(error)
-    # A run in other years would stretch the axes without ever being in view.
-    in_view = link.baseline.begin < scenario.end and scenario.begin < link.baseline.end
+    in_view = has_baseline_in_view(link)
     baseline = _solved_baseline(link.baseline, in_view, link.pinned_baseline is None)
     # The main graph always has the baseline, so that the first drag has something to leave behind.
     ghost = None if link.baseline == scenario else baseline.run
@@ -82,7 +81,7 @@ def render(context: PageContext) -> Node:
     summary = div(".card.summary", id="summary")[
         [r0_readout(analysis, baseline.r0), verdict_readout(scenario, analysis, run)]
         if analysis
-        else _without_r0(undefined),
+        else no_verdict(undefined),
         div(".statistics")[list(_statistics(scenario, analysis, run, ghost))],
     ]
     main, beside = first_graphs(context, run, baseline.run, ghost)
@@ -142,12 +141,6 @@ def _solved_baseline(baseline: Scenario, with_run: bool, follows_start: bool) ->
         analysis = analyse_scenario(baseline)
     note = drift_note(baseline, run, analysis, offer=follows_start) if run else None
     return _Baseline(run, analysis.r0 if analysis else None, Markup(fragment[note]))
-
-
-def _without_r0(reason: str) -> Node:
-    return div(".verdict.undefined", id="verdict", data_verdict="undefined")[
-        p(data_testid="verdict", role="status")[strong["No R0 and no verdict."], f" {reason}."]
-    ]
 
 
 def _statistics(
