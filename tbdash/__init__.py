@@ -1,10 +1,13 @@
 """Explore tuberculosis scenarios. The names in `__all__` are the public API; others may change."""
 
+from tbdash.analysis.outcomes.budget import BudgetPlan
+from tbdash.analysis.outcomes.costs import CostEffectiveness
 from tbdash.analysis.stability import Analysis, Equilibrium
 from tbdash.analysis.strains import Competition, Strain
 from tbdash.analysis.thresholds.crossings import Threshold
 from tbdash.api.basics import add_models, analyse, list_models, list_parameters, run
 from tbdash.api.comparing import compare, differences
+from tbdash.api.costs import costs, frontier, share_budget
 from tbdash.api.countries import calibrate, goal, milestones
 from tbdash.api.data import fetch_data, read_data
 from tbdash.api.files import load_scenario, save, to_sbml
@@ -43,9 +46,11 @@ __version__ = "1.0.0"
 __all__ = [
     "AmbiguityError",
     "Analysis",
+    "BudgetPlan",
     "Calibration",
     "Change",
     "Competition",
+    "CostEffectiveness",
     "Equilibrium",
     "FitResult",
     "InputError",
@@ -67,11 +72,13 @@ __all__ = [
     "check_paper",
     "check_prediction",
     "compare",
+    "costs",
     "differences",
     "elasticities",
     "fetch_data",
     "fit",
     "from_link",
+    "frontier",
     "glossary",
     "goal",
     "list_lessons",
@@ -88,6 +95,7 @@ __all__ = [
     "run_batch",
     "save",
     "sensitivity",
+    "share_budget",
     "solve_lesson",
     "stochastic",
     "strains",

@@ -32,6 +32,7 @@ let notBefore = 0;
 let overdue = null;
 
 const verdict = () => document.getElementById("verdict");
+const costsReadout = () => document.getElementById("costs-readout");
 const sleep = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
 const isUnpreviewed = (graph) => graph.figure.data.some((trace) => trace.meta?.live) && graph.inView && !graph.isPreviewed;
 
@@ -73,16 +74,20 @@ async function follow() {
 }
 
 /**
- * @param {{ r0?: number, verdict: string | null, figures: Record<string, object> }} content
+ * @param {{ r0?: number, verdict: string | null, costs?: string, figures: Record<string, object> }} content
  * @param {Record<string, string> | undefined} sketches
  * @param {boolean} isCurrent Whether the slider has stood still since it was asked for.
  * @returns {void}
  */
-function show({ r0, verdict: markup, figures }, sketches, isCurrent) {
+function show({ r0, verdict: markup, costs, figures }, sketches, isCurrent) {
   if (!markup) return showPending("No verdict for these values: let go to see why.");
   const height = verdict().offsetHeight;
   morphInto(verdict(), markup);
   keepHeight(height);
+  if (costs && costsReadout()) {
+    morphInto(costsReadout(), costs);
+    costsReadout().toggleAttribute("data-following", true);
+  }
   clearTimeout(overdue);
   overdue = null;
   mark(isCurrent ? "current" : "behind");
@@ -117,6 +122,7 @@ function mark(state) {
  */
 function showPending(words) {
   mark("pending");
+  costsReadout()?.removeAttribute("data-following");
   for (const { holder } of allGraphs()) holder.removeAttribute("data-following");
   const place = verdict().querySelector("[data-testid=verdict]");
   place.textContent = words;

@@ -48,7 +48,7 @@ def differences(scenarios: Sources) -> "pd.DataFrame":
     Returns:
         A row for each such setting, and a column for each scenario.
     """
-    named, _ = _named(scenarios)
+    named, *_ = named_scenarios(scenarios)
     rows = differing_settings(list(named.values()))
     columns = {name: [row.values[index] for row in rows] for index, name in enumerate(named)}
     return data_frame(columns).set_axis([row.label for row in rows]).rename_axis("setting")
@@ -58,22 +58,22 @@ def find_comparison(
     sources: Sources, baseline: str | None = None, *, numbered: bool = False
 ) -> Comparison:
     """The result that `compare` tabulates. If `numbered`, the baseline may be a column, from 1."""
-    named, usual = _named(sources)
+    named, usual, _ = named_scenarios(sources)
     columns = {str(number): name for number, name in enumerate(named, start=1)}
     if numbered and baseline in columns and baseline not in named:
         baseline = columns[baseline]
     return compare_scenarios(named, usual if baseline is None else baseline)
 
 
-def _named(sources: Sources) -> tuple[dict[str, Scenario], str]:
-    """The scenarios to compare, and the name of their usual baseline."""
+def named_scenarios(sources: Sources) -> tuple[dict[str, Scenario], str, str | None]:
+    """The scenarios to compare, their usual baseline, and the one on a single link's sliders."""
     if isinstance(sources, Mapping):
         return _with_first({name: open_source(each).scenario for name, each in sources.items()})
     several = [sources] if isinstance(sources, str | os.PathLike | Scenario | Link) else sources
     links = [open_source(each) for each in several]
     if len(links) == 1:
         shown = scenario_set(links[0])
-        return shown.scenarios, shown.baseline
+        return shown.scenarios, shown.baseline, shown.current
     mixed = len({link.scenario.model for link in links}) > 1
     named: dict[str, Scenario] = {}
     for link in links:
@@ -82,7 +82,7 @@ def _named(sources: Sources) -> tuple[dict[str, Scenario], str]:
     return _with_first(named)
 
 
-def _with_first(named: dict[str, Scenario]) -> tuple[dict[str, Scenario], str]:
+def _with_first(named: dict[str, Scenario]) -> tuple[dict[str, Scenario], str, None]:
     if not named:
         raise InputError("give at least one scenario to compare")
-    return named, next(iter(named))
+    return named, next(iter(named)), None

@@ -11,6 +11,7 @@ import sympy
 
 from tbdash import tomlfile
 from tbdash.errors import InputError, ModelError, quoted, unknown, within
+from tbdash.models.costs import check_costs
 from tbdash.models.formula import FUNCTIONS, Expr, parse_formula, syntax_tree
 from tbdash.models.model import POPULATION, R0, Flow, Model
 from tbdash.models.schema import Declaration
@@ -66,6 +67,7 @@ def parse_model(model_id: str, content: bytes) -> Model:
             "at a rate that depends on the infected"
         )
     check_strains(model)
+    check_costs(model)
     return model
 
 

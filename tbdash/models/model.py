@@ -9,7 +9,7 @@ import sympy
 from numpy.typing import ArrayLike
 
 from tbdash.errors import unknown
-from tbdash.models.formula import Expr, differentiate
+from tbdash.models.formula import Expr, differentiate, parse_formula
 from tbdash.models.kernel import Kernel
 from tbdash.models.lookalikes import unmarked_non_people
 from tbdash.models.probes import Probes
@@ -190,6 +190,15 @@ class Model:
     @cached_property
     def population_formula(self) -> Expr:
         return sympy.Add(*(self.state_symbols[index] for index in self.people))
+
+    def formula(self, text: str) -> list[Expr]:
+        """A formula in the file's own names, once for each combination of groups."""
+        symbols = self.state_symbols + self.parameter_symbols
+        names = dict(zip([*self.compartments, *self.parameters], symbols, strict=True))
+        names["N"] = POPULATION
+        for name, definition in self.declaration.definitions.items():
+            names[name] = parse_formula(definition, names)
+        return [parse_formula(text, names)]
 
     def kernel(self, expressions: Iterable[Expr]) -> Kernel:
         """Compile expressions in this model's symbols, with N as the sum of the people."""

@@ -4,6 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, StringConstraints, model_validator
 
+from tbdash.models.cost_schema import Costs
 from tbdash.tomlfile import Table
 
 MAX_COMPARTMENTS = 30
@@ -109,3 +110,4 @@ class Declaration(Table):
     outputs: dict[Output, list[Text]] = {}
     indicators: dict[Name, Indicator] = Field({}, max_length=4)
     presets: dict[Slug, Preset] = Field({}, max_length=50)
+    costs: Costs | None = None

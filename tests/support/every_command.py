@@ -11,15 +11,17 @@ from pathlib import Path
 
 import tbdash
 from tbdash.cli import build_parser, main
-from tests.support import who
+from tests.support import costed, who
 
 # A command may have several lines. `serve` and `worker` never end, so the caller starts them.
 LINES = """
 analyse svitr --preset bistable
 bands sirvn --samples 64
 bifurcation svitr area
+budget clinic 5000 --models costed
 calibrate burden.csv --place Arcadia
 compare scenario.toml
+costs clinic --set screening=0.3 --models costed
 data list burden.csv
 data show cases.csv
 elasticities sirvn
@@ -44,6 +46,8 @@ threshold svitr area
 def run_all():
     shutil.copytree(Path(__file__).parents[1] / "compatibility/released", ".", dirs_exist_ok=True)
     who.write_files(Path())
+    Path("costed").mkdir(exist_ok=True)
+    Path("costed/clinic.toml").write_text(costed.TEXT)
     lines = LINES.strip().splitlines()
     missing = set(build_parser()[1]) - {line.split()[0] for line in lines} - {"serve", "worker"}
     assert not missing, f"add a line for {missing} to {__file__}"

@@ -12,6 +12,7 @@ from tbdash.text import comparisons
 from tbdash.text.captions import scenario_caption
 from tbdash.text.scenarios import preset_label
 from tbdash.web.components import parts
+from tbdash.web.components.costs import plane_card
 from tbdash.web.components.fields import menu, switch
 from tbdash.web.components.pins import COMPARE_PATH, pin_button, pin_list
 from tbdash.web.components.run_notes import realism_note
@@ -38,6 +39,7 @@ def render(context: PageContext) -> Node:
         _overlay(context, shown),
         realism_note(context, runs),
         div(".card", id="pins")[h2["Pins"], pin_list(context.link, shown)] if shown.pins else None,
+        plane_card(context, shown),
         _tables(comparison),
     ]
 

@@ -28,6 +28,7 @@ from tbdash.text.captions import scenario_caption
 from tbdash.text.countries import idle_sliders
 from tbdash.text.scenarios import preset_label
 from tbdash.web.components import parts
+from tbdash.web.components.costs import costs_card
 from tbdash.web.components.fields import fold, switch
 from tbdash.web.components.marks import mark_thresholds
 from tbdash.web.components.pins import pin_button
@@ -100,6 +101,7 @@ def render(context: PageContext) -> Node:
                 pin_button(context),
             ],
         ],
+        costs_card(context),
         strain_cards(context, analysis, run, ghost),
         fold("Why some sliders do little here", idle) if idle else None,
         parts.columns(
