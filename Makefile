@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: run test quick lint bench mutate programs pin freeze trim
+.PHONY: run test quick lint bench mutate programs pin freeze trim editor
 
 run: $(VENV)/.installed
 	$(BIN)/python -m tbdash serve $(ARGS)
@@ -39,6 +39,10 @@ pin:
 # After a change of Plotly's version: finds the parts of plotly.js that are left out when it is served.
 trim: $(VENV)/.installed node_modules/.package-lock.json
 	node tools/trim-plotly.js $(VENV)/lib/*/site-packages/plotly/package_data/plotly.min.js > tbdash/web/server/plotly_cuts.json
+
+# After a change of CodeMirror's versions: bundles it again for the Model page.
+editor: node_modules/.package-lock.json
+	node tools/bundle-editor.js assets/vendor
 
 # Fixes the defaults of new models and presets for links.
 freeze: $(VENV)/.installed

@@ -17,7 +17,7 @@ const RELEASED = [
 ];
 
 export default defineConfig([
-  { ignores: [".venv/", "dist/"] },
+  { ignores: [".venv/", "dist/", "assets/vendor/"] },
   {
     files: ["**/*.js"],
     ignores: RELEASED,

@@ -3,6 +3,7 @@
 import { showActivity } from "./activity.js";
 import { hedged, retrying } from "./connection.js";
 import { post } from "./http.js";
+import { withFiles } from "./model-files.js";
 import { awaitPage, RESPOND_ASYNC } from "./queue.js";
 import { discard, isLarge, postWithProgress, referenceTo } from "./upload-cache.js";
 
@@ -33,7 +34,7 @@ export const replyIn = async (response) => (await response.json()).response.repl
  * @param {AbortSignal} signal
  * @returns {Promise<Response>}
  */
-export const askOnce = (request, signal) => deliver(CALLBACK, pageCall(request), signal);
+export const askOnce = (request, signal) => deliver(CALLBACK, pageCall({ ...request, query: withFiles(request.query) }), signal);
 
 /**
  * Ask for a page, for as long as it takes.

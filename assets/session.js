@@ -4,6 +4,7 @@ import { format, parse, withEdits } from "./address.js";
 import { askForPage, replyIn } from "./callback.js";
 import { emit } from "./events.js";
 import { writeAddress } from "./history.js";
+import { withFiles } from "./model-files.js";
 import { morph } from "./morph.js";
 import { clearMessages, notify, showMessage } from "./notices.js";
 import { lacksPlotly } from "./plot.js";
@@ -72,7 +73,7 @@ export function attach(name, text) {
 export function request() {
   const names = shown?.path === wanted.path ? shown.attachments : [];
   const sent = names.filter((name) => name in attachments).map((name) => [name, attachments[name]]);
-  return { serial, ...wanted, attachments: Object.fromEntries(sent) };
+  return { serial, ...wanted, query: withFiles(wanted.query), attachments: Object.fromEntries(sent) };
 }
 
 function arrive(next, history) {

@@ -22,6 +22,7 @@ from tbdash.api.lessons import (
     worksheet,
 )
 from tbdash.api.links import from_link, to_link
+from tbdash.api.model_files import copy_model, read_model
 from tbdash.api.papers import check_paper, run_as_printed
 from tbdash.api.strains import strains
 from tbdash.api.thresholds import bifurcation, parameter_map, phase_plane, threshold
@@ -72,6 +73,7 @@ __all__ = [
     "check_paper",
     "check_prediction",
     "compare",
+    "copy_model",
     "costs",
     "differences",
     "elasticities",
@@ -90,6 +92,7 @@ __all__ = [
     "phase_plane",
     "publish",
     "read_data",
+    "read_model",
     "run",
     "run_as_printed",
     "run_batch",

@@ -89,15 +89,21 @@ def parse(content: bytes, schema: type[Schema]) -> Schema:
         raise InputError(f"{where}: {cause}" if key else cause) from None
 
 
+def decoded(content: bytes) -> str:
+    """The text, with plain line ends. It may be UTF-8, or UTF-16 as Notepad saves it."""
+    wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    text = content.decode("utf-16" if wide else "utf-8-sig")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
 def _table(content: bytes) -> dict[str, Any]:
     if len(content) > MAX_BYTES:
         raise InputError(f"is larger than the limit of {MAX_BYTES // 1024} KB")
-    wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     try:
-        text = content.decode("utf-16" if wide else "utf-8-sig")
+        text = decoded(content)
         if _DEEP_KEY.search(text):
             raise RecursionError
-        table = _as_pasted(text.replace("\r\n", "\n").replace("\r", "\n"))
+        table = _as_pasted(text)
     except UnicodeDecodeError:
         raise InputError("is not UTF-8 text: save it again as UTF-8") from None
     except RecursionError:

@@ -3,6 +3,7 @@ import { showActivity } from "../activity.js";
 import { format, parse, withEdits } from "../address.js";
 import { create, delegate, on } from "../events.js";
 import { sentenceOf } from "../http.js";
+import { withFiles } from "../model-files.js";
 import { awaitJob, RESPOND_ASYNC, showProgress } from "../queue.js";
 import * as session from "../session.js";
 import { saveFile } from "../storage.js";
@@ -17,10 +18,10 @@ part("status").before(downloads);
 
 /** A page may show a scenario that is not on the sliders, as Countries does. That one is exported. */
 function addressOf(path) {
-  const own = session.address().query;
+  const own = withFiles(session.address().query);
   const shown = document.querySelector("main a[data-shown]");
   if (!shown) return format({ path, query: own });
-  return format(withEdits({ path, query: parse(shown.href).query }, { name: new URLSearchParams(own).get("name") }));
+  return format(withEdits({ path, query: withFiles(parse(shown.href).query) }, { name: new URLSearchParams(own).get("name") }));
 }
 
 function pointLinks() {

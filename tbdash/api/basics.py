@@ -6,9 +6,11 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from tbdash.analysis.simulation import DEFAULT_POINTS, simulate
 from tbdash.analysis.stability import Analysis, analyse_scenario, model_warnings
+from tbdash.api.model_files import check_presets
 from tbdash.changes import Change
 from tbdash.errors import InputError, ModelError
 from tbdash.models import catalog
+from tbdash.models.model import Model
 from tbdash.scenario import Scenario
 
 if TYPE_CHECKING:
@@ -17,7 +19,7 @@ if TYPE_CHECKING:
 Parameters = Mapping[str, float | str]
 
 
-def as_scenario(model: str | Scenario, parameters: Parameters | None = None) -> Scenario:
+def as_scenario(model: str | Model | Scenario, parameters: Parameters | None = None) -> Scenario:
     """Every job takes a model's id or a whole scenario, and values to set on top."""
     return (model if isinstance(model, Scenario) else Scenario.of(model)).but(parameters)
 
@@ -133,10 +135,8 @@ def add_models(folder: str | os.PathLike[str]) -> list[str]:
     """
     models = catalog.add_folder(folder)
     for model in models:
-        for preset in (None, *model.declaration.presets):
-            try:
-                Scenario.of(model, preset)
-            except InputError as error:
-                key = f"presets.{preset}" if preset else "parameters"
-                raise ModelError(f"{model.id}.toml: {key}: {error}") from None
+        try:
+            check_presets(model)
+        except InputError as error:
+            raise ModelError(f"{model.id}.toml: {error}") from None
     return [model.id for model in models]

@@ -2,6 +2,7 @@
 
 from tbdash.errors import InputError, quoted
 from tbdash.links.link import Link, read_link, write_link
+from tbdash.links.model_files import lacks_files
 from tbdash.scenario import Scenario
 
 
@@ -14,8 +15,14 @@ def to_link(scenario: Scenario, site: str = "http://127.0.0.1:8050/") -> str:
 
     Returns:
         An address that keeps its meaning in later releases.
+
+    Raises:
+        InputError: The scenario is too large for a link. `save` writes it as a file.
     """
-    return f"{site}?{write_link(Link(scenario))}"
+    query = write_link(Link(scenario))
+    if lacks_files(query):
+        raise InputError("this edited model is too large for a link; save the scenario as a file")
+    return f"{site}?{query}"
 
 
 def from_link(address: str) -> Scenario:

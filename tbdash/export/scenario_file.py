@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Iterator
+from contextlib import nullcontext
 from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field, StrictFloat, StrictInt, model_validator
@@ -13,6 +14,7 @@ from tbdash.links.defaults import linked_defaults
 from tbdash.links.link import MAX_NAME, MAX_PINS, Link, Pin, tidy_name
 from tbdash.links.query import NONE
 from tbdash.models.catalog import get_model, model_key
+from tbdash.models.edited import edited_model, edited_text
 from tbdash.numerals import exact
 from tbdash.scenario import ENDEMIC, MAX_CHANGES, Scenario
 
@@ -42,8 +44,11 @@ class _Saved(tomlfile.Table):
         dict[str, StrictFloat] | None, _none_if(ENDEMIC, "a table of compartments")
     ] = None
 
-    def scenario(self) -> Scenario:
-        base = linked_defaults(get_model(self.model), self.preset or None)
+    def scenario(self, model_texts: dict[str, str]) -> Scenario:
+        text = model_texts.get(self.model)
+        with within("model_texts") if text else nullcontext():
+            model = edited_model(text) if text else get_model(self.model)
+        base = linked_defaults(model, self.preset or None)
         given = self.model_fields_set
         return base.but(
             self.parameters,
@@ -59,6 +64,7 @@ class _File(_Saved):
     baseline: StrictInt | None = None
     view: dict[str, str] = Field({})
     pins: list[_Saved] = Field([], max_length=MAX_PINS)
+    model_texts: dict[str, str] = Field({})
 
     @model_validator(mode="before")
     @classmethod
@@ -77,10 +83,13 @@ def read_scenario_file(content: bytes) -> Link:
     pins = []
     for number, pin in enumerate(saved.pins, start=1):
         with within(f"pins.{number}"):
-            pins.append(Pin(tidy_name(pin.name) or f"Scenario {number}", pin.scenario()))
+            pins.append(
+                Pin(tidy_name(pin.name) or f"Scenario {number}", pin.scenario(saved.model_texts))
+            )
     if saved.baseline is not None and not 1 <= saved.baseline <= len(pins):
         raise InputError(f"baseline: give the number of one of the file's {len(pins)} pins")
-    return Link(saved.scenario(), tidy_name(saved.name), tuple(pins), saved.baseline, saved.view)
+    scenario = saved.scenario(saved.model_texts)
+    return Link(scenario, tidy_name(saved.name), tuple(pins), saved.baseline, saved.view)
 
 
 def write_scenario_file(link: Link) -> str:
@@ -96,6 +105,9 @@ def write_scenario_file(link: Link) -> str:
         lines += [f"{_key(key)} = {_string(text)}" for key, text in sorted(link.view.items())]
     for pin in link.pins:
         lines += ["", "[[pins]]", *_lines(pin.name, pin.scenario, "pins.")]
+    if texts := {model_key(each): text for each in link.models if (text := edited_text(each))}:
+        lines += ["", "[model_texts]"]
+        lines += [f"{_key(key)} = {_long_string(text)}" for key, text in texts.items()]
     return "\n".join(lines) + "\n"
 
 
@@ -122,6 +134,12 @@ def _lines(name: str, scenario: Scenario, table: str) -> Iterator[str]:
 def _string(text: str) -> str:
     """JSON's strings are TOML's, except that TOML forbids a bare DEL."""
     return json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f")
+
+
+def _long_string(text: str) -> str:
+    """Line by line as it stands, if TOML can hold it so."""
+    is_plain = "'''" not in text and re.sub(r"[\n\t]", "", text).isprintable()
+    return f"'''\n{text}'''" if is_plain else _string(text)
 
 
 def _key(key: str) -> str:

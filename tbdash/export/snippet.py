@@ -7,16 +7,22 @@ from tbdash.links.defaults import snapshot
 from tbdash.links.link import Link
 from tbdash.links.scenario_set import scenario_set
 from tbdash.models.catalog import is_shipped, model_key
+from tbdash.models.edited import edited_text, is_edited
+from tbdash.models.model import Model
 from tbdash.scenario import Scenario
 
 
 def python_snippet(link: Link) -> str:
     shown = scenario_set(link)
-    own = sorted({each.model.id for each in shown.scenarios.values() if not is_shipped(each.model)})
+    own = sorted(each.id for each in link.models if not (is_shipped(each) or is_edited(each)))
     lines = ["import tbdash", ""]
     if own:
         files = ", ".join(f"{name}.toml" for name in own)
         lines += [f'tbdash.add_models("models")  # the folder that holds {files}', ""]
+    for model in link.models:
+        if text := edited_text(model):
+            quoted = "".join(f"    {line!r}\n" for line in text.splitlines(keepends=True))
+            lines += [f"{_variable(model)} = tbdash.read_model(\n{quoted})", ""]
     lines += [
         f"scenario = {_constructor_call(link.scenario)}",
         "results = tbdash.run(scenario)",
@@ -42,8 +48,13 @@ def _constructor_call(scenario: Scenario) -> str:
             yield f"    {key}={written},\n"
 
     preset = f", preset={_literal(scenario.preset)}" if scenario.preset else ""
-    key = _literal(model_key(scenario.model))
+    model = scenario.model
+    key = _variable(model) if is_edited(model) else _literal(model_key(model))
     return f"tbdash.Scenario.of({key}{preset}).but(\n{''.join(arguments())})"
+
+
+def _variable(model: Model) -> str:
+    return model_key(model).replace(".", "_")
 
 
 def _literal(value: object) -> str:

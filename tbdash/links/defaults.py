@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from tbdash.models.catalog import is_shipped, shipped_models
+from tbdash.models.edited import is_edited
 from tbdash.models.model import Model
 from tbdash.scenario import Scenario
 
@@ -26,8 +27,9 @@ def linked_defaults(model: Model, preset: str | None) -> Scenario:
 
 
 def is_frozen(scenario: Scenario) -> bool:
-    """Whether its defaults are in the file. If not, they may change, so links give every value."""
-    return is_shipped(scenario.model) and _key(scenario) in _frozen()
+    """Whether its defaults are fixed, by the file or its own text. If not, links give them all."""
+    model = scenario.model
+    return is_edited(model) or (is_shipped(model) and _key(scenario) in _frozen())
 
 
 def snapshot(scenario: Scenario) -> dict[str, Any]:

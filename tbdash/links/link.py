@@ -9,8 +9,10 @@ from urllib.parse import parse_qsl, urlencode
 from tbdash.changes import Change
 from tbdash.errors import InputError, quoted
 from tbdash.links.defaults import VERSION, linked_defaults
+from tbdash.links.model_files import Files, files_of, split_files, with_files
 from tbdash.links.packed import unpack_query
 from tbdash.links.query import Pairs, Problems, drop_repeats, parse_scenario, scenario_pairs
+from tbdash.models.model import Model
 from tbdash.numerals import whole_within
 from tbdash.scenario import Scenario
 
@@ -48,6 +50,12 @@ class Link:
     view: Mapping[str, str] = field(default_factory=dict)
 
     @property
+    def models(self) -> list[Model]:
+        """The scenario's model, then any others that are pinned."""
+        scenarios = (self.scenario, *(pin.scenario for pin in self.pins))
+        return list(dict.fromkeys(each.model for each in scenarios))
+
+    @property
     def pinned_baseline(self) -> Pin | None:
         return None if self.baseline_pin is None else self.pins[self.baseline_pin - 1]
 
@@ -81,20 +89,25 @@ def write_link(link: Link) -> str:
     """The query, without its question mark."""
     query = urlencode(link_pairs(link), safe=":,=")
     _check_length(query)
-    return query
+    return with_files(query, files_of(link.models), MAX_LENGTH)
 
 
 def read_link(query: str) -> tuple[Link, Problems]:
     """The link made of the query's usable keys, and the reason for each key left out."""
-    return read_pairs(parse_qsl(expand_query(query), keep_blank_values=True))
+    query, files = split_files(expand_query(query))
+    return read_pairs(parse_qsl(query, keep_blank_values=True), files)
 
 
-def expand_query(query: str) -> str:
-    """The query without its question mark, and unpacked if it came from a QR code."""
+def expand_query(query: str, *, as_link: bool = False) -> str:
+    """The query without its question mark, and unpacked if it came from a QR code.
+
+    A request may bring larger edited models than a link can hold. `as_link` leaves those out.
+    """
+    query, files = split_files(query)
     _check_length(query)
     query = unpack_query(query, MAX_LENGTH)
     _check_length(query)
-    return query
+    return with_files(query, files, MAX_LENGTH if as_link else None)
 
 
 def link_pairs(link: Link) -> Pairs:
@@ -111,7 +124,7 @@ def link_pairs(link: Link) -> Pairs:
     return pairs + [(f"view.{key}", text) for key, text in sorted(link.view.items())]
 
 
-def read_pairs(pairs: Pairs) -> tuple[Link, Problems]:
+def read_pairs(pairs: Pairs, files: Files) -> tuple[Link, Problems]:
     own: Pairs = []
     general: Pairs = []
     pinned: dict[int, Pairs] = {}
@@ -121,7 +134,7 @@ def read_pairs(pairs: Pairs) -> tuple[Link, Problems]:
         else:
             is_general = key in ("v", "name", "baseline") or key.startswith("view.")
             (general if is_general else own).append((key, text))
-    scenario, problems = parse_scenario(own)
+    scenario, problems = parse_scenario(own, files)
     for key in list(problems):
         if key not in scenario.model.parameters and _TRACKERS.fullmatch(key):
             del problems[key]
@@ -131,7 +144,7 @@ def read_pairs(pairs: Pairs) -> tuple[Link, Problems]:
             f"this release reads links of version {VERSION}, not {quoted(given['v'])}, so "
             f"defaults may differ"
         )
-    pins = {number: _read_pin(number, pinned[number], problems) for number in sorted(pinned)}
+    pins = {number: _read_pin(number, pinned[number], files, problems) for number in sorted(pinned)}
     view = {
         key.removeprefix("view."): text for key, text in given.items() if key.startswith("view.")
     }
@@ -140,8 +153,8 @@ def read_pairs(pairs: Pairs) -> tuple[Link, Problems]:
     return Link(scenario, name, tuple(pins.values()), baseline, view), problems
 
 
-def _read_pin(number: int, pairs: Pairs, problems: Problems) -> Pin:
-    scenario, own = parse_scenario([pair for pair in pairs if pair[0] != "name"])
+def _read_pin(number: int, pairs: Pairs, files: Files, problems: Problems) -> Pin:
+    scenario, own = parse_scenario([pair for pair in pairs if pair[0] != "name"], files)
     given = drop_repeats([pair for pair in pairs if pair[0] == "name"], own)
     name = _name(given.get("name", ""), "name", own)
     problems |= {f"pin.{number}.{key}": why for key, why in own.items()}

@@ -14,8 +14,7 @@ _WORTH_PACKING = 300
 def pack_address(address: str) -> str:
     """The address with its query packed, if that helps."""
     page, _, query = address.partition("#")[0].partition("?")
-    token = base64.urlsafe_b64encode(zlib.compress(query.encode(), 9)).decode().rstrip("=")
-    packed = f"{page}?{_PREFIX}{token}"
+    packed = f"{page}?{_PREFIX}{deflated(query)}"
     worthwhile = _PREFIX not in query and len(address) > max(_WORTH_PACKING, len(packed))
     return packed if worthwhile else address
 
@@ -25,12 +24,17 @@ def unpack_query(query: str, longest: int) -> str:
     parts = query.removeprefix("?").split("&")
     for place, part in enumerate(parts):
         if part.startswith(_PREFIX):
-            parts[place] = _inflated(part.removeprefix(_PREFIX), longest)
+            parts[place] = inflated(part.removeprefix(_PREFIX), longest)
             break
     return "&".join(parts)
 
 
-def _inflated(token: str, longest: int) -> str:
+def deflated(text: str) -> str:
+    return base64.urlsafe_b64encode(zlib.compress(text.encode(), 9)).decode().rstrip("=")
+
+
+def inflated(token: str, longest: int) -> str:
+    """The text that `deflated` was given, unpacked no further than just past `longest` bytes."""
     stream = zlib.decompressobj()
     try:
         text = stream.decompress(base64.urlsafe_b64decode(f"{token}=="), longest + 1)

@@ -6,7 +6,8 @@ from functools import partial
 from tbdash.changes import Change
 from tbdash.errors import InputError, quoted, unknown
 from tbdash.links.defaults import is_frozen, linked_defaults
-from tbdash.models.catalog import default_model, get_model, model_key
+from tbdash.links.model_files import Files, model_from
+from tbdash.models.catalog import default_model, model_key
 from tbdash.models.loader import LINK_KEYS
 from tbdash.numerals import exact
 from tbdash.scenario import ENDEMIC, Scenario
@@ -43,11 +44,11 @@ def scenario_pairs(scenario: Scenario) -> Iterator[tuple[str, str]]:
         yield from (("change", str(change)) for change in scenario.changes or [NONE])
 
 
-def parse_scenario(pairs: Pairs) -> tuple[Scenario, Problems]:
+def parse_scenario(pairs: Pairs, files: Files) -> tuple[Scenario, Problems]:
     """The scenario made of every pair that can be used, and why each other key was left out."""
     problems: Problems = {}
     given = drop_repeats([pair for pair in pairs if pair[0] != "change"], problems)
-    scenario = _base(given, problems)
+    scenario = _base(given, files, problems)
     changes = [text for key, text in pairs if key == "change"]
     # The given changes replace the preset's, and must not stand in the way of a new calendar.
     edits: list[tuple[str, Edit]] = (
@@ -79,9 +80,9 @@ def drop_repeats(pairs: Pairs, problems: Problems) -> dict[str, str]:
     return given
 
 
-def _base(given: dict[str, str], problems: Problems) -> Scenario:
+def _base(given: dict[str, str], files: Files, problems: Problems) -> Scenario:
     try:
-        model = get_model(given.pop("model")) if "model" in given else default_model()
+        model = model_from(given.pop("model"), files) if "model" in given else default_model()
     except InputError as error:
         model, problems["model"] = default_model(), str(error)
     try:

@@ -1,13 +1,15 @@
 """The models on offer: those that ship, and those in lecturers' folders."""
 
 import os
+import re
 from functools import cache
 from pathlib import Path
 
-from tbdash.errors import ModelError, unknown
+from tbdash.errors import InputError, ModelError, unknown
+from tbdash.models.edited import edited_text, is_edited, key_for
 from tbdash.models.loader import load_model
 from tbdash.models.model import Model
-from tbdash.tomlfile import files_in
+from tbdash.tomlfile import decoded, files_in, read_bytes
 
 # The folders live in the environment so that server workers and job processes see them too.
 FOLDERS_VARIABLE = "TBDASH_MODELS"
@@ -19,7 +21,7 @@ _OURS = "tbdash."
 
 
 def get_model(key: str) -> Model:
-    """The model with this id, or with any other key that `model_key` gives."""
+    """The model with this id, or with its prefix for one of ours."""
     return _loaded(model_file(key))
 
 
@@ -31,9 +33,29 @@ def model_file(key: str) -> Path:
 
 
 def model_key(model: Model) -> str:
-    """What a link, a file or a menu must say for `get_model` to give this model."""
+    """What a link, a file or a menu must say to name this model and no other."""
+    if text := edited_text(model):
+        return key_for(text)
     is_replaced = is_shipped(model) and _offered()[model.id].parent != _SHIPPED
     return _OURS + model.id if is_replaced and model != get_model(model.id) else model.id
+
+
+def model_text(model: Model) -> str:
+    """The model's file, as it was when it was read."""
+    return edited_text(model) or _texts[model.digest]
+
+
+def minimal_text() -> str:
+    """A small model file to start from."""
+    return decoded(read_bytes(_SHIPPED / "templates" / "minimal.toml"))
+
+
+def check_file_name(file: Path) -> None:
+    """Refuse a name under which `add_folder` would not take a model's file."""
+    if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_-]{0,39}\.toml", file.name):
+        raise InputError("name the file with up to 40 letters, digits, - and _, and then .toml")
+    if file.stem in _RESERVED_IDS:
+        raise InputError("a model of this name exists already; choose another")
 
 
 def is_prefixed_key(text: str) -> bool:
@@ -57,7 +79,9 @@ def all_models() -> list[Model]:
 
 def model_titles(current: Model) -> dict[str, str]:
     """A menu's entries by key. The current model is among them, even if it is not on offer."""
-    return {model_key(each): each.declaration.title for each in (*all_models(), current)}
+    titles = {model_key(each): each.declaration.title for each in all_models()}
+    suffix = " (edited)" if is_edited(current) else ""
+    return titles | {model_key(current): current.declaration.title + suffix}
 
 
 def default_model() -> Model:
@@ -77,13 +101,14 @@ def add_folder(folder: str | os.PathLike[str]) -> list[Model]:
     folders = os.pathsep.join(dict.fromkeys([*known, str(path)]))
     _files.cache_clear()
     files = [file for file in _files(folders).values() if file.parent == path]
-    models = {file: load_model(file) for file in files}
+    models = {file: _read(file) for file in files}
     _models.update(models)
     os.environ[FOLDERS_VARIABLE] = folders
     return list(models.values())
 
 
 _models: dict[Path, Model] = {}
+_texts: dict[str, str] = {}
 
 
 def _offered() -> dict[str, Path]:
@@ -99,8 +124,14 @@ def _in_order(files: dict[str, Path]) -> list[Model]:
 
 def _loaded(file: Path) -> Model:
     if file not in _models:
-        _models[file] = load_model(file)
+        _models[file] = _read(file)
     return _models[file]
+
+
+def _read(file: Path) -> Model:
+    model = load_model(file)
+    _texts[model.digest] = decoded(read_bytes(file))
+    return model
 
 
 @cache

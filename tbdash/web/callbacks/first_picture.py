@@ -11,6 +11,7 @@ import orjson
 from dash import Dash
 from flask import Flask, Response, request
 
+from tbdash.links.model_files import lacks_files
 from tbdash.web.callbacks.update import Request, page_context, update_page
 from tbdash.web.components.frame import filled
 from tbdash.web.components.sliders import with_values
@@ -29,6 +30,8 @@ def install(app: Dash) -> None:
         if request.method == "GET" and request.endpoint in (prefix, f"{prefix}<path:path>"):
             path = request.path.removeprefix(prefix)
             query = request.query_string.decode(errors="replace")
+            if lacks_files(query):  # only the browser has this model
+                return None
             # A page that is too heavy, or fails, comes as the bare frame. That asks for it again,
             # and then waits its turn or reports the failure.
             with suppress(Exception):

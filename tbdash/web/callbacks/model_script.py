@@ -8,7 +8,8 @@ from flask import Blueprint, Response, abort
 from tbdash.analysis.stability.equilibria import unknown_without_tb
 from tbdash.analysis.stability.linear_form import BIRTHS, linear_form
 from tbdash.analysis.stability.reproduction import entry_states
-from tbdash.models.catalog import all_models, shipped_models
+from tbdash.links.model_files import files_of, with_files
+from tbdash.models.catalog import all_models, model_key, shipped_models
 from tbdash.models.kernel import JAVASCRIPT_PRELUDE
 from tbdash.models.model import Model
 from tbdash.web.server.static import FOR_EVER, release
@@ -17,6 +18,8 @@ blueprint = Blueprint("preview", __name__)
 
 
 def script_path(model: Model) -> str:
+    if files := files_of([model]):
+        return with_files(f"model/edited.js?model={model_key(model)}", files)
     return f"model/{release()}/{model.digest}.js"
 
 

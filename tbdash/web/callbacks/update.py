@@ -23,6 +23,7 @@ from tbdash.web.callbacks.packing import Packed
 from tbdash.web.components import parts
 from tbdash.web.context import PageContext
 from tbdash.web.page import Page
+from tbdash.web.server import editing
 from tbdash.web.server.interrupts import raise_if_interrupted
 from tbdash.web.server.refusals import MALFORMED
 
@@ -53,7 +54,7 @@ class _Rendered:
         return len(self.packed) + sum(len(markup) for _, markup in self.regions.values())
 
 
-_rendered: LRUCache[tuple[str, str], _Rendered] = LRUCache(_CACHE_CHARACTERS, getsizeof=len)
+_rendered: LRUCache[tuple[str, str, bool], _Rendered] = LRUCache(_CACHE_CHARACTERS, getsizeof=len)
 _lock = threading.Lock()
 
 
@@ -111,7 +112,7 @@ def _cached(request: Request) -> _Rendered:
     if request.attachments:
         with cache.private():
             return _render(request)
-    key = (request.path, request.query)
+    key = (request.path, request.query, editing.is_allowed())
     with _lock:
         rendered = _rendered.get(key)
     if rendered is None:
@@ -136,7 +137,7 @@ def _render(request: Request) -> _Rendered:
         main, figures = parts.render(parts.warning(failure))
         # A page that fails must still be open to edits, key by key.
         with suppress(InputError):
-            query = expand_query(query)
+            query = expand_query(query, as_link=True)
     regions: dict[str, Node] = {
         **site.regions_around(page.path),
         "controls": page.controls(context) if page.controls else None,

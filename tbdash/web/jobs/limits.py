@@ -9,6 +9,8 @@ BROKER_VARIABLE = "TBDASH_BROKER_URL"
 MAX_RESULT_BYTES = 16 * 2**20
 MAX_FILE_BYTES = 128 * 2**20
 MAX_WAIT_SECONDS = 600
+# For a page, a check or a download of a model that a visitor sent.
+MAX_EDITED_SECONDS = 60
 # How long a call to the broker may take. A worker has large results to send, and nobody to stall.
 SERVER_BROKER_SECONDS, WORKER_BROKER_SECONDS = 2, 10
 

@@ -22,6 +22,7 @@ from tbdash.web.jobs.queue import Backend, JobQueue, RefusedError
 from tbdash.web.jobs.record import JobError
 from tbdash.web.jobs.store import DiskStore, broker_address
 from tbdash.web.jobs.worker import JobRequest
+from tbdash.web.server import editing
 
 
 class JobManager(BaseBackgroundCallbackManager):
@@ -58,6 +59,7 @@ class JobManager(BaseBackgroundCallbackManager):
             request = JobRequest.model_validate(args[0])
         except ValidationError:
             return "0-malformed"
+        request.may_edit = editing.is_allowed()
         try:
             return f"{request.serial}-{self.queue.submit(request.model_dump_json().encode())}"
         except RefusedError as refusal:

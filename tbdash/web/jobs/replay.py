@@ -14,6 +14,7 @@ from flask import Flask, Request, Response
 from tbdash.progress import Progress, reporting_to
 from tbdash.web.jobs import limits
 from tbdash.web.jobs.record import JobError
+from tbdash.web.server import editing
 from tbdash.web.server.hosting import PREFIX_VARIABLE, path_prefix
 
 # What the key of such a job begins with.
@@ -32,6 +33,7 @@ _ENVIRON = (
     "HTTP_ACCEPT_ENCODING",
     "HTTP_X_FORWARDED_PROTO",
     "wsgi.url_scheme",
+    editing.DECISION,
 )
 _HEADERS = ("Content-Type", "Content-Disposition", "Content-Encoding")
 

@@ -17,6 +17,7 @@ from tbdash.web.callbacks.update import Request, page_context
 from tbdash.web.components import parts
 from tbdash.web.jobs import limits, replay
 from tbdash.web.jobs.record import JobError, JobRecord
+from tbdash.web.server import editing
 from tbdash.web.server.interrupts import Interruptible, StoppedError
 from tbdash.web.server.logs import log_failure
 from tbdash.web.server.refusals import FAULT
@@ -30,13 +31,16 @@ class JobRequest(Request):
     """A request to run the page's job of this `name`."""
 
     name: str
+    # The web server's decision, whatever the browser says.
+    may_edit: bool = False
 
 
 def run_page_job(progress: Progress, payload: bytes) -> bytes:
     """A `JobRequest`'s markup, figures and data, packed for assets/widgets/jobs.js."""
     request = JobRequest.model_validate_json(payload)
     try:
-        with cache.private() if request.attachments else nullcontext():
+        privacy = cache.private() if request.attachments else nullcontext()
+        with privacy, editing.terms(request.may_edit):
             page, context = page_context(request)
             if request.name not in page.jobs:
                 raise unknown("job", request.name, page.jobs)
@@ -101,7 +105,7 @@ class _JobWatchdog(threading.Thread):
         self.stopping = False
         self._record = record
         self._share = 0.0
-        self._deadline = time.monotonic() + limits.max_seconds()
+        self._began = time.monotonic()
 
     def report(self, share: float) -> None:
         self._share = min(share, 1.0) if share > 0 else 0.0
@@ -120,8 +124,8 @@ class _JobWatchdog(threading.Thread):
             if psutil.Process().memory_info().rss > limits.max_megabytes() * 2**20:
                 self._stop_at(f"{limits.max_megabytes():,} MB of memory")
                 os._exit(1)  # only this gives the memory back for certain
-            if time.monotonic() > self._deadline:
-                self._stop_at(f"{limits.max_seconds()} seconds")
+            if time.monotonic() > self._began + (seconds := self._most_seconds()):
+                self._stop_at(f"{seconds} seconds")
                 return False
             if not self._record.has_lease():
                 return False
@@ -129,6 +133,11 @@ class _JobWatchdog(threading.Thread):
         except self._record.store.failures:
             return False
         return True
+
+    def _most_seconds(self) -> int:
+        if self.work.is_trusted or not self._record.job.startswith(replay.KEY_PREFIX):
+            return limits.max_seconds()
+        return min(limits.max_seconds(), limits.MAX_EDITED_SECONDS)
 
     def _stop_at(self, limit: str) -> None:
         message = f"This was stopped at the server's limit of {limit}. Ask for less."

@@ -16,6 +16,7 @@ from tbdash.export.report import report
 from tbdash.export.scenario_file import read_scenario_file
 from tbdash.export.sheets import CsvOptions
 from tbdash.links.link import write_link
+from tbdash.links.model_files import files_of, with_files
 from tbdash.web.published.document import published_page
 from tbdash.web.server.hosting import path_prefix
 from tbdash.web.server.static import asset_path
@@ -54,7 +55,8 @@ def open_scenario_file() -> dict[str, Any]:
     """The file's content as a link's query. Nothing of it is kept."""
     try:
         content = request.get_data()[: tomlfile.MAX_BYTES + 1]
-        return {"query": write_link(read_scenario_file(content))}
+        link = read_scenario_file(content)
+        return {"query": with_files(write_link(link), files_of(link.models))}
     except InputError as error:
         return {"refused": str(error)}
 

@@ -9,7 +9,7 @@ from werkzeug.wrappers import Response as AnyResponse
 
 from tbdash.errors import InputError, quoted
 from tbdash.solver import cache
-from tbdash.web.server import headers, logs, refusals
+from tbdash.web.server import editing, headers, logs, refusals
 
 PREFIX_VARIABLE = "TBDASH_PREFIX"
 
@@ -32,6 +32,7 @@ def install(app: Dash) -> None:
         for path in ("/", prefix.rstrip("/")):
             server.add_url_rule(path, "to the prefix", _to_prefix)
     cache.check_settings()
+    editing.install(server, has_prefix=prefix != "/")
     logs.install()
     refusals.install(app)
     headers.install(app)

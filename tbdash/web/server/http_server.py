@@ -59,6 +59,8 @@ class HttpServer:
         self._listeners = [each for each in self._map.values() if isinstance(each, BaseWSGIServer)]
         for listener in self._listeners:
             listener.channel_class = _Connection
+            # As gunicorn's own workers give it: the address that is listened on.
+            listener.server_name = listener.effective_host
 
     def step(self) -> None:
         """Handle what the sockets have ready, waiting up to half a second for it."""

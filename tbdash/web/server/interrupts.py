@@ -17,7 +17,6 @@ Result = TypeVar("Result")
 _PROTECTED = (
     # Done once in a process's life. Cut short each time, it would never be done.
     "importlib",
-    "sympy",
     "llvmlite",
     "tbdash.solver.compiled.machine",
     # Brief, and changing what other threads rely on.
@@ -28,6 +27,8 @@ _PROTECTED = (
     "threading",
     "warnings",
 )
+# Done once for each of the host's models, but without end for those that visitors send.
+_PROTECTED_IF_TRUSTED = (*_PROTECTED, "sympy")
 # Before a repeat, for code that swallowed the first. It leaves `finally` blocks time to finish.
 _REPEAT_SECONDS = 0.25
 
@@ -46,6 +47,7 @@ class Interruptible:
     """One piece of work. One thread calls `run`, and another may `interrupt` it."""
 
     def __init__(self) -> None:
+        self.is_trusted = True
         self._thread: int | None = None
         self._interrupted_at: float | None = None
         self._lock = threading.Lock()
@@ -72,8 +74,9 @@ class Interruptible:
     def is_protected(self) -> bool:
         """Whether the work is now in code that must not be interrupted."""
         frame: FrameType | None = sys._current_frames().get(self._thread or 0)
+        protected = _PROTECTED_IF_TRUSTED if self.is_trusted else _PROTECTED
         while frame and frame.f_code is not Interruptible.run.__code__:
-            if str(frame.f_globals.get("__name__")).startswith(_PROTECTED):
+            if str(frame.f_globals.get("__name__")).startswith(protected):
                 return True
             frame = frame.f_back
         return False
@@ -88,6 +91,12 @@ class Interruptible:
                 ctypes.pythonapi.PyThreadState_SetAsyncExc(
                     ctypes.c_ulong(self._thread), ctypes.py_object(_Interrupt)
                 )
+
+
+def distrust() -> None:
+    """The work in hand uses a visitor's model: from now on its algebra is timed and stopped too."""
+    if work := _current.get():
+        work.is_trusted = False
 
 
 def raise_if_interrupted() -> None:

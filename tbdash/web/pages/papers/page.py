@@ -150,7 +150,7 @@ def _in_the_papers_model(name: str, query: str) -> str:
     kept = [
         (key, text)
         for key, text in pairs
-        if key in ("v", "baseline") or key.startswith(("pin.", "view.paper."))
+        if key in ("v", "baseline") or key.startswith(("pin.", "edited.", "view.paper."))
     ]
     return urlencode([("model", name), *kept], safe=":,=")
 
