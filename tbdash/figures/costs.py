@@ -81,13 +81,18 @@ def returns_figure(plan: BudgetPlan) -> Figure:
     label = budget.averted_label(plan.goal)
     sums = np.array([0, *(mix.budget for mix in plan.mixes)])
     averted = np.array([0, *(mix.averted[plan.goal] for mix in plan.mixes)])
+    own, star = sums == plan.best.budget, {"symbol": "star", "size": 14, "color": style.INK}
     return style.figure(
-        [style.curve(sums, averted, label, style.COLOURS["blue"], mode="lines+markers")],
+        [
+            style.curve(sums, averted, label, style.COLOURS["blue"], mode="lines+markers"),
+            style.curve(
+                sums[own], averted[own], "Your sum", style.INK, mode="markers", marker=star
+            ),
+        ],
         xaxis=style.axis(_sum_title(plan), hoverformat=",.4~g"),
         yaxis=style.axis(label, rangemode="tozero"),
-        shapes=[style.guide(x=plan.best.budget, label="Your sum")],
         hovermode="x unified",
-        showlegend=False,
+        showlegend=True,
     )
 
 

@@ -51,7 +51,7 @@ def mix_rows(plan: BudgetPlan) -> Iterator[list[str]]:
     for lever, name in names(plan).items():
         unit = plan.reference.model.parameters[lever].unit
         old, new = (in_brief(each[lever], unit, 3) for each in (before, mix.levels))
-        move = f"{old} to {new}" if lever in _funded(plan) else f"stays at {old}"
+        move = f"from {old} to {new}" if lever in _funded(plan) else f"stays at {old}"
         spending = money(mix.spending[lever], mix.costs.currency)
         yield [name, spending, _share(mix, lever), move + ("" if unit == SHARE else f" {unit}")]
 

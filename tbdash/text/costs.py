@@ -21,9 +21,12 @@ def amount(value: float) -> str:
 
 
 def money(value: float, currency: str) -> str:
-    """Such as "US$29.6 million" or "-KES 480"."""
+    """Such as "US$29.6 million", "US$16.40" or "-KES 480"."""
     gap = " " if currency[-1].isalpha() else ""
-    return f"{'-' if value < 0 else ''}{currency}{gap}{amount(abs(value))}"
+    size = amount(abs(value))
+    if 0.1 <= abs(value) < 100 and "." in size:
+        size = f"{abs(value):.2f}"
+    return f"{'-' if value < 0 else ''}{currency}{gap}{size}"
 
 
 def cost_per_daly(result: CostEffectiveness) -> str:
@@ -108,11 +111,12 @@ def plane_sentence(plane: Plane) -> str:
             return "These scenarios have the same costs and DALYs."
         return f"No other scenario costs less than “{cheapest}” or averts more DALYs."
     currency = plane.results[cheapest].currency
+    prices = [money(plane.ranks[name].icer or 0, currency) for name in steps]
     choices = "; ".join(
-        f"above {money(plane.ranks[name].icer or 0, currency)}, “{name}”" for name in steps
+        f"from {price}, “{name}”" for price, name in zip(prices, steps, strict=True)
     )
     return (
-        f"The best value depends on what you would pay to avert one DALY: at the least, "
+        f"The best choice depends on what you would pay to avert one DALY: below {prices[0]}, "
         f"“{cheapest}”; {choices}."
     )
 

@@ -91,7 +91,7 @@ def plane_card(context: PageContext, shown: ScenarioSet) -> Node:
             h2["Costs and DALYs"],
             div(".settled")[table],
             notes,
-            prices_button(context.model) if context.model.declaration.costs else None,
+            parts.row(prices_button(context.model)) if context.model.declaration.costs else None,
         ],
     ]
 
