@@ -6,6 +6,7 @@ import operator
 import re
 import warnings
 from collections.abc import Callable, Mapping
+from functools import lru_cache
 from typing import Any
 
 import sympy
@@ -14,8 +15,10 @@ from tbdash.errors import InputError, quoted, unknown
 from tbdash.prose import listed
 
 Expr = Any  # SymPy ships no types
+# Functions that are given their arguments unread, as they change what names mean within them.
+SpecialForms = Mapping[str, Callable[[list[ast.expr]], Expr]]
 
-MAX_TERMS = 400
+MAX_TERMS = 5_000
 MAX_DEPTH = 30
 MAX_EXPONENT = 64
 # Signs as they arrive when a formula is copied from a paper.
@@ -46,28 +49,7 @@ class Larger(sympy.Function):  # type: ignore[misc]
         return first_wins if argindex == 1 else 1 - first_wins
 
 
-class _Power(sympy.Function):  # type: ignore[misc]
-    """A power while it is differentiated. SymPy's own slope, `a x**a / x`, is 0 / 0 at 0."""
-
-    def fdiff(self, argindex: int = 1) -> Expr:
-        base, exponent = self.args
-        return exponent * _Power(base, exponent - 1) if argindex == 1 else self * sympy.log(base)
-
-
-def differentiate(expression: Expr, symbol: Expr) -> Expr:
-    """The derivative, in a form that can be evaluated where compartments are empty."""
-    if not expression.has(symbol):
-        return sympy.S.Zero
-    wrapped = expression.replace(
-        lambda part: part.is_Pow and not part.exp.is_Integer and part.has(symbol),
-        lambda part: _Power(*part.args),
-    )
-    return wrapped.diff(symbol).replace(_Power, sympy.Pow)
-
-
 _OPERATORS: dict[type, Callable[[Any, Any], Any]] = {
-    ast.Add: operator.add,
-    ast.Sub: operator.sub,
     ast.Mult: operator.mul,
     ast.Div: operator.truediv,
     ast.Pow: operator.pow,
@@ -82,6 +64,7 @@ FUNCTIONS: dict[str, tuple[int, Callable[..., Expr], Callable[..., float]]] = {
 }
 
 
+@lru_cache(maxsize=256)
 def syntax_tree(text: str) -> ast.expr:
     """The formula's tree, not yet checked against the whitelist. `^` is a power too."""
     source = " ".join(text.split()).translate(_AS_TYPESET)
@@ -99,30 +82,33 @@ def syntax_tree(text: str) -> ast.expr:
     return tree
 
 
-def parse_formula(text: str, names: Mapping[str, Expr]) -> Expr:
+def parse_formula(text: str, names: Mapping[str, Expr], forms: SpecialForms | None = None) -> Expr:
     """The formula as a SymPy expression, with each name replaced by what `names` gives it."""
     try:
-        return _convert(syntax_tree(text), names, depth=0)
+        return convert(syntax_tree(text), names, forms or {})
     except InputError:
         raise
+    except RecursionError:
+        raise InputError(f"{quoted(text)} rests on too long a chain of definitions") from None
     except (ArithmeticError, ValueError, TypeError):
         raise InputError(f"{quoted(text)} holds a number that is too large or undefined") from None
 
 
-def _convert(node: ast.expr, names: Mapping[str, Expr], depth: int) -> Expr:
+def convert(node: ast.expr, names: Mapping[str, Expr], forms: SpecialForms, depth: int = 0) -> Expr:
+    """A tree, or a part of one, as an expression."""
     if depth > MAX_DEPTH:
         raise InputError(f"the formula is nested more than {MAX_DEPTH} deep: use definitions")
 
     def apply(
         on_symbols: Callable[..., Expr], on_numbers: Callable[..., float], *parts: ast.expr
     ) -> Expr:
-        values = [_convert(part, names, depth + 1) for part in parts]
+        values = [convert(part, names, forms, depth + 1) for part in parts]
         # Floats overflow at once where SymPy would work on 9**9**9 for ever.
         if all(value.is_number for value in values):
             return _number(on_numbers(*map(float, values)))
         if on_symbols is operator.pow and values[1].is_number and abs(values[1]) > MAX_EXPONENT:
             raise InputError(f"a fixed exponent may be at most {MAX_EXPONENT}")
-        return _bounded(on_symbols(*values))
+        return bounded(on_symbols(*values))
 
     match node:
         case ast.Constant(value=int() | float() as value) if not isinstance(value, bool):
@@ -134,11 +120,15 @@ def _convert(node: ast.expr, names: Mapping[str, Expr], depth: int) -> Expr:
         case ast.UnaryOp(op=ast.USub() | ast.UAdd() as sign, operand=operand):
             unary = operator.neg if isinstance(sign, ast.USub) else operator.pos
             return apply(unary, unary, operand)
+        case ast.BinOp(op=ast.Add() | ast.Sub()):
+            return apply(sympy.Add, lambda *numbers: sum(numbers), *_summands(node))
         case ast.BinOp(left=left, op=op, right=right) if type(op) in _OPERATORS:
             return apply(_OPERATORS[type(op)], _OPERATORS[type(op)], left, right)
         case ast.Call(func=ast.Name(id=name), args=arguments, keywords=[]):
+            if name in forms:
+                return forms[name](arguments)
             if name not in FUNCTIONS:
-                raise _unknown_function(name, names)
+                raise _unknown_function(name, names, forms)
             count, on_symbols, on_numbers = FUNCTIONS[name]
             if len(arguments) != count:
                 raise InputError(f"{name} takes {count} argument(s), not {len(arguments)}")
@@ -148,6 +138,16 @@ def _convert(node: ast.expr, names: Mapping[str, Expr], depth: int) -> Expr:
     )
 
 
+def _summands(node: ast.expr) -> list[ast.expr]:
+    """The terms of a sum, however long, as one level of nesting."""
+    terms: list[ast.expr] = []
+    while isinstance(node, ast.BinOp) and isinstance(node.op, ast.Add | ast.Sub):
+        is_added = isinstance(node.op, ast.Add)
+        terms.append(node.right if is_added else ast.UnaryOp(ast.USub(), node.right))
+        node = node.left
+    return [node, *reversed(terms)]
+
+
 def _unknown_name(name: str, names: Mapping[str, Expr]) -> InputError:
     """A name that means something in mathematics is no misspelling of one like it."""
     if name in _MEANT:
@@ -155,14 +155,13 @@ def _unknown_name(name: str, names: Mapping[str, Expr]) -> InputError:
     return unknown("name", name, names)
 
 
-def _unknown_function(name: str, names: Mapping[str, Expr]) -> InputError:
+def _unknown_function(name: str, names: Mapping[str, Expr], forms: SpecialForms) -> InputError:
     if name in names:
         return InputError(f"{name} is not a function: to multiply, write {name} * (…)")
     spelled = _SPELLED.get(name, name.lower())
     hint = f"write {spelled}" if spelled in FUNCTIONS or name in _SPELLED else ""
-    return InputError(
-        f"unknown function {quoted(name)}: {hint or 'a formula may use ' + listed(FUNCTIONS)}"
-    )
+    hint = hint or f"a formula may use {listed([*FUNCTIONS, *forms])}"
+    return InputError(f"unknown function {quoted(name)}: {hint}")
 
 
 def _number(given: float) -> Expr:
@@ -173,13 +172,17 @@ def _number(given: float) -> Expr:
     return sympy.Integer(int(value)) if small_whole else sympy.Float(value)
 
 
-def _bounded(expression: Expr) -> Expr:
+def bounded(expression: Expr) -> Expr:
     """Definitions that build on each other can double in size at each step; stop that early."""
-    for count, part in enumerate(sympy.preorder_traversal(expression)):
-        if count > MAX_TERMS:
-            raise InputError(f"written out in full, the formula has more than {MAX_TERMS} terms")
-        if part.is_Atom and part.is_number and not math.isfinite(float(part)):
-            raise OverflowError
-        if part.is_Rational and max(abs(part.p), part.q) > 2**53:
-            raise OverflowError
+    if _terms(expression) > MAX_TERMS:
+        raise InputError(f"written out in full, the formula has more than {MAX_TERMS:,} terms")
     return expression
+
+
+@lru_cache(maxsize=4096)
+def _terms(part: Expr) -> int:
+    if part.is_Atom and part.is_number and not math.isfinite(float(part)):
+        raise OverflowError
+    if part.is_Rational and max(abs(part.p), part.q) > 2**53:
+        raise OverflowError
+    return 1 + sum(map(_terms, part.args))

@@ -3,18 +3,17 @@
 import ast
 import hashlib
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
-import sympy
 
 from tbdash import tomlfile
 from tbdash.errors import InputError, ModelError, quoted, unknown, within
 from tbdash.models.costs import check_costs
-from tbdash.models.formula import FUNCTIONS, Expr, parse_formula, syntax_tree
-from tbdash.models.model import POPULATION, R0, Flow, Model
-from tbdash.models.schema import Declaration
+from tbdash.models.formula import FUNCTIONS, syntax_tree
+from tbdash.models.model import Model
+from tbdash.models.schema import Declaration, flattened
 from tbdash.models.strains import check_strains
 from tbdash.numerals import number_within
 
@@ -29,38 +28,27 @@ _RESERVED = {
     **dict.fromkeys(("incidence", "deaths", "notifications"), "an output"),
     **dict.fromkeys(FUNCTIONS, "a function in formulas"),
 }
+_TRACE = 1e-100
 
 
 def load_model(path: Path) -> Model:
     """The model in a file; its id is the file's name without `.toml`."""
     try:
-        return parse_model(path.stem, tomlfile.read_bytes(path))
+        # The tests check the files that ship, so start-up need not multiply their flows out.
+        read = _declared if path.parent == Path(__file__).parent else parse_model
+        return read(path.stem, tomlfile.read_bytes(path))
     except InputError as error:
         raise ModelError(f"{path.name}: {error}") from None
 
 
 def parse_model(model_id: str, content: bytes) -> Model:
-    if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_-]{0,39}", model_id):
-        raise InputError("name the file with up to 40 letters, digits, - and _")
-    declaration = tomlfile.parse(content, Declaration)
-    _check_names(declaration)
-    _check_references(declaration)
-    states = tuple(sympy.symbols(f"y:{len(declaration.compartments)}"))
-    parameters = tuple(sympy.symbols(f"p:{len(declaration.parameters)}"))
-    declared = [*declaration.compartments, *declaration.parameters]
-    names = dict(zip(declared, states + parameters, strict=True)) | {"N": POPULATION}
-    for name, text in declaration.definitions.items():
-        with within(f"definitions.{name}"):
-            _check_order(text, [each for each in declaration.definitions if each not in names])
-            names[name] = parse_formula(text, names)
-    indicators = []
-    for name, indicator in declaration.indicators.items():
-        with within(f"indicators.{name}.formula"):
-            indicators.append(parse_formula(indicator.formula, names | {"R0": R0}))
-    digest = hashlib.sha256(model_id.encode() + b"\0" + content).hexdigest()[:20]
-    flows = (*_declared_flows(declaration, names), *_natural_deaths(declaration, names))
-    model = Model(model_id, digest, declaration, states, parameters, flows, tuple(indicators))
+    """The model in a file's content, checked in full."""
+    model = _declared(model_id, content)
+    _check_names(model)
+    _check_references(model)
+    _check_order(model.declaration)
     _check_rates(model)
+    _ = model.indicator_formulas
     if not model.structure.new_infections:
         raise InputError(
             "flows: none infects anyone; a new infection leaves an uninfected compartment, "
@@ -71,12 +59,25 @@ def parse_model(model_id: str, content: bytes) -> Model:
     return model
 
 
-def _check_order(text: str, not_yet_defined: list[str]) -> None:
-    for node in ast.walk(syntax_tree(text)):
-        if isinstance(node, ast.Name) and node.id in not_yet_defined:
-            raise InputError(
-                f"unknown name {quoted(node.id)}: a definition may use only those above it"
-            )
+def _declared(model_id: str, content: bytes) -> Model:
+    if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_-]{0,39}", model_id):
+        raise InputError("name the file with up to 40 letters, digits, - and _")
+    digest = hashlib.sha256(model_id.encode() + b"\0" + content).hexdigest()[:20]
+    return Model(model_id, digest, tomlfile.parse(content, Declaration))
+
+
+def _check_order(declaration: Declaration) -> None:
+    not_yet_defined = set(declaration.definitions)
+    for name, given in declaration.definitions.items():
+        with within(f"definitions.{name}"):
+            for text in [given] if isinstance(given, str) else flattened(*given.values()):
+                for node in ast.walk(syntax_tree(text)):
+                    if isinstance(node, ast.Name) and node.id in not_yet_defined:
+                        raise InputError(
+                            f"unknown name {quoted(node.id)}: a definition may use only those "
+                            "above it"
+                        )
+        not_yet_defined.remove(name)
 
 
 def _require_known(kind: str, names: Iterable[str | None], known: Iterable[str]) -> None:
@@ -85,8 +86,8 @@ def _require_known(kind: str, names: Iterable[str | None], known: Iterable[str])
             raise unknown(kind, name, known)
 
 
-def _check_names(declaration: Declaration) -> None:
-    taken = dict(_RESERVED)
+def _check_names(model: Model) -> None:
+    declaration, taken = model.declaration, dict(_RESERVED)
     for section in ("compartments", "parameters", "definitions"):
         for name in getattr(declaration, section):
             owner = taken.get(name)
@@ -95,6 +96,16 @@ def _check_names(declaration: Declaration) -> None:
             if owner:
                 raise InputError(f"{section}.{name}: this name is taken by {owner}; choose another")
             taken[name] = f"one of the {section}"
+    for family, names in model.parameter_families.items():
+        for name in names:
+            if name in taken:
+                raise InputError(
+                    f"parameters.{family}: for one group it is called {name}, a name that is "
+                    f"taken by {taken[name]}; rename the parameter or the group"
+                )
+            taken[name] = f"another group of {family}"
+    for name in declaration.strata.keys() & declaration.definitions.keys():
+        raise InputError(f"definitions.{name}: this name is taken by a stratum; choose another")
     compartments = declaration.compartments.values()
     infected = {each.infected and not each.other_infection for each in compartments}
     if infected != {True, False}:
@@ -105,8 +116,8 @@ def _check_names(declaration: Declaration) -> None:
         raise InputError("flows: mark at least one with new_infection = true")
 
 
-def _check_references(declaration: Declaration) -> None:
-    parameters = declaration.parameters
+def _check_references(model: Model) -> None:
+    declaration, parameters = model.declaration, model.parameters
     with within("headline"):
         _require_known("parameter", declaration.headline, parameters)
     for rule in declaration.requires:
@@ -125,55 +136,24 @@ def _check_references(declaration: Declaration) -> None:
                 _require_known("compartment", preset.start, declaration.compartments)
 
 
-def _declared_flows(declaration: Declaration, names: dict[str, Expr]) -> Iterator[Flow]:
-    compartments = declaration.compartments
-    position: dict[str | None, int] = {name: index for index, name in enumerate(compartments)}
-    seen = set()
-    for number, flow in enumerate(declaration.flows, start=1):
-        with within(f"flows.{number} ({quoted(flow.name)})"):
-            _require_known("compartment", (flow.source, flow.target), compartments)
-            if flow.name in seen:
-                raise InputError("another flow has this name")
-            if flow.source == flow.target:
-                raise InputError("give 'from', 'to' or both, and let them differ")
-            entered = compartments.get(flow.target or "")
-            if flow.new_infection and not (
-                entered and (entered.infected or entered.other_infection)
-            ):
-                raise InputError("a new infection must go to a compartment with infected = true")
-            with within("rate"):
-                rate = parse_formula(flow.rate, names)
-        seen.add(flow.name)
-        source, target = position.get(flow.source), position.get(flow.target)
-        yield Flow(flow.name, source, target, rate, flow.rate, flow.new_infection)
-
-
-def _natural_deaths(declaration: Declaration, names: dict[str, Expr]) -> Iterator[Flow]:
-    if declaration.death_rate is None:
-        return
-    with within("death_rate"):
-        per_person = parse_formula(declaration.death_rate, names)
-    for index, (name, compartment) in enumerate(declaration.compartments.items()):
-        if compartment.in_population is False:
-            continue
-        formula = f"({declaration.death_rate}) * {name}"
-        rate = per_person * names[name]
-        yield Flow(f"natural death in {name}", index, None, rate, formula, natural_death=True)
-
-
 def _check_rates(model: Model) -> None:
     """Try each flow at the start, and with each compartment emptied in turn."""
     start = np.array(model.default_start)
     filled = np.where(start > 0, start, start.sum() / 1000)
     values = [each.default for each in model.parameters.values()]
     at_start = model.flow_rates(filled, values)
-    emptied = model.flow_rates(filled[:, None] * (1 - np.eye(len(start))), values)
+    # A flow is shared between its source's cells, so only a trace in them shows what it tends to.
+    names = list(model.compartments)
+    is_own = np.equal.outer([cell.compartment for cell in model.cells], names)
+    left = _TRACE if model.strata else 0.0
+    emptied = model.flow_rates(filled[:, None] * np.where(is_own, left, 1), values)
     for index, flow in enumerate(model.flows):
-        with within(
-            "death_rate" if flow.natural_death else f"flows.{index + 1} ({quoted(flow.name)}): rate"
-        ):
+        with within(flow.key):
             if not 0 <= at_start[index] < np.inf:
                 raise InputError("it is negative or undefined at the default values")
-            if flow.source is not None and emptied[index, flow.source] != 0:
-                source = list(model.compartments)[flow.source]
+            if flow.source is None:
+                continue
+            source = model.cells[flow.source].compartment
+            remaining = emptied[index, is_own[flow.source].argmax()]
+            if not abs(remaining) <= left**0.1 * at_start[index]:
                 raise InputError(f"it must be 0 when {source} is empty: multiply it by {source}")

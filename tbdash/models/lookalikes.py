@@ -21,41 +21,43 @@ _OTHER_DISEASE = re.compile(r"\b(hiv|aids|malaria|covid|hepatitis|influenza)\b",
 
 def unmarked_non_people(model: "Model") -> dict[int, Likeness]:
     """The compartments that count as people by default, and what each looks like instead."""
-    return {
-        index: likeness
-        for index, each in enumerate(model.compartments.values())
-        if each.in_population is None and (likeness := _likeness(model, index))
-    }
+    left = {flow.source for flow in model.declaration.flows}
+    found: dict[int, Likeness] = {}
+    for group in model.groups:
+        is_made_by_others = _is_made_by_others(model, set(group))
+        for index in (each for each in group if model.marks[each].in_population is None):
+            is_left = model.cells[index].compartment in left
+            if is_made_by_others:
+                found[index] = "reservoir" if is_left else "counter"
+            elif not is_left and _looks_dead(model, index, set(group)):
+                found[index] = "dead"
+    return dict(sorted(found.items()))
 
 
-def _likeness(model: "Model", index: int) -> Likeness | None:
-    declared = [flow for flow in model.flows if not flow.natural_death]
-    inflows = [flow for flow in declared if flow.target == index]
-    is_left = any(flow.source == index for flow in declared)
-    group = next(group for group in model.groups if index in group)
-    if _is_made_by_others(model, group):
-        return "reservoir" if is_left else "counter"
-    if is_left or not inflows or any(flow.source is None for flow in inflows):
-        return None
-    name, compartment = list(model.compartments.items())[index]
+def _looks_dead(model: "Model", index: int, group: set[int]) -> bool:
+    """For a compartment that no declared flow leaves."""
+    name, compartment = model.cells[index].compartment, model.marks[index]
+    inflows = [flow for flow in model.declaration.flows if flow.target == name]
+    if not inflows or any(flow.source is None for flow in inflows):
+        return False
     deaths = model.declaration.outputs.get("deaths", [])
     # Among people who are born, a state that nobody ever leaves, even by dying, is not life.
     is_immortal = model.declaration.death_rate is None and any(
-        flow.source is None and flow.target in group for flow in declared
+        flow.source is None and flow.target in group for flow in model.flows
     )
     counts_deaths = any(flow.name in deaths for flow in inflows)
     words = " ".join([name, compartment.label, *(flow.name for flow in inflows)])
     is_named_so = name == "D" or _DEAD.search(words.replace("_", " "))
-    return "dead" if is_immortal or counts_deaths or is_named_so else None
+    return bool(is_immortal or counts_deaths or is_named_so)
 
 
-def _is_made_by_others(model: "Model", group: list[int]) -> bool:
+def _is_made_by_others(model: "Model", group: set[int]) -> bool:
     """Whether nobody in the group is ever infected, and it fills by what happens outside it."""
-    own = {model.state_symbols[index] for index in group}
+    others = set(range(model.size)) - group
     if any(flow.new_infection and flow.source in group for flow in model.flows):
         return False
     return any(
-        flow.rate.has(*(set(model.state_symbols) - own)) and not _is_like_births(model, index)
+        any(model.reads(flow.rate, cell) for cell in others) and not _is_like_births(model, index)
         for index, flow in enumerate(model.flows)
         if flow.source is None and flow.target in group
     )
@@ -63,13 +65,10 @@ def _is_made_by_others(model: "Model", group: list[int]) -> bool:
 
 def _is_like_births(model: "Model", flow: int) -> bool:
     """Whether an inflow depends on the state just as one into the people at risk does."""
-
-    def factor(index: int) -> object:
-        return model.flows[index].rate.as_independent(*model.variables, as_Add=False)[1]
-
+    factors = [each.factor for each in model.factored_rates]
     at_risk = {each.source for each in model.flows if each.new_infection} - {None}
     return any(
-        each.source is None and each.target in at_risk and factor(index) == factor(flow)
+        each.source is None and each.target in at_risk and factors[index] == factors[flow]
         for index, each in enumerate(model.flows)
     )
 
@@ -80,13 +79,13 @@ def unmarked_other_infection(model: "Model") -> list[int]:
     Such a one never adds to the outputs, or is named as another disease, or can be carried
     together with its rival. A second strain of TB does none of these.
     """
-    compartments, healthy = list(model.compartments.values()), set(model.structure.healthy)
+    compartments, healthy = model.marks, set(model.structure.healthy)
     infections = [model.flows[index] for index in model.structure.new_infections]
     entries = {flow.target for flow in infections if flow.source in healthy}
+    # All the groups of a compartment hold the same infection.
     alone = {
-        frozenset(reachable(model, {*healthy, entry}) & set(model.infected))
-        for entry in entries
-        if entry is not None
+        frozenset(reachable(model, {*healthy, *model.cells_of(name)}) & set(model.infected))
+        for name in model.names(entry for entry in entries if entry is not None)
     }
     strains = [each for each in alone if not any(other < each for other in alone)]
     if len(strains) < 2:
@@ -102,7 +101,7 @@ def unmarked_other_infection(model: "Model") -> list[int]:
 
 
 def _is_named_as_other(model: "Model", index: int) -> bool:
-    label = list(model.compartments.values())[index].label
+    label = model.marks[index].label
     return bool(_OTHER_DISEASE.search(label)) and not re.search(r"(?i)\btb\b|tubercul", label)
 
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from tbdash.models.kernel import Kernel
+from tbdash.kernels.kernel import Kernel
 from tbdash.numerals import Array
 
 if TYPE_CHECKING:
@@ -24,14 +24,14 @@ class Probes:
     """Random states, and random values from along the sliders, one set to a column."""
 
     def __init__(self, model: "Model") -> None:
-        random, size = np.random.default_rng(0), len(model.compartments)
+        random, size = np.random.default_rng(0), model.size
         typical = sum(model.default_start) / size
         self.states: Array = typical * _SIZES * random.uniform(0.2, 1.8, (size, len(_SIZES)))
-        self.values = [
+        sliders = (
             np.geomspace(*each.slider, 50) if each.log else np.linspace(*each.slider, 50)
             for each in model.parameters.values()
-        ]
-        self.values = [random.choice(along[1:-1], len(_SIZES)) for along in self.values]
+        )
+        self.values = [random.choice(along[1:-1], len(_SIZES)) for along in sliders]
 
     def evaluate(self, kernel: Kernel, empty: Iterable[int] = (), left: float = 0.0) -> Array:
         """A row for each expression, with only a share `left` in the `empty` compartments.
@@ -40,7 +40,8 @@ class Probes:
         """
         states = self.states.copy()
         states[list(empty)] *= left
-        return np.nan_to_num(kernel(states, self.values))
+        rows = kernel(states, self.values)
+        return rows if np.isfinite(rows).all() else np.nan_to_num(rows)
 
     def vanishing(self, kernel: Kernel, without: Iterable[int]) -> NDArray[np.bool_]:
         """Which expressions tend to 0 as these compartments empty, and are not 0 anyway."""

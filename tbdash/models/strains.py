@@ -1,7 +1,6 @@
 """The strains that a model file marks on its compartments, and the flows that belong to each."""
 
-import hashlib
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import lru_cache
 
 from tbdash.errors import InputError
@@ -25,9 +24,7 @@ class StrainStructure:
 @lru_cache(maxsize=64)
 def strains_of(model: Model) -> dict[str, StrainStructure]:
     """The strains by name, in the order of the file. Most models have none."""
-    marks = {
-        index: each.strain for index, each in enumerate(model.compartments.values()) if each.strain
-    }
+    marks = {index: each.strain for index, each in enumerate(model.marks) if each.strain}
     new = set(model.structure.new_infections)
     counted = model.declaration.outputs.get("incidence", [])
     found = {}
@@ -70,9 +67,4 @@ def check_strains(model: Model) -> None:
 @lru_cache(maxsize=64)
 def without_spread(model: Model, strain: str) -> Model:
     """The model in which nobody catches this strain. Treatment may still breed it."""
-    stopped = set(strains_of(model)[strain].infections)
-    return replace(
-        model,
-        digest=hashlib.sha256(f"{model.digest} without {strain}".encode()).hexdigest()[:20],
-        flows=tuple(flow for index, flow in enumerate(model.flows) if index not in stopped),
-    )
+    return model.without_flows(strains_of(model)[strain].infections)

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class InfectionStructure:
-    """Compartments and flows by index.
+    """Cells and flows by index.
 
     `healthy` are those that are occupied without any TB. `imports` are the flows that bring
     infection even so. The `infectious` are those from which others catch it.
@@ -54,7 +54,7 @@ def infer_structure(model: "Model") -> InfectionStructure:
     """
     marked = {
         index
-        for index, each in enumerate(model.compartments.values())
+        for index, each in enumerate(model.marks)
         if each.infected and not each.other_infection and index not in model.accumulators
     }
     healthy = reachable(model, _origins(model, marked), barred=marked)
@@ -68,7 +68,7 @@ def infer_structure(model: "Model") -> InfectionStructure:
     }
     if transmitting := _leading_to(model, infectious, driven_by):
         healthy = reachable(model, healthy, barred=transmitting)
-    infected = sorted(_leading_to(model, marked - healthy | infectious, driven_by) - healthy)
+    infected = _leading_to(model, marked - healthy | infectious, driven_by) - healthy
     entering = [
         index
         for index, flow in enumerate(model.flows)
@@ -78,12 +78,12 @@ def infer_structure(model: "Model") -> InfectionStructure:
         index
         for index in infected
         for flow in (model.flows[each] for each in driven_by[index])
-        if flow.source is None and flow.target in infectious & model.not_people
+        if flow.source is None and flow.target in infectious and flow.target in model.not_people
     }
-    without_tb = _running(model, set(range(len(model.compartments))) - set(infected))
+    without_tb = set(_running(model, set(range(model.size)) - infected))
     return InfectionStructure(
-        infected=infected,
-        infectious=sorted(infectious | shedding) or infected,
+        infected=sorted(infected),
+        infectious=sorted(infectious | shedding) or sorted(infected),
         healthy=sorted(healthy),
         new_infections=_new_infections(model, infected),
         imports=[index for index in entering if index in without_tb],
@@ -92,19 +92,19 @@ def infer_structure(model: "Model") -> InfectionStructure:
 
 def _running(model: "Model", occupied: set[int]) -> list[int]:
     """The flows that can run while only these compartments hold anyone."""
-    empty = set(range(len(model.compartments))) - occupied
+    empty = set(range(model.size)) - occupied
     rates = model.probes.evaluate(model.flow_rates, empty)
     return [int(index) for index in np.flatnonzero(rates.any(axis=1))]
 
 
 def _origins(model: "Model", marked: set[int]) -> set[int]:
     """Where the healthy come from: births, or in a group without any, the most at risk."""
-    size = len(model.compartments)
+    size = model.size
     running = [model.flows[index] for index in _running(model, set(range(size)) - marked)]
     born = {flow.target for flow in running if flow.source is None} - marked
     entries = [flow for flow in model.flows if flow.target in marked and flow.source not in marked]
     origins = set(model.other_infection)
-    for group in model.groups:
+    for group in map(set, model.groups):
         at_risk = [
             (flow.new_infection, model.default_start[flow.source], -flow.source)
             for flow in entries
@@ -117,7 +117,7 @@ def _origins(model: "Model", marked: set[int]) -> set[int]:
 
 def _driven_flows(model: "Model", healthy: set[int]) -> dict[int, list[int]]:
     """For each other compartment, the flows that grow when it joins the healthy ones."""
-    others = set(range(len(model.compartments))) - healthy
+    others = set(range(model.size)) - healthy
     before = np.abs(model.probes.evaluate(model.flow_rates, others))
     driven = {}
     for index in others:
@@ -125,7 +125,7 @@ def _driven_flows(model: "Model", healthy: set[int]) -> dict[int, list[int]]:
         driven[index] = [
             int(flow)
             for flow in np.flatnonzero((after > before).any(axis=1))
-            if model.flows[flow].rate.has(model.state_symbols[index])
+            if model.reads(model.flows[flow].rate, index)
         ]
     return driven
 
@@ -142,9 +142,10 @@ def _leading_to(model: "Model", targets: set[int], driven_by: dict[int, list[int
     return found
 
 
-def _new_infections(model: "Model", infected: list[int]) -> list[int]:
+def _new_infections(model: "Model", infected: set[int]) -> list[int]:
     """Entries into the infected, but for shedding and imports; and reinfections so marked."""
-    per_capita = model.kernel(map(model.per_capita, model.flows))
+    node = model.translator.node
+    per_capita = model.kernel(node(constant) * node(rest) for constant, rest in model.factored_rates)
     needs_carriers = model.probes.vanishing(per_capita, infected)
     found = []
     for index, flow in enumerate(model.flows):

@@ -7,7 +7,8 @@ from functools import cache, cached_property
 import sympy
 
 from tbdash.models.formula import Expr, parse_formula
-from tbdash.models.kernel import Kernel
+from tbdash.kernels.kernel import Kernel
+from tbdash.models.translation import Translator
 from tbdash.models.model import Model
 from tbdash.papers.catalog import all_papers, paper_of
 from tbdash.papers.schema import Printed, SubModel
@@ -96,7 +97,7 @@ class Form:
         return parse_formula(text, self._names)
 
     def _kernel(self, expressions: Sequence[Expr]) -> Kernel:
-        return Kernel(expressions, self._symbols, list(self._parameters.values()))
+        return Translator(self._symbols, list(self._parameters.values())).kernel(expressions)
 
 
 @cache

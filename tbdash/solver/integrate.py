@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tbdash.errors import SolveError
-from tbdash.models.kernel import Bound
+from tbdash.kernels.kernel import Bound
 from tbdash.models.model import Model
 from tbdash.numerals import Array
 from tbdash.scenario import Period
@@ -23,7 +23,7 @@ from tbdash.solver.logarithms import EMPTY, log_derivative, opening
 from tbdash.solver.lsoda import ADVICE, BreakdownError, Budget, bound_over, lsoda
 
 # Part of every cache key: raise it whenever a change here or in the analysis alters results.
-VERSION = 3
+VERSION = 4
 
 _COMPILED = Accuracy(tolerance=1e-8)
 _TOLERANCE = 2e-8

@@ -5,15 +5,17 @@ accurately as a peak. That is what puts the next outbreak on the right date.
 """
 
 import math
-from functools import cache
+from functools import lru_cache
 
 import numpy as np
 import sympy
 from numpy.typing import NDArray
 
 from tbdash.models.formula import Expr, Larger
-from tbdash.models.kernel import Bound, Kernel
-from tbdash.models.model import POPULATION, Model
+from tbdash.kernels.kernel import Bound, Kernel
+from tbdash.models.model import Model
+from tbdash.models.scope import POPULATION
+from tbdash.models.translation import Translator
 from tbdash.numerals import Array
 
 # The logarithm that stands for a compartment which stays exactly empty.
@@ -28,33 +30,41 @@ _TRACE = 1e-250
 _HEAD_START = 1e-11
 
 
-@cache
+@lru_cache(maxsize=64)
 def log_derivative(model: Model) -> Kernel:
     """The rate of change of each compartment's logarithm, then each output."""
-    logs = sympy.symbols(f"u:{len(model.compartments)}")
+    logs = sympy.symbols(f"u:{model.size}")
     log_of = dict(zip(model.state_symbols, logs, strict=True))
-    slopes = [sympy.S.Zero] * len(logs)
-    infected = [model.state_symbols[index] for index in model.infected]
+    terms: list[list[Expr]] = [[] for _ in logs]
+    infected = sum(1 << cell for cell in model.infected)
     for flow in model.flows:
-        for term in _terms(flow.rate, infected):
+        for term in _terms(model, flow.rate, infected):
+            # New infections shrink with the infected, however few they are.
+            shrinking = infected if model.scope.cells_read(term, False) & infected else 0
             for end, sign in ((flow.source, -1), (flow.target, 1)):
-                if end is None:
-                    continue
-                compartment = model.state_symbols[end]
-                # New infections shrink with the infected, however few they are.
-                can_flood = sign > 0 and not (compartment in infected and term.has(*infected))
-                slopes[end] += sign * _per_person(term, compartment, log_of, can_flood)
-    counts = {symbol: _capped_exp(log) for symbol, log in log_of.items()}
-    counts[POPULATION] = model.population_formula.xreplace(counts) + 1e-280
-    formulas = [each.xreplace(counts) for each in (*slopes, *model.output_formulas)]
-    return Kernel(formulas, logs, model.parameter_symbols)
+                if end is not None:
+                    can_flood = sign > 0 and not shrinking >> end & 1
+                    own = _per_person(term, model.state_symbols[end], log_of, can_flood)
+                    terms[end].append(sign * own)
+    translator = Translator(logs, model.parameter_symbols)
+    for symbol, log in log_of.items():
+        translator.define(symbol, _capped_exp(log))
+    for symbol, cells in list(model.sums.items()):
+        translator.define(symbol, sympy.Add(*(model.state_symbols[at] for at in cells), 1e-280))
+    return translator.kernel([*(sympy.Add(*each) for each in terms), *model.output_formulas])
 
 
-def _terms(rate: Expr, infected: list[Expr]) -> list[Expr]:
-    """`a (I + J)` as `a I` and `a J`, in which a compartment can be divided out."""
+def _terms(model: Model, rate: Expr, infected: int) -> list[Expr]:
+    """`a (I + J)` as `a I` and `a J`, in which a cell can be divided out.
+
+    `infected` has a bit for each infected cell.
+    """
     for factor in sympy.Mul.make_args(rate):
-        if factor.is_Add and factor.has(*infected):
-            return [rate / factor * term for term in factor.args]
+        if model.scope.cells_read(factor, False) & infected:
+            cells = (model.state_symbols[cell] for cell in model.sums.get(factor, ()))
+            if parts := factor.args if factor.is_Add else list(cells):
+                split = (_terms(model, rate / factor * part, infected) for part in parts)
+                return [term for each in split for term in each]
     return [rate]
 
 
@@ -67,7 +77,7 @@ def _per_person(rate: Expr, compartment: Expr, log_of: dict[Expr, Expr], can_flo
     if rate.has(Larger) and can_flood:
         return rate / (compartment + _CUSHION * POPULATION)
     if rate.has(Larger):
-        return quotient.xreplace({each: each + _TRACE for each in log_of})
+        return quotient.xreplace({x: x + _TRACE for x in quotient.free_symbols if x in log_of})
     counted = {base: power for base, power in powers.items() if base in log_of}
     exponent = sympy.Add(*(power * log_of[base] for base, power in counted.items()))
     rest = sympy.Mul(*(base**power for base, power in powers.items() if base not in counted))

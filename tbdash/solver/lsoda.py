@@ -8,7 +8,7 @@ import numpy as np
 from scipy.integrate import ODEintWarning, odeint
 
 from tbdash.errors import SolveError
-from tbdash.models.kernel import Bound, Kernel
+from tbdash.kernels.kernel import Bound, Kernel
 from tbdash.numerals import Array
 from tbdash.scenario import Period
 

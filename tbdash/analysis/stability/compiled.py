@@ -12,13 +12,13 @@ import numpy as np
 
 from tbdash.analysis.stability.births import FIRST_TRY, NEUTRAL_GROWTH, VANISHING, surplus_rounding
 from tbdash.analysis.stability.linear_form import BIRTHS, linear_form
-from tbdash.analysis.stability.steady_state import SteadyStateSolver, flow_network
+from tbdash.analysis.stability.steady_state import SteadyStateSolver, balance
 from tbdash.models.model import Model
 from tbdash.numerals import Array
-from tbdash.solver.compiled.optional import if_possible
+from tbdash.kernels.optional import if_possible
 
 if TYPE_CHECKING:
-    from tbdash.solver.compiled.machine import Compiled, Operand, Routine, Value
+    from tbdash.kernels.machine import Compiled, Operand, Routine, Value
 
 _SECANT_STEPS = 3
 _END = -1.0
@@ -29,7 +29,7 @@ def steady_state_solver(
 ) -> SteadyStateSolver:
     """The fastest solver for these values."""
     single = set(map(type, values)) <= {float, np.float64}
-    return (CompiledSolver if single else SteadyStateSolver)(model, values, start)
+    return (CompiledSolver if single and not model.is_large else SteadyStateSolver)(model, values, start)
 
 
 class CompiledSolver(SteadyStateSolver):
@@ -72,20 +72,17 @@ def _compile(model: Model) -> "Compiled":
     Each row holds the factors, and is given those that they give rise to, then the state. The
     state is NaN where the births need a more careful search.
     """
-    from tbdash.solver.compiled.machine import Routine
+    from tbdash.kernels.machine import Routine
 
-    code, form, size = Routine(arrays=2), linear_form(model), len(model.compartments)
+    code, form, size = Routine(arrays=2), linear_form(model), model.size
     given, table = code.arrays
     values, functions = given.read(0, len(model.parameters)), code.functions()
-    coefficients = form.coefficients.compile(functions)(values)([0.0] * size)
-    network = flow_network(form, coefficients, model.settling)
-    network.eliminate_unforced()
+    sustained = balance(model, False, True).kernel.compile(functions)(values)
     factors_at = form.factors.compile(functions)(values)
     births_at = form.births.compile(functions)(values) if form.births else None
     row = code.variable(0)
     with code.repeat_while(lambda: ~(table[row] <= _END)):
-        (counts,) = network.solve(table.read(row, form.size)).values()
-        state = per_birth = [counts.get(index, 0.0) for index in range(size)]
+        state = per_birth = sustained(table.read(row, form.size))
         if births_at is not None:
             lifespan = sum(per_birth)
             births = _sustained_births(

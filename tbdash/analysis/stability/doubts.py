@@ -1,12 +1,12 @@
 """What makes an analysis doubtful or impossible, in sentences for whoever wrote the model."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cache
+from functools import lru_cache
 
 import numpy as np
 
 from tbdash.analysis.stability.eigenvalues import Equilibrium, jacobians
-from tbdash.analysis.stability.equilibria import MAX_FACES, faces
+from tbdash.analysis.stability.equilibria import LARGE_LATTICE_POINTS, LATTICE_POINTS, MAX_FACES, faces
 from tbdash.analysis.stability.linear_form import linear_form
 from tbdash.analysis.stability.long_run import LongRun
 from tbdash.analysis.stability.steady_state import SteadyStateSolver
@@ -30,12 +30,11 @@ _ENDINGS = {
 }
 
 
-@cache
+@lru_cache(maxsize=64)
 def model_warnings(model: Model) -> tuple[str, ...]:
     """The doubts that hold at any values."""
     warnings = []
-    for index, likeness in unmarked_non_people(model).items():
-        name = _names(model, [index])
+    for name, likeness in _unmarked_non_people(model).items():
         warnings.append(
             f"{name} counts as people, in N and in rates per 100,000, but looks like "
             f"{_LOOKS_LIKE[likeness]}. Give it in_population = false, or true if it is people."
@@ -61,15 +60,15 @@ def model_warnings(model: Model) -> tuple[str, ...]:
     return tuple(warnings)
 
 
-@cache
+@lru_cache(maxsize=64)
 def model_notes(model: Model) -> tuple[str, ...]:
-    """Where the flows overrule the file's marks. The results are right, but may surprise."""
+    """Where the flows overrule the file's marks, or its size the usual method."""
     marked = {
         index
-        for index, each in enumerate(model.compartments.values())
+        for index, each in enumerate(model.marks)
         if each.infected and not each.other_infection and index in model.settling
     }
-    new, notes = model.structure.new_infections, []
+    new, notes = set(model.structure.new_infections), []
     if added := sorted(set(model.infected) - marked):
         notes.append(
             f"{_subject(model.names(added))} counted as infected, though unmarked: TB can come "
@@ -91,6 +90,11 @@ def model_notes(model: Model) -> tuple[str, ...]:
         notes.append(
             f"{_flows(moving)} is not counted as new infection: those moved have TB already, and "
             "catch it from nobody."
+        )
+    if model.is_large and linear_form(model).size > 1:
+        notes.append(
+            f"At this size, steady states are sought from {LARGE_LATTICE_POINTS} starting points, "
+            f"not {LATTICE_POINTS}."
         )
     if model.accumulators:
         notes.append(
@@ -118,7 +122,7 @@ def check_search(solver: SteadyStateSolver, equilibria: Sequence[Equilibrium]) -
             "A steady state may be missing: the model has so many independent strains or groups "
             f"that only {MAX_FACES} of their combinations were searched."
         )
-    states = np.array([list(each.state.values()) for each in equilibria]).T
+    states = np.array([each.cells for each in equilibria]).T
     if equilibria and not np.isfinite(jacobians(model, states, solver.values)).all():
         yield "A rate has no slope at one of the steady states, so its stability is uncertain."
     others = model.other_infection
@@ -136,7 +140,7 @@ def check_search(solver: SteadyStateSolver, equilibria: Sequence[Equilibrium]) -
 
 def check_interventions(first: SteadyStateSolver, last: SteadyStateSolver) -> Iterator[str]:
     """A closed group's size comes from the start, which is wrong if it was closed only later."""
-    if not last.is_open and (first.is_open or first.groups != last.groups):
+    if last.has_closed_group and (first.is_open or first.groups != last.groups):
         yield (
             "An intervention closes the population, or a group in it. R0 and the steady states "
             "take its size from the start, though that changes before the intervention."
@@ -173,8 +177,8 @@ def without_disease_free_state(solver: SteadyStateSolver) -> SolveError:
         )
     else:
         cause = "no steady state was found for this population without TB"
-    for index in unmarked_non_people(model):
-        cause += f"; if {_names(model, [index])} is not people, give it in_population = false"
+    for name in _unmarked_non_people(model):
+        cause += f"; if {name} is not people, give it in_population = false"
     return SolveError(f"R0 is undefined: {cause}")
 
 
@@ -201,6 +205,10 @@ def without_r0(solver: SteadyStateSolver, disease_free: Array) -> SolveError:
     return SolveError(f"R0 {cause}")
 
 
+def _unmarked_non_people(model: Model) -> dict[str, str]:
+    return {model.cells[at].compartment: each for at, each in unmarked_non_people(model).items()}
+
+
 def _names(model: Model, indices: Iterable[int]) -> str:
     return listed(model.names(indices))
 
@@ -210,6 +218,7 @@ def _subject(names: Sequence[str]) -> str:
 
 
 def _flows(names: Sequence[str], article: str = "The") -> str:
+    names = list(dict.fromkeys(names))
     shown = [quoted(name) for name in names[:3]]
     more = [f"{len(names) - 3} more"] if len(names) > 3 else []
     return f"{article} flow in {listed([*shown, *more])}"

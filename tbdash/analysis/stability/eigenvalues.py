@@ -1,7 +1,7 @@
 """The linear stability of steady states, from the eigenvalues of the Jacobian."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 import numpy as np
@@ -20,13 +20,14 @@ class Equilibrium:
     """A steady state. Its eigenvalues are per year, the one with the largest real part first.
 
     Each conserved total has an eigenvalue of exactly 0. A compartment that only accumulates has
-    none, and is given as 0 in `state`.
+    none, and is given as 0 in `state`. That is by compartment, and `cells` has every group's count.
     """
 
     kind: Literal["disease-free", "endemic"]
     stable: bool
     state: dict[str, float]
     eigenvalues: tuple[complex, ...]
+    cells: tuple[float, ...] = field(default=(), repr=False, compare=False)
 
     def to_dict(self) -> dict[str, Any]:
         eigenvalues = [[value.real, value.imag] for value in self.eigenvalues]
@@ -39,16 +40,25 @@ class Equilibrium:
 
 
 def classify(solver: SteadyStateSolver, state: Array) -> Equilibrium:
-    """A state is stable unless an eigenvalue has a positive real part, beyond rounding."""
+    return as_equilibrium(solver.model, state, spectrum(solver, state))
+
+
+def spectrum(solver: SteadyStateSolver, state: Array) -> NDArray[np.complex128]:
+    """The eigenvalues, the one with the largest real part first."""
     spectra, (conserved,) = _spectra(solver, state)
-    eigenvalues = sorted(map(complex, spectra[0].tolist()), key=_leading_first)
-    stable = eigenvalues[0].real <= NEUTRAL * max(map(abs, eigenvalues))
-    eigenvalues = eigenvalues[: len(eigenvalues) - conserved] + [0j] * conserved
+    eigenvalues = np.sort_complex(spectra[0])
+    eigenvalues[:conserved] = 0
+    return np.sort_complex(eigenvalues)[::-1]
+
+
+def as_equilibrium(model: Model, state: Array, eigenvalues: NDArray[Any]) -> Equilibrium:
+    """A state is stable unless an eigenvalue has a positive real part, beyond rounding."""
     return Equilibrium(
-        kind="endemic" if state[solver.model.infected].any() else "disease-free",
-        stable=stable,
-        state=dict(zip(solver.model.compartments, state.tolist(), strict=True)),
-        eigenvalues=tuple(sorted(eigenvalues, key=_leading_first)),
+        kind="endemic" if state[model.infected].any() else "disease-free",
+        stable=bool(eigenvalues[0].real <= NEUTRAL * np.abs(eigenvalues).max()),
+        state=dict(zip(model.compartments, model.by_compartment(state).tolist(), strict=True)),
+        eigenvalues=tuple(eigenvalues.tolist()),
+        cells=tuple(state.tolist()),
     )
 
 
@@ -70,10 +80,6 @@ def is_conserved(matrices: Array, group: list[int]) -> NDArray[np.bool_]:
     return np.asarray((np.abs(net) <= 1e-13 * gross).all(axis=1))
 
 
-def _leading_first(eigenvalue: complex) -> tuple[float, float]:
-    return -eigenvalue.real, -eigenvalue.imag
-
-
 def _spectra(solver: SteadyStateSolver, states: Array) -> tuple[NDArray[Any], NDArray[np.intp]]:
     """The eigenvalues at each state, and how many of them belong to conserved totals.
 
@@ -92,4 +98,17 @@ def _spectra(solver: SteadyStateSolver, states: Array) -> tuple[NDArray[Any], ND
             conserved += kept
     if model.accumulators:
         matrices = matrices[:, model.settling][..., model.settling]
+    if model.is_large:
+        return np.array([_by_blocks(each) for each in matrices]), conserved
     return np.linalg.eigvals(matrices), conserved
+
+
+def _by_blocks(matrix: Array) -> NDArray[Any]:
+    """The eigenvalues of each strongly connected block, which together are those of the whole."""
+    from scipy.sparse.csgraph import connected_components
+
+    block_of = connected_components(matrix != 0, connection="strong")[1]
+    sizes = np.bincount(block_of)
+    blocks = (np.flatnonzero(block_of == block) for block in np.flatnonzero(sizes > 1))
+    alone = matrix.diagonal()[sizes[block_of] == 1]
+    return np.concatenate([alone, *(np.linalg.eigvals(matrix[at][:, at]) for at in blocks)])

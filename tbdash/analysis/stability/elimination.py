@@ -1,75 +1,82 @@
-"""The steady state of a linear network of flows, by eliminating one compartment after another.
+"""The steady state of a linear network of flows, by eliminating one cell after another.
 
-This is the method of Grassmann, Taksar and Heyman (1985). It touches only the flows that exist,
-and never subtracts, so the smallest compartment is as accurate as the largest.
+It is run once, on expression graphs, and the arithmetic that it records becomes a kernel. Cells
+go in Markowitz's order, which adds the fewest flows.
 """
 
-from collections.abc import Iterable, Sequence
-from typing import Any
+import heapq
+from collections import defaultdict
+from collections.abc import Hashable, Iterable
 
-import numpy as np
+from tbdash.errors import SolveError
+from tbdash.kernels.graph import ONE, ZERO, Node, Operand
 
-# A compartment's index; `None` or a negative number for the world outside.
-Node = int | None
-# A node, or a node with the index of the held factor that multiplies its rates.
-Source = Node | tuple[Node, int]
+_MOST_OPERATIONS = 1_500_000
 
 
 class FlowNetwork:
-    """Rates per person, and from outside per year. Any of them may be an array."""
+    """Rates per person between cells, and per year from any other source, which is outside.
 
-    def __init__(self, compartments: Iterable[int]) -> None:
-        self._left = list(compartments)
-        self._rates: dict[Source, dict[Node, Any]] = {index: {} for index in self._left}
-        # Each eliminated compartment, with its count per unit of each source that feeds it.
-        self._eliminated: list[tuple[int, dict[Source, Any]]] = []
+    While it `conserves`, a cell's outflow is the sum of its flows. That is the method of Grassmann,
+    Taksar and Heyman (1985): it never subtracts, so the smallest count is as accurate as the
+    largest. Otherwise a cell's flow to itself is minus its outflow, as in Gaussian elimination.
+    """
 
-    def add(self, source: Source, target: Node, rate: Any) -> None:
-        if source != target:
-            known = self._rates.setdefault(source, {})
-            known[target] = known[target] + rate if target in known else rate
+    def __init__(self, cells: Iterable[int], *, conserves: bool = True) -> None:
+        self._cells, self._conserves = list(cells), conserves
+        self._onward: dict[Hashable, dict[Hashable, Node]] = defaultdict(dict)
+        self._feeders: dict[Hashable, dict[Hashable, None]] = defaultdict(dict)
+        # Each eliminated cell, with its count per unit of each source that feeds it.
+        self._eliminated: list[tuple[int, dict[Hashable, Node]]] = []
 
-    def eliminate_unforced(self) -> None:
-        """Eliminate those whose outflows hold no factor. That work serves every later `solve`."""
-        forced = {source[0] for source in self._rates if isinstance(source, tuple)}
-        self._eliminate([index for index in self._left if index not in forced])
+    def add(self, source: Hashable, target: Hashable, rate: Operand) -> None:
+        if source != target or not self._conserves:
+            self._onward[source][target] = self._onward[source].get(target, ZERO) + rate
+            if source != target:
+                self._feeders[target][source] = None
 
-    def solve(self, factors: Sequence[Any]) -> dict[Node, dict[int, Any]]:
-        """For each source outside, the count in each compartment that it alone sustains."""
-        rest = FlowNetwork(self._left)
-        for source, rates in self._rates.items():
-            node, factor = source if isinstance(source, tuple) else (source, None)
-            rest._rates.setdefault(node, {})
-            for target, rate in rates.items():
-                rest.add(node, target, rate if factor is None else factors[factor] * rate)
-        rest._eliminate(self._left)
-        found: dict[Any, dict[int, Any]] = {}
-        for outside in rest._rates:
-            counts = rest._back_substitute({outside: 1.0})
-            for source in self._rates:
-                if isinstance(source, tuple) and source[0] in counts:
-                    counts[source] = factors[source[1]] * counts[source[0]]
-            counts = self._back_substitute(counts)
-            gone = (*rest._eliminated, *self._eliminated)
-            found[outside] = {index: counts[index] for index, _ in gone}
-        return found
+    def eliminate(self) -> None:
+        """Route all flows round the cells, so that only those between outsiders are left."""
+        left, operations = set(self._cells), 0
+        queue = sorted((self._fill(cell), cell) for cell in left)
+        while queue:
+            fill, cell = heapq.heappop(queue)
+            if cell not in left or fill != self._fill(cell):
+                continue
+            neighbours = {*self._feeders[cell], *self._onward[cell]}
+            operations += len(self._feeders[cell]) * len(self._onward[cell])
+            if operations > _MOST_OPERATIONS:
+                raise SolveError(
+                    "the model's compartments are too many and too closely linked for its steady "
+                    "states to be found; use fewer groups, or fewer flows between them"
+                )
+            left.remove(cell)
+            self._route_round(cell)
+            for each in left & neighbours:
+                heapq.heappush(queue, (self._fill(each), each))
 
-    def _eliminate(self, compartments: Iterable[int]) -> None:
-        for index in compartments:
-            self._left.remove(index)
-            onward = self._rates.pop(index)
-            stay = 1 / sum(onward.values(), np.float64(0))
-            feeding = {
-                source: to.pop(index) * stay for source, to in self._rates.items() if index in to
-            }
-            for source, share in feeding.items():
-                for target, rate in onward.items():
-                    self.add(source, target, share * rate)
-            self._eliminated.append((index, feeding))
+    def rate(self, source: Hashable, target: Hashable) -> Node:
+        return self._onward[source].get(target, ZERO)
 
-    def _back_substitute(self, counts: dict[Any, Any]) -> dict[Any, Any]:
-        for index, feeding in reversed(self._eliminated):
-            counts[index] = sum(
-                share * counts[source] for source, share in feeding.items() if source in counts
-            )
+    def sustained_by(self, outside: Hashable) -> dict[Hashable, Node]:
+        """After `eliminate`, the count in each cell that this source alone sustains."""
+        counts = {outside: ONE}
+        for cell, feeding in reversed(self._eliminated):
+            fed = (share * counts.get(source, ZERO) for source, share in feeding.items())
+            counts[cell] = sum(fed, ZERO)
         return counts
+
+    def _fill(self, cell: int) -> int:
+        return (len(self._feeders[cell]) - 1) * (len(self._onward[cell]) - 1)
+
+    def _route_round(self, cell: int) -> None:
+        onward = self._onward.pop(cell)
+        stay = 1 / (sum(onward.values(), ZERO) if self._conserves else -onward.pop(cell))
+        feeding = {
+            source: self._onward[source].pop(cell) * stay for source in self._feeders.pop(cell)
+        }
+        for target, rate in onward.items():
+            del self._feeders[target][cell]
+            for source, share in feeding.items():
+                self.add(source, target, share * rate)
+        self._eliminated.append((cell, feeding))

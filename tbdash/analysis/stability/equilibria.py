@@ -5,7 +5,7 @@ Each choice of those that stay positive is a face. On a face with one force the 
 bracketed along a scan. With more, the scan is a lattice, and Newton's method refines its points.
 """
 
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
@@ -20,8 +20,8 @@ from tbdash.numerals import Array
 
 # Independent strains or groups double the faces; this many serve six of them.
 MAX_FACES = 64
-# Lattice points on a face: for one set of values, and for each of many.
-_LATTICE_POINTS, _SWEPT_LATTICE_POINTS = 160, 12
+# Lattice points on a face: for one set of values, for one of a large model, and for each of many.
+LATTICE_POINTS, LARGE_LATTICE_POINTS, _SWEPT_LATTICE_POINTS = 160, 24, 12
 # Yearly risks of infection at the lattice's edges, as powers of ten.
 _LOWEST, _HIGHEST = -5, 2
 
@@ -50,7 +50,7 @@ def disease_free_state(solver: SteadyStateSolver) -> Array:
     return state if exists.all() else np.where(exists, state, np.nan)
 
 
-@cache
+@lru_cache(maxsize=64)
 def unknown_without_tb(model: Model) -> list[int]:
     """The factors that act on the uninfected even without TB. Most models have none."""
     form = linear_form(model)
@@ -157,7 +157,7 @@ def single_force(solver: SteadyStateSolver, log_risk: Any, force: int = 0) -> li
     return factors
 
 
-@cache
+@lru_cache(maxsize=64)
 def log_risks(model: Model, per_decade: int) -> Array:
     """The risks to scan: closest where folds lie. Imports can sustain a tiny one."""
     tiny = [-200, -100, -50, -30, -20, -16] if model.structure.imports else []
@@ -186,7 +186,8 @@ def _scan(solver: SteadyStateSolver, force: int) -> tuple[IndexArray, Array]:
 
 def _refine_lattice(solver: SteadyStateSolver, several: list[Face]) -> tuple[IndexArray, Array]:
     size = solver.form.size
-    points = _SWEPT_LATTICE_POINTS if solver.shape else _LATTICE_POINTS
+    points = LARGE_LATTICE_POINTS if solver.model.is_large else LATTICE_POINTS
+    points = _SWEPT_LATTICE_POINTS if solver.shape else points
     # Many faces mean independent parts, each of them simple.
     points = max(points // max(len(several) // 8, 1), 6)
     risks = np.hstack(

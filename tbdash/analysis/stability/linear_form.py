@@ -8,18 +8,22 @@ A steady state is then a root in k unknowns, and each trial costs one linear sol
 nonlinear rate, such as treatment that saturates, is held fixed in the same way.
 """
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cache
+from functools import cached_property, lru_cache, reduce
 from typing import NamedTuple
 
 import numpy as np
 import sympy
 from numpy.typing import NDArray
 
+from tbdash.kernels.graph import ZERO, Node, larger, variables
+from tbdash.kernels.kernel import Kernel
+from tbdash.models.flows import Flow
 from tbdash.models.formula import Expr, Larger, Step
-from tbdash.models.kernel import Kernel
-from tbdash.models.model import POPULATION, Flow, Model
+from tbdash.models.model import FactoredRate, Model
+from tbdash.models.scope import NOBODY
 
 # As a source, the births that depend on the size of the population.
 BIRTHS = -1
@@ -40,14 +44,15 @@ class Term(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class LinearForm:
-    """`coefficients` has one for each term, and the masks one entry for each of the `factors`.
+    """`rates` has a coefficient for each term, and the masks one entry for each of the `factors`.
 
     `is_force` marks those that vanish without infection, and `needs_tb` those that vanish
     without TB. `nonlinear` names the flows whose factor is neither a force nor births.
     """
 
+    model: Model
     terms: list[Term]
-    coefficients: Kernel
+    rates: list[Node]
     factors: Kernel
     births: Kernel | None
     is_force: NDArray[np.bool_]
@@ -64,6 +69,31 @@ class LinearForm:
         """Whether every equilibrium is a root of one function of one variable."""
         return self.size == 1 and bool(self.needs_tb[0])
 
+    @cached_property
+    def coefficients(self) -> Kernel:
+        return self.model.kernel(self.rates)
+
+    @cached_property
+    def strengths(self) -> Kernel:
+        """For each factor, its largest coefficient per person. The variable is the population."""
+        (people,) = variables(1)
+        sizes: list[dict[Node, None]] = [{} for _ in range(self.size)]
+        for term, rate in zip(self.terms, self.rates, strict=True):
+            if term.factor is not None:
+                sizes[term.factor][rate / people if term.source is None else rate] = None
+        largest = (reduce(larger, map(abs, each)) for each in sizes)
+        return Kernel(largest, 1, len(self.model.parameters))
+
+    @cached_property
+    def exits(self) -> Kernel:
+        """The constant rates of leaving for the outside. Each cell's highest is among them."""
+        rates: dict[int | None, set[Node]] = defaultdict(set)
+        for term, rate in zip(self.terms, self.rates, strict=True):
+            if term.target is None and term.factor is None:
+                rates[term.source].add(rate)
+        distinct = {frozenset(rates[cell] or [ZERO]) for cell in self.model.settling}
+        return Kernel((reduce(larger, each) for each in distinct), 0, len(self.model.parameters))
+
 
 class _Part(NamedTuple):
     flow: Flow
@@ -73,13 +103,13 @@ class _Part(NamedTuple):
     factor: Expr | None
 
 
-@cache
+@lru_cache(maxsize=64)
 def linear_form(model: Model) -> LinearForm:
     """Split each flow into a coefficient and a factor, and gather the factors that recur."""
     parts = [
-        _split(model, flow)
-        for flow in model.flows
-        if flow.rate != 0 and (flow.source is not None or flow.target in model.settling)
+        _split(model, flow, factored)
+        for flow, factored in zip(model.flows, model.factored_rates, strict=True)
+        if flow.rate != 0 and (flow.source is not None or flow.target not in model.accumulators)
     ]
     births = None
     # Where deaths depend on crowding, births must be an unknown too, to fix the population's size.
@@ -96,38 +126,41 @@ def linear_form(model: Model) -> LinearForm:
     kernel = model.kernel(factors)
     is_force = model.probes.vanishing(kernel, [*model.infected, *model.other_infection])
     return LinearForm(
+        model=model,
         terms=[
             Term(source, target, None if factor is None else factors.index(factor))
             for _, source, target, _, factor in parts
         ],
-        coefficients=model.kernel(part.coefficient for part in parts),
+        rates=[model.translator.node(part.coefficient) for part in parts],
         factors=kernel,
         births=None if births is None else model.kernel([births]),
         is_force=is_force,
         needs_tb=model.probes.vanishing(kernel, model.infected),
-        nonlinear=[
-            part.flow.name
-            for part in parts
-            if part.factor is not None and not is_force[factors.index(part.factor)]
-            if not (part.flow.new_infection or _is_self_limiting(model, part))
-        ],
+        nonlinear=list(
+            dict.fromkeys(
+                part.flow.name
+                for part in parts
+                if part.factor is not None and not is_force[factors.index(part.factor)]
+                if not (part.flow.new_infection or _is_self_limiting(model, part))
+            )
+        ),
     )
 
 
-def _split(model: Model, flow: Flow) -> _Part:
-    rate = model.per_capita(flow)
-    if rate.is_Add:
-        rate = sympy.factor_terms(rate)
-    coefficient, factor = rate.as_independent(*model.variables, as_Add=False)
-    target = flow.target if flow.target in model.settling else None
+def _split(model: Model, flow: Flow, factored: FactoredRate) -> _Part:
+    coefficient, factor = factored
+    target = None if flow.target in model.accumulators else flow.target
     if factor == 1:
         return _Part(flow, flow.source, target, coefficient, None)
-    if coefficient.could_extract_minus_sign() or factor.is_Add or factor.has(Larger):
-        # A held factor must be positive, and `min` is written as a negative `max`.
-        sampled = model.probes.evaluate(model.kernel([factor]))
-        if (sampled <= 0).all() and sampled.any():
-            coefficient, factor = -coefficient, -factor
-    return _Part(flow, flow.source, target, coefficient, factor)
+    # A held factor must be positive, and `min` is written as a negative `max`.
+    sign = -1 if _is_negative(model, factor) else 1
+    return _Part(flow, flow.source, target, sign * coefficient, sign * factor)
+
+
+@lru_cache(maxsize=256)
+def _is_negative(model: Model, factor: Expr) -> bool:
+    sampled = model.probes.evaluate(model.kernel([factor]))
+    return bool((sampled <= 0).all() and sampled.any())
 
 
 def _is_crowded_out(model: Model, part: _Part) -> bool:
@@ -147,25 +180,34 @@ def _with_births_as_transfers(model: Model, parts: list[_Part]) -> list[_Part]:
         for each in proportional:
             if each.source is not None:
                 fertility[each.source] = fertility.get(each.source, 0) + each.coefficient
+    exits: dict[int | None, list[Expr]] = defaultdict(list)
+    kept = []
+    for part in rewritten:
+        if part.source in fertility and part.target is None and part.factor is None:
+            exits[part.source].append(part.coefficient)
+        else:
+            kept.append(part)
     for parent, rate in fertility.items():
-        exits = [each for each in rewritten if each[1:3] == (parent, None) and each.factor is None]
-        net = sympy.Add(*(each.coefficient for each in exits), -rate)
+        net = sympy.Add(*exits[parent], -rate)
         net *= Step(Larger(net, -net) - _REPLACING * rate) if net != 0 else 0
-        rewritten = [each for each in rewritten if each not in exits]
-        rewritten.append(_Part(parts[0].flow, parent, None, net, None))
-    return rewritten
+        kept.append(_Part(parts[0].flow, parent, None, net, None))
+    return kept
 
 
 def _proportional_births(model: Model, part: _Part) -> Iterator[_Part]:
     """The parts of an inflow of people that is linear in the state; none for any other flow."""
     if part.source is not None or part.factor is None or part.target in model.not_people:
         return
-    rate = part.flow.rate.xreplace({POPULATION: model.population_formula})
-    slopes = [rate.diff(symbol) for symbol in model.state_symbols]
-    if any(slope.has(*model.state_symbols) for slope in slopes):
-        return
-    constant = rate.xreplace(dict.fromkeys(model.state_symbols, sympy.S.Zero))
-    for parent, slope in [(None, constant), *enumerate(slopes)]:
+    rate = part.flow.rate
+    counts = sorted(filter(model.varies, rate.free_symbols), key=str)
+    slopes: dict[int, Expr] = defaultdict(int)
+    for count in counts:
+        if model.varies(slope := rate.diff(count)):
+            return
+        for cell in model.sums.get(count) or [model.state_symbols.index(count)]:
+            slopes[cell] += slope
+    constant = rate.xreplace(dict.fromkeys([*counts, NOBODY], sympy.S.Zero))
+    for parent, slope in [(None, constant), *sorted(slopes.items())]:
         if slope != 0:
             yield _Part(part.flow, parent, part.target, slope, None)
 
@@ -181,7 +223,7 @@ def _is_self_limiting(model: Model, part: _Part) -> bool:
     """Whether this is an inflow of people that never rises per head as the population grows."""
     if part.source is not None or part.target in model.not_people:
         return False
-    kernel, everyone = model.kernel([part.factor]), range(len(model.compartments))
+    kernel, everyone = model.kernel([part.factor]), range(model.size)
     if model.probes.vanishing(kernel, model.infected)[0]:
         return False
     sizes = np.geomspace(1e-4, 1e4, 9)

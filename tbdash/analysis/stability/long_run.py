@@ -66,7 +66,7 @@ def _runs(solver: SteadyStateSolver) -> Iterator[tuple[float, Array]]:
 
 def _is_at(solver: SteadyStateSolver, end: Array, equilibrium: Equilibrium) -> bool:
     """An unstable state counts only if what could invade it is absent from the run."""
-    state, infected = np.array(list(equilibrium.state.values())), solver.model.infected
+    state, infected = np.array(equilibrium.cells), solver.model.infected
     if equilibrium.kind == "disease-free" and equilibrium.stable and not solver.is_open:
         # A closed population has a disease-free state for every outbreak that it has been through.
         return bool(end[infected].sum() <= _NOBODY * end.sum())

@@ -1,7 +1,9 @@
 """Reproduction numbers from the next-generation matrix. Any value may be an array."""
 
+import math
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -9,39 +11,48 @@ from numpy.typing import NDArray
 
 from tbdash.analysis.stability.compiled import steady_state_solver
 from tbdash.analysis.stability.equilibria import disease_free_state
-from tbdash.analysis.stability.matrices import solve_sparse, sparse
+from tbdash.analysis.stability.elimination import FlowNetwork
+from tbdash.kernels.kernel import Kernel
+from tbdash.models.slopes import next_generation_parts
 from tbdash.models.model import Model
 from tbdash.numerals import Array
 from tbdash.solver.trajectory import Trajectory
+
+# Any rate of leaving keeps V invertible. An infection that never ends then gives a vast radius.
+_NEVER, _ENDLESS = 1e-200, 1e100
+
+
+@lru_cache(maxsize=64)
+def reproduction_kernel(model: Model) -> Kernel:
+    """A matrix with the spectral radius of F V⁻¹, row by row, from the state and the values.
+
+    It has a row for each force of infection, and is what remains of F and V when the infected
+    cells are eliminated.
+    """
+    parts, network = next_generation_parts(model), FlowNetwork(model.infected, conserves=False)
+    for (target, source), rate in parts.transitions.items():
+        network.add(source, target, -rate)
+    for cell in model.infected:
+        network.add(cell, cell, -_NEVER)
+    for (cell, force), infections in parts.infections.items():
+        network.add(("caught", force), cell, infections)
+    for (force, cell), slope in parts.forces.items():
+        network.add(cell, ("exerted", force), slope)
+    network.eliminate()
+    pairs = product(range(parts.rank), repeat=2)
+    return model.kernel(network.rate(("caught", one), ("exerted", other)) for other, one in pairs)
 
 
 @np.errstate(all="ignore")
 def effective_reproduction(model: Model, state: Iterable[Any], values: Sequence[Any]) -> Array:
     """The spectral radius of F V⁻¹ at a state; NaN where an infection never ends."""
-    size = len(model.infected)
-    entries, shape = model.next_generation.entries(state, values)
-    rows = [sparse(entries[first : first + size]) for first in range(0, len(entries), size)]
-    new, transitions = rows[:size], rows[size:]
-    for index, row in enumerate(transitions):
-        # A dead end has no effect on the rest, so any exit rate will do to keep V invertible.
-        if not row.get(index, np.False_).all():
-            effect = sum(abs(each[index]) for each in rows if index in each)
-            row[index] = row.get(index, np.float64(0)) + (effect == 0)
-    # Only the states that infection leads to matter, and most models have one.
-    entry = entry_states(model)
-    generation = np.zeros((*shape, len(entry), len(entry)))
-    for column, entered in enumerate(entry):
-        stays = solve_sparse(transitions, {entered: 1.0})
-        for place, target in enumerate(entry):
-            causes = (rate * stays[index] for index, rate in new[target].items())
-            generation[..., place, column] = sum(causes)
-    defined = np.asarray(np.isfinite(generation).all(axis=(-2, -1)))
-    if len(entry) == 1:
-        return np.where(defined, np.abs(generation[..., 0, 0]), np.nan)
-    radius = np.abs(np.linalg.eigvals(np.where(defined[..., None, None], generation, 0))).max(
-        axis=-1
-    )
-    return np.where(defined, radius, np.nan)
+    entries = reproduction_kernel(model)(state, values)
+    rank = math.isqrt(len(entries))
+    defined = np.asarray((np.abs(entries) < _ENDLESS).all(axis=0))
+    if rank == 1:
+        return np.where(defined, np.abs(entries[0]), np.nan)
+    matrices = np.moveaxis(np.where(defined, entries, 0), 0, -1).reshape(*defined.shape, rank, rank)
+    return np.where(defined, np.abs(np.linalg.eigvals(matrices)).max(axis=-1, initial=0), np.nan)
 
 
 @lru_cache(maxsize=4)

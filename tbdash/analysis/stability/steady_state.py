@@ -1,15 +1,17 @@
 """The state in which all flows balance while the forces of infection are held fixed."""
 
 from collections.abc import Callable, Sequence
-from functools import cached_property, reduce
-from typing import Any
+from functools import cached_property, lru_cache
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from tbdash.analysis.stability.births import VANISHING, sustained_population
 from tbdash.analysis.stability.elimination import FlowNetwork
-from tbdash.analysis.stability.linear_form import BIRTHS, LinearForm, linear_form
+from tbdash.analysis.stability.linear_form import BIRTHS, Term, linear_form
+from tbdash.kernels.graph import ZERO, variables
+from tbdash.kernels.kernel import Kernel
 from tbdash.models.model import Model
 from tbdash.models.structure import connected_groups
 from tbdash.numerals import Array
@@ -24,7 +26,7 @@ _NOBODY, _UNBOUNDED = 1e-150, 1e100
 class SteadyStateSolver:
     """A model's linear form at given values, each a number or an array of one common shape.
 
-    Factors and states have a row for each factor or compartment. A state is NaN where the flows
+    Factors and states have a row for each factor or cell. A state is NaN where the flows
     have no balance, and accumulators are left at 0. `start` sets the size of each closed group.
     It also sets that of a population whose logistic growth is 0, unless `keeps_size` is false.
     """
@@ -34,6 +36,7 @@ class SteadyStateSolver:
     ) -> None:
         self.model, self.form = model, linear_form(model)
         self.values, self.start, self._keeps_size = list(values), start, keeps_size
+        self._balances: dict[bool, Callable[[list[Any]], Any]] = {}
 
     def with_values(self, values: Sequence[Any]) -> "SteadyStateSolver":
         return SteadyStateSolver(self.model, values, self.start, self._keeps_size)
@@ -54,13 +57,7 @@ class SteadyStateSolver:
     @cached_property
     def strengths(self) -> list[Any]:
         """For each factor, the largest yearly rate per person that a value of 1 gives."""
-        rates: list[list[Any]] = [[] for _ in range(self.form.size)]
-        larger = np.maximum if self.shape else max
-        for term, coefficient in zip(self.form.terms, self.coefficients, strict=True):
-            if term.factor is not None:
-                people = sum(self.start) if term.source is None else 1
-                rates[term.factor].append(abs(coefficient) / people)
-        return [reduce(larger, each) for each in rates]
+        return self.form.strengths.entries([float(sum(self.start))], self.values)[0]
 
     @cached_property
     def units(self) -> list[Any]:
@@ -70,34 +67,33 @@ class SteadyStateSolver:
     @cached_property
     def is_open(self) -> bool:
         """Whether people leave from every compartment, so that the start plays no part."""
-        left = {
-            term.source
-            for term, coefficient in zip(self.form.terms, self.coefficients, strict=True)
-            if term.target is None and term.factor is None
-            if ((coefficient > 0).all() if isinstance(coefficient, np.ndarray) else coefficient > 0)
-        }
-        return left >= set(self.model.settling)
+        return bool((self.form.exits([], self.values) > 0).all())
 
     @cached_property
     def groups(self) -> list[list[int]]:
         """The sets of compartments that exchange nobody at these values."""
-        links = (
-            (term.source, term.target)
-            for term, coefficient in zip(self.form.terms, self.coefficients, strict=True)
-            if term.source != BIRTHS and (term.factor is not None or np.any(coefficient))
-        )
+        links = (term[:2] for term in self._running_terms if term.source != BIRTHS)
         return connected_groups(len(self.start), links)
+
+    @property
+    def has_closed_group(self) -> bool:
+        """Whether there is a group into which nobody arrives, and which not everyone can leave."""
+        fed = {term.target for term in self._running_terms if term.source in (None, BIRTHS)}
+        return not self.is_open and any(fed.isdisjoint(group) for group in self.groups)
+
+    @cached_property
+    def _running_terms(self) -> list[Term]:
+        runs = np.any if self.shape else bool
+        pairs = zip(self.form.terms, self.coefficients, strict=True)
+        return [term for term, coefficient in pairs if term.factor is not None or runs(coefficient)]
 
     @cached_property
     def start_without_tb(self) -> Array:
         """The start with its infected shared among the uninfected of their own group."""
         model, start = self.model, np.array(self.start, float)
-        healthy = np.zeros(len(start))
+        healthy, left_out = np.zeros(len(start)), {*model.infected, *model.accumulators}
         for group in self.groups:
-            members = [
-                index for index in group if index not in {*model.infected, *model.accumulators}
-            ]
-            if members:
+            if members := [index for index in group if index not in left_out]:
                 at_risk = [index for index in members if index in model.structure.healthy]
                 first = np.equal(members, (at_risk or members)[0])
                 shares = start[members] if start[members].any() else first
@@ -110,21 +106,16 @@ class SteadyStateSolver:
 
         The two agree at an equilibrium. `without_tb` leaves out every flow into the infected.
         """
-        network = self._network_without_tb if without_tb else self._network
         shape = np.broadcast_shapes(self.shape, *map(np.shape, factors))
-        sustained = network.solve(factors)
-
-        def sustained_by(source: int | None) -> Array:
-            state = np.zeros((len(self.start), *shape))
-            for index, count in sustained.get(source, {}).items():
-                state[index] = count
-            return state
-
-        state = sustained_by(None) if None in sustained or BIRTHS not in sustained else None
-        if BIRTHS in sustained:
+        closed = [] if self.is_open else list(self.start_without_tb)
+        rows = self._balance(without_tb)([*(np.asarray(x, float)[()] for x in factors), *closed])
+        sources = balance(self.model, without_tb, self.is_open).sources
+        sustained = _stacked(rows, shape).reshape(len(sources), len(self.start), *shape)
+        state = sustained[0] if sources[0] is None else None
+        if BIRTHS in sources:
             size = self.model.population(self.start).item()
             state = sustained_population(
-                self._births, sustained_by(BIRTHS), state, size, keeps_size=self._keeps_size
+                self._births, sustained[-1], state, size, keeps_size=self._keeps_size
             )
         assert state is not None
         total = state.sum(axis=0)
@@ -138,10 +129,7 @@ class SteadyStateSolver:
 
     @np.errstate(all="ignore")
     def factors_at(self, state: Array) -> Array:
-        factors = np.empty((self.form.size, *np.broadcast_shapes(self.shape, state.shape[1:])))
-        for index, row in enumerate(self._factors(state)):
-            factors[index] = row
-        return factors
+        return _stacked(self._factors(state), np.broadcast_shapes(self.shape, state.shape[1:]))
 
     def is_alive(self, states: Array) -> NDArray[np.bool_]:
         """False where there is no balance, or the population cannot sustain itself."""
@@ -160,32 +148,52 @@ class SteadyStateSolver:
         assert self.form.births is not None
         return self.form.births.bind_arrays(self._numbers)
 
-    @cached_property
-    def _network(self) -> FlowNetwork:
-        return self._network_among(self.model.settling)
-
-    @cached_property
-    def _network_without_tb(self) -> FlowNetwork:
-        return self._network_among([i for i in self.model.settling if i not in self.model.infected])
-
-    def _network_among(self, compartments: list[int]) -> FlowNetwork:
-        network = flow_network(self.form, self.coefficients, compartments)
-        for index in [] if self.is_open else compartments:
-            network.add(index, None, TURNOVER)
-            network.add(None, index, TURNOVER * self.start_without_tb[index])
-        network.eliminate_unforced()
-        return network
+    def _balance(self, without_tb: bool) -> Callable[[list[Any]], Any]:
+        if without_tb not in self._balances:
+            kernel = balance(self.model, without_tb, self.is_open).kernel
+            self._balances[without_tb] = kernel.bind_arrays(self._numbers)
+        return self._balances[without_tb]
 
 
-def flow_network(
-    form: LinearForm, coefficients: Sequence[Any], compartments: Sequence[int]
-) -> FlowNetwork:
-    """The flows that involve only these compartments and the outside."""
-    network, present = FlowNetwork(compartments), {None, BIRTHS, *compartments}
-    for (source, target, factor), coefficient in zip(form.terms, coefficients, strict=True):
+class Balance(NamedTuple):
+    """The state that each source outside sustains, one after the other.
+
+    The kernel's variables are the factors, and then for a closed population the start without TB.
+    """
+
+    sources: list[int | None]
+    kernel: Kernel
+
+
+@lru_cache(maxsize=128)
+def balance(model: Model, without_tb: bool, is_open: bool) -> Balance:
+    form = linear_form(model)
+    given = variables(form.size + (0 if is_open else model.size))
+    cells = sorted(set(model.settling) - set(model.infected if without_tb else ()))
+    network, present = FlowNetwork(cells), {None, BIRTHS, *cells}
+    feeding: set[int | None] = set() if is_open else {None}
+    for (source, target, factor), rate in zip(form.terms, form.rates, strict=True):
         if source in present and target in present:
-            network.add(source if factor is None else (source, factor), target, coefficient)
-    return network
+            network.add(source, target, rate if factor is None else rate * given[factor])
+            feeding.add(source)
+    for cell in [] if is_open else cells:
+        network.add(cell, None, TURNOVER)
+        network.add(None, cell, TURNOVER * given[form.size + cell])
+    network.eliminate()
+    sources = [each for each in (None, BIRTHS) if each in feeding] or [None]
+    states = [network.sustained_by(source) for source in sources]
+    counts = [state.get(cell, ZERO) for state in states for cell in range(model.size)]
+    return Balance(sources, Kernel(counts, len(given), len(model.parameters)))
+
+
+def _stacked(rows: Any, shape: tuple[int, ...]) -> Array:
+    """A kernel's results, each broadcast to the shape."""
+    if isinstance(rows, np.ndarray):
+        return rows
+    table = np.empty((len(rows), *shape))
+    for index, row in enumerate(rows):
+        table[index] = row
+    return table
 
 
 def select(values: Sequence[Any], members: Any) -> list[Any]:

@@ -60,15 +60,16 @@ class Sweep:
 
     def instability(self, states: Array, values: Sequence[Any]) -> Array:
         """The largest real part of an eigenvalue, as a share of the largest eigenvalue."""
-        batches = self._batches(values) if states.size else ()
+        batches = self._batches(values, columns=self.model.size) if states.size else ()
         return np.concatenate([[], *(instability(part, states[:, at]) for at, part in batches)])
 
     def _batches(
-        self, values: Sequence[Any], copies: int = 1
+        self, values: Sequence[Any], copies: int = 1, columns: int = 0
     ) -> Iterator[tuple[IndexArray, SteadyStateSolver]]:
-        """Groups of the sets of values, where each set needs about this many matrices."""
+        """Groups of the sets of values, where each set needs this many copies of so many states."""
         whole = self.solver(values)
         (count,) = whole.shape
-        size = max(_BATCH_ENTRIES // (copies * len(self.model.compartments) ** 2), 1)
+        columns = columns or min(self.model.size, 10)
+        size = max(_BATCH_ENTRIES // (copies * self.model.size * columns), 1)
         for members in np.array_split(np.arange(count), max(-(-count // size), 1)):
             yield members, whole.select(members)

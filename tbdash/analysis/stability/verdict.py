@@ -8,7 +8,7 @@ import numpy as np
 
 from tbdash.analysis.stability import doubts
 from tbdash.analysis.stability.compiled import steady_state_solver
-from tbdash.analysis.stability.eigenvalues import Equilibrium, classify
+from tbdash.analysis.stability.eigenvalues import Equilibrium, as_equilibrium, classify, spectrum
 from tbdash.analysis.stability.equilibria import disease_free_state, steady_states
 from tbdash.analysis.stability.long_run import Ending, long_run
 from tbdash.analysis.stability.reproduction import effective_reproduction, has_imports
@@ -83,10 +83,9 @@ def analyse_values(model: Model, values: Sequence[float], start: Sequence[float]
     """
     solver = steady_state_solver(model, list(map(float, values)), tuple(map(float, start)))
     inputs = ("equilibria", solver.values, solver.start)
-    r0, disease_free, infected = cached(model, inputs, lambda: _solve(solver))
+    r0, disease_free, states, spectra = cached(model, inputs, lambda: _solve(solver))
     imports = bool(has_imports(model, values, disease_free))
-    states = list(infected) if imports else [disease_free, *infected]
-    equilibria = tuple(classify(solver, state) for state in states if state.any())
+    equilibria = tuple(as_equilibrium(model, *each) for each in zip(states, spectra, strict=True))
     verdict, run = _verdict(float(r0), equilibria, imports), None
     warnings = list(doubts.model_warnings(model))
     if equilibria and not imports:
@@ -121,8 +120,8 @@ def stable_endemic_state(scenario: Scenario) -> dict[str, float]:
     raise SolveError("there is no stable endemic state to start from")
 
 
-def _solve(solver: SteadyStateSolver) -> tuple[Array, Array, Array]:
-    """R0, the state that it is for, and a row for each other steady state."""
+def _solve(solver: SteadyStateSolver) -> tuple[Array, Array, Array, Array]:
+    """R0, the state that it is for, and a row for each steady state and for its eigenvalues."""
     model, disease_free = solver.model, disease_free_state(solver)
     if not np.isfinite(disease_free).all():
         raise doubts.without_disease_free_state(solver)
@@ -133,7 +132,9 @@ def _solve(solver: SteadyStateSolver) -> tuple[Array, Array, Array]:
     if model.other_infection:
         states = [each for each in states if not np.allclose(each, disease_free, 1e-6, 0)]
         states.sort(key=lambda state: bool(state[model.infected].any()))
-    return r0, disease_free, np.array(states)
+    if disease_free.any() and not has_imports(model, solver.values, disease_free):
+        states.insert(0, disease_free)
+    return r0, disease_free, np.array(states), np.array([spectrum(solver, x) for x in states])
 
 
 def _verdict(r0: float, equilibria: Sequence[Equilibrium], imports: bool) -> Verdict:

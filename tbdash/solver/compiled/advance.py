@@ -8,10 +8,10 @@ from numpy.typing import NDArray
 
 from tbdash.models.model import Model
 from tbdash.numerals import Array
-from tbdash.solver.compiled.optional import if_possible
+from tbdash.kernels.optional import if_possible
 
 if TYPE_CHECKING:
-    from tbdash.solver.compiled.machine import Compiled
+    from tbdash.kernels.machine import Compiled
 
 _TOTALS_FLOOR = 1e-6
 

@@ -12,7 +12,7 @@ from scipy.integrate import RK45
 
 from tbdash.models.model import Model
 from tbdash.solver.compiled.equations import Equations
-from tbdash.solver.compiled.machine import Compiled, Memory, Routine, Value
+from tbdash.kernels.machine import Compiled, Memory, Routine, Value
 
 # Below this many people, floats no longer hold a compartment to full precision.
 _TINY = 1e-280

@@ -4,7 +4,7 @@ from collections import defaultdict
 from itertools import count
 
 from tbdash.models.model import Model
-from tbdash.solver.compiled.machine import Operand, Routine, Value
+from tbdash.kernels.machine import Operand, Routine, Value
 from tbdash.solver.compiled.powers import Power
 
 
@@ -17,7 +17,7 @@ class Equations:
     def __init__(
         self, code: Routine, model: Model, first: list[Value], last: list[Value], span: Value | None
     ) -> None:
-        self._code, self._size, self._span = code, len(model.compartments), span
+        self._code, self._size, self._span = code, model.size, span
         self._ends = list(zip(first, last, strict=True))
         self.branches = code.variable(0)
         self._powers: dict[int, Power] = defaultdict(lambda: Power(code))

@@ -2,7 +2,7 @@
 
 from math import factorial
 
-from tbdash.solver.compiled.machine import Operand, Routine, Value
+from tbdash.kernels.machine import Operand, Routine, Value
 
 # Within this gap, the two series below are exact to rounding.
 _NEAR = 0.008

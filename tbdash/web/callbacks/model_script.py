@@ -8,9 +8,9 @@ from flask import Blueprint, Response, abort
 from tbdash.analysis.stability.equilibria import unknown_without_tb
 from tbdash.analysis.stability.linear_form import BIRTHS, linear_form
 from tbdash.analysis.stability.reproduction import entry_states
+from tbdash.kernels.program import JAVASCRIPT_PRELUDE
 from tbdash.links.model_files import files_of, with_files
 from tbdash.models.catalog import all_models, model_key, shipped_models
-from tbdash.models.kernel import JAVASCRIPT_PRELUDE
 from tbdash.models.model import Model
 from tbdash.web.server.static import FOR_EVER, release
 

@@ -18,7 +18,7 @@ _PROTECTED = (
     # Done once in a process's life. Cut short each time, it would never be done.
     "importlib",
     "llvmlite",
-    "tbdash.solver.compiled.machine",
+    "tbdash.kernels.machine",
     # Brief, and changing what other threads rely on.
     "cachetools",
     "diskcache",

@@ -7,7 +7,7 @@ import sympy
 
 from tbdash import InputError
 from tbdash.models.formula import parse_formula
-from tbdash.models.kernel import Kernel
+from tbdash.kernels.kernel import Kernel
 
 SYMBOLS = dict(zip(["I", "S", "E", "pi", "gamma", "lambda"], sympy.symbols("y:3 p:3"), strict=True))
 

@@ -16,7 +16,7 @@ import tbdash
 from tbdash import Scenario
 from tbdash.analysis.stability.steady_state import SteadyStateSolver
 from tbdash.solver.compiled.advance import Accuracy, advance
-from tbdash.solver.compiled.machine import Routine
+from tbdash.kernels.machine import Routine
 from tbdash.solver.compiled.powers import Power
 from tests.support import by_hand
 from tests.support.sampling import MODELS, slider_scenario
@@ -120,7 +120,7 @@ def test_a_stiff_run_is_given_up_and_still_solved():
 
 @pytest.mark.parametrize("most_lines", [10**6, 0], ids=["optimised", "too long to optimise"])
 def test_the_longest_chain_of_compartments(tmp_path, monkeypatch, most_lines):
-    monkeypatch.setattr("tbdash.solver.compiled.machine._MOST_LINES_TO_OPTIMISE", most_lines)
+    monkeypatch.setattr("tbdash.kernels.machine._MOST_LINES_TO_OPTIMISE", most_lines)
     names = ["I", *(f"C{number}" for number in range(28))]
     flows = [(a, b, f"gamma * {a}") for a, b in pairwise(names)]
     starts = dict.fromkeys(["S", *names], 1)

@@ -1,7 +1,7 @@
 """Ordinary-looking arithmetic in, machine code out, by way of LLVM.
 
 A routine is written by running Python once on `Value`s, which record each operation instead of
-doing it. `Routine.when` and `Routine.repeat_while` stand in for `if` and `while`.
+doing it. `Routine.when`, `repeat_while` and `count` stand in for `if`, `while` and `for`.
 """
 
 import ctypes
@@ -14,10 +14,9 @@ from typing import Any
 import llvmlite.binding as llvm
 import numpy as np
 from llvmlite import ir
+from numpy.typing import NDArray
 
-from tbdash.numerals import Array
-
-_NUMBER, _INDEX = ir.DoubleType(), ir.IntType(32)
+_NUMBER, _INDEX, _WHOLE = ir.DoubleType(), ir.IntType(32), ir.IntType(64)
 # Optimising a routine as long as the largest model's would take half a minute.
 _MOST_LINES_TO_OPTIMISE = 15_000
 _compiling = threading.Lock()
@@ -75,7 +74,9 @@ class Value:
 
     def __iter__(self) -> Iterator["Value"]:
         vector = self.emit()
-        for index in range(vector.type.count):
+        if vector.type == _NUMBER:
+            yield Value(self.code, vector)
+        for index in range(getattr(vector.type, "count", 0)):
             yield Value(self.code, self.code.builder.extract_element(vector, _INDEX(index)))
 
 
@@ -92,28 +93,83 @@ class Variable(Value):
         self.code.builder.store(self.code.alike(value, self)[0], self._instruction)
 
 
+class Index:
+    """A whole number, once the routine runs: a place in memory, or the count of a loop."""
+
+    def __init__(self, code: "Routine", value: "Place") -> None:
+        self._code = code
+        if isinstance(value, Index):
+            self.instruction: Any = value.instruction
+        elif isinstance(value, Value):
+            self.instruction = code.builder.fptosi(value.emit(), _WHOLE)
+        else:
+            self.instruction = value if isinstance(value, ir.Value) else _WHOLE(int(value))
+
+    def _with(self, operation: str, other: "Place") -> "Index":
+        operands = self.instruction, Index(self._code, other).instruction
+        return Index(self._code, getattr(self._code.builder, operation)(*operands))
+
+    def __add__(self, other: "Place") -> "Index":
+        return self._with("add", other)
+
+    def __sub__(self, other: "Place") -> "Index":
+        return self._with("sub", other)
+
+    def __mul__(self, other: "Place") -> "Index":
+        return self._with("mul", other)
+
+    def _compared(self, sign: str, other: "Place") -> Value:
+        operands = self.instruction, Index(self._code, other).instruction
+        return Value(self._code, self._code.builder.icmp_signed(sign, *operands))
+
+    def __lt__(self, other: "Place") -> Value:
+        return self._compared("<", other)
+
+    def equals(self, other: "Place") -> Value:
+        return self._compared("==", other)
+
+    def number(self) -> Value:
+        return Value(self._code, self._code.builder.sitofp(self.instruction, _NUMBER))
+
+
+Place = Index | Operand
+
+
 class Memory:
-    """An array of floats that the caller passes in. Nothing checks its bounds."""
+    """An array that the caller passes in. Nothing checks its bounds.
 
-    def __init__(self, code: "Routine", pointer: Any) -> None:
-        self._code, self._pointer = code, pointer
+    Each element is a float, or with `lanes` above 1 a vector of that many.
+    """
 
-    def __getitem__(self, index: Operand) -> Value:
-        return Value(self._code, self._code.builder.load(self._place(index)))
+    def __init__(self, code: "Routine", pointer: Any, lanes: int = 1) -> None:
+        self._code, self._pointer, self._lanes = code, pointer, lanes
 
-    def __setitem__(self, index: Operand, value: Operand) -> None:
-        self._code.builder.store(*self._code.alike(value), self._place(index))
+    def __getitem__(self, index: Place) -> Value:
+        return Value(self._code, self._code.builder.load(self._place(index), align=8))
 
-    def read(self, first: Operand, count: int) -> list[Value]:
+    def __setitem__(self, index: Place, value: Operand) -> None:
+        (stored,) = self._code.alike(value, width=self._lanes if self._lanes > 1 else 0)
+        self._code.builder.store(stored, self._place(index), align=8)
+
+    def read(self, first: Place, count: int) -> list[Value]:
         return [self.after(first)[index] for index in range(count)]
 
-    def after(self, index: Operand) -> "Memory":
-        return Memory(self._code, self._place(index))
-
-    def _place(self, index: Operand) -> Any:
+    def integer(self, index: Place) -> Index:
+        """An element of an array of 32-bit integers."""
         builder = self._code.builder
-        whole = builder.fptosi(*self._code.alike(index), ir.IntType(64))
-        return builder.gep(self._pointer, [whole])
+        integers = Memory(self._code, builder.bitcast(self._pointer, _INDEX.as_pointer()))
+        return Index(self._code, builder.sext(builder.load(integers._place(index)), _WHOLE))
+
+    def after(self, index: Place) -> "Memory":
+        return Memory(self._code, self._place(index), self._lanes)
+
+    def in_lanes(self, lanes: int) -> "Memory":
+        kind = ir.VectorType(_NUMBER, lanes) if lanes > 1 else _NUMBER
+        pointer = self._code.builder.bitcast(self._pointer, kind.as_pointer())
+        return Memory(self._code, pointer, lanes)
+
+    def _place(self, index: Place) -> Any:
+        return self._code.builder.gep(self._pointer, [Index(self._code, index).instruction])
 
 
 class Routine:
@@ -186,6 +242,21 @@ class Routine:
         self.builder.branch(test)
         self.builder.position_at_end(done)
 
+    @contextmanager
+    def count(self, start: Place, stop: Place, step: int = 1) -> Iterator[Index]:
+        """A loop like that over `range`."""
+        with self.builder.goto_entry_block():
+            slot = self.builder.alloca(_WHOLE)
+        self.builder.store(Index(self, start).instruction, slot)
+        with self.repeat_while(lambda: Index(self, self.builder.load(slot)) < stop):
+            index = Index(self, self.builder.load(slot))
+            yield index
+            self.builder.store((index + step).instruction, slot)
+
+    def choose(self, condition: Value, then: Place, otherwise: Place) -> Index:
+        options = (Index(self, each).instruction for each in (then, otherwise))
+        return Index(self, self.builder.select(condition.emit(), *options))
+
     def alike(self, *operands: Operand, width: int = 0) -> list[Any]:
         """LLVM's values for the operands, with numbers repeated to the width of any vector."""
         values = [
@@ -231,8 +302,9 @@ class Compiled:
         signature = ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * arrays)
         self._function = signature(self._engine.get_function_address("routine"))
 
-    def __call__(self, *arrays: Array) -> None:
+    def __call__(self, *arrays: NDArray[Any]) -> None:
         for each in arrays:
-            if each.dtype != np.float64 or (each.shape[-1] > 1 and each.strides[-1] != 8):
-                raise TypeError("a routine takes arrays of floats, with contiguous rows")
+            scattered = each.size and each.shape[-1] > 1 and each.strides[-1] != each.itemsize
+            if each.dtype.char not in "di" or scattered:
+                raise TypeError("a routine takes arrays of floats or int32, with contiguous rows")
         self._function(*(each.ctypes.data for each in arrays))
