@@ -51,7 +51,7 @@ class FittedPaths:
     """Every parameter of a model at every knot of a history. `table` has a row for each knot."""
 
     def __init__(self, model: Model, history: History) -> None:
-        if len(history.start) != len(model.default_start):
+        if len(history.start) != model.size:
             raise InputError(f"{history.name} was not calibrated with the model {model.id}")
         self.names = list(model.parameters)
         years = {float(year) for path in history.paths.values() for year in path[0]}

@@ -68,7 +68,8 @@ class Scenario:
         """
         model = model if isinstance(model, Model) else get_model(model)
         values = tuple(each.default for each in model.parameters.values())
-        scenario = cls(model, values, model.default_start, model.declaration.years, preset=preset)
+        start = model.declaration.start or model.declared_start
+        scenario = cls(model, values, start, model.declaration.years, preset=preset)
         if preset is None:
             return scenario
         chosen = model.declaration.presets[preset]
@@ -89,11 +90,10 @@ class Scenario:
         Returns:
             The country's scenario, with nothing moved.
         """
-        people = np.reshape(country.start, (-1, 1))
         return type(self)(
             self.model,
             tuple(fitted_paths(self.model, country).today.tolist()),
-            tuple(people[:, 0].tolist()),
+            tuple(self.model.by_compartment(country.start).tolist()),
             LAST_YEAR + 1 - country.begin,
             calendar=country.begin,
             country=country,
@@ -116,7 +116,8 @@ class Scenario:
         Args:
             parameters: Values by name. The others stay as they are.
             start: The count in each compartment at time 0, the others being 0; or "endemic" for the
-                baseline's endemic equilibrium.
+                baseline's endemic equilibrium. A count is shared between any groups as in the
+                model's default start.
             years: The horizon.
             changes: Interventions, each a `Change` or text such as "10:detection=3,ramp=5". They
                 replace the scenario's.
@@ -181,12 +182,13 @@ class Scenario:
         """The values by name, before any intervention. A country's are today's."""
         return dict(zip(self.model.parameters, self.values, strict=True))
 
-    @property
+    @cached_property
     def nominal_start(self) -> Values:
-        """The start that sets any conserved total. An endemic start has the model file's totals."""
+        """The start, by cell, that sets any conserved total. An endemic one is the model file's."""
         if self.country:
             return self.country.start
-        return self.model.default_start if isinstance(self.start, str) else self.start
+        model = self.model
+        return model.default_start if isinstance(self.start, str) else model.spread(self.start)
 
     @property
     def begin(self) -> float:
@@ -270,7 +272,8 @@ class Scenario:
             number_within(count, 0, MAX_PEOPLE, f"the start of {name}")
             for name, count in zip(self.model.compartments, self.start, strict=True)
         )
-        if not any(start[index] for index in self.model.people):
+        counts = zip(start, self.model.compartments.values(), strict=True)
+        if not any(count for count, each in counts if each.in_population is not False):
             raise InputError("the start is empty: put people in at least one compartment")
         return start
 

@@ -12,7 +12,7 @@ from pydantic_core import ErrorDetails
 
 from tbdash.errors import InputError, quoted
 
-MAX_BYTES = 256 * 1024
+MAX_BYTES = 1024 * 1024
 # tomllib's time and memory grow with the square of a dotted key's length.
 _DEEP_KEY = re.compile(r"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){32}""")
 _FENCE = re.compile(r"^[ \t]*(?:```|~~~)[\w-]*[ \t]*$", re.MULTILINE)

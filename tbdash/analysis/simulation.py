@@ -4,6 +4,7 @@ import numpy as np
 
 from tbdash.analysis.stability import analyse_values
 from tbdash.errors import InputError
+from tbdash.models.model import Model
 from tbdash.numerals import Array, whole_within
 from tbdash.scenario import Scenario, Values
 from tbdash.solver.trajectory import Trajectory, solve
@@ -24,14 +25,22 @@ def simulate_at(scenario: Scenario, times: Array) -> Trajectory:
 
 
 def start_state(scenario: Scenario) -> Values:
-    """The start as numbers. An endemic start is the baseline's, before any intervention."""
-    if not isinstance(scenario.start, str):
-        return scenario.start
-    model = scenario.model
-    equilibria = analyse_values(model, scenario.baseline.values, model.default_start).equilibria
-    endemic = [each for each in equilibria if each.kind == "endemic" and each.stable]
-    if not endemic:
+    """The count in each cell. An endemic start is the baseline's, before any intervention."""
+    model, start = scenario.model, scenario.start
+    shared_as_endemic = model.strata and model.declaration.start and not scenario.country
+    if not isinstance(start, str) and not shared_as_endemic:
+        return scenario.nominal_start
+    endemic = _endemic_cells(model, scenario.baseline.values)
+    if not isinstance(start, str):
+        return model.spread(start, like=endemic)
+    if endemic is None:
         raise InputError(
             "the baseline has no stable endemic state to start from: choose another start or preset"
         )
-    return tuple(endemic[-1].state.values())
+    return endemic
+
+
+def _endemic_cells(model: Model, values: Values) -> Values | None:
+    equilibria = analyse_values(model, values, model.default_start).equilibria
+    endemic = [each.cells for each in equilibria if each.kind == "endemic" and each.stable]
+    return endemic[-1] if endemic else None

@@ -151,11 +151,7 @@ def _blocks(model: Model, cells: list[int], state: Array, values: Sequence[float
 
 
 def _stable_endemic(equilibria: Sequence[Equilibrium]) -> list[Array]:
-    return [
-        np.array(list(each.state.values()))
-        for each in equilibria
-        if each.stable and each.kind == "endemic"
-    ]
+    return [np.array(each.cells) for each in equilibria if each.stable and each.kind == "endemic"]
 
 
 def _shares(model: Model, state: Array, values: Sequence[float]) -> dict[str, float]:

@@ -13,7 +13,7 @@ from xml.etree.ElementTree import Element, indent, tostring
 from tbdash.analysis.simulation import start_state
 from tbdash.changes import Change, value_at
 from tbdash.export.mathml import Operand, apply, element, formula, math, piecewise, time
-from tbdash.models.model import Flow
+from tbdash.models.flows import Flow
 from tbdash.numerals import exact
 from tbdash.scenario import Scenario
 from tbdash.solver.trajectory import PER
@@ -67,7 +67,7 @@ class _Writer:
         self._add_schedule()
         people = self._model.names(self._model.people)
         self._derive("N", "Population", apply("plus", *people), units=self._unit)
-        for name, text in declared.definitions.items():
+        for name, text in declared.plain_definitions.items():
             self._derive(name, name, formula(text, self._renamed))
         self._add_outputs()
         place = self._fresh("population")

@@ -52,9 +52,7 @@ def _branch(branch: Branch, measure: str) -> Trace:
 def _own_states(found: Bifurcation, analysis: Analysis, measure: str) -> Iterator[Trace]:
     control = found.control
     for stable, name, symbol in ((True, "stable", "circle"), (False, "unstable", "circle-open")):
-        states = [
-            list(each.state.values()) for each in analysis.equilibria if each.stable == stable
-        ]
+        states = [list(each.cells) for each in analysis.equilibria if each.stable == stable]
         if states and found.span[0] <= control.current <= found.span[1]:
             levels = measures(control.model, np.array(states).T, control.values)[measure]
             yield points([control.current] * len(states), levels, f"This scenario, {name}", symbol)

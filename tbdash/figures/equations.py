@@ -40,7 +40,7 @@ def equations(model: Model, focus: str | None = None) -> Markup:
     lines = [equation(symbol("N"), _population(model))] if "N" in needed else []
     lines += [
         equation(names[name], [("+", formula(text, names))])
-        for name, text in model.declaration.definitions.items()
+        for name, text in model.declaration.plain_definitions.items()
         if name in needed
     ]
     lines += [
@@ -117,7 +117,7 @@ def _population(model: Model) -> list[tuple[str, Markup]]:
 def _needed(model: Model, formulas: list[str]) -> set[str]:
     """The names in these formulas, and in the definitions that they use."""
     needed = {name for text in formulas for name in _names_in(text)}
-    for name, text in reversed(model.declaration.definitions.items()):
+    for name, text in reversed(model.declaration.plain_definitions.items()):
         if name in needed:
             needed |= _names_in(text)
     return needed

@@ -113,14 +113,14 @@ def _larger_slopes(_: Node, first: Node, second: Node) -> tuple[Node, Node]:
 
 # The slope of each operation in each operand, from the result and the operands.
 _SLOPES: dict[str, Callable[..., tuple[Node, ...]]] = {
-    "+": lambda *_: (ONE, ONE),
-    "-": lambda *_: (ONE, -ONE),
-    "negative": lambda *_: (-ONE,),
+    "+": lambda _, first, second: (ONE, ONE),
+    "-": lambda _, first, second: (ONE, -ONE),
+    "negative": lambda _, value: (-ONE,),
     "*": lambda _, first, second: (second, first),
     "/": lambda ratio, _, below: (1 / below, -(ratio / below)),
     "exp": lambda result, _: (result,),
     "log": lambda _, value: (1 / value,),
-    "Step": lambda *_: (ZERO,),
+    "Step": lambda _, value: (ZERO,),
     "pow": _power_slopes,
     "Larger": _larger_slopes,
 }

@@ -31,7 +31,9 @@ def interpret(
             for number, name in enumerate(OPCODES[1:], start=1):
                 operands = (first, second) if name in ("Larger", "pow") else (first,)
                 with code.when(opcode.equals(number)):
-                    registers[target] = first / second if name == "/" else functions[name](*operands)
+                    registers[target] = (
+                        first / second if name == "/" else functions[name](*operands)
+                    )
                     if name == "Larger" and branches is not None:
                         branches.set(branches + code.where(second > first, place.number() + 1, 0))
 
@@ -68,7 +70,7 @@ def bind(tape: Tape, values: Sequence[Any]) -> Callable[[Any], Array]:
 
 def _common_shape(rows: Any) -> tuple[int, ...]:
     if isinstance(rows, np.ndarray):
-        return rows.shape[1:]
+        return tuple(rows.shape[1:])
     shapes = {each.shape for each in rows if isinstance(each, np.ndarray)}
     return np.broadcast_shapes(*shapes) if shapes else ()
 

@@ -44,7 +44,7 @@ class Kernel:
         """A function of the state alone, on plain floats: the fastest form for one run."""
         if self._is_interpreted:
             interpreted = self._interpreted(values)
-            return lambda state: interpreted(np.asarray(state, float)).tolist()  # type: ignore[no-any-return]
+            return lambda state: interpreted(np.asarray(state, float)).tolist()
         bound: Bound = self._for_floats(values)
         return bound
 

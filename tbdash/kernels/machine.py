@@ -12,7 +12,6 @@ from functools import partial
 from typing import Any
 
 import llvmlite.binding as llvm
-import numpy as np
 from llvmlite import ir
 from numpy.typing import NDArray
 

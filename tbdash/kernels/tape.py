@@ -75,9 +75,9 @@ def assemble(program: Program) -> Tape:
     kept = {*register, *(place for row in rows[1] for place in row[2:] if place >= 0)}
     kept -= {row[1] for row in rows[1] if row[1] not in register}
     table, free = [], list[int]()
-    for operation, place, *operands in (*rows[0], *rows[1]):
-        read = [register[each] for each in operands]
-        for operand in operands:
+    for operation, place, *inputs in (*rows[0], *rows[1]):
+        read = [register[each] for each in inputs]
+        for operand in inputs:
             unread[operand] -= 1
             if not unread[operand] and operand not in kept:
                 free.append(register[operand])

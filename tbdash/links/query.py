@@ -139,9 +139,7 @@ def _with_change(text: str, scenario: Scenario) -> Scenario:
 
 
 def _numeric_start(scenario: Scenario) -> dict[str, float]:
-    start = (
-        linked_defaults(scenario.model, None).start
-        if isinstance(scenario.start, str)
-        else scenario.start
-    )
-    return dict(zip(scenario.model.compartments, map(float, start), strict=True))
+    model = scenario.model
+    starts = scenario.start, linked_defaults(model, None).start, model.declared_start
+    start = next(each for each in starts if not isinstance(each, str))
+    return dict(zip(model.compartments, start, strict=True))

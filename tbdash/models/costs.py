@@ -9,10 +9,11 @@ import numpy as np
 import sympy
 
 from tbdash.errors import InputError, quoted, unknown, within
+from tbdash.kernels.kernel import Kernel
 from tbdash.models.cost_schema import CostItem, Costs
+from tbdash.models.flows import Flow
 from tbdash.models.formula import Expr
-from tbdash.models.kernel import Kernel
-from tbdash.models.model import Flow, Model
+from tbdash.models.model import Model
 from tbdash.numerals import Array
 
 # An amount a year, and what each unit of it is worth: a price, or the years that a death costs.
@@ -210,7 +211,8 @@ def _of_flows(model: Model, names: list[str], worth: list[Expr]) -> tuple[_Value
 
 
 def _combination(model: Model, flow: Flow) -> int:
-    return 0
+    ends = (model.cells[end].groups for end in (flow.source, flow.target) if end is not None)
+    return next((model.combinations.index(groups) for groups in ends if groups), 0)
 
 
 def _gathered(pairs: Iterable[_Valued]) -> tuple[_Valued, ...]:

@@ -50,9 +50,11 @@ def multiplied_out(model: "Model") -> Iterator[Flow]:
             yield from _some(list(_between_compartments(model, flow, f"{key}: rate")))
     for name, stratum in model.strata.items():
         for rate, (younger, older) in zip(stratum.ageing or [], pairwise(stratum.groups)):  # noqa: B905
-            ageing = {"name": "ageing", "from": younger, "to": older, "rate": rate}
+            ageing = schema.GroupFlow.model_validate(
+                {"name": "ageing", "from": younger, "to": older, "rate": rate}
+            )
             with within(key := f"strata.{name}.ageing"):
-                yield from _between_groups(model, name, schema.GroupFlow(**ageing), key, True)
+                yield from _between_groups(model, name, ageing, key, for_all=True)
         for number, between in enumerate(stratum.flows, start=1):
             with within(key := f"strata.{name}.flows.{number} ({quoted(between.name)})"):
                 yield from _some(list(_between_groups(model, name, between, f"{key}: rate")))

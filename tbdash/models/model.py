@@ -267,7 +267,7 @@ class Model:
         return self.scope.sums
 
     def formula(self, text: str) -> list[Expr]:
-        """A formula in the file's names for each of the `combinations`, counting only its people."""
+        """A formula in the file's names, in each of the `combinations` and for its people alone."""
         contexts = (Context(groups, narrowed=bool(groups)) for groups in self.combinations)
         return [self.scope.read(text, context).expression for context in contexts]
 

@@ -222,3 +222,8 @@ class Declaration(Table):
     indicators: dict[Name, Indicator] = Field({}, max_length=4)
     presets: dict[Slug, Preset] = Field({}, max_length=50)
     costs: Costs | None = None
+
+    @property
+    def plain_definitions(self) -> dict[str, str]:
+        """Those that are one formula for all groups: every one, in a model without strata."""
+        return {name: text for name, text in self.definitions.items() if isinstance(text, str)}

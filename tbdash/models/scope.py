@@ -71,7 +71,9 @@ class Scope:
         # For each formula and kind of context: the readings so far, by the groups that they used.
         self._readings: dict[Any, dict[frozenset[str], dict[Any, Expr]]] = defaultdict(dict)
         self._cells_read: dict[tuple[Expr, bool], int] = {
-            (symbol, in_n): 1 << index for index, symbol in enumerate(states) for in_n in (False, True)
+            (symbol, in_n): 1 << index
+            for index, symbol in enumerate(states)
+            for in_n in (False, True)
         }
         self.count("N", {})
 
@@ -130,7 +132,8 @@ class Scope:
         cells = [
             index
             for index in layout.cells_of(None if name == "N" else name, groups)
-            if name != "N" or compartments[layout.cells[index].compartment].in_population is not False
+            if name != "N"
+            or compartments[layout.cells[index].compartment].in_population is not False
         ]
         if name != "N" and len(cells) < 2:
             return self._states[cells[0]] if cells else sympy.S.Zero
@@ -150,7 +153,9 @@ class Scope:
 class _Names(Mapping[str, Expr]):
     """The names as one formula sees them. `used` gathers the strata that it asks about."""
 
-    def __init__(self, scope: Scope, context: Context, more: Mapping[str, Expr] | None = None):
+    def __init__(
+        self, scope: Scope, context: Context, more: Mapping[str, Expr] | None = None
+    ) -> None:
         self._scope, self._context, self._more = scope, context, more or {}
         self._layout = scope.layout
         self.used: set[str] = set()

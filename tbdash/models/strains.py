@@ -24,7 +24,9 @@ class StrainStructure:
 @lru_cache(maxsize=64)
 def strains_of(model: Model) -> dict[str, StrainStructure]:
     """The strains by name, in the order of the file. Most models have none."""
-    marks = {index: each.strain for index, each in enumerate(model.marks) if each.strain}
+    marks: dict[int | None, str] = {
+        index: each.strain for index, each in enumerate(model.marks) if each.strain
+    }
     new = set(model.structure.new_infections)
     counted = model.declaration.outputs.get("incidence", [])
     found = {}
@@ -34,7 +36,7 @@ def strains_of(model: Model) -> dict[str, StrainStructure]:
         }
         origins = (marks.get(flow.source) for index, flow in entering.items() if index not in new)
         found[name] = StrainStructure(
-            cells=[index for index, mark in marks.items() if mark == name],
+            cells=[index for index, mark in marks.items() if mark == name and index is not None],
             infections=[index for index in entering if index in new],
             cases=[index for index, flow in entering.items() if flow.name in counted],
             bred_from=tuple(each for each in dict.fromkeys(origins) if each and each != name),

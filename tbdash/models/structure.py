@@ -145,7 +145,9 @@ def _leading_to(model: "Model", targets: set[int], driven_by: dict[int, list[int
 def _new_infections(model: "Model", infected: set[int]) -> list[int]:
     """Entries into the infected, but for shedding and imports; and reinfections so marked."""
     node = model.translator.node
-    per_capita = model.kernel(node(constant) * node(rest) for constant, rest in model.factored_rates)
+    per_capita = model.kernel(
+        node(constant) * node(rest) for constant, rest in model.factored_rates
+    )
     needs_carriers = model.probes.vanishing(per_capita, infected)
     found = []
     for index, flow in enumerate(model.flows):

@@ -61,7 +61,9 @@ def side_by_side(form: Form) -> list[Pair]:
 
 
 def _consistent(model: Model, with_population: bool) -> dict[str, tuple[bool, list[Signed]]]:
-    lines = {name: (False, [(1, text)]) for name, text in model.declaration.definitions.items()}
+    lines = {
+        name: (False, [(1, text)]) for name, text in model.declaration.plain_definitions.items()
+    }
     for name, signs in zip(model.compartments, model.stoichiometry, strict=True):
         terms = [(int(sign), flow.formula) for sign, flow in zip(signs, model.flows, strict=True)]
         lines[name] = (True, [term for sign in (1, -1) for term in terms if term[0] == sign])

@@ -6,10 +6,10 @@ from functools import cache, cached_property
 
 import sympy
 
-from tbdash.models.formula import Expr, parse_formula
 from tbdash.kernels.kernel import Kernel
-from tbdash.models.translation import Translator
+from tbdash.models.formula import Expr, parse_formula
 from tbdash.models.model import Model
+from tbdash.models.translation import Translator
 from tbdash.papers.catalog import all_papers, paper_of
 from tbdash.papers.schema import Printed, SubModel
 from tbdash.scenario import Period

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from tbdash.errors import SolveError
 from tbdash.models.model import Model
@@ -45,22 +45,32 @@ class MemberError(SolveError):
 
 def integrate_batch(
     model: Model,
-    start: Sequence[float],
+    start: ArrayLike,
     stages: Sequence[Stage],
     times: Array,
     progress: Progress = silently,
+    *,
+    tolerance: float = _TOLERANCE,
 ) -> Array:
-    """The compartments, then the outputs' running totals, by row, ascending time and member."""
-    size, count = len(start), stages[0].first.shape[1]
+    """The cells, then the outputs' running totals, by row, ascending time and member.
+
+    `start` has a row for each cell, and may have a column for each member. `tolerance` is the
+    relative error of a step.
+    """
+    size, count = model.size, stages[0].first.shape[1]
+    starts = np.broadcast_to(np.asarray(start, float).T, (count, size))
+    years = stages[-1].end - stages[0].begin
+    accuracy = Accuracy(tolerance * min(1, _SHORT_YEARS / years), _UNINFECTED_FLOOR)
     result = np.empty((size + len(model.outputs), count, len(times)))
     for first in range(0, count, GROUP):
         members = slice(first, min(first + GROUP, count))
-        followed = _follow(model, start, stages, times, members, result[:, members])
+        followed = _follow(model, accuracy, starts, stages, times, members, result[:, members])
         left = first + np.flatnonzero(~followed)
         for done, member in enumerate(left.tolist(), start=members.stop - len(left)):
             progress(done / count)
             try:
-                alone = integrate(model, start, [stage.period(member) for stage in stages], times)
+                periods = [stage.period(member) for stage in stages]
+                alone = integrate(model, starts[member].tolist(), periods, times)
             except SolveError as error:
                 raise MemberError(member, str(error)) from None
             result[:size, member], result[size:, member] = alone
@@ -70,7 +80,8 @@ def integrate_batch(
 
 def _follow(
     model: Model,
-    start: Sequence[float],
+    accuracy: Accuracy,
+    starts: Array,
     stages: Sequence[Stage],
     times: Array,
     members: slice,
@@ -78,10 +89,8 @@ def _follow(
 ) -> NDArray[np.bool_]:
     """Fill the members' path, and say for which of them it holds."""
     states = np.zeros((path.shape[1], len(path)))
-    states[:, : len(start)] = start
+    states[:, : model.size] = starts[members]
     followed = np.ones(len(states), bool)
-    years = stages[-1].end - stages[0].begin
-    accuracy = Accuracy(_TOLERANCE * min(1, _SHORT_YEARS / years), _UNINFECTED_FLOOR)
     edges = np.searchsorted(times, [stage.begin for stage in stages], side="right")
     path[..., : edges[0]] = states.T[..., None]
     for stage, low, high in zip(stages, edges, [*edges[1:], None], strict=True):

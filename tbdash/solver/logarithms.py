@@ -11,8 +11,8 @@ import numpy as np
 import sympy
 from numpy.typing import NDArray
 
-from tbdash.models.formula import Expr, Larger
 from tbdash.kernels.kernel import Bound, Kernel
+from tbdash.models.formula import Expr, Larger
 from tbdash.models.model import Model
 from tbdash.models.scope import POPULATION
 from tbdash.models.translation import Translator

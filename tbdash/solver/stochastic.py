@@ -84,7 +84,7 @@ def _stretches(periods: Sequence[Period], times: Array) -> Iterator[tuple[float,
 
 def _scaled_rates(model: Model, values: Array, scale: float) -> Rates:
     with np.errstate(all="ignore"):
-        bound, size = model.flow_rates.bind_arrays(values), len(model.compartments)
+        bound, size = model.flow_rates.bind_arrays(values), model.size
 
     def rates(state: Array) -> Array:
         result = np.empty((len(model.flows), state.shape[1]))
@@ -105,7 +105,7 @@ class _Process:
     """Both methods move `state` on in place, by at most `left`, and return the time that took."""
 
     def __init__(self, model: Model, random: np.random.Generator) -> None:
-        self._random, self._size, self._infected = random, len(model.compartments), model.infected
+        self._random, self._size, self._infected = random, model.size, model.infected
         counted = [
             [flow.name in names for flow in model.flows]
             for names in model.declaration.outputs.values()

@@ -5,6 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,7 +20,7 @@ PER = 100_000
 
 @dataclass(frozen=True, eq=False)
 class Solution(ABC):
-    """`states` has a row for each compartment, and `running_totals` one for each output."""
+    """`states` has a row for each cell, and `running_totals` one for each output."""
 
     model: Model
     time: Array
@@ -28,7 +29,8 @@ class Solution(ABC):
 
     @property
     def compartments(self) -> dict[str, Array]:
-        return dict(zip(self.model.compartments, self.states, strict=True))
+        """The people in each compartment, summed over any groups."""
+        return _named_compartments(self.model, self.states)
 
     @cached_property
     def population(self) -> Array:
@@ -37,10 +39,7 @@ class Solution(ABC):
     @cached_property
     def outputs(self) -> dict[str, Array]:
         """Each output per year, and as `<name>_rate` per 100,000 people."""
-        flows = dict(zip(self.model.outputs, self._output_flows(), strict=True))
-        with np.errstate(invalid="ignore"):  # a population that has vanished has no rates
-            rates = {f"{name}_rate": PER * flow / self.population for name, flow in flows.items()}
-        return flows | rates
+        return _named_outputs(self.model, self._output_flows(), self.population)
 
     @property
     def totals(self) -> dict[str, Array]:
@@ -49,6 +48,14 @@ class Solution(ABC):
 
     @abstractmethod
     def _output_flows(self) -> Array: ...
+
+
+class GroupTrajectory(NamedTuple):
+    """The part of a run that lies within one group."""
+
+    compartments: dict[str, Array]
+    population: Array
+    outputs: dict[str, Array]
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +71,40 @@ class Trajectory(Solution):
 
     def _output_flows(self) -> Array:
         return self.model.output_rates(self.states, self.values)
+
+    def by(self, stratum: str) -> dict[str, GroupTrajectory]:
+        """The run within each group of a stratum.
+
+        Args:
+            stratum: Its name in the model file, such as "age".
+
+        Returns:
+            For each group, its compartments, population and outputs. Rates are per 100,000 of
+            the group, and NaN while it is empty.
+        """
+        model, parts = self.model, {}
+        groups = model.layout.groups_of(stratum)
+        flows = model.output_rates_by(stratum)(self.states, self.values)
+        for group, own in zip(groups, np.split(flows, len(groups)), strict=True):
+            states, cells = np.zeros_like(self.states), model.cells_of(**{stratum: group})
+            states[cells] = self.states[cells]
+            population = model.population(states)
+            parts[group] = GroupTrajectory(
+                _named_compartments(model, states),
+                population,
+                _named_outputs(model, own, population),
+            )
+        return parts
+
+
+def _named_compartments(model: Model, states: Array) -> dict[str, Array]:
+    return dict(zip(model.compartments, model.by_compartment(states), strict=True))
+
+
+def _named_outputs(model: Model, flows: Array, population: Array) -> dict[str, Array]:
+    people = np.where(population > 0, population, np.nan)  # nobody has no rates
+    named = dict(zip(model.outputs, flows, strict=True))
+    return named | {f"{name}_rate": PER * flow / people for name, flow in named.items()}
 
 
 def solve(

@@ -72,7 +72,7 @@ def _unsteady(analysis: Analysis) -> tuple[str, str]:
 
 def _dying_out(analysis: Analysis, run: Trajectory) -> tuple[str, str]:
     """Where TB ends only because most people are gone, that is the news."""
-    model, state = run.model, np.array(list(analysis.equilibria[0].state.values()))
+    model, state = run.model, np.array(analysis.equilibria[0].cells)
     first, last = float(run.population[0]), float(model.population(state))
     if last < _MOST_VANISH * first:
         shrinking = f"The population falls from {readable(first)} to {readable(last)}"
@@ -89,7 +89,7 @@ def _progress(analysis: Analysis, run: Trajectory) -> str:
     model, year = run.model, year_label(run.time[-1], dated=run.time[0] > 0)
     if not run.states[model.infected, -1].any() and not run.states[model.infected, 0].any():
         return "Nobody is infected in this run."
-    states = np.array([list(each.state.values()) for each in analysis.equilibria if each.stable]).T
+    states = np.array([each.cells for each in analysis.equilibria if each.stable]).T
     if "incidence" in model.outputs:
         measure, now = "new cases are", float(run.outputs["incidence_rate"][-1])
         counts = (

@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 
 from tbdash import InputError, Scenario
 from tbdash.figures.equations import formula, symbol
+from tbdash.kernels.kernel import Kernel
 from tbdash.links.link import read_link, write_link
 from tbdash.models.formula import parse_formula
-from tbdash.kernels.kernel import Kernel
 from tbdash.models.loader import parse_model
 from tbdash.web.callbacks.update import update_page
 from tbdash.web.site import all_pages, known_view_keys

@@ -13,9 +13,9 @@ import numpy as np
 from tbdash.analysis.stability.births import FIRST_TRY, NEUTRAL_GROWTH, VANISHING, surplus_rounding
 from tbdash.analysis.stability.linear_form import BIRTHS, linear_form
 from tbdash.analysis.stability.steady_state import SteadyStateSolver, balance
+from tbdash.kernels.optional import if_possible
 from tbdash.models.model import Model
 from tbdash.numerals import Array
-from tbdash.kernels.optional import if_possible
 
 if TYPE_CHECKING:
     from tbdash.kernels.machine import Compiled, Operand, Routine, Value
@@ -29,7 +29,9 @@ def steady_state_solver(
 ) -> SteadyStateSolver:
     """The fastest solver for these values."""
     single = set(map(type, values)) <= {float, np.float64}
-    return (CompiledSolver if single and not model.is_large else SteadyStateSolver)(model, values, start)
+    return (CompiledSolver if single and not model.is_large else SteadyStateSolver)(
+        model, values, start
+    )
 
 
 class CompiledSolver(SteadyStateSolver):

@@ -6,7 +6,12 @@ from functools import lru_cache
 import numpy as np
 
 from tbdash.analysis.stability.eigenvalues import Equilibrium, jacobians
-from tbdash.analysis.stability.equilibria import LARGE_LATTICE_POINTS, LATTICE_POINTS, MAX_FACES, faces
+from tbdash.analysis.stability.equilibria import (
+    LARGE_LATTICE_POINTS,
+    LATTICE_POINTS,
+    MAX_FACES,
+    faces,
+)
 from tbdash.analysis.stability.linear_form import linear_form
 from tbdash.analysis.stability.long_run import LongRun
 from tbdash.analysis.stability.steady_state import SteadyStateSolver

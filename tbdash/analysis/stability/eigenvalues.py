@@ -48,7 +48,7 @@ def spectrum(solver: SteadyStateSolver, state: Array) -> NDArray[np.complex128]:
     spectra, (conserved,) = _spectra(solver, state)
     eigenvalues = np.sort_complex(spectra[0])
     eigenvalues[:conserved] = 0
-    return np.sort_complex(eigenvalues)[::-1]
+    return np.asarray(np.sort_complex(eigenvalues)[::-1])
 
 
 def as_equilibrium(model: Model, state: Array, eigenvalues: NDArray[Any]) -> Equilibrium:

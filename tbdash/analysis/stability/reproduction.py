@@ -10,11 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tbdash.analysis.stability.compiled import steady_state_solver
-from tbdash.analysis.stability.equilibria import disease_free_state
 from tbdash.analysis.stability.elimination import FlowNetwork
+from tbdash.analysis.stability.equilibria import disease_free_state
 from tbdash.kernels.kernel import Kernel
-from tbdash.models.slopes import next_generation_parts
 from tbdash.models.model import Model
+from tbdash.models.slopes import next_generation_parts
 from tbdash.numerals import Array
 from tbdash.solver.trajectory import Trajectory
 

@@ -122,7 +122,7 @@ def find_bifurcation(scenario: Scenario, name: str, span: Range | None = None) -
     if not branches:
         raise SolveError(f"there is no steady state over this range of {name}")
     at = np.concatenate([[], *(curve.values[curve.is_fold] for curve in curves)])
-    states = [np.empty((len(model.compartments), 0))]
+    states = [np.empty((model.size, 0))]
     states += [curve.states[:, curve.is_fold] for curve in curves]
     at_folds = measures(model, np.hstack(states), control.set_to(at))
     return Bifurcation(control, (low, high), threshold, branches, at, at_folds)

@@ -72,7 +72,7 @@ def find_map(
     sweep = across.sweep
     usual, most = _SCANNED_POINTS if sweep.has_one_force else _SEARCHED_POINTS
     if not sweep.has_one_force:
-        usual = min(usual, _SEARCHED_WORK // len(model.compartments))
+        usual = min(usual, _SEARCHED_WORK // model.size)
     count = usual if points is None else whole_within(points, 2, most, "points")
     x, y = (
         control.across(control.checked(wanted, control.window()), count)

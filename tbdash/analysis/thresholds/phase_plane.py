@@ -92,7 +92,7 @@ def _starts(
     model: Model, analysis: Analysis, own: Array, plane: list[int], count: int
 ) -> Iterator[Array]:
     """A few cases, then each side of every tipping point, then a ring round the endemic state."""
-    states = [np.array(list(each.state.values())) for each in analysis.equilibria]
+    states = [np.array(each.cells) for each in analysis.equilibria]
     mildest = states[0] if states else own
     centre = states[-1] if states and states[-1][model.infected].any() else own
     if not centre[model.infected].any():

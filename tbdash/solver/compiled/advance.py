@@ -1,17 +1,15 @@
 """Taking runs through one period in machine code, where this computer allows it."""
 
+from collections.abc import Callable
 from functools import lru_cache
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from tbdash.kernels.optional import if_possible
 from tbdash.models.model import Model
 from tbdash.numerals import Array
-from tbdash.kernels.optional import if_possible
-
-if TYPE_CHECKING:
-    from tbdash.kernels.machine import Compiled
 
 _TOTALS_FLOOR = 1e-6
 
@@ -41,7 +39,7 @@ def advance(
     `first` and `last` are the parameters at the two ends, and `states` the compartments and
     running totals, a row a run. `path` is by variable, run and time.
     """
-    runs, rows = len(states), len(model.compartments) + len(model.outputs)
+    runs, rows = len(states), model.size + len(model.outputs)
     shapes = [(runs, len(model.parameters))] * 2 + [(runs, rows), (rows, runs, len(offsets))]
     if [each.shape for each in (first, last, states, path)] != shapes:
         raise ValueError("the arrays do not fit the model")  # machine code would not notice
@@ -68,9 +66,10 @@ def advance(
 
 
 @lru_cache(maxsize=64)
-def _method(model: Model, *, ramped: bool) -> "Compiled | None":
+def _method(model: Model, *, ramped: bool) -> Callable[..., None] | None:
     with if_possible(model.id):
-        from tbdash.solver.compiled.dormand_prince import compile_method
+        from tbdash.solver.compiled.interpreted import interpreted_method
+        from tbdash.solver.compiled.unrolled import compile_method
 
-        return compile_method(model, ramped=ramped)
+        return (interpreted_method if model.is_large else compile_method)(model, ramped=ramped)
     return None

@@ -3,8 +3,8 @@
 from collections import defaultdict
 from itertools import count
 
-from tbdash.models.model import Model
 from tbdash.kernels.machine import Operand, Routine, Value
+from tbdash.models.model import Model
 from tbdash.solver.compiled.powers import Power
 
 

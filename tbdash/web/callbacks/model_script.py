@@ -37,7 +37,7 @@ def serve_script(version: str, digest: str) -> Response:
 def model_script(model: Model) -> str:
     form = linear_form(model)
     structure = {
-        "size": len(model.compartments),
+        "size": model.size,
         "parameters": list(model.parameters),
         "requires": [[rule.larger, rule.smaller] for rule in model.declaration.requires],
         "infected": model.infected,

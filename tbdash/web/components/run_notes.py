@@ -61,7 +61,7 @@ def drift_note(baseline: Scenario, run: Trajectory, analysis: Analysis | None, o
     stable = [each for each in analysis.equilibria if each.stable] if analysis else []
     can_settle = offer and any(each.kind == "endemic" for each in stable)
     if len(stable) == 1:
-        cause = f"TB has not settled yet: {_still_to_go(run, list(stable[0].state.values()))}"
+        cause = f"TB has not settled yet: {_still_to_go(run, list(stable[0].cells))}"
     else:
         cause = "the run does not start in a steady state"
     starts = dict.fromkeys(f"start.{name}" for name in run.model.compartments)

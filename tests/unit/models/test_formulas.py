@@ -6,8 +6,8 @@ import pytest
 import sympy
 
 from tbdash import InputError
-from tbdash.models.formula import parse_formula
 from tbdash.kernels.kernel import Kernel
+from tbdash.models.formula import parse_formula
 
 SYMBOLS = dict(zip(["I", "S", "E", "pi", "gamma", "lambda"], sympy.symbols("y:3 p:3"), strict=True))
 

@@ -15,8 +15,8 @@ from scipy.stats import poisson
 import tbdash
 from tbdash import Scenario
 from tbdash.analysis.stability.steady_state import SteadyStateSolver
-from tbdash.solver.compiled.advance import Accuracy, advance
 from tbdash.kernels.machine import Routine
+from tbdash.solver.compiled.advance import Accuracy, advance
 from tbdash.solver.compiled.powers import Power
 from tests.support import by_hand
 from tests.support.sampling import MODELS, slider_scenario

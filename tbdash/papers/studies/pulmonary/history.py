@@ -55,7 +55,7 @@ def _brogger_form() -> Form:
     model = get_model("sirvn")
     printed = Printed(
         name="SIRN with Brogger's incidence",
-        definitions=model.declaration.definitions | {"incidence": BROGGER_INCIDENCE},
+        definitions=model.declaration.plain_definitions | {"incidence": BROGGER_INCIDENCE},
         equations={
             "S": "B - incidence - d * S",
             "I": "incidence - (gamma + d) * I",
