@@ -163,13 +163,12 @@ def _ever_occupied(model: Model, counts: Array, logs: Array, period: Period) -> 
     # Some flows, births among them, run only in a small or a large population.
     sizes = counts.sum() * np.array([1e-15, 1e-3, 1.0, 1e3])
     while not occupied.all():
-        running = np.flatnonzero(
-            (model.flow_rates(np.outer(occupied, sizes), midway) > 0).any(axis=1)
+        running = (model.flow_rates(np.outer(occupied, sizes), midway) > 0).any(axis=1)
+        reached, targets = (
+            occupied.copy(),
+            (model.flows[at].target for at in np.flatnonzero(running)),
         )
-        reached = occupied.copy()
-        reached[
-            [x.target for x in compress(model.flows, running.tolist()) if x.target is not None]
-        ] = True
+        reached[[each for each in targets if each is not None]] = True
         if (reached == occupied).all():
             break
         occupied = reached

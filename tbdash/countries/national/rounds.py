@@ -36,14 +36,16 @@ def round_ids() -> list[str]:
 
 def get_round(round_id: str) -> Round:
     """A round's places, credits and records of what has been reached."""
-    return _cached(_folder(round_id) / f"{INDEX}{SUFFIX}", Round)
+    found: Round = _cached(_folder(round_id) / f"{INDEX}{SUFFIX}", Round)
+    return found
 
 
 def get_record(code: str, round_id: str) -> Record:
     """One place, by its three-letter ISO code. No other place's file is read."""
     if code not in (places := get_round(round_id).places):
         raise unknown("country", code, places)
-    return _cached(_folder(round_id) / f"{code}{SUFFIX}", Record)
+    found: Record = _cached(_folder(round_id) / f"{code}{SUFFIX}", Record)
+    return found
 
 
 def get_history(code: str, round_id: str, estimate: Estimate = "best") -> History:

@@ -60,7 +60,7 @@ class HttpServer:
         for listener in self._listeners:
             listener.channel_class = _Connection
             # As gunicorn's own workers give it: the address that is listened on.
-            listener.server_name = listener.effective_host
+            listener.server_name = listener.effective_host  # type: ignore[attr-defined]
 
     def step(self) -> None:
         """Handle what the sockets have ready, waiting up to half a second for it."""

@@ -128,7 +128,7 @@ def test_a_short_file_keeps_the_presets_values():
         ('"=1+1"', f'"{"x" * 61}"', "name: is longer than the limit of 60"),
         ("[view]", "a . 'b'.\"c\"." * 200 + "d = 1", "nested too deeply"),
         ("[view]", "[view", "not valid TOML"),
-        ("[view]", f"#{' ' * 300_000}", "larger than the limit"),
+        ("[view]", f"#{' ' * 2**20}", "larger than the limit"),
     ],
     ids=lambda each: each[:20],
 )

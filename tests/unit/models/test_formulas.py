@@ -6,8 +6,8 @@ import pytest
 import sympy
 
 from tbdash import InputError
-from tbdash.kernels.kernel import Kernel
 from tbdash.models.formula import parse_formula
+from tbdash.models.translation import Translator
 
 SYMBOLS = dict(zip(["I", "S", "E", "pi", "gamma", "lambda"], sympy.symbols("y:3 p:3"), strict=True))
 
@@ -29,7 +29,7 @@ SYMBOLS = dict(zip(["I", "S", "E", "pi", "gamma", "lambda"], sympy.symbols("y:3 
 )
 def test_a_formula_is_compiled_to_its_value(text, value):
     symbols = list(SYMBOLS.values())
-    kernel = Kernel([parse_formula(text, SYMBOLS)], symbols[:3], symbols[3:])
+    kernel = Translator(symbols[:3], symbols[3:]).kernel([parse_formula(text, SYMBOLS)])
     assert kernel.bind([5, 7, 11])([2, 3, 4]) == pytest.approx([value], rel=1e-14)
     assert kernel([[2, 2], 3, 4], [5, 7, 11]).tolist() == [pytest.approx([value, value], rel=1e-14)]
 
@@ -61,6 +61,6 @@ def test_anything_else_is_refused(text, cause):
 
 def test_definitions_cannot_double_without_end():
     names = dict(SYMBOLS)
-    with pytest.raises(InputError, match="more than 400 terms"):
+    with pytest.raises(InputError, match="more than 5,000 terms"):
         for _ in range(60):
             names["I"] = parse_formula("I * (I + S)", names)

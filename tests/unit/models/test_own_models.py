@@ -119,7 +119,7 @@ def test_a_file_with_typeset_signs_works_in_a_terminal_that_knows_only_ascii(fol
 RATE = 'rate = "contact * DS"'
 AT_RATE = "flows.2 ('sensitive infection'): rate"
 DOUBLING = "".join(f'd{n + 1} = "exp(d{n}) + log(d{n})"\n' for n in range(60))
-MANY = "".join(f'C{n} = {{ label = "C" }}\n' for n in range(30))
+MANY = "".join(f'C{n} = {{ label = "C" }}\n' for n in range(2000))
 MISTAKES = [
     ("years = 100", "", "years", "missing"),
     ("years = 100", "yeers = 100", "yeers", "not known"),
@@ -152,7 +152,7 @@ MISTAKES = [
     (RATE, f'rate = "{"-" * 500}U"', AT_RATE, "nested"),
     (RATE, "rate = \"open('touched', 'w')\"", AT_RATE, "unknown function"),
     (RATE, "rate = \"__import__('os').mkdir('touched')\"", AT_RATE, "may hold only"),
-    ("[definitions]\n", f'[definitions]\nd0 = "U"\n{DOUBLING}', "definitions.d", "400 terms"),
+    ("[definitions]\n", f'[definitions]\nd0 = "U"\n{DOUBLING}', "definitions.d", "5,000 terms"),
     ('= ["sensitive infection"', '= ["infection"', "outputs.incidence", "unknown flow"),
     ("deaths = [", "cures = [", "outputs.cures", "'notifications'"),
     ('formula = "fitness', 'formula = "fit', "indicators.resistant_r0.formula", "'fit'"),
@@ -169,7 +169,7 @@ MISTAKES = [
     ("default = 0.05", "default = 0,05", "not valid TOML", "with a point"),
     ("years = 100", "years = 100\nsource = “WHO”", "not valid TOML", "straight quotes"),
     ("[definitions]\n", '[definitions]\nfirst = "contact"\n', "first", "only those above it"),
-    ("[compartments]\n", f"[compartments]\n{MANY}", "has 33 entries", "the limit is 30"),
+    ("[compartments]\n", f"[compartments]\n{MANY}", "has 2,003 entries", "the limit is 2,000"),
     ("20:treatment=2", "20:treat=2", "presets.unfit", "did you mean 'treatment'"),
 ]
 

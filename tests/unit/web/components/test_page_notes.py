@@ -90,7 +90,7 @@ def test_each_reset_undoes_one_edit_until_none_is_left(query):
         pairs = [pair for pair in parse_qsl(write_link(link)) if pair[0] not in reset]
         for key, texts in reset.items():
             pairs += [(key, text) for text in ([texts] if isinstance(texts, str) else texts or [])]
-        link, problems = read_pairs(pairs)
+        link, problems = read_pairs(pairs, {})
         kept = [each["detail"] for each in edits[:-1]]
         edits = list(edits_since(link.origin, link.scenario))
         assert (problems, [each["detail"] for each in edits]) == ({}, kept)
