@@ -18,11 +18,13 @@ export function withEdits(address, edits) {
   return { ...address, query: pairs.toString() };
 }
 
-/** The edits that put the baseline pin on the sliders, if there is one on the same model. */
+/** The edits that put the baseline pin on the sliders, if there is one on the same model and country. */
 export function baselineEdits(address) {
   const pairs = new URLSearchParams(address.query);
   const prefix = `pin.${pairs.get("baseline")}.`;
   if (pairs.get(`${prefix}model`) !== pairs.get("model")) return {};
+  if (pairs.has("country.round") !== pairs.has(`${prefix}country.round`)) return {};
+  if (pairs.has("country.round") && pairs.get("country") !== pairs.get(`${prefix}country`)) return {};
   const keys = [...pairs.keys()].filter((key) => key.startsWith(prefix) && key !== `${prefix}name`);
   return { preset: null, ...Object.fromEntries(keys.map((key) => [key.slice(prefix.length), pairs.getAll(key)])) };
 }

@@ -8,7 +8,7 @@ from tbdash.analysis.thresholds.crossings import Threshold
 from tbdash.api.basics import add_models, analyse, list_models, list_parameters, run
 from tbdash.api.comparing import compare, differences
 from tbdash.api.costs import costs, frontier, share_budget
-from tbdash.api.countries import calibrate, goal, milestones
+from tbdash.api.countries import calibrate, country, goal, list_places, milestones
 from tbdash.api.data import fetch_data, read_data
 from tbdash.api.files import load_scenario, save, to_sbml
 from tbdash.api.fit import FitResult, fit
@@ -37,6 +37,7 @@ from tbdash.api.uncertainty import (
 from tbdash.changes import Change
 from tbdash.countries.calibration import Calibration
 from tbdash.countries.goal import Plan
+from tbdash.countries.national.projection import Projection
 from tbdash.data import AmbiguityError
 from tbdash.errors import InputError, ModelError, SolveError, TbdashError
 from tbdash.scenario import Scenario
@@ -57,6 +58,7 @@ __all__ = [
     "InputError",
     "ModelError",
     "Plan",
+    "Projection",
     "Scenario",
     "SolveError",
     "StochasticRuns",
@@ -75,6 +77,7 @@ __all__ = [
     "compare",
     "copy_model",
     "costs",
+    "country",
     "differences",
     "elasticities",
     "fetch_data",
@@ -86,6 +89,7 @@ __all__ = [
     "list_lessons",
     "list_models",
     "list_parameters",
+    "list_places",
     "load_scenario",
     "milestones",
     "parameter_map",

@@ -199,7 +199,7 @@ class Scenario:
     def end(self) -> float:
         return self.begin + self.years
 
-    @property
+    @cached_property
     def unedited(self) -> Self:
         """The country as fitted, or the preset, or else the model's defaults."""
         return self.within(self.country) if self.country else self.of(self.model, self.preset)
@@ -214,7 +214,8 @@ class Scenario:
         """The unedited values and interventions, with this scenario's start and horizon."""
         preset = self.unedited
         changes = tuple(change for change in preset.changes if change.year >= self.begin)
-        return replace(self, values=preset.values, changes=changes)
+        baseline = replace(self, values=preset.values, changes=changes)
+        return self if baseline == self else baseline  # which keeps its periods
 
     def values_at(self, year: float, *, just_before: bool = False) -> Values:
         """The values in force in a year."""

@@ -39,7 +39,9 @@ delegate("click", "[data-edits]", (button) => session.edit(JSON.parse(button.dat
 
 delegate("click", "[data-reset]", () => {
   const address = session.address();
-  session.edit({ ...clearing(address, { kept: ["model", "preset"] }), ...baselineEdits(address) });
+  // Without a country, `country` may be a parameter of a user's model.
+  const place = session.reply().scenario.country ? ["country", "country.round"] : [];
+  session.edit({ ...clearing(address, { kept: ["model", "preset", ...place] }), ...baselineEdits(address) });
 });
 
 delegate("click", "details[data-key] > summary", (summary) => {

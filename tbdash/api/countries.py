@@ -11,7 +11,7 @@ from tbdash.analysis.outcomes.series import TimeSeries
 from tbdash.api.basics import Parameters, as_scenario, data_frame
 from tbdash.countries.calibration import Calibration, calibrate_country, preset_calibration
 from tbdash.countries.country import LAST_YEAR, read_country
-from tbdash.countries.goal import Goal, Plan, seek
+from tbdash.countries.goal import Goal, Plan, seek, usual_start
 from tbdash.countries.milestones import (
     YEARS,
     Measure,
@@ -20,6 +20,8 @@ from tbdash.countries.milestones import (
     standings,
     yearly,
 )
+from tbdash.countries.national.places import country_scenario, newest_round, place_names
+from tbdash.countries.national.projection import Projection
 from tbdash.data import Dataset, read_file
 from tbdash.errors import InputError
 from tbdash.numerals import whole_within
@@ -31,6 +33,49 @@ if TYPE_CHECKING:
 
 File = str | os.PathLike[str]
 _EARLIEST_YEAR = 1990
+
+
+def country(
+    place: str,
+    parameters: Parameters | None = None,
+    *,
+    acts_from: float | None = None,
+    scale_up: float = 0,
+    data_round: str | None = None,
+) -> Projection:
+    """A place in WHO's estimates, as the model `national` was calibrated to it, up to 2050.
+
+    `country("Kenya", {"screening": 0.2}).to_frame()` gives each year's incidence, deaths and more,
+    with a fifth of the population screened every year once the data end.
+
+    Args:
+        place: A name or an ISO code, such as "Viet Nam", "vietnam" or "VNM".
+        parameters: Values by name, in place of today's. Earlier years stay as they were fitted.
+        acts_from: The year from which those values act. The default is the first after the data,
+            and an earlier one asks "what if it had been otherwise?".
+        scale_up: The years over which they are phased in.
+        data_round: The round of WHO's estimates, such as "2025". The default is the newest.
+
+    Returns:
+        A `Projection`, whose `scenario` works with every other function. Read its `warnings`.
+
+    Raises:
+        InputError: There is no such place, or a value cannot be used.
+    """
+    fitted = country_scenario(str(place), None if data_round is None else str(data_round))
+    return Projection(fitted.but(parameters, acts_from=acts_from, scale_up=scale_up))
+
+
+def list_places(data_round: str | None = None) -> dict[str, str]:
+    """The places that `country` knows.
+
+    Args:
+        data_round: The round of WHO's estimates, such as "2025". The default is the newest.
+
+    Returns:
+        WHO's name for each, by its three-letter ISO code.
+    """
+    return place_names(newest_round() if data_round is None else str(data_round))
 
 
 def calibrate(
@@ -115,13 +160,16 @@ def goal(
         parameters: Values by name, set on top of the model's defaults or the scenario's.
         measure: "incidence" or "deaths".
         milestone: The milestone's year.
-        start: The calendar year in which the levers begin to move.
+        start: The calendar year in which the levers begin to move. For a `country`, the default
+            is the year from which its sliders act.
         ramp: The years that the move takes.
 
     Returns:
         A `Plan`: the values that reach the milestone, or else those that come nearest.
     """
-    return seek(as_scenario(model, parameters), Goal.of(measure, milestone, start, ramp), levers)
+    scenario, year = as_scenario(model, parameters), Goal.of(measure, milestone).year
+    start = usual_start(scenario, year) if start is None else start
+    return seek(scenario, Goal.of(measure, year, start, ramp), levers)
 
 
 def standings_within_horizon(scenario: Scenario) -> list[Standing]:

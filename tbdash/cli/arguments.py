@@ -7,6 +7,7 @@ from typing import Any, NoReturn
 
 from tbdash.api.files import open_source
 from tbdash.errors import InputError, quoted
+from tbdash.links.country import country_for
 from tbdash.links.link import Link
 from tbdash.models.catalog import model_key
 from tbdash.scenario import ENDEMIC, Scenario
@@ -61,6 +62,9 @@ def add_scenario_command(
         help="a model's id (see `tbdash models`), a link or a scenario file",
     )
     parser.add_argument("--preset", metavar="NAME", help="begin from one of the model's presets")
+    parser.add_argument(
+        "--country", metavar="NAME", help="begin from a place, with the model national"
+    )
     repeatable: dict[str, Any] = {"action": "append", "default": []}
     parser.add_argument("--set", **repeatable, metavar="name=v", help="a parameter's value")
     parser.add_argument(
@@ -94,6 +98,10 @@ def link_from(options: Options, source: str) -> Link:
         if source not in (given.model.id, model_key(given.model)):
             raise InputError("--preset goes with a model's id, not with a link or a file")
         given = Scenario.of(given.model, options.preset)
+    if options.country is not None:
+        if options.preset is not None or source not in (given.model.id, model_key(given.model)):
+            raise InputError("--country goes with a model's id, not with a preset, link or file")
+        given = country_for(given.model, options.country, None)
     scenario = given.but(
         assignments(options.set, "--set"),
         start=ENDEMIC

@@ -68,6 +68,18 @@ class Goal:
         )
 
 
+def usual_start(scenario: Scenario, milestone: float) -> float | None:
+    """When a country's levers move unless the user says: with its sliders, but not in its past."""
+    if scenario.country is None:
+        return None
+    start = max(scenario.acts_from, scenario.country.present)
+    return (
+        min(start, milestone)
+        if start > BASE_YEAR and scenario.country.present <= milestone
+        else None
+    )
+
+
 @dataclass(frozen=True)
 class Lever:
     """A parameter's path from its present value, by its slider's end, to its limit."""
@@ -97,7 +109,7 @@ class Lever:
 class Plan:
     """The least move that reaches the goal, or else the one that comes nearest.
 
-    `values` is empty if nothing needs to move, or nothing helps. `scenario` has them as changes.
+    `values` is empty if nothing needs to move, or nothing helps. `scenario` has them in force.
     """
 
     goal: Goal
@@ -162,13 +174,33 @@ def seek(
 
 
 def with_action(scenario: Scenario, goal: Goal, values: Mapping[str, float]) -> Scenario:
-    """The values as interventions, in place of those that would later override them."""
-    kept = [
-        each for each in scenario.changes if each.parameter not in values or each.year < goal.start
-    ]
-    added = [Change(goal.start, name, value, goal.ramp) for name, value in values.items()]
+    """The scenario with the values in force from the goal's start, and run to its year."""
     years = max(scenario.years, goal.year + 1 - scenario.begin)
-    return scenario.but(changes=[*kept, *added], years=years)
+    return applied_from(scenario, goal.start, goal.ramp, values).but(years=years)
+
+
+def applied_from(
+    scenario: Scenario, year: float, ramp: float, values: Mapping[str, float]
+) -> Scenario:
+    """The values from a year on, in place of the interventions that would later override them.
+
+    They go on the sliders if those act at just that time, as a country's can, and otherwise they
+    become interventions.
+    """
+    kept = [each for each in scenario.changes if each.parameter not in values or each.year < year]
+    on_sliders = {
+        name: value for name, value in values.items() if _is_for_slider(scenario, name, year, ramp)
+    }
+    added = [Change(year, name, values[name], ramp) for name in values if name not in on_sliders]
+    return scenario.but(on_sliders, changes=[*kept, *added])
+
+
+def _is_for_slider(scenario: Scenario, name: str, year: float, ramp: float) -> bool:
+    return (
+        scenario.country is not None
+        and (scenario.acts_from, scenario.scale_up) == (year, ramp)
+        and not any(each.parameter == name and each.year < year for each in scenario.changes)
+    )
 
 
 def standing_with(scenario: Scenario, goal: Goal, values: Mapping[str, float]) -> Standing:
@@ -186,6 +218,8 @@ def lever_for(
 ) -> Lever:
     """The lever in whichever direction helps more. It stays put if neither does."""
     present = scenario.values_at(goal.start, just_before=True)[scenario.model.parameter_index(name)]
+    if _is_for_slider(scenario, name, goal.start, goal.ramp):
+        present = scenario.parameters[name]
     parameter = scenario.model.parameters[name]
     if limit is not None:
         furthest = number_within(limit, *parameter.valid, f"the limit of {name}")

@@ -14,19 +14,30 @@ _CODED = re.compile(r"([A-Z]{0,3}\d+)[ .:_-]+(\D+)|(\D+?)[ (\[-]+([A-Z]{0,3}\d+)
 
 # Countries that WHO, the World Bank and everyday speech call by different names.
 _SYNONYMS = (
+    "ARE|United Arab Emirates|UAE",
+    "BHS|Bahamas|The Bahamas|Bahamas, The",
+    "BIH|Bosnia and Herzegovina|Bosnia",
+    "BRN|Brunei Darussalam|Brunei",
     "CIV|Côte d'Ivoire|Ivory Coast",
     "COD|Democratic Republic of the Congo|Democratic Republic of Congo|Congo, Dem. Rep.|DR "
-    "Congo|DRC",
-    "COG|Congo|Congo, Rep.|Republic of the Congo",
+    "Congo|DRC|Congo-Kinshasa",
+    "COG|Congo|Congo, Rep.|Republic of the Congo|Republic of Congo|Congo-Brazzaville",
     "CPV|Cabo Verde|Cape Verde",
     "CZE|Czechia|Czech Republic",
-    "GBR|United Kingdom of Great Britain and Northern Ireland|United Kingdom|UK",
+    "GBR|United Kingdom of Great Britain and Northern Ireland|United Kingdom|UK|Great Britain|"
+    "Britain",
+    "GMB|Gambia|The Gambia|Gambia, The",
     "HKG|China, Hong Kong SAR|Hong Kong SAR, China|Hong Kong",
     "KGZ|Kyrgyzstan|Kyrgyz Republic",
+    "KNA|Saint Kitts and Nevis|St Kitts and Nevis",
     "KOR|Republic of Korea|Korea, Rep.|South Korea",
     "LAO|Lao People's Democratic Republic|Lao PDR|Laos",
+    "LCA|Saint Lucia|St Lucia",
+    "MAC|China, Macao SAR|Macao SAR, China|Macao|Macau",
     "MDA|Republic of Moldova|Moldova",
+    "MKD|North Macedonia|Macedonia",
     "MMR|Myanmar|Burma",
+    "NLD|Netherlands|The Netherlands|Holland",
     "PRK|Democratic People's Republic of Korea|Korea, Dem. People's Rep.|North Korea",
     "PSE|West Bank and Gaza|Palestine",
     "RUS|Russian Federation|Russia",
@@ -37,8 +48,15 @@ _SYNONYMS = (
     "TUR|Türkiye|Turkey",
     "TZA|United Republic of Tanzania|Tanzania",
     "USA|United States of America|United States|US",
+    "VCT|Saint Vincent and the Grenadines|St Vincent and the Grenadines",
+    "VNM|Viet Nam|Vietnam",
 )
 _FOLDED_SYNONYMS = [list(map(fold, group.split("|"))) for group in _SYNONYMS]
+
+
+def everyday_names(code: str) -> list[str]:
+    """The names that a country goes by, if it has several, given its three-letter ISO code."""
+    return next((group.split("|")[1:] for group in _SYNONYMS if group.startswith(f"{code}|")), [])
 
 
 class NameIndex:
@@ -77,7 +95,10 @@ class NameIndex:
         """As `get`, but a miss is an `InputError` that suggests the nearest names."""
         if (name := self.get(typed)) is not None:
             return name
-        key, index = fold(typed), self._indexes[0]
+        key, (names, codes, short_forms) = fold(typed), self._indexes
+        # A code is too short to be told from a slip, but another name is not.
+        others = {each: own for each, own in (short_forms | codes).items() if len(each) > 3}
+        index = names | {each: own for each, own in others.items() if each not in names}
         keys = [each for each in index if len(key) > 2 and key in each][:3]
         keys += get_close_matches(key, list(index)[:_MOST_COMPARED], n=3, cutoff=0.7)
         near = list(dict.fromkeys(name for each in keys for name in index[each]))[:3]

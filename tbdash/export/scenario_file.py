@@ -9,7 +9,9 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, Field, StrictFloat, StrictInt, model_validator
 
 from tbdash import tomlfile
+from tbdash.countries.national.rounds import FIRST_ROUND
 from tbdash.errors import InputError, within
+from tbdash.links.country import country_for
 from tbdash.links.defaults import linked_defaults
 from tbdash.links.link import MAX_NAME, MAX_PINS, Link, Pin, tidy_name
 from tbdash.links.query import NONE
@@ -36,6 +38,10 @@ class _Saved(tomlfile.Table):
     name: str = Field("", max_length=MAX_NAME)
     model: str
     preset: str | None = None
+    country: str | None = None
+    round: str | None = None
+    acts_from: StrictFloat | None = None
+    scale_up: StrictFloat | None = None
     years: StrictFloat | None = None
     calendar: Annotated[StrictFloat | None, _none_if(NONE, "a year")] = None
     changes: list[str] | None = Field(None, max_length=MAX_CHANGES)
@@ -44,18 +50,29 @@ class _Saved(tomlfile.Table):
         dict[str, StrictFloat] | None, _none_if(ENDEMIC, "a table of compartments")
     ] = None
 
-    def scenario(self, model_texts: dict[str, str]) -> Scenario:
+    def _base(self, model_texts: dict[str, str]) -> Scenario:
         text = model_texts.get(self.model)
         with within("model_texts") if text else nullcontext():
             model = edited_model(text) if text else get_model(self.model)
-        base = linked_defaults(model, self.preset or None)
-        given = self.model_fields_set
+        if self.country is None:
+            if self.round is not None:
+                raise InputError("round: a round of data goes with a country")
+            return linked_defaults(model, self.preset or None)
+        if self.preset:
+            raise InputError("preset: give a preset or a country, not both")
+        with within("country"):
+            return country_for(model, self.country, self.round or FIRST_ROUND)
+
+    def scenario(self, model_texts: dict[str, str]) -> Scenario:
+        base, given = self._base(model_texts), self.model_fields_set
         return base.but(
             self.parameters,
             start=ENDEMIC if self.start is None and "start" in given else self.start,
             years=self.years,
             changes=self.changes,
             calendar=self.calendar if "calendar" in given else base.calendar,
+            acts_from=self.acts_from,
+            scale_up=self.scale_up,
         )
 
 
@@ -117,6 +134,11 @@ def _lines(name: str, scenario: Scenario, table: str) -> Iterator[str]:
     yield f"model = {_string(model_key(model))}"
     if scenario.preset:
         yield f"preset = {_string(scenario.preset)}"
+    if country := scenario.country:
+        yield f"country = {_string(country.code)}  # {tidy_name(country.name)}"
+        yield f"round = {_string(country.round)}  # of WHO's estimates"
+        yield f"acts_from = {exact(scenario.acts_from)}  # the year from which moved values act"
+        yield f"scale_up = {exact(scenario.scale_up)}  # the years over which they are phased in"
     yield f"years = {exact(scenario.years)}"
     yield f"calendar = {_string(NONE) if scenario.calendar is None else exact(scenario.calendar)}"
     yield f"changes = [{', '.join(_string(str(each)) for each in scenario.changes)}]"
@@ -125,7 +147,7 @@ def _lines(name: str, scenario: Scenario, table: str) -> Iterator[str]:
     yield f"\n[{table}parameters]"
     for (key, each), value in zip(model.parameters.items(), scenario.values, strict=True):
         yield f"{key} = {exact(value)}  # {tidy_name(f'{each.label} ({each.unit})')}"
-    if not isinstance(scenario.start, str):
+    if not (isinstance(scenario.start, str) or country):
         yield f"\n[{table}start]  # in {model.declaration.unit}"
         for (key, state), count in zip(model.compartments.items(), scenario.start, strict=True):
             yield f"{key} = {exact(count)}  # {tidy_name(state.label)}"

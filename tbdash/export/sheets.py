@@ -15,6 +15,7 @@ from tbdash.analysis.fitting import Observation, predict
 from tbdash.analysis.outcomes.comparison import COUNTED, Comparison, compare_scenarios
 from tbdash.analysis.simulation import simulate, simulate_at, start_state
 from tbdash.analysis.stability import analyse_scenario, effective_over_time
+from tbdash.countries.national.projection import Projection
 from tbdash.errors import InputError, TbdashError
 from tbdash.links.link import Link, tidy_name
 from tbdash.links.scenario_set import scenario_set
@@ -275,7 +276,14 @@ def _assumptions(scenarios: dict[str, Scenario]) -> Iterator[Sequence[Cell]]:
     for name, scenario in scenarios.items():
         model, declared = scenario.model, scenario.model.declaration
         yield [name, "model", declared.title, model.id, None, declared.source]
-        yield [name, "preset", preset_label(scenario), scenario.preset, None, None]
+        if country := scenario.country:
+            credit = " ".join(Projection(scenario).credits)
+            yield [name, "country", country.name, country.code, None, credit]
+            yield [name, "country.round", "Round of WHO's estimates", country.round, None, None]
+            yield [name, "country.from", "Moved values act from", scenario.acts_from, None, None]
+            yield [name, "country.ramp", "They scale up over", scenario.scale_up, "years", None]
+        else:
+            yield [name, "preset", preset_label(scenario), scenario.preset, None, None]
         yield [name, "years", "Horizon", scenario.years, "years", None]
         yield [name, "calendar", "Calendar year of the start", scenario.calendar, None, None]
         for (key, each), value in zip(model.parameters.items(), scenario.values, strict=True):

@@ -47,6 +47,9 @@ def _constructor_call(scenario: Scenario) -> str:
             written = _literal(value).replace("\n", "\n    ")
             yield f"    {key}={written},\n"
 
+    if country := scenario.country:
+        place = f"{_literal(country.code)}, data_round={_literal(country.round)}"
+        return f"tbdash.country({place}).scenario.but(\n{''.join(arguments())})"
     preset = f", preset={_literal(scenario.preset)}" if scenario.preset else ""
     model = scenario.model
     key = _variable(model) if is_edited(model) else _literal(model_key(model))

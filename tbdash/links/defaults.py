@@ -26,8 +26,17 @@ def linked_defaults(model: Model, preset: str | None) -> Scenario:
     return current if frozen is None else current.but(**frozen)
 
 
+def defaults_of(scenario: Scenario) -> Scenario:
+    """What a link to this scenario gives with no edits: its country, or its `linked_defaults`."""
+    if scenario.country:
+        return scenario.unedited
+    return linked_defaults(scenario.model, scenario.preset)
+
+
 def is_frozen(scenario: Scenario) -> bool:
     """Whether its defaults are fixed, by the file or its own text. If not, links give them all."""
+    if scenario.country:
+        return True  # a released round of data never changes
     model = scenario.model
     return is_edited(model) or (is_shipped(model) and _key(scenario) in _frozen())
 
@@ -35,6 +44,14 @@ def is_frozen(scenario: Scenario) -> bool:
 def snapshot(scenario: Scenario) -> dict[str, Any]:
     """The scenario as plain data: the keyword arguments of `Scenario.but`."""
     start = scenario.start
+    if scenario.country:
+        return {
+            "parameters": scenario.parameters,
+            "years": scenario.years,
+            "changes": [str(change) for change in scenario.changes],
+            "acts_from": scenario.acts_from,
+            "scale_up": scenario.scale_up,
+        }
     return {
         "parameters": scenario.parameters,
         "start": start

@@ -8,7 +8,7 @@ from urllib.parse import parse_qsl, urlencode
 
 from tbdash.changes import Change
 from tbdash.errors import InputError, quoted
-from tbdash.links.defaults import VERSION, linked_defaults
+from tbdash.links.defaults import VERSION, defaults_of
 from tbdash.links.model_files import Files, files_of, split_files, with_files
 from tbdash.links.packed import unpack_query
 from tbdash.links.query import Pairs, Problems, drop_repeats, parse_scenario, scenario_pairs
@@ -71,17 +71,17 @@ class Link:
 
     @property
     def origin(self) -> Scenario:
-        """What Reset returns to: the baseline pin if it is of this model, or else the preset."""
+        """What Reset returns to: the baseline pin of this model and place, or else the preset."""
         pin, own = self.pinned_baseline, self.scenario
-        if pin and pin.scenario.model == own.model:
+        if pin and (pin.scenario.model, pin.scenario.country) == (own.model, own.country):
             return pin.scenario
-        return linked_defaults(own.model, own.preset)
+        return defaults_of(own)
 
     @property
     def is_unsaved(self) -> bool:
         """Whether the scenario differs from its preset and from every pin."""
         own = self.scenario
-        kept = [linked_defaults(own.model, own.preset), *(pin.scenario for pin in self.pins)]
+        kept = [defaults_of(own), *(pin.scenario for pin in self.pins)]
         return own not in kept
 
 

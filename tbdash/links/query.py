@@ -5,7 +5,8 @@ from functools import partial
 
 from tbdash.changes import Change
 from tbdash.errors import InputError, quoted, unknown
-from tbdash.links.defaults import is_frozen, linked_defaults
+from tbdash.links import country
+from tbdash.links.defaults import defaults_of, is_frozen, linked_defaults
 from tbdash.links.model_files import Files, model_from
 from tbdash.models.catalog import default_model, model_key
 from tbdash.models.loader import LINK_KEYS
@@ -23,10 +24,11 @@ NUMBERS = "numbers"
 def scenario_pairs(scenario: Scenario) -> Iterator[tuple[str, str]]:
     """The pairs for the model and the preset, then for each value that differs from theirs."""
     model, in_full = scenario.model, not is_frozen(scenario)
-    base = linked_defaults(model, scenario.preset)
+    base = defaults_of(scenario)
     yield "model", model_key(model)
     if scenario.preset:
         yield "preset", scenario.preset
+    yield from country.pairs(scenario)
     for name, value, default in zip(model.parameters, scenario.values, base.values, strict=True):
         if in_full or value != default:
             yield name, exact(value)
@@ -48,6 +50,8 @@ def parse_scenario(pairs: Pairs, files: Files) -> tuple[Scenario, Problems]:
     """The scenario made of every pair that can be used, and why each other key was left out."""
     problems: Problems = {}
     given = drop_repeats([pair for pair in pairs if pair[0] != "change"], problems)
+    if chosen := country.newly_chosen(given, problems):
+        return chosen, problems
     scenario = _base(given, files, problems)
     changes = [text for key, text in pairs if key == "change"]
     # The given changes replace the preset's, and must not stand in the way of a new calendar.
@@ -81,10 +85,13 @@ def drop_repeats(pairs: Pairs, problems: Problems) -> dict[str, str]:
 
 
 def _base(given: dict[str, str], files: Files, problems: Problems) -> Scenario:
+    is_named = "model" in given
     try:
-        model = model_from(given.pop("model"), files) if "model" in given else default_model()
+        model = model_from(given.pop("model"), files) if is_named else default_model()
     except InputError as error:
         model, problems["model"] = default_model(), str(error)
+    if place := country.named(model if is_named else None, given, problems):
+        return place
     try:
         return linked_defaults(model, given.pop("preset", None) or None)
     except InputError as error:
@@ -121,6 +128,10 @@ def _apply_together(
 def _set(key: str, text: str, scenario: Scenario) -> Scenario:
     if key == "years":
         return scenario.but(years=text)
+    if key == country.FROM:
+        return scenario.but(acts_from=text)
+    if key == country.RAMP:
+        return scenario.but(scale_up=text)
     if key == "calendar":
         return scenario.but(calendar=None if text == NONE else text)
     if key == "start" and text in (ENDEMIC, NUMBERS):

@@ -14,6 +14,8 @@ def scenario_caption(scenario: Scenario, r0: float | None = None) -> str:
     except SolveError:
         reproduction = "R0 is undefined"
     preset = f", preset “{preset_label(scenario)}”" if scenario.preset else ""
+    if country := scenario.country:
+        preset = f", fitted to {country.name} (WHO's estimates of {country.round})"
     changed = "; ".join(departures(scenario))
     changes = f"Changed: {changed}" if changed else "No value changed"
     return f"{scenario.model.declaration.title}{preset}. {changes}. {reproduction}."

@@ -10,7 +10,7 @@ from tbdash.countries.milestones import BASE_YEAR, WORDS, Standing
 from tbdash.countries.schema import recipe
 from tbdash.models.model import Model
 from tbdash.numerals import exact, in_brief, percent
-from tbdash.prose import listed
+from tbdash.prose import listed, lowered
 from tbdash.scenario import Scenario
 
 # Reactivation is given as the reason once it is this share of the cases that are left.
@@ -44,7 +44,7 @@ def verdict(plan: Plan) -> str:
         return f"It cannot be reached. {these} not help, and {outlook(plan.before)}."
     parameters, goal = plan.scenario.model.parameters, plan.goal
     moves = listed(
-        f"{_lowered(parameters[each.name].label)} from "
+        f"{lowered(parameters[each.name].label)} from "
         f"{in_brief(each.present, parameters[each.name].unit, 3)} to "
         f"{in_brief(plan.values[each.name], parameters[each.name].unit, 3)}"
         f"{_unit(parameters[each.name].unit)}"
@@ -78,7 +78,7 @@ def reasons(plan: Plan) -> Iterator[str]:
         yield (
             f"Why not: {percent(share)} of the cases left in {plan.goal.year} are in people who "
             "were infected long before. Finding cases and stopping transmission does nothing for "
-            f"an infection that is already there; {_lowered(model.parameters[prevention].label)} "
+            f"an infection that is already there; {lowered(model.parameters[prevention].label)} "
             f"clears it. Add that lever ({prevention})."
         )
 
@@ -101,7 +101,7 @@ def idle_sliders(scenario: Scenario) -> Iterator[str]:
     if scenario.parameters[roles.crowding] == 0 and roles.crowding not in moved:
         yield (
             f"{parameters[roles.area].label} has no effect here, because the "
-            f"{_lowered(parameters[roles.crowding].label)} is 0, as it is for a country: people "
+            f"{lowered(parameters[roles.crowding].label)} is 0, as it is for a country: people "
             "meet about as many others however much land the country has."
         )
     capacity = parameters[roles.capacity]
@@ -112,7 +112,7 @@ def idle_sliders(scenario: Scenario) -> Iterator[str]:
             parameters[name].label for name in (roles.detection, roles.trend) if name in moved
         ]
         yield (
-            f"Here {' and '.join(map(_lowered, labels))} change over the years, and a slider sets "
+            f"Here {' and '.join(map(lowered, labels))} change over the years, and a slider sets "
             "only the first year's value. To change one for good, add an intervention."
         )
 
@@ -120,7 +120,3 @@ def idle_sliders(scenario: Scenario) -> Iterator[str]:
 def _unit(unit: str) -> str:
     """Rates read badly without theirs, and shares read badly with it."""
     return f" {unit}" if "per " in unit else ""
-
-
-def _lowered(label: str) -> str:
-    return label if label[:2].isupper() else label[0].lower() + label[1:]

@@ -24,6 +24,11 @@ def differing_settings(scenarios: Sequence[Scenario]) -> list[Setting]:
     """Models may use one name for different things, so each model's own settings have own rows."""
     general = [
         Setting("Model", [each.model.declaration.title for each in scenarios]),
+        Setting("Country", [each.country.name if each.country else "none" for each in scenarios]),
+        Setting("Data round", [each.country.round if each.country else None for each in scenarios]),
+        Setting(
+            "Sliders act", [describe_timing(each) if each.country else None for each in scenarios]
+        ),
         Setting("Horizon (years)", [each.years for each in scenarios]),
         Setting(CALENDAR_ROW, [each.calendar or "none" for each in scenarios]),
         Setting("Start", [describe_start(each) for each in scenarios]),
@@ -58,7 +63,7 @@ def short_name(scenario: Scenario, longest: int, origin: tuple[str, Scenario] | 
     )
     if origin and 0 < len(moved) < len(parts):
         parts = [origin[0], *moved]
-    elif scenario.preset or not parts:
+    elif scenario.preset or scenario.country or not parts:
         parts.insert(0, preset_label(scenario))
     for count in range(len(parts), 0, -1):
         more = f" and {len(parts) - count} more" if count < len(parts) else ""
@@ -68,11 +73,21 @@ def short_name(scenario: Scenario, longest: int, origin: tuple[str, Scenario] | 
 
 
 def preset_label(scenario: Scenario) -> str:
+    if scenario.country:
+        return scenario.country.name
     presets = scenario.model.declaration.presets
     return presets[scenario.preset].label if scenario.preset else "Defaults"
 
 
+def describe_timing(scenario: Scenario) -> str:
+    """When a country's sliders act, such as "from 2026, over 5 years"."""
+    years = "1 year" if scenario.scale_up == 1 else f"{scenario.scale_up:g} years"
+    return f"from {scenario.acts_from:g}" + (f", over {years}" if scenario.scale_up else "")
+
+
 def describe_start(scenario: Scenario) -> str:
+    if scenario.country:
+        return f"the state fitted to {scenario.country.name}"
     if isinstance(scenario.start, str):
         return f"the endemic state of “{preset_label(scenario)}”"
     return "given numbers"
@@ -118,11 +133,18 @@ def departures(
     scenario: Scenario, usual: Scenario | None = None, *, but_for: Sequence[Change] = ()
 ) -> Iterator[str]:
     """A few words on each thing that was moved away from `usual`, or else from the preset."""
-    usual = usual or Scenario.of(scenario.model, scenario.preset)
+    usual = usual or scenario.unedited
+    if scenario.country != usual.country:
+        # Fitted values differ by the dozen, and nobody moved them.
+        yield preset_label(scenario) if scenario.country else "no country"
+        usual = scenario.unedited
     parameters = scenario.model.parameters
     for each, value, before in zip(parameters.values(), scenario.values, usual.values, strict=True):
         if value != before:
             yield f"{each.label} {in_brief(value, each.unit)}"
+    timing = (scenario.acts_from, scenario.scale_up)
+    if scenario.country and timing != (usual.acts_from, usual.scale_up):
+        yield f"acting {describe_timing(scenario)}"
     for change in scenario.changes:
         if change not in (*usual.changes, *but_for):
             changed = parameters[change.parameter]

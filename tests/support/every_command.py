@@ -22,6 +22,7 @@ budget clinic 5000 --models costed
 calibrate burden.csv --place Arcadia
 compare scenario.toml
 costs clinic --set screening=0.3 --models costed
+country Kenya --set screening=0.1
 data list burden.csv
 data show cases.csv
 elasticities sirvn

@@ -18,6 +18,7 @@ from tbdash.countries.goal import USUAL_START
 from tbdash.countries.milestones import CUTS, YEARS
 from tbdash.errors import InputError, quoted
 from tbdash.text.countries import reasons, verdict
+from tbdash.text.programme import plan_cautions
 
 
 def register(subcommands: Subcommands) -> None:
@@ -84,7 +85,7 @@ def _goal(options: Options) -> None:
         start=options.action_start,
         ramp=options.ramp,
     )
-    words = {"verdict": verdict(plan), "reasons": list(reasons(plan))}
+    words = {"verdict": verdict(plan), "reasons": [*reasons(plan), *plan_cautions(plan)]}
     print_json(plan.to_dict() | words | {"link": to_link(plan.scenario, "/")})
 
 

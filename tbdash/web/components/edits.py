@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from typing import TypedDict
 
 from tbdash.changes import Change
+from tbdash.links.country import FROM, RAMP
 from tbdash.links.query import NONE, NUMBERS
 from tbdash.numerals import exact, in_full
 from tbdash.scenario import ENDEMIC, Scenario
@@ -35,6 +36,10 @@ def edits_since(origin: Scenario, scenario: Scenario) -> Iterator[Edit]:
             exact(each.calendar) if each.calendar else NONE for each in (origin, scenario)
         )
         yield Edit(label="Calendar year", detail=f"{first} → {second}", reset={"calendar": first})
+    if scenario.country and scenario.acts_from != origin.acts_from:
+        yield _number("Sliders act from", FROM, origin.acts_from, scenario.acts_from)
+    if scenario.scale_up != origin.scale_up:
+        yield _number("Years to scale up", RAMP, origin.scale_up, scenario.scale_up)
     yield from _starts(origin, scenario)
     yield from _interventions(origin, scenario)
 

@@ -11,6 +11,7 @@ from tbdash.analysis.outcomes.realism import (
     highest_incidence,
     realistic_scenario,
 )
+from tbdash.analysis.simulation import simulate
 from tbdash.analysis.stability import Analysis
 from tbdash.models.catalog import default_model
 from tbdash.numerals import percent, readable
@@ -27,7 +28,10 @@ _LEVEL = 0.03
 def realism_note(context: PageContext, runs: Iterable[Trajectory]) -> Node:
     """Nothing, unless one of the runs passes WHO's highest estimate. It offers a preset."""
     highest = max(map(highest_incidence, runs), default=0)
-    if highest <= HIGHEST_IN_2024:
+    # A country's own past is as real as any.
+    scenario = context.scenario
+    fitted = highest_incidence(simulate(scenario.baseline)) if scenario.country else 0
+    if highest <= max(HIGHEST_IN_2024, (1 + _LEVEL) * fitted):
         return None
     unheard_of = highest > HIGHEST_SINCE_2000
     verdict = "More TB than in any real country" if unheard_of else "More TB than any country today"
@@ -49,7 +53,7 @@ def realism_note(context: PageContext, runs: Iterable[Trajectory]) -> Node:
 def drift_note(baseline: Scenario, run: Trajectory, analysis: Analysis | None, offer: bool) -> Node:
     """Why the baseline's incidence moves though no slider has. `offer` adds the way to stop it."""
     rates = run.outputs.get("incidence_rate")
-    if rates is None or not np.ptp(rates) > _LEVEL * rates.max():
+    if baseline.country or rates is None or not np.ptp(rates) > _LEVEL * rates.max():
         return None
     first, last = readable(rates[0]), readable(rates[-1])
     opening = f"With no slider moved, cases go from {first} to {last} per 100,000"

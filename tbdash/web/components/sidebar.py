@@ -7,13 +7,17 @@ from htpy import Node, button, details, div, summary, ul
 from markupsafe import Markup
 
 from tbdash.changes import Change
+from tbdash.countries.national.places import takes_countries
 from tbdash.figures.style import compartment_label
-from tbdash.links.defaults import linked_defaults
+from tbdash.history import History
+from tbdash.links.defaults import defaults_of
 from tbdash.links.link import Link
 from tbdash.models.catalog import model_key, model_titles
 from tbdash.models.model import Model
 from tbdash.scenario import Values
 from tbdash.text.scenarios import preset_label
+from tbdash.web.components.country import hide_idle_sliders
+from tbdash.web.components.country_controls import country_box, country_headline, timing_controls
 from tbdash.web.components.edits import edits_since
 from tbdash.web.components.fields import fold, menu, switch, text_box
 from tbdash.web.components.interventions import interventions
@@ -23,14 +27,19 @@ from tbdash.web.context import PageContext
 
 
 def all_controls(
-    context: PageContext, headline: Iterable[str] | None = None, *, one_model: bool = False
+    context: PageContext,
+    headline: Iterable[str] | None = None,
+    *,
+    one_model: bool = False,
+    with_country_box: bool = True,
 ) -> Node:
     """`headline` puts other sliders than the model's own on top. `one_model` offers no other."""
     scenario = context.scenario
     context.data["edits"] = list(edits_since(context.link.origin, scenario))
+    hide_idle_sliders(context)
     return _all_controls(
         scenario.model,
-        tuple(headline or scenario.model.declaration.headline),
+        tuple(headline or country_headline(scenario)),
         scenario.preset,
         scenario.start,
         scenario.years,
@@ -39,17 +48,20 @@ def all_controls(
         context.link.history,
         _standing(context.link),
         one_model,
+        scenario.country,
+        (scenario.acts_from, scenario.scale_up),
+        with_country_box and not one_model and takes_countries(scenario.model),
     )
 
 
 def _standing(link: Link) -> str | None:
     """What the Preset menu reads while the sliders are not at a preset."""
     scenario, pin = link.scenario, link.pinned_baseline
-    if scenario == linked_defaults(scenario.model, scenario.preset):
-        return None
+    if scenario == defaults_of(scenario):
+        return scenario.country.name if scenario.country else None
     if pin and pin.scenario == scenario:
         return pin.name
-    if scenario.preset:
+    if scenario.preset or scenario.country:
         return f"{preset_label(scenario)}, edited"
     return f"{pin.name}, edited" if pin and pin.scenario.model == scenario.model else "Edited"
 
@@ -72,28 +84,38 @@ def _all_controls(
     history: tuple[Change, ...],
     standing: str | None,
     one_model: bool,
+    country: History | None,
+    timing: tuple[float, float],
+    with_country_box: bool,
 ) -> Markup:
     added = len(changes) - len(history)
+    first = min(timing[0], country.present) if country else calendar or 0
+    box = country_box(country.name if country else "") if with_country_box else None
     more = div(".more", id="more")[
+        timing_controls(country, *timing) if country else None,
         folded_sliders(model, headline),
-        fold("Start and horizon", _start_and_horizon(model, start, years, calendar)),
+        fold("Horizon", _horizon(years))
+        if country
+        else fold("Start and horizon", _start_and_horizon(model, start, years, calendar)),
         fold(
             f"Interventions ({added})" if added else "Interventions",
-            interventions(model, changes, history, calendar or 0, years),
+            interventions(model, changes, history, first, (calendar or 0) + years - first),
         ),
         button(type="button", data_reset=True)["Reset"],
     ]
     return Markup().join(
         Markup(part)
         for part in (
-            _menus(model, preset, standing, one_model),
+            _menus(model, preset, standing, one_model, box),
             headline_sliders(model, headline),
             more,
         )
     )
 
 
-def _menus(model: Model, preset: str | None, standing: str | None, one_model: bool) -> Node:
+def _menus(
+    model: Model, preset: str | None, standing: str | None, one_model: bool, box: Node
+) -> Node:
     presets = model.declaration.presets
     return div(".menus", id="menus")[
         menu(
@@ -111,6 +133,7 @@ def _menus(model: Model, preset: str | None, standing: str | None, one_model: bo
             clears="scenario",
             shown_as=standing,
         ),
+        box,
         details(id="edits", hidden=True, data_own=True)[summary, ul],
         hint(presets[preset].help) if preset else None,
     ]
@@ -126,6 +149,10 @@ def folded_sliders(model: Model, headline: tuple[str, ...]) -> list[Node]:
     return [fold(title, sliders) for title, sliders in groups.items()]
 
 
+def _horizon(years: float) -> Node:
+    return text_box("years", "Horizon: how many years to run", years)
+
+
 def _start_and_horizon(
     model: Model, start: Values | str, years: float, calendar: float | None
 ) -> Node:
@@ -139,7 +166,7 @@ def _start_and_horizon(
         ]
     )
     return [
-        text_box("years", "Horizon: how many years to run", years),
+        _horizon(years),
         text_box(
             "calendar",
             "Calendar year of the start",

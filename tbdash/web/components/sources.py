@@ -4,11 +4,15 @@ from htpy import Node, a, div, li, p, strong, ul
 from markupsafe import Markup
 
 from tbdash.analysis.outcomes.realism import HIGHEST_IN_2024, HIGHEST_SINCE_2000
+from tbdash.countries.national.projection import Projection
 from tbdash.figures.equations import symbol
 from tbdash.models.model import Model
 from tbdash.numerals import with_unit
 from tbdash.papers.catalog import paper_of, paper_path
+from tbdash.scenario import Scenario
+from tbdash.text.programme import fit_sentence
 from tbdash.web.components import parts
+from tbdash.web.components.country import country_credit
 from tbdash.web.context import PageContext
 
 
@@ -31,6 +35,7 @@ def sources(context: PageContext) -> Node:
             p[strong[f"The preset “{chosen.label}” sets values of its own. "], chosen.help]
             if chosen
             else None,
+            _fitted(context.scenario),
             parameter_table(model),
             p[a(href="./", data_page="")["Back to the sliders"]],
         ),
@@ -50,6 +55,13 @@ def sources(context: PageContext) -> Node:
             ),
         ),
     ]
+
+
+def _fitted(scenario: Scenario) -> Node:
+    if scenario.country is None:
+        return None
+    opening = f"For {scenario.country.name}, fitted values take the place of many defaults. "
+    return [p[strong[opening], fit_sentence(Projection(scenario))], country_credit(scenario)]
 
 
 def about(model: Model, *, linked: bool = True) -> Node:

@@ -11,6 +11,7 @@ from tbdash.figures.style import OUTPUTS
 from tbdash.links.link import Link
 from tbdash.solver.trajectory import Trajectory
 from tbdash.web.components import parts
+from tbdash.web.components.country import with_country
 from tbdash.web.components.terms import explained_hint
 from tbdash.web.context import PageContext
 
@@ -41,6 +42,7 @@ def first_graphs(
     if "incidence" not in context.model.outputs:
         return parts.fixed_graph(context, "trajectories", _PEOPLE, people, Markup()), None
     cases = with_interventions(cases_figure(scenario, run, baseline, log=log), link)
+    cases = with_country(cases, scenario, ["incidence"])
     return (
         parts.fixed_graph(context, "trajectories", "New TB cases", cases, Markup()),
         parts.fixed_graph(context, "compartments", _PEOPLE, people, Markup()),
@@ -62,6 +64,7 @@ def outputs_graph(context: PageContext, run: Trajectory, ghost: Trajectory | Non
     if not context.model.outputs:
         return parts.card(title, note)
     figure = outputs_figure(context.scenario, run, ghost, log=context.flag("log"))
+    figure = with_country(figure, context.scenario, context.model.outputs)
     figure = with_milestones(figure, standings_within_horizon(context.scenario))
     return parts.fixed_graph(
         context, "outputs", title, with_interventions(figure, context.link), note

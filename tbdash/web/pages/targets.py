@@ -1,11 +1,12 @@
 """The End TB milestones, and how far levers must move to reach one."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from htpy import Node, div, fieldset, legend
 
 from tbdash.api.countries import by_year
-from tbdash.countries.goal import MAX_LEVERS, MAX_RAMP, Goal, Plan, seek
+from tbdash.countries.goal import MAX_LEVERS, MAX_RAMP, Goal, Plan, seek, usual_start
 from tbdash.countries.milestones import (
     BASE_YEAR,
     WORDS,
@@ -14,23 +15,35 @@ from tbdash.countries.milestones import (
     measures_of,
     standings,
 )
+from tbdash.countries.national.places import record_of
+from tbdash.countries.national.programme import BUNDLE, LEVERS
 from tbdash.countries.schema import recipe
+from tbdash.figures.estimates import with_yearly_estimates
 from tbdash.figures.milestones import plan_figure
 from tbdash.figures.style import parameter_label
 from tbdash.links.link import write_link
+from tbdash.links.query import NONE
 from tbdash.numerals import exact, in_brief
 from tbdash.progress import Progress
 from tbdash.scenario import Scenario
 from tbdash.text.captions import scenario_caption
 from tbdash.text.countries import has_recipe, movement, outlook, reasons, verdict
+from tbdash.text.programme import plan_range
 from tbdash.text.scenarios import departures, describe_change
 from tbdash.web.components import fields, parts
+from tbdash.web.components.country import country_credit, country_warnings, programme_card
+from tbdash.web.components.country_controls import country_box
 from tbdash.web.components.milestones import milestones_card
+from tbdash.web.components.rewritten_history import history_note
 from tbdash.web.components.upload import DATA
 from tbdash.web.context import PageContext
 from tbdash.web.page import Page
 
 _LEVER = "goal.lever."
+_PAST = (
+    "Action would have to start in the past, which is fixed: choose a later year, or tick “What if "
+    "it had been otherwise?” beside the sliders."
+)
 
 
 def _render(context: PageContext) -> Node:
@@ -44,24 +57,38 @@ def _render(context: PageContext) -> Node:
     own = [each for each in found if (each.measure, each.year) == (goal.measure, goal.year)]
     if not own:
         return [form, parts.meaning(f"In {BASE_YEAR} {WORDS[goal.measure]} is 0: nothing to cut.")]
-    plan = seek(scenario, goal, chosen) if 0 < len(chosen) <= MAX_LEVERS else None
-    unasked = f"As it stands, {outlook(own[0])}. Tick from 1 to {MAX_LEVERS} levers to move."
+    is_past = _is_past(scenario, goal)
+    plan = seek(scenario, goal, chosen) if 0 < len(chosen) <= MAX_LEVERS and not is_past else None
+    advice = _PAST if is_past else f"Tick from 1 to {MAX_LEVERS} levers to move."
+    unasked = f"As it stands, {outlook(own[0])}. {advice}"
     after = plan.scenario if plan and plan.values else None
     moved = by_year(after, goal.measure) if after else None
     figure = plan_figure(by_year(scenario, goal.measure), moved, goal.measure, found)
+    if scenario.country:
+        figure = with_yearly_estimates(figure, record_of(scenario.country), goal.measure)
     parts.caption_pictures(context, scenario_caption(after or scenario))
     return [
         form,
+        history_note(context),
         div(".stack", data_testid="plan")[
             _answer(scenario, plan) if plan else parts.meaning(unasked),
             _counted(context),
+            country_warnings(scenario),
         ],
         parts.columns(
             parts.graph(context, "targets", f"{goal.measure.capitalize()} by year", figure),
             milestones_card(found, standings(after) if after else ()),
         ),
-        parts.card("Each lever alone", parts.job_panel("levers", "Try each lever")),
+        programme_card(after or scenario, scenario if after else None),
+        not is_past and parts.card("Each lever alone", parts.job_panel("levers", "Try each lever")),
+        country_credit(scenario),
     ]
+
+
+def _is_past(scenario: Scenario, goal: Goal) -> bool:
+    """Whether the goal's action would start in years that are fixed."""
+    country = scenario.country
+    return country is not None and goal.start < min(scenario.acts_from, country.present)
 
 
 def _counted(context: PageContext) -> Node:
@@ -95,6 +122,8 @@ def _invitation(context: PageContext) -> Node:
             f"WHO's End TB Strategy asks for 90% less incidence and 95% fewer deaths in 2035 than "
             f"in {BASE_YEAR}. To see what that takes, choose a country."
         ),
+        parts.row(country_box()),
+        parts.hint("Or take one of these, in the simpler model:"),
         parts.row(countries, fields.go(another, context.href("countries"))),
         bool(measures_of(scenario))
         and parts.row(fields.go(f"Or keep this scenario, and start it in {BASE_YEAR}", dated)),
@@ -104,11 +133,12 @@ def _invitation(context: PageContext) -> Node:
 def _goal(context: PageContext) -> Goal:
     measure = context.choice("goal.measure", measures_of(context.scenario))
     year = context.choice("goal.year", map(str, YEARS), str(YEARS[-1]))
-    usual = Goal.of(measure, year)
+    scenario = context.scenario
+    usual = Goal.of(measure, year, usual_start(scenario, int(year)))
     start = context.read(
         "goal.from", lambda text: Goal.of(measure, YEARS[-1], text).start, usual.start
     )
-    ramp = context.number("goal.ramp", 0, 0, MAX_RAMP, "the years to phase in")
+    ramp = context.number("goal.ramp", scenario.scale_up, 0, MAX_RAMP, "the years to phase in")
     # Choosing an earlier milestone must not be refused over a year typed for a later one.
     return Goal.of(measure, year, min(start, usual.year), ramp)
 
@@ -116,7 +146,11 @@ def _goal(context: PageContext) -> Goal:
 def _levers(context: PageContext) -> dict[str, bool]:
     """The levers on offer, and whether each is ticked."""
     model = context.model
-    if has_recipe(model):
+    offered: Sequence[str]
+    ticked: Sequence[str]
+    if context.scenario.country:
+        offered, ticked = LEVERS, BUNDLE
+    elif has_recipe(model):
         offered, ticked = recipe().goal.levers, recipe().goal.bundle
     else:
         offered, ticked = model.declaration.headline, model.declaration.headline[:1]
@@ -156,10 +190,15 @@ def _form(context: PageContext, goal: Goal, levers: dict[str, bool]) -> Node:
 
 
 def _answer(scenario: Scenario, plan: Plan) -> Node:
+    own, planned = scenario.parameters, plan.scenario.parameters
+    sliders = {name: exact(value) for name, value in planned.items() if value != own[name]}
     edits = {
-        "change": [str(each) for each in plan.scenario.changes],
+        **sliders,
+        "change": [str(each) for each in plan.scenario.changes] or NONE,
         "years": exact(plan.scenario.years),
     }
+    button = "Apply to the sliders" if sliders else "Apply as an intervention"
+    spread = plan_range(plan)
     replaced = [
         describe_change(scenario.model, each, dated=True)
         for each in scenario.changes
@@ -167,11 +206,12 @@ def _answer(scenario: Scenario, plan: Plan) -> Node:
     ]
     return [
         parts.meaning(verdict(plan)),
+        parts.hint(spread) if spread else None,
         [parts.warning(each) for each in reasons(plan)],
         parts.hint(f"This takes the place of: {'; '.join(replaced)}.") if replaced else None,
         plan.reached
         and bool(plan.values)
-        and parts.row(fields.action("Apply as an intervention", edits, primary=True)),
+        and parts.row(fields.action(button, edits, primary=True)),
     ]
 
 

@@ -19,6 +19,7 @@ from tbdash.web.callbacks.first_picture import with_sketches
 from tbdash.web.callbacks.model_script import model_script
 from tbdash.web.callbacks.packing import Packed
 from tbdash.web.components import parts
+from tbdash.web.components.country import country_notes
 from tbdash.web.components.fields import fold, switch
 from tbdash.web.components.frame import DISCLAIMER, NAME
 from tbdash.web.components.readouts import r0_readout
@@ -94,6 +95,7 @@ def _results(publication: Publication) -> Markup:
     results = h.div(".stack")[
         h.div(".first-screen")[
             h.div(id="overview")[h.div(".glance")[summary, graphs.main]],
+            country_notes(publication.link.scenario),
             graphs.beside,
             h.div(".row.switches")[
                 switch("view.log", "Log scale", "log" in publication.view),

@@ -26,13 +26,16 @@ from tbdash.scenario import Scenario
 from tbdash.solver.trajectory import Trajectory
 from tbdash.text.captions import scenario_caption
 from tbdash.text.countries import idle_sliders
+from tbdash.text.programme import hidden_sliders
 from tbdash.text.scenarios import preset_label
 from tbdash.web.components import parts
 from tbdash.web.components.costs import costs_card
+from tbdash.web.components.country import country_notes, programme_card
 from tbdash.web.components.fields import fold, switch
 from tbdash.web.components.marks import mark_thresholds
 from tbdash.web.components.pins import pin_button
 from tbdash.web.components.readouts import no_verdict, r0_readout, verdict_readout
+from tbdash.web.components.rewritten_history import history_note
 from tbdash.web.components.run_notes import drift_note, realism_note
 from tbdash.web.components.terms import explained_hint
 from tbdash.web.components.time_graphs import first_graphs, has_baseline_in_view, outputs_graph
@@ -55,6 +58,8 @@ _INTRODUCTION = Markup(
         "This is a model of how tuberculosis (TB) spreads. Move a slider: can you make TB die "
         "out? ",
         a(href=f"./{SOURCES_PATH}", data_page=SOURCES_PATH)["Where the numbers come from"],
+        " · ",
+        a(href="./countries", data_page="countries")["Pick a country"],
     ]
 )
 
@@ -78,7 +83,7 @@ def render(context: PageContext) -> Node:
     parts.caption_pictures(context, scenario_caption(scenario, r0), f"Baseline: “{baseline_name}”.")
 
     name = link.name or next((pin.name for pin in link.pins if pin.scenario == scenario), None)
-    idle = [parts.hint(note) for note in idle_sliders(scenario)]
+    idle = [parts.hint(note) for note in (*idle_sliders(scenario), *hidden_sliders(scenario))]
     summary = div(".card.summary", id="summary")[
         [r0_readout(analysis, baseline.r0), verdict_readout(scenario, analysis, run)]
         if analysis
@@ -94,6 +99,8 @@ def render(context: PageContext) -> Node:
             div(id="overview")[div(".glance")[summary, main]],
             realism_note(context, [run]),
             baseline.note,
+            country_notes(scenario),
+            history_note(context),
             beside,
             div(".row.switches")[
                 _switches(log, shares if in_people else None, lock, marks),
@@ -102,6 +109,7 @@ def render(context: PageContext) -> Node:
             ],
         ],
         costs_card(context),
+        programme_card(scenario),
         strain_cards(context, analysis, run, ghost),
         fold("Why some sliders do little here", idle) if idle else None,
         parts.columns(

@@ -1,4 +1,4 @@
-"""The model calibrated to a country: a preset, or any place in WHO's file."""
+"""`combined` calibrated to a country: a preset, or any place in a visitor's copy of WHO's file."""
 
 import hashlib
 from dataclasses import replace
@@ -23,15 +23,34 @@ from tbdash.web.components.file_picker import chosen_place, place_menu
 from tbdash.web.components.milestones import milestones_card
 from tbdash.web.components.upload import DATA, Upload
 from tbdash.web.context import PageContext
-from tbdash.web.page import Page
 
 OUTCOMES = Upload("outcomes", "WHO's treatment outcomes")
 BCG = Upload("bcg", "BCG coverage")
-_UPLOADS = (DATA, OUTCOMES, BCG)
-_PRESET = "country"
+UPLOADS = (DATA, OUTCOMES, BCG)
+PRESET = "country"
 
 
-def _render(context: PageContext) -> Node:
+def has_burden_file(context: PageContext) -> bool:
+    """Whether the visitor has given a file with WHO's burden estimates in it."""
+    try:
+        if (dataset := DATA.read(context)) is not None:
+            check_burden(dataset)
+    except InputError:
+        return False
+    return dataset is not None
+
+
+def file_box(context: PageContext) -> Node:
+    """Where a visitor gives WHO's file."""
+    advice = (
+        "To calibrate the simpler model to any place, give WHO's “TB burden estimates”, a CSV file "
+        "from its tuberculosis data page."
+    )
+    return [parts.hint(advice), DATA.box(context)]
+
+
+def render(context: PageContext) -> Node:
+    """The file's place, calibrated in a job; or without a file, a preset."""
     burden, place, trouble = None, None, None
     try:
         if (dataset := DATA.read(context)) is not None:
@@ -54,27 +73,20 @@ def _render(context: PageContext) -> Node:
 
 
 def _answers(context: PageContext) -> list[tuple[str, str]]:
-    prefixes = tuple(each.view_key for each in _UPLOADS)
+    prefixes = tuple(each.view_key for each in UPLOADS)
     return sorted(pair for pair in context.link.view.items() if pair[0].startswith(prefixes))
 
 
 def _preset(context: PageContext) -> str:
     presets, own = recipe().presets, context.scenario.preset
-    return context.choice(_PRESET, presets, own if own in presets else None)
+    return context.choice(PRESET, presets, own if own in presets else None)
 
 
 def _choices(context: PageContext, burden: Dataset | None, trouble: Node) -> Node:
     names = {preset: each.name for preset, each in recipe().presets.items()}
-    box = [
-        parts.hint(
-            "For any other place, give WHO's “TB burden estimates”, a CSV file from its "
-            "tuberculosis data page."
-        ),
-        DATA.box(context),
-    ]
     if burden is None:
-        menu = fields.menu(f"view.{_PRESET}", "Place", names, _preset(context))
-        return parts.card(None, parts.row(menu), box, trouble)
+        menu = fields.menu(f"view.{PRESET}", "Place", names, _preset(context))
+        return parts.card("Or use the simpler model", parts.row(menu), file_box(context), trouble)
     others = [[each.box(context), _trouble_with(context, each)] for each in (OUTCOMES, BCG)]
     return parts.card(
         None,
@@ -93,7 +105,8 @@ def _trouble_with(context: PageContext, upload: Upload) -> Node:
     return None
 
 
-def _calibrate(context: PageContext, progress: Progress) -> Node:
+def calibrate(context: PageContext, progress: Progress) -> Node:
+    """The page's job."""
     if (burden := DATA.read(context)) is None:
         raise InputError("there is no file: choose WHO's burden estimates first")
     place, others = chosen_place(context, burden), (OUTCOMES.read(context), BCG.read(context))
@@ -105,7 +118,7 @@ def _results(context: PageContext, calibration: Calibration) -> Node:
     query = write_link(_link(context, calibration))
     origin = "preset" if calibration.scenario.preset else "upload"
     # Targets would only ask for a country, and the visitor has just chosen one.
-    chosen = origin == "upload" or _PRESET in context.link.view
+    chosen = origin == "upload" or PRESET in context.link.view
     tab = "targets" if chosen and not has_milestones(context.scenario) else None
     parts.caption_pictures(context, scenario_caption(calibration.scenario))
     return [
@@ -193,18 +206,3 @@ def _method(calibration: Calibration) -> Node:
         ul(".hint")[[li[note] for note in notes]],
         source if scenario.preset else None,
     )
-
-
-PAGES = [
-    Page(
-        "countries",
-        "Countries",
-        "Data",
-        42,
-        _render,
-        controls=None,
-        view_keys=(_PRESET, *(each.view_key for each in _UPLOADS)),
-        attachments=tuple(each.name for each in _UPLOADS),
-        jobs={"calibrate": _calibrate},
-    )
-]

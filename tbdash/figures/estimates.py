@@ -1,0 +1,111 @@
+"""WHO's estimates for a country, on a graph of its model."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from tbdash.countries.national.records import Measure, Observed, Record
+from tbdash.figures import style
+from tbdash.figures.families import flag
+from tbdash.figures.observed import data_points
+from tbdash.figures.style import Figure, Trace
+from tbdash.numerals import Array
+from tbdash.scenario import Scenario
+from tbdash.solver.trajectory import Trajectory
+
+ESTIMATE = "WHO's estimate"
+_RATES: dict[str, Measure] = {
+    "incidence": "incidence_rate",
+    "deaths": "deaths_rate",
+    "notifications": "notifications_rate",
+}
+_SHARES: dict[Measure, tuple[str, str]] = {
+    "hiv_share": ("With HIV", "red"),
+    "child_share": ("Under 15", "orange"),
+}
+
+
+def estimate_points(
+    observed: Observed, name: str, colour: str, scale: Array | float = 1, shift: float = 0.5
+) -> Trace:
+    """Points with their bounds. A year's figure stands in its middle on an axis of instants."""
+    year, value = np.array(observed.year) + shift, np.array(observed.value) * scale
+    low, high = (
+        None if each is None else np.array(each, float) * scale
+        for each in (observed.low, observed.high)
+    )
+    trace = data_points(year, value, low, high, colour)
+    named = style.curve(year, value, name, colour)
+    trace["marker"]["size"] = 5
+    return trace | {key: named[key] for key in ("name", "uid", "legendgroup")}
+
+
+def with_estimates(
+    figure: Figure, scenario: Scenario, record: Record, outputs: Sequence[str]
+) -> Figure:
+    """A figure of rates over time, with WHO's figures and the year from which sliders act."""
+    points = []
+    for output in outputs:
+        if observed := record.observed.get(_RATES[output]):
+            colour = style.COLOURS[style.OUTPUTS[output][1]] if len(outputs) > 1 else style.INK
+            points.append(estimate_points(observed, _name(output, len(outputs) > 1), colour))
+    marks = [flag(scenario.acts_from, "Sliders act")] if scenario.acts_from < scenario.end else []
+    layout = figure["layout"] | {
+        "shapes": [*figure["layout"].get("shapes", ()), *marks],
+        "uirevision": record.code,
+    }
+    return {"data": [*figure["data"], *points], "layout": layout}
+
+
+def rate_figure(
+    scenario: Scenario,
+    record: Record,
+    output: str,
+    run: Trajectory,
+    baseline: Trajectory | None,
+    bounds: Array | None,
+) -> Figure:
+    """One output per 100,000 against WHO's figures. `bounds` has the range's ends for each year."""
+    key = _RATES[output]
+    colour = style.COLOURS[style.OUTPUTS[output][1]]
+    traces = []
+    if bounds is not None:
+        low, high = bounds
+        middles = np.arange(len(low), dtype=np.float64) + scenario.begin + 0.5
+        traces += style.band(middles, low, high, "Range from WHO's bounds", colour)
+    live = {"live": {"output": scenario.model.outputs.index(output)}}
+    traces.append(style.curve(run.time, run.outputs[key], "Model", colour, meta=live))
+    if baseline is not None:
+        traces.append(style.curve(baseline.time, baseline.outputs[key], "Baseline", style.MUTED))
+        traces[-1]["line"] |= {"dash": "dash", "width": 1.75}
+    y_axis = style.axis("Per 100,000 people a year", rangemode="tozero")
+    figure = style.time_figure(scenario, traces, y_axis, showlegend=True)
+    return with_estimates(figure, scenario, record, [output])
+
+
+def shares_figure(scenario: Scenario, record: Record, series: Mapping[str, Array]) -> Figure:
+    """The shares of new cases that are in people with HIV and in children, against WHO's."""
+    traces = []
+    for measure, (label, hue) in _SHARES.items():
+        colour, shares = style.COLOURS[hue], 100 * series[measure]
+        traces.append(style.curve(series["year"] + 0.5, shares, label, **style.look(0, hue)))
+        if observed := record.observed.get(measure):
+            traces.append(estimate_points(observed, f"{label}: WHO", colour, scale=100))
+    y_axis = style.axis("% of new cases", rangemode="tozero")
+    return style.time_figure(scenario, traces, y_axis, showlegend=True, uirevision=record.code)
+
+
+def with_yearly_estimates(figure: Figure, record: Record, output: str) -> Figure:
+    """A figure by calendar year in the milestones' units: deaths are a number, and not a rate."""
+    observed, people = record.observed.get(_RATES[output]), record.observed.get("population")
+    if not observed or not people:
+        return figure
+    scale = np.interp(observed.year, people.year, people.value) / 1e5 if output == "deaths" else 1
+    points = estimate_points(observed, ESTIMATE, style.INK, scale, shift=0)
+    return figure | {"data": [*figure["data"], points]}
+
+
+def _name(output: str, among_others: bool) -> str:
+    if among_others:
+        return f"{style.OUTPUTS[output][0]}: WHO"
+    return "Reported to WHO" if output == "notifications" else ESTIMATE

@@ -1,0 +1,87 @@
+"""A built-in place: its model against WHO's figures, and where it stands."""
+
+from dataclasses import replace
+
+from htpy import Node, li, ul
+
+from tbdash.analysis.simulation import simulate
+from tbdash.countries.milestones import BASE_YEAR, YEARS, covers_base_year, standings
+from tbdash.countries.national.projection import Projection
+from tbdash.figures.estimates import rate_figure, shares_figure
+from tbdash.links.link import write_link
+from tbdash.scenario import Scenario
+from tbdash.text import programme
+from tbdash.text.captions import scenario_caption
+from tbdash.text.countries import outlook
+from tbdash.web.components import fields, parts
+from tbdash.web.components.country import country_credit, country_warnings, programme_card
+from tbdash.web.components.milestones import milestones_card
+from tbdash.web.context import PageContext
+
+_TITLES = {"incidence": "New cases", "deaths": "Deaths", "notifications": "Notified cases"}
+
+
+def results(context: PageContext, scenario: Scenario) -> Node:
+    """The `scenario` is the one on the sliders, or a place that a shared link names."""
+    projection = Projection(scenario)
+    found = standings(scenario) if covers_base_year(scenario) else []
+    finals = [each for each in found if each.year == YEARS[-1]]
+    action = "With your changes" if programme.is_moved(scenario) else "With no new action"
+    prospect = f" {action}, {outlook(finals[0])}." if finals else ""
+    parts.caption_pictures(context, scenario_caption(scenario))
+    graphs = _graphs(context, projection)
+    return [
+        parts.meaning(programme.fit_sentence(projection) + prospect),
+        country_warnings(scenario),
+        _ways_on(context, scenario, bool(found)),
+        parts.columns(graphs[:2]),
+        programme_card(scenario),
+        parts.columns(graphs[2:]),
+        parts.columns(bool(found) and milestones_card(found), _limits(scenario, bool(found))),
+        country_credit(scenario),
+    ]
+
+
+def _ways_on(context: PageContext, scenario: Scenario, has_targets: bool) -> Node:
+    if scenario == context.scenario:
+        return parts.row(
+            has_targets
+            and fields.go("What would it take?", context.href("targets"), as_button=True),
+            parts.hint(programme.timing_sentence(scenario)),
+        )
+    query = write_link(replace(context.link, scenario=scenario, name="", baseline_pin=None))
+    return parts.row(
+        # Export takes this link: see assets/widgets/export.js.
+        fields.replacing("Apply to the sliders", f"./countries?{query}", data_shown="preset"),
+        has_targets
+        and fields.replacing(
+            "What would it take?", f"./targets?{query}", data_instead_of="targets"
+        ),
+    )
+
+
+def _graphs(context: PageContext, projection: Projection) -> list[Node]:
+    scenario, name = projection.scenario, projection.country.name
+    run, baseline = simulate(scenario), simulate(scenario.baseline)
+    figures = {
+        (output, title): rate_figure(
+            scenario,
+            projection.record,
+            output,
+            run,
+            baseline,
+            None if output == "notifications" else projection.range_of(output),
+        )
+        for output, title in _TITLES.items()
+    } | {("shares", "Who falls ill"): shares_figure(scenario, projection.record, projection.series)}
+    return [
+        parts.graph(context, f"country-{key}", f"{title}, {name}", figure)
+        for (key, title), figure in figures.items()
+    ]
+
+
+def _limits(scenario: Scenario, has_targets: bool) -> Node:
+    limits = [*programme.COUNTRY_LIMITS, *scenario.model.declaration.limits]
+    if not has_targets:
+        limits.insert(0, f"The run has no TB in {BASE_YEAR}, so the milestones cannot be placed.")
+    return parts.card("What to bear in mind", ul(".hint")[[li[each] for each in limits]])
