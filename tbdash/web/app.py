@@ -1,16 +1,20 @@
 """The app factory."""
 
 import gc
+from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 
 from dash import Dash, Input, Output, dcc, html
 from flask import Flask
 
 from tbdash.analysis.simulation import simulate
 from tbdash.analysis.stability import analyse_scenario
+from tbdash.api.costs import costs
 from tbdash.errors import TbdashError
 from tbdash.lessons.catalog import check_own_lessons
 from tbdash.models.catalog import all_models
+from tbdash.models.model import Model
 from tbdash.scenario import Scenario
 from tbdash.solver.logarithms import log_derivative
 from tbdash.web import site
@@ -20,6 +24,7 @@ from tbdash.web.components.frame import NAME, index_template
 from tbdash.web.jobs import callbacks, overflow
 from tbdash.web.jobs.manager import JobManager
 from tbdash.web.server import hosting, static, upload_cache
+from tbdash.web.server.idle import idle_tasks
 from tbdash.web.server.refusals import callback_failed
 
 
@@ -58,14 +63,32 @@ def create_app() -> Dash:
 
 
 def warm_up() -> None:
-    """Compile every model before the workers fork, so that no visitor waits for it."""
+    """Compile the small models before the workers fork, so that no visitor waits for them.
+
+    A large model would hold up the start, so each worker compiles it once it has nothing to do.
+    """
     for model in all_models():
-        scenario = Scenario.of(model)
-        with suppress(TbdashError):  # a lecturer's model says what is wrong on its own page
-            simulate(scenario)
-            analyse_scenario(scenario)
+        steps = [partial(_prepare, step, model) for step in _PREPARATIONS]
+        if model.is_large:
+            idle_tasks.add(*steps)
+            continue
+        for step in steps:
+            step()
         log_derivative(model)
-        model_script.model_script(model)
     check_own_lessons()
     # Or each full collection would go through all of this again, and hold up every thread.
     gc.freeze()
+
+
+_PREPARATIONS: tuple[Callable[[Model], object], ...] = (
+    lambda model: model.structure,
+    lambda model: analyse_scenario(Scenario.of(model)),
+    lambda model: simulate(Scenario.of(model)),
+    lambda model: model.declaration.costs and costs(Scenario.of(model)),
+    model_script.model_script,
+)
+
+
+def _prepare(step: Callable[[Model], object], model: Model) -> None:
+    with suppress(TbdashError):  # a lecturer's model says what is wrong on its own page
+        step(model)

@@ -63,7 +63,7 @@ class _Overflow:
             return view()
         sent = call["inputs"][0].get("value")
         match sent:
-            case {"live": True}:  # a slider is being dragged, and the browser has its own preview
+            case {"live": "stability" | "figures"}:  # a drag, which the browser previews itself
                 try:
                     return budget.if_spare(view)
                 except budget.OverBudgetError:

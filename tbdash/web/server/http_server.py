@@ -16,6 +16,7 @@ from waitress.channel import HTTPChannel
 from waitress.server import BaseWSGIServer, create_server
 from waitress.utilities import Error
 
+from tbdash.web.server.idle import idle_tasks
 from tbdash.web.server.refusals import MAX_REQUEST_BYTES, TOO_LARGE
 from tbdash.web.server.threads import pool
 
@@ -40,7 +41,7 @@ class HttpServer:
         self, app: WSGIApplication, sockets: list[socket.socket], threads: int, connections: int
     ) -> None:
         self._map: dict[int, Any] = {}
-        self._next_check = 0.0
+        self._next_check, self._last_busy = 0.0, time.monotonic()
         pool.grow(threads)
         create_server(
             app,
@@ -65,10 +66,13 @@ class HttpServer:
     def step(self) -> None:
         """Handle what the sockets have ready, waiting up to half a second for it."""
         wasyncore.loop(0.5, use_poll=True, map=self._map, count=1)
+        if pool.dispatcher.active_count or pool.dispatcher.queue:
+            self._last_busy = time.monotonic()
         if time.monotonic() >= self._next_check:
             self._next_check = time.monotonic() + 0.5
             for connection in self._connections():
                 connection.enforce_deadline()
+            idle_tasks.advance(time.monotonic() - self._last_busy)
 
     def finish(self, seconds: float) -> None:
         """Accept no more connections, and give the replies under way this long."""

@@ -129,10 +129,11 @@ def test_a_drags_requests_are_shed_while_others_queue_and_a_release_is_not(monke
         return client.post("/_dash-update-component", json=call_body("request", "reply", sent))
 
     monkeypatch.setattr(budget, "SLOW_SECONDS", 600)
-    assert (ask(False).status_code, ask(True).status_code) == (200, 200)
+    monkeypatch.setattr(budget, "OPTIONAL_SECONDS", 600)
+    assert (ask("").status_code, ask("stability").status_code) == (200, 200)
     monkeypatch.setattr(budget.pool.dispatcher, "queue", ["a request"] * 5)
-    assert (ask(False).status_code, ask(True).status_code) == (200, 503)
-    assert ask(True).headers["Retry-After"] == "1"
+    assert (ask("").status_code, ask("stability").status_code) == (200, 503)
+    assert ask("stability").headers["Retry-After"] == "1"
 
 
 def test_an_interrupted_workbook_leaves_no_temporary_file(tmp_path, monkeypatch):
