@@ -9,11 +9,9 @@ POOR: dict[Measure, float] = {
     "deaths_rate": 0.25,
     "notifications_rate": 0.20,
     "population": 0.05,
-    "hiv_share": 0.5,
-    "child_share": 0.5,
+    "hiv_share": 0.07,
+    "child_share": 0.05,
 }
-# A share that is out by less than this is close enough, however small it is.
-SMALL_SHARE = 0.05
 
 _NAMES: dict[Measure, str] = {
     "incidence_rate": "incidence",
@@ -42,7 +40,7 @@ _SENTENCES: dict[Caution, str] = {
     "assumed_hiv": "There are no figures for HIV's prevalence in {name}. It is inferred from the "
     "share of TB cases who have HIV.",
     "no_hiv_data": "There are no figures for HIV in {name}, so it is assumed to be rare.",
-    "assumed_bcg": "There are no figures for BCG coverage in {name}. It is assumed to be "
+    "assumed_bcg": "There are no recent figures for BCG coverage in {name}. It is assumed to be "
     "{coverage:.0%}.",
 }
 

@@ -62,7 +62,8 @@ class Record(Stored):
     """One place. Its data run from `begin` to the year before `present`.
 
     `low` and `high` are calibrations to WHO's lower and upper bounds, where it gives any. `errors`
-    are the fit's mean absolute relative errors over the last 15 years with data.
+    are the fit's mean absolute errors over the last 15 years with data: relative for the rates and
+    the population, in the years in which WHO's figure is not zero, and plain for the two shares.
     """
 
     code: Code
