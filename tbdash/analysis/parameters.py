@@ -1,11 +1,10 @@
 """Which of a model's parameters an analysis has any reason to vary."""
 
-from functools import lru_cache
-
+from tbdash.models.caching import model_cache
 from tbdash.models.model import Model
 
 
-@lru_cache(maxsize=64)
+@model_cache(maxsize=64)
 def acting_parameters(model: Model) -> tuple[str, ...]:
     """Those that a flow or an output reads, headline first. A unit cost, say, is not one."""
     formulas = [*(flow.rate for flow in model.flows), *model.output_formulas]

@@ -16,7 +16,7 @@ from tbdash.links.defaults import linked_defaults
 from tbdash.links.link import MAX_NAME, MAX_PINS, Link, Pin, tidy_name
 from tbdash.links.query import NONE
 from tbdash.models.catalog import get_model, model_key
-from tbdash.models.edited import edited_model, edited_text
+from tbdash.models.edited import edited_model
 from tbdash.numerals import exact
 from tbdash.scenario import ENDEMIC, MAX_CHANGES, Scenario
 
@@ -122,7 +122,7 @@ def write_scenario_file(link: Link) -> str:
         lines += [f"{_key(key)} = {_string(text)}" for key, text in sorted(link.view.items())]
     for pin in link.pins:
         lines += ["", "[[pins]]", *_lines(pin.name, pin.scenario, "pins.")]
-    if texts := {model_key(each): text for each in link.models if (text := edited_text(each))}:
+    if texts := {model_key(each): text for each in link.models if (text := each.edited_text)}:
         lines += ["", "[model_texts]"]
         lines += [f"{_key(key)} = {_long_string(text)}" for key, text in texts.items()]
     return "\n".join(lines) + "\n"

@@ -7,20 +7,19 @@ from tbdash.links.defaults import snapshot
 from tbdash.links.link import Link
 from tbdash.links.scenario_set import scenario_set
 from tbdash.models.catalog import is_shipped, model_key
-from tbdash.models.edited import edited_text, is_edited
 from tbdash.models.model import Model
 from tbdash.scenario import Scenario
 
 
 def python_snippet(link: Link) -> str:
     shown = scenario_set(link)
-    own = sorted(each.id for each in link.models if not (is_shipped(each) or is_edited(each)))
+    own = sorted(each.id for each in link.models if not (is_shipped(each) or each.is_edited))
     lines = ["import tbdash", ""]
     if own:
         files = ", ".join(f"{name}.toml" for name in own)
         lines += [f'tbdash.add_models("models")  # the folder that holds {files}', ""]
     for model in link.models:
-        if text := edited_text(model):
+        if text := model.edited_text:
             quoted = "".join(f"    {line!r}\n" for line in text.splitlines(keepends=True))
             lines += [f"{_variable(model)} = tbdash.read_model(\n{quoted})", ""]
     lines += [
@@ -52,7 +51,7 @@ def _constructor_call(scenario: Scenario) -> str:
         return f"tbdash.country({place}).scenario.but(\n{''.join(arguments())})"
     preset = f", preset={_literal(scenario.preset)}" if scenario.preset else ""
     model = scenario.model
-    key = _variable(model) if is_edited(model) else _literal(model_key(model))
+    key = _variable(model) if model.is_edited else _literal(model_key(model))
     return f"tbdash.Scenario.of({key}{preset}).but(\n{''.join(arguments())})"
 
 

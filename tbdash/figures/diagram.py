@@ -3,7 +3,6 @@
 import json
 import textwrap
 from collections.abc import Iterator
-from functools import lru_cache
 
 import numpy as np
 from htpy import Element, Node, svg
@@ -11,6 +10,7 @@ from markupsafe import Markup
 
 from tbdash.figures.flow_graph import FlowGraph, flow_graph
 from tbdash.figures.style import compartment_look
+from tbdash.models.caching import model_cache
 from tbdash.models.model import Model
 from tbdash.models.schema import Flow
 from tbdash.numerals import Array
@@ -29,7 +29,7 @@ defs, g, marker, path, rect, text, title = map(
 )
 
 
-@lru_cache(maxsize=32)
+@model_cache(maxsize=32)
 def flow_diagram(model: Model, focus: str | None = None) -> Markup:
     """Natural deaths are left out, as they leave every box alike.
 

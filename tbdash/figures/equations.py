@@ -3,11 +3,11 @@
 import ast
 import re
 from collections.abc import Iterator, Mapping
-from functools import lru_cache
 
 from markupsafe import Markup
 
 from tbdash.figures.flow_graph import MOST_IN_ONE_DIAGRAM
+from tbdash.models.caching import model_cache
 from tbdash.models.formula import syntax_tree
 from tbdash.models.model import Model
 from tbdash.numerals import exact
@@ -28,7 +28,7 @@ _GREEK = {
 _SUM, _PRODUCT, _POWER = range(3)
 
 
-@lru_cache(maxsize=32)
+@model_cache(maxsize=32)
 def equations(model: Model, focus: str | None = None) -> Markup:
     """The definitions, then one equation for each compartment. Long ones wrap between terms.
 

@@ -1,8 +1,8 @@
 """What a flow diagram shows: the compartments and flows as the model file declares them."""
 
 from dataclasses import dataclass
-from functools import lru_cache
 
+from tbdash.models.caching import model_cache
 from tbdash.models.model import Model
 from tbdash.models.schema import Flow
 
@@ -22,7 +22,7 @@ class FlowGraph:
     left_out: list[str]
 
 
-@lru_cache(maxsize=32)
+@model_cache(maxsize=32)
 def flow_graph(model: Model, focus: str | None = None) -> FlowGraph:
     """The whole model, or the compartment in `focus` between its sources and its targets."""
     # A flow that keeps its compartment only changes people's group.

@@ -5,12 +5,12 @@ added: `make freeze` adds those that are missing.
 """
 
 import json
-from functools import cache, lru_cache
+from functools import cache
 from pathlib import Path
 from typing import Any
 
+from tbdash.models.caching import model_cache
 from tbdash.models.catalog import is_shipped, shipped_models
-from tbdash.models.edited import is_edited
 from tbdash.models.model import Model
 from tbdash.scenario import Scenario
 
@@ -18,7 +18,7 @@ VERSION = 1
 FILE = Path(__file__).with_name(f"v{VERSION}.json")
 
 
-@lru_cache(maxsize=256)
+@model_cache(maxsize=256)
 def linked_defaults(model: Model, preset: str | None) -> Scenario:
     """The scenario of a link that gives only a model and a preset: frozen, if they ship."""
     current = Scenario.of(model, preset)
@@ -38,7 +38,7 @@ def is_frozen(scenario: Scenario) -> bool:
     if scenario.country:
         return True  # a released round of data never changes
     model = scenario.model
-    return is_edited(model) or (is_shipped(model) and _key(scenario) in _frozen())
+    return model.is_edited or (is_shipped(model) and _key(scenario) in _frozen())
 
 
 def snapshot(scenario: Scenario) -> dict[str, Any]:

@@ -25,7 +25,7 @@ Files = Mapping[str, str]
 
 
 def files_of(models: Iterable[Model]) -> dict[str, str]:
-    texts = filter(None, map(edited.edited_text, models))
+    texts = (each.edited_text for each in models if each.edited_text)
     return {edited.key_for(text): deflated(text) for text in texts}
 
 

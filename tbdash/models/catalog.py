@@ -6,7 +6,7 @@ from functools import cache
 from pathlib import Path
 
 from tbdash.errors import InputError, ModelError, unknown
-from tbdash.models.edited import edited_text, is_edited, key_for
+from tbdash.models.edited import key_for
 from tbdash.models.loader import load_model
 from tbdash.models.model import Model
 from tbdash.tomlfile import decoded, files_in, read_bytes
@@ -34,7 +34,7 @@ def model_file(key: str) -> Path:
 
 def model_key(model: Model) -> str:
     """What a link, a file or a menu must say to name this model and no other."""
-    if text := edited_text(model):
+    if text := model.edited_text:
         return key_for(text)
     is_replaced = is_shipped(model) and _offered()[model.id].parent != _SHIPPED
     return _OURS + model.id if is_replaced and model != get_model(model.id) else model.id
@@ -42,7 +42,7 @@ def model_key(model: Model) -> str:
 
 def model_text(model: Model) -> str:
     """The model's file, as it was when it was read."""
-    return edited_text(model) or _texts[model.digest]
+    return model.edited_text or _texts[model.digest]
 
 
 def minimal_text() -> str:
@@ -80,7 +80,7 @@ def all_models() -> list[Model]:
 def model_titles(current: Model) -> dict[str, str]:
     """A menu's entries by key. The current model is among them, even if it is not on offer."""
     titles = {model_key(each): each.declaration.title for each in all_models()}
-    suffix = " (edited)" if is_edited(current) else ""
+    suffix = " (edited)" if current.is_edited else ""
     return titles | {model_key(current): current.declaration.title + suffix}
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ import sympy
 
 from tbdash.errors import InputError, quoted, unknown, within
 from tbdash.kernels.kernel import Kernel
+from tbdash.models.caching import model_cache
 from tbdash.models.cost_schema import CostItem, Costs
 from tbdash.models.flows import Flow
 from tbdash.models.formula import Expr
@@ -117,7 +118,7 @@ class Costing:
         return found[0] if len(found) == 1 else None
 
 
-@lru_cache(maxsize=32)
+@model_cache(maxsize=32)
 def costing(model: Model) -> Costing:
     """The model's costs as formulas. Raises `InputError` if it has none, or they have a mistake."""
     declared = model.declaration.costs

@@ -35,7 +35,7 @@ def load_model(path: Path) -> Model:
     """The model in a file; its id is the file's name without `.toml`."""
     try:
         # The tests check the files that ship, so start-up need not multiply their flows out.
-        read = _declared if path.parent == Path(__file__).parent else parse_model
+        read = declared_model if path.parent == Path(__file__).parent else parse_model
         return read(path.stem, tomlfile.read_bytes(path))
     except InputError as error:
         raise ModelError(f"{path.name}: {error}") from None
@@ -43,7 +43,11 @@ def load_model(path: Path) -> Model:
 
 def parse_model(model_id: str, content: bytes) -> Model:
     """The model in a file's content, checked in full."""
-    model = _declared(model_id, content)
+    return checked(declared_model(model_id, content))
+
+
+def checked(model: Model) -> Model:
+    """The same model, once its flows are multiplied out and found to be sound."""
     _check_names(model)
     _check_references(model)
     _check_order(model.declaration)
@@ -59,7 +63,8 @@ def parse_model(model_id: str, content: bytes) -> Model:
     return model
 
 
-def _declared(model_id: str, content: bytes) -> Model:
+def declared_model(model_id: str, content: bytes) -> Model:
+    """The model as its file declares it, checked only against the schema."""
     if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_-]{0,39}", model_id):
         raise InputError("name the file with up to 40 letters, digits, - and _")
     digest = hashlib.sha256(model_id.encode() + b"\0" + content).hexdigest()[:20]

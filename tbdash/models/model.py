@@ -47,6 +47,8 @@ class Model:
     digest: str
     declaration: Declaration
     _kept_flows: tuple[int, ...] | None = field(default=None)
+    # For a model that was given as text, as by a visitor: see `edited.py`.
+    edited_text: str | None = None
 
     def __repr__(self) -> str:
         return f"<Model {self.id}>"
@@ -62,6 +64,20 @@ class Model:
         kept = tuple(sorted(set(range(len(self.flows))) - set(indices)))
         digest = hashlib.sha256(f"{self.digest} {kept}".encode()).hexdigest()[:20]
         return replace(self, digest=digest, _kept_flows=kept)
+
+    @property
+    def is_edited(self) -> bool:
+        return self.edited_text is not None
+
+    @property
+    def is_interpreted(self) -> bool:
+        """Whether it gets no machine code of its own. LLVM cannot be stopped once it has begun."""
+        return self.is_large or self.is_edited
+
+    @cached_property
+    def caches(self) -> dict[object, object]:
+        """Where `model_cache` keeps an edited model's entries."""
+        return {}
 
     # What the file declares, multiplied out by its strata.
 

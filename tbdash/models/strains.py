@@ -1,9 +1,9 @@
 """The strains that a model file marks on its compartments, and the flows that belong to each."""
 
 from dataclasses import dataclass
-from functools import lru_cache
 
 from tbdash.errors import InputError
+from tbdash.models.caching import model_cache
 from tbdash.models.model import Model
 
 
@@ -21,7 +21,7 @@ class StrainStructure:
     bred_from: tuple[str, ...]
 
 
-@lru_cache(maxsize=64)
+@model_cache(maxsize=64)
 def strains_of(model: Model) -> dict[str, StrainStructure]:
     """The strains by name, in the order of the file. Most models have none."""
     marks: dict[int | None, str] = {
@@ -66,7 +66,7 @@ def check_strains(model: Model) -> None:
             )
 
 
-@lru_cache(maxsize=64)
+@model_cache(maxsize=64)
 def without_spread(model: Model, strain: str) -> Model:
     """The model in which nobody catches this strain. Treatment may still breed it."""
     return model.without_flows(strains_of(model)[strain].infections)

@@ -2,11 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cached_property
 
 import sympy
 
 from tbdash.kernels.kernel import Kernel
+from tbdash.models.caching import model_cache
 from tbdash.models.formula import Expr, parse_formula
 from tbdash.models.model import Model
 from tbdash.models.translation import Translator
@@ -100,7 +101,7 @@ class Form:
         return Translator(self._symbols, list(self._parameters.values())).kernel(expressions)
 
 
-@cache
+@model_cache(maxsize=None)
 def printed_forms(model: Model) -> tuple[Form, ...]:
     """The sub-models, then the general form; none if the model has only one form."""
     printed = all_papers()[model.id].printed if model.id in all_papers() else None
@@ -123,7 +124,7 @@ def printed_formulas(
     return dict(zip(paper_of(model).formulas, results, strict=True))
 
 
-@cache
+@model_cache(maxsize=None)
 def _formulas(model: Model) -> Kernel:
     paper, declared = paper_of(model), [*model.compartments, *model.parameters]
     symbols = dict(zip(declared, model.state_symbols + model.parameter_symbols, strict=True))

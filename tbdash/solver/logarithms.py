@@ -5,13 +5,13 @@ accurately as a peak. That is what puts the next outbreak on the right date.
 """
 
 import math
-from functools import lru_cache
 
 import numpy as np
 import sympy
 from numpy.typing import NDArray
 
 from tbdash.kernels.kernel import Bound, Kernel
+from tbdash.models.caching import model_cache
 from tbdash.models.formula import Expr, Larger
 from tbdash.models.model import Model
 from tbdash.models.scope import POPULATION
@@ -30,7 +30,7 @@ _TRACE = 1e-250
 _HEAD_START = 1e-11
 
 
-@lru_cache(maxsize=64)
+@model_cache(maxsize=64)
 def log_derivative(model: Model) -> Kernel:
     """The rate of change of each compartment's logarithm, then each output."""
     logs = sympy.symbols(f"u:{model.size}")

@@ -1,11 +1,10 @@
 """Whether a run has more TB than any country has had, and which preset has not."""
 
-from functools import cache
-
 import numpy as np
 
 from tbdash.analysis.simulation import simulate
 from tbdash.errors import TbdashError
+from tbdash.models.caching import model_cache
 from tbdash.models.model import Model
 from tbdash.scenario import Scenario
 from tbdash.solver.trajectory import PER, Trajectory
@@ -32,7 +31,7 @@ def highest_incidence(run: Trajectory) -> float:
     return float(rates[np.isfinite(rates)].max(initial=0))
 
 
-@cache
+@model_cache(maxsize=None)
 def realistic_scenario(model: Model) -> Scenario | None:
     """The first of the model's defaults and presets that has TB and stays within 2024's highest."""
     presets = [None, *model.declaration.presets]

@@ -5,7 +5,6 @@ Finding the equilibria takes a few hundred trials, where NumPy's cost is all ove
 
 import math
 from collections.abc import Callable, Sequence
-from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,6 +13,7 @@ from tbdash.analysis.stability.births import FIRST_TRY, NEUTRAL_GROWTH, VANISHIN
 from tbdash.analysis.stability.linear_form import BIRTHS, linear_form
 from tbdash.analysis.stability.steady_state import SteadyStateSolver, balance
 from tbdash.kernels.optional import if_possible
+from tbdash.models.caching import model_cache
 from tbdash.models.model import Model
 from tbdash.numerals import Array
 
@@ -29,7 +29,7 @@ def steady_state_solver(
 ) -> SteadyStateSolver:
     """The fastest solver for these values."""
     single = set(map(type, values)) <= {float, np.float64}
-    return (CompiledSolver if single and not model.is_large else SteadyStateSolver)(
+    return (CompiledSolver if single and not model.is_interpreted else SteadyStateSolver)(
         model, values, start
     )
 
@@ -58,7 +58,7 @@ class CompiledSolver(SteadyStateSolver):
         return super().solve(factors, without_tb=without_tb)
 
 
-@lru_cache(maxsize=64)
+@model_cache(maxsize=64)
 def _routine(model: Model) -> "Compiled | None":
     sources = {term.source for term in linear_form(model).terms} & {None, BIRTHS}
     if len(sources) == 1 and linear_form(model).size:

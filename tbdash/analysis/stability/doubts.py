@@ -1,7 +1,6 @@
 """What makes an analysis doubtful or impossible, in sentences for whoever wrote the model."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from functools import lru_cache
 
 import numpy as np
 
@@ -16,6 +15,7 @@ from tbdash.analysis.stability.linear_form import linear_form
 from tbdash.analysis.stability.long_run import LongRun
 from tbdash.analysis.stability.steady_state import SteadyStateSolver
 from tbdash.errors import SolveError, quoted
+from tbdash.models.caching import model_cache
 from tbdash.models.lookalikes import unmarked_non_people, unmarked_other_infection
 from tbdash.models.model import Model
 from tbdash.numerals import Array, readable, readable_r0
@@ -35,7 +35,7 @@ _ENDINGS = {
 }
 
 
-@lru_cache(maxsize=64)
+@model_cache(maxsize=64)
 def model_warnings(model: Model) -> tuple[str, ...]:
     """The doubts that hold at any values."""
     warnings = []
@@ -65,7 +65,7 @@ def model_warnings(model: Model) -> tuple[str, ...]:
     return tuple(warnings)
 
 
-@lru_cache(maxsize=64)
+@model_cache(maxsize=64)
 def model_notes(model: Model) -> tuple[str, ...]:
     """Where the flows overrule the file's marks, or its size the usual method."""
     marked = {

@@ -5,7 +5,7 @@ Each choice of those that stay positive is a face. On a face with one force the 
 bracketed along a scan. With more, the scan is a lattice, and Newton's method refines its points.
 """
 
-from functools import cache, lru_cache
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,7 @@ from tbdash.analysis.stability.linear_form import linear_form
 from tbdash.analysis.stability.newton import self_consistent_factors
 from tbdash.analysis.stability.roots import IndexArray, all_roots, roots_in_rows
 from tbdash.analysis.stability.steady_state import SteadyStateSolver
+from tbdash.models.caching import model_cache
 from tbdash.models.model import Model
 from tbdash.numerals import Array
 
@@ -50,7 +51,7 @@ def disease_free_state(solver: SteadyStateSolver) -> Array:
     return state if exists.all() else np.where(exists, state, np.nan)
 
 
-@lru_cache(maxsize=64)
+@model_cache(maxsize=64)
 def unknown_without_tb(model: Model) -> list[int]:
     """The factors that act on the uninfected even without TB. Most models have none."""
     form = linear_form(model)
@@ -157,7 +158,7 @@ def single_force(solver: SteadyStateSolver, log_risk: Any, force: int = 0) -> li
     return factors
 
 
-@lru_cache(maxsize=64)
+@model_cache(maxsize=64)
 def log_risks(model: Model, per_decade: int) -> Array:
     """The risks to scan: closest where folds lie. Imports can sustain a tiny one."""
     tiny = [-200, -100, -50, -30, -20, -16] if model.structure.imports else []

@@ -11,7 +11,7 @@ nonlinear rate, such as treatment that saturates, is held fixed in the same way.
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property, lru_cache, reduce
+from functools import cached_property, reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +20,7 @@ from numpy.typing import NDArray
 
 from tbdash.kernels.graph import ZERO, Node, larger, variables
 from tbdash.kernels.kernel import Kernel
+from tbdash.models.caching import model_cache
 from tbdash.models.flows import Flow
 from tbdash.models.formula import Expr, Larger, Step
 from tbdash.models.model import FactoredRate, Model
@@ -103,7 +104,7 @@ class _Part(NamedTuple):
     factor: Expr | None
 
 
-@lru_cache(maxsize=64)
+@model_cache(maxsize=64)
 def linear_form(model: Model) -> LinearForm:
     """Split each flow into a coefficient and a factor, and gather the factors that recur."""
     parts = [
@@ -157,7 +158,7 @@ def _split(model: Model, flow: Flow, factored: FactoredRate) -> _Part:
     return _Part(flow, flow.source, target, sign * coefficient, sign * factor)
 
 
-@lru_cache(maxsize=256)
+@model_cache(maxsize=256)
 def _is_negative(model: Model, factor: Expr) -> bool:
     sampled = model.probes.evaluate(model.kernel([factor]))
     return bool((sampled <= 0).all() and sampled.any())

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from functools import lru_cache
 from itertools import product
 from typing import Any
 
@@ -13,6 +12,7 @@ from tbdash.analysis.stability.compiled import steady_state_solver
 from tbdash.analysis.stability.elimination import FlowNetwork
 from tbdash.analysis.stability.equilibria import disease_free_state
 from tbdash.kernels.kernel import Kernel
+from tbdash.models.caching import model_cache
 from tbdash.models.model import Model
 from tbdash.models.slopes import next_generation_parts
 from tbdash.numerals import Array
@@ -22,7 +22,7 @@ from tbdash.solver.trajectory import Trajectory
 _NEVER, _ENDLESS = 1e-200, 1e100
 
 
-@lru_cache(maxsize=64)
+@model_cache(maxsize=64)
 def reproduction_kernel(model: Model) -> Kernel:
     """A matrix with the spectral radius of F V⁻¹, row by row, from the state and the values.
 
@@ -55,13 +55,13 @@ def effective_reproduction(model: Model, state: Iterable[Any], values: Sequence[
     return np.where(defined, np.abs(np.linalg.eigvals(matrices)).max(axis=-1, initial=0), np.nan)
 
 
-@lru_cache(maxsize=4)
+@model_cache(maxsize=4)
 def effective_over_time(run: Trajectory) -> Array:
     """Kept for the last few runs, as a baseline is drawn again with every move of a slider."""
     return effective_reproduction(run.model, run.states, run.values)
 
 
-@lru_cache(maxsize=64)
+@model_cache(maxsize=64)
 def entry_states(model: Model) -> list[int]:
     """The positions, among the infected states, of those that new infections enter."""
     targets = {model.flows[index].target for index in model.structure.new_infections}

@@ -1,7 +1,7 @@
 """The state in which all flows balance while the forces of infection are held fixed."""
 
 from collections.abc import Callable, Sequence
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,6 +12,7 @@ from tbdash.analysis.stability.elimination import FlowNetwork
 from tbdash.analysis.stability.linear_form import BIRTHS, Term, linear_form
 from tbdash.kernels.graph import ZERO, variables
 from tbdash.kernels.kernel import Kernel
+from tbdash.models.caching import model_cache
 from tbdash.models.model import Model
 from tbdash.models.structure import connected_groups
 from tbdash.numerals import Array
@@ -165,7 +166,7 @@ class Balance(NamedTuple):
     kernel: Kernel
 
 
-@lru_cache(maxsize=128)
+@model_cache(maxsize=128)
 def balance(model: Model, without_tb: bool, is_open: bool) -> Balance:
     form = linear_form(model)
     given = variables(form.size + (0 if is_open else model.size))

@@ -1,17 +1,19 @@
 """Taking runs through one period in machine code, where this computer allows it."""
 
 from collections.abc import Callable
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from tbdash.kernels.optional import if_possible
+from tbdash.models.caching import model_cache
 from tbdash.models.model import Model
 from tbdash.numerals import Array
 
 _TOTALS_FLOOR = 1e-6
+# With a tape of this length, the most steps that a run may take need about a quarter of a second.
+_FULL_EFFORT_INSTRUCTIONS = 500
 
 
 class Accuracy(NamedTuple):
@@ -52,7 +54,7 @@ def advance(
     floors = np.full(rows, _TOTALS_FLOOR)
     floors[model.infected], floors[model.uninfected] = 0.0, accuracy.uninfected_floor
     arrays = Arrays(
-        settings=np.array(Settings(runs, span, accuracy.tolerance, *strides)),
+        settings=np.array(Settings(runs, span, accuracy.tolerance, _effort(model), *strides)),
         floors=floors,
         first=np.ascontiguousarray(first, float),
         last=np.ascontiguousarray(last, float),
@@ -65,11 +67,19 @@ def advance(
     return arrays.followed > 0
 
 
-@lru_cache(maxsize=64)
+@model_cache(maxsize=64)
 def _method(model: Model, *, ramped: bool) -> Callable[..., None] | None:
     with if_possible(model.id):
         from tbdash.solver.compiled.interpreted import interpreted_method
         from tbdash.solver.compiled.unrolled import compile_method
 
-        return (interpreted_method if model.is_large else compile_method)(model, ramped=ramped)
+        build = interpreted_method if model.is_interpreted else compile_method
+        return build(model, ramped=ramped)
     return None
+
+
+def _effort(model: Model) -> float:
+    """Nothing can interrupt machine code, so a visitor's long equations get fewer steps in it."""
+    if not model.is_edited:
+        return 1.0
+    return min(1.0, _FULL_EFFORT_INSTRUCTIONS / max(len(model.derivative.tape.instructions), 1))

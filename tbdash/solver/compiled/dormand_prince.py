@@ -31,6 +31,8 @@ class Settings(NamedTuple, Generic[Number]):
     runs: Number
     span: Number
     tolerance: Number
+    # The share of the usual steps that a run may take before it is given up.
+    effort: Number
     # How far apart the path's rows, and its runs, are in memory.
     row_stride: Number
     run_stride: Number
@@ -77,7 +79,8 @@ def cross_the_period(code: Routine, stepper: Stepper, settings: Settings[Value])
     time, step, taken, earlier = map(code.variable, (0, stepper.first_step, 0, _SMALL_LOG_ERROR))
 
     def is_worth_going_on() -> Value:
-        return (time < span) & (taken < _STEPS_AT_ONCE + _STEPS_ON_THE_WAY * time / span)
+        usual = _STEPS_AT_ONCE + _STEPS_ON_THE_WAY * time / span
+        return (time < span) & (taken < settings.effort * usual)
 
     with code.repeat_while(is_worth_going_on):
         reached = code.smaller(time + step, span)

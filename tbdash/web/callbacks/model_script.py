@@ -1,7 +1,6 @@
 """A model as an ordinary script for the browser's live preview, from the same declaration."""
 
 import json
-from functools import cache
 
 from flask import Blueprint, Response, abort
 
@@ -10,6 +9,7 @@ from tbdash.analysis.stability.linear_form import BIRTHS, linear_form
 from tbdash.analysis.stability.reproduction import entry_states
 from tbdash.kernels.program import JAVASCRIPT_PRELUDE
 from tbdash.links.model_files import files_of, with_files
+from tbdash.models.caching import model_cache
 from tbdash.models.catalog import all_models, model_key, shipped_models
 from tbdash.models.model import Model
 from tbdash.web.server.static import FOR_EVER, release
@@ -33,7 +33,7 @@ def serve_script(version: str, digest: str) -> Response:
     )
 
 
-@cache
+@model_cache(maxsize=None)
 def model_script(model: Model) -> str:
     form = linear_form(model)
     structure = {

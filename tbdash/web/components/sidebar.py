@@ -1,7 +1,6 @@
 """The sidebar: the model, its sliders, the start and horizon, and the interventions."""
 
 from collections.abc import Iterable
-from functools import lru_cache
 
 from htpy import Node, button, details, div, summary, ul
 from markupsafe import Markup
@@ -12,6 +11,7 @@ from tbdash.figures.style import compartment_label
 from tbdash.history import History
 from tbdash.links.defaults import defaults_of
 from tbdash.links.link import Link
+from tbdash.models.caching import model_cache
 from tbdash.models.catalog import model_key, model_titles
 from tbdash.models.model import Model
 from tbdash.scenario import Values
@@ -72,7 +72,7 @@ def headline_sliders(model: Model, names: Iterable[str]) -> Node:
 
 
 # A slider's move changes none of these arguments, so it costs no markup.
-@lru_cache(maxsize=64)
+@model_cache(maxsize=64)
 def _all_controls(
     model: Model,
     headline: tuple[str, ...],
@@ -139,7 +139,7 @@ def _menus(
     ]
 
 
-@lru_cache(maxsize=64)
+@model_cache(maxsize=64)
 def folded_sliders(model: Model, headline: tuple[str, ...]) -> list[Node]:
     """A fold for each group of the parameters that are not in the headline."""
     groups: dict[str, list[Node]] = {}

@@ -2,11 +2,11 @@
 
 import json
 import math
-from functools import cache
 
 from htpy import button, div, input, label, p, span
 from markupsafe import Markup, escape
 
+from tbdash.models.caching import model_cache
 from tbdash.models.model import Model
 from tbdash.numerals import SHARE, exact, in_full, unit_label
 from tbdash.scenario import Scenario
@@ -34,7 +34,7 @@ def with_values(controls: str, scenario: Scenario) -> str:
     return controls
 
 
-@cache
+@model_cache(maxsize=None)
 def slider(model: Model, name: str) -> Markup:
     parameter = model.parameters[name]
     low, high = parameter.slider

@@ -104,7 +104,7 @@ class _Attempt:
     ) -> None:
         self.in_lane, self._kind = in_lane, kind
         self._most_seconds = most_seconds
-        self._work = Interruptible()
+        self._work = Interruptible(shares_its_process=True)
         self._clock = _thread_clock()
         self._read_at, self._spent = self._clock(), 0.0
         self._over = False

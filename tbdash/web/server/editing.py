@@ -11,12 +11,14 @@ from flask import Flask, request
 
 from tbdash.errors import InputError, quoted
 from tbdash.models.edited import guarded_by
-from tbdash.web.server.interrupts import distrust
+from tbdash.web.server.interrupts import distrust, leave_to_a_job
 
 VARIABLE = "TBDASH_EDITING"
 # The decision, in the request's environ. It goes along if the request becomes a job.
 DECISION = "tbdash.editing"
 OFF = f"this server does not run edited models; its host can turn that on with {VARIABLE}=on"
+# A larger model's matrices take too long in calls that cannot be interrupted, and too much memory.
+MAX_CELLS_IN_A_WEB_WORKER = 250
 
 _SETTINGS = {"on": True, "1": True, "true": True, "off": False, "0": False, "false": False}
 _PROXY_HEADERS = ("HTTP_FORWARDED", "HTTP_VIA", "HTTP_X_REAL_IP", "HTTP_X_FORWARDED_")
@@ -41,10 +43,16 @@ def is_allowed() -> bool:
 
 def terms(allowed: bool) -> AbstractContextManager[None]:
     """Within it, an edited model is refused, or else puts the work under stricter limits."""
-    return guarded_by(distrust if allowed else _refuse)
+    return guarded_by(_admit if allowed else _refuse)
 
 
-def _refuse() -> None:
+def _admit(cells: int) -> None:
+    distrust()
+    if cells > MAX_CELLS_IN_A_WEB_WORKER:
+        leave_to_a_job()
+
+
+def _refuse(cells: int) -> None:
     raise InputError(OFF)
 
 

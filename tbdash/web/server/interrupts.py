@@ -44,10 +44,13 @@ class _Interrupt(BaseException):
 
 
 class Interruptible:
-    """One piece of work. One thread calls `run`, and another may `interrupt` it."""
+    """One piece of work. One thread calls `run`, and another may `interrupt` it.
 
-    def __init__(self) -> None:
-        self.is_trusted = True
+    Work that `shares_its_process` does so with other visitors' requests, unlike a job.
+    """
+
+    def __init__(self, *, shares_its_process: bool = False) -> None:
+        self.shares_its_process, self.is_trusted = shares_its_process, True
         self._thread: int | None = None
         self._interrupted_at: float | None = None
         self._lock = threading.Lock()
@@ -97,6 +100,14 @@ def distrust() -> None:
     """The work in hand uses a visitor's model: from now on its algebra is timed and stopped too."""
     if work := _current.get():
         work.is_trusted = False
+
+
+def leave_to_a_job() -> None:
+    """Stop the work in hand at once, as if its time were up, unless it has a process to itself."""
+    work = _current.get()
+    if work and work.shares_its_process:
+        work._interrupted_at = time.monotonic()
+        raise _Interrupt
 
 
 def raise_if_interrupted() -> None:

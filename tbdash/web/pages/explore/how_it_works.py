@@ -1,7 +1,5 @@
 """The fold that shows a model in full: its flow diagram with Play, equations and parameters."""
 
-from functools import lru_cache
-
 from htpy import Node, button, div, h3, input, output
 from markupsafe import Markup
 
@@ -9,6 +7,7 @@ from tbdash.figures.diagram import FOCUS, flow_diagram
 from tbdash.figures.equations import equations
 from tbdash.figures.flow_graph import MOST_IN_ONE_DIAGRAM, FlowGraph, flow_graph
 from tbdash.figures.style import compartment_label
+from tbdash.models.caching import model_cache
 from tbdash.models.model import Model
 from tbdash.solver.trajectory import Trajectory
 from tbdash.web.components import parts
@@ -44,7 +43,7 @@ def _for_the_player(run: Trajectory, graph: FlowGraph) -> dict[str, object]:
     }
 
 
-@lru_cache(maxsize=16)
+@model_cache(maxsize=16)
 def _fold(
     shown: Model | None, points: int = 0, focus: str | None = None, all_equations: bool = False
 ) -> Markup:

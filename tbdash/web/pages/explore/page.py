@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from functools import cache, lru_cache
+from functools import cache
 from typing import NamedTuple
 
 from htpy import Node, a, div, fragment, p
@@ -18,6 +18,7 @@ from tbdash.figures.over_time import (
     reproduction_figure,
 )
 from tbdash.figures.style import compartment_label
+from tbdash.models.caching import model_cache
 from tbdash.models.model import Model
 from tbdash.numerals import readable
 from tbdash.papers.catalog import SOURCES_PATH
@@ -143,7 +144,7 @@ class _Baseline(NamedTuple):
     note: Markup
 
 
-@lru_cache(maxsize=16)
+@model_cache(maxsize=16)
 def _solved_baseline(baseline: Scenario, with_run: bool, follows_start: bool) -> _Baseline:
     run = analysis = None
     with suppress(TbdashError):

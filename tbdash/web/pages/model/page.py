@@ -102,7 +102,7 @@ def _notes(context: PageContext, may_edit: bool) -> Node:
             "15 KB of text), and this one does not fit. It works in this browser. To share it, "
             "download the file or publish it from Export."
         )
-        if edited.is_edited(scenario.model) and lacks_files(write_link(context.link))
+        if scenario.model.is_edited and lacks_files(write_link(context.link))
         else None,
     ]
 
