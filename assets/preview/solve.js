@@ -21,9 +21,10 @@ export function solve(model, scenario, points, effort) {
     const bound = periods.map((period) => boundOver(kernel, period));
     return states.map((state, index) => read(bound[periods.findLastIndex((period) => period.begin <= times[index])](times[index], state), state));
   };
-  function series({ compartment, share, output }) {
+  function series({ compartment, share, output, strain }) {
     if (compartment !== undefined) return states.map((state) => state[compartment] / (share ? population(state) : 1));
     if (output !== undefined) return along(model.derivative, (rates, state) => (PER * rates[structure.size + output]) / population(state));
+    if (strain !== undefined) return along(model.strains, (burdens, state) => (PER * burdens[strain]) / population(state));
     return along(model.nextGeneration, (entries) => radius(structure, entries));
   }
   return { r0: basicReproduction(model, periods.at(-1).last, scenario.start), series: states && series };

@@ -20,7 +20,7 @@ from tbdash.analysis.stability import (
 )
 from tbdash.errors import InputError, SolveError
 from tbdash.models.model import Model
-from tbdash.models.strains import strains_of, without_spread
+from tbdash.models.strains import burden_kernel, strains_of, without_spread
 from tbdash.numerals import Array, readable_r0
 from tbdash.scenario import Scenario
 from tbdash.solver.trajectory import PER, Trajectory
@@ -92,12 +92,7 @@ def analyse_strains(scenario: Scenario) -> Competition:
 
 def burden(model: Model, states: Array, values: Sequence[Any]) -> dict[str, Array]:
     """Each strain's new cases a year; in a model without incidence, its infected people."""
-    strains = strains_of(model).items()
-    if "incidence" in model.outputs:
-        rates = model.flow_rates(states, values)
-        return {name: rates[each.cases].sum(axis=0) for name, each in strains}
-    people = set(model.people)
-    return {name: states[sorted(people & set(each.cells))].sum(axis=0) for name, each in strains}
+    return dict(zip(strains_of(model), burden_kernel(model)(states, values), strict=True))
 
 
 def burden_rates(run: Trajectory) -> dict[str, Array]:

@@ -6,13 +6,11 @@ before any change, and the rates read `<name>_now`, which follows the schedule.
 
 import re
 from collections.abc import Iterator
-from dataclasses import replace
-from itertools import pairwise
 from xml.etree.ElementTree import Element, indent, tostring
 
 from tbdash.analysis.simulation import start_state
-from tbdash.changes import Change, value_at
-from tbdash.export.mathml import Operand, apply, element, formula, math, piecewise, time
+from tbdash.export.mathml import Operand, apply, element, formula, math, time
+from tbdash.export.sbml_schedule import intervention_formulas, moments_of, path_formulas
 from tbdash.models.flows import Flow
 from tbdash.numerals import exact
 from tbdash.scenario import Scenario
@@ -100,6 +98,11 @@ class _Writer:
         yield f"Time is in years. The scenario runs from 0 to {exact(scenario.years)}."
         if scenario.calendar is not None:
             yield f"Time 0 is the calendar year {exact(scenario.calendar)}."
+        if scenario.country:
+            yield (
+                f"Calibrated to {scenario.country.name}. Each NAME_now follows its fitted path, "
+                "with the scenario's edits, and setting NAME does not move it."
+            )
         yield from (f"Intervention: {change}" for change in scenario.changes)
         yield from declared.limits
 
@@ -139,10 +142,10 @@ class _Writer:
 
     def _add_schedule(self) -> None:
         """One SBML event for each time of change, so that no solver steps over a short one."""
-        changes, begin = self._scenario.changes, self._scenario.begin
-        if not changes:
+        scenario = self._scenario
+        if not (scenario.changes or scenario.country):
             return
-        moments = sorted({begin, *(year for change in changes for year in change.moments)})
+        moments, begin = moments_of(scenario), scenario.begin
         passed = self._fresh("moments_passed")
         self._variable(passed, "Moments of change passed", value="0", units="dimensionless")
         for number, year in enumerate(moments[1:], start=1):
@@ -158,17 +161,11 @@ class _Writer:
                     useValuesFromTriggerTime="false",
                 )
             )
-        for name in dict.fromkeys(change.parameter for change in changes):
-            own = [change for change in changes if change.parameter == name]
-            years = sorted({begin, *(year for change in own for year in change.moments)})
-            pieces = [
-                (_line(name, own, first, last, begin), apply("lt", passed, moments.index(last)))
-                for first, last in pairwise(years)
-            ]
-            final = _level(name, own, years[-1])
+        formulas = path_formulas if scenario.country else intervention_formulas
+        for name, value in formulas(scenario, passed):
             self._renamed[name] = self._fresh(f"{name}_now")
-            label = f"{_text(self._model.parameters[name].label)}, with interventions"
-            self._derive(self._renamed[name], label, piecewise(pieces, final) if pieces else final)
+            label = f"{_text(self._model.parameters[name].label)}, as it changes"
+            self._derive(self._renamed[name], label, value)
 
     def _add_outputs(self) -> None:
         for output, names in self._model.declaration.outputs.items():
@@ -220,26 +217,6 @@ class _Writer:
             name=_text(flow.name),
             reversible="false",
         )
-
-
-def _level(name: str, changes: list[Change], year: float, *, just_before: bool = False) -> Operand:
-    """A parameter's value in a year, as a constant plus a multiple of its base value."""
-    fixed = value_at(0, changes, year, just_before=just_before)
-    emptied = [replace(change, value=0) for change in changes]
-    weight = value_at(1, emptied, year, just_before=just_before)
-    if weight == 0:
-        return fixed
-    return name if (fixed, weight) == (0, 1) else apply("plus", fixed, apply("times", weight, name))
-
-
-def _line(name: str, changes: list[Change], first: float, last: float, begin: float) -> Operand:
-    """The parameter, interpolated linearly between two consecutive times of change."""
-    opening = _level(name, changes, first)
-    if not any(change.year <= first < change.year + change.ramp for change in changes):
-        return opening
-    rise = apply("minus", _level(name, changes, last, just_before=True), opening)
-    progress = apply("divide", apply("minus", time(), first - begin), last - first)
-    return apply("plus", _level(name, changes, first), apply("times", rise, progress))
 
 
 def _unit_definitions() -> Iterator[Element]:

@@ -1,6 +1,6 @@
 """Each strain's burden over time."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 from tbdash.figures import style
 from tbdash.figures.style import Figure
@@ -15,13 +15,20 @@ _COLOURS = ("red", "purple", "green", "blue", "orange", "sky", "brown", "olive",
 
 
 def strains_figure(
-    scenario: Scenario, own: Burdens, baseline: Burdens | None = None, *, log: bool = False
+    scenario: Scenario,
+    own: Burdens,
+    baseline: Burdens | None = None,
+    *,
+    log: bool = False,
+    only: Collection[str] = (),
 ) -> Figure:
-    """New cases by strain; in a model without incidence, the infected."""
+    """New cases by strain; in a model without incidence, the infected. `only` picks strains."""
     traces = []
     for index, (name, rates) in enumerate(own[1].items()):
+        if only and name not in only:
+            continue
         label, look = strain_label(name), style.look(0, _COLOURS[index % len(_COLOURS)])
-        traces.append(style.curve(own[0], rates, label, **look))
+        traces.append(style.curve(own[0], rates, label, **look, meta={"live": {"strain": index}}))
         if baseline and name in baseline[1]:
             traces.append(style.ghost(baseline[0], baseline[1][name], label, look["colour"]))
     yearly = " a year" if "incidence" in scenario.model.outputs else ""

@@ -12,39 +12,24 @@ from tbdash.analysis.simulation import simulate, simulate_at
 from tbdash.analysis.stability import (
     Analysis,
     analyse_scenario,
-    effective_reproduction,
     state_without_tb,
 )
 from tbdash.analysis.stability.roots import all_roots
+from tbdash.analysis.strains import Strain, analyse_strains
 from tbdash.analysis.thresholds.crossings import find_threshold, reaches
 from tbdash.errors import InputError, unknown
 from tbdash.lessons.schema import Data
+from tbdash.lessons.series import Group, SeriesReader, series_of
 from tbdash.numerals import Array, exact, number_within, readable, whole_within
 from tbdash.scenario import Period, Scenario
 from tbdash.solver.trajectory import Trajectory
 
-# A formula over compartments, outputs and parameters, worked out at each time of a run.
-SeriesReader = Callable[[Trajectory], Array]
-
 _SCAN_POINTS = 4001
 _ZOOM_POINTS = 201
 _SLIDER_POINTS = 9
+_QUADRATURE_POINTS = 200
 # A rise smaller than this share of the value is the solver's rounding, not a peak.
 _SMALLEST_RISE = 1e-6
-
-
-def series_of(run: Trajectory, name: str) -> Array | float:
-    named = {
-        "N": run.population,
-        **run.outputs,
-        **run.compartments,
-        **dict(zip(run.model.parameters, run.values, strict=True)),
-    }
-    if name in named:
-        return named[name]
-    if name == "reproduction":
-        return effective_reproduction(run.model, run.states, run.values)
-    raise unknown("series", name, [*named, "reproduction"])
 
 
 @dataclass(frozen=True)
@@ -86,11 +71,18 @@ class Evaluator:
     def final(self, series: SeriesReader) -> float:
         return self.at(series, self.scenario.end)
 
-    def total(self, output: str) -> float:
+    def total(self, output: str, group: Group | None = None) -> float:
+        """An output summed over the run. A group's is found by Gauss-Legendre quadrature."""
         totals = simulate(self.scenario, 2).totals
         if output not in totals:
             raise unknown("output", output, totals)
-        return float(totals[output][-1])
+        if group is None:
+            return float(totals[output][-1])
+        nodes, weights = np.polynomial.legendre.leggauss(_QUADRATURE_POINTS)
+        begin, end = np.array([(each.begin, each.end) for each in self.scenario.periods]).T
+        half = (end - begin)[:, None] / 2
+        run = simulate_at(self.scenario, (begin[:, None] + half * (1 + nodes)).ravel())
+        return float(np.sum((half * weights).ravel() * series_of(run, output, group)))
 
     def peak_year(self, series: SeriesReader, count: float) -> float:
         """The year of the first, second, … peak."""
@@ -162,6 +154,16 @@ class Evaluator:
             raise InputError(f"there is no fold along {parameter}")
         return min(found.folds, key=lambda value: abs(value - found.current))
 
+    def strain_r0(self, strain: str) -> float:
+        return self._strain(strain).r0
+
+    def invasion(self, strain: str) -> float:
+        """The strain's reproduction number where the other strains have settled."""
+        number = self._strain(strain).invasion
+        if number is None:
+            raise InputError(f"the {strain} strain has no settled rival to invade")
+        return number
+
     def observed(self, year: float) -> float:
         points = dict(self.require_data().points)
         if year not in points:
@@ -206,6 +208,12 @@ class Evaluator:
             raise InputError("the lesson has no [data] table")
         return self.data
 
+    def _strain(self, name: str) -> Strain:
+        strains = analyse_strains(self.scenario).strains
+        if name not in strains:
+            raise unknown("strain", name, strains)
+        return strains[name]
+
     def _data_until(self, until: float) -> tuple[Array, Array]:
         years, values = self.require_data().until(until)
         if not years:
@@ -236,6 +244,8 @@ MEASURES: dict[str, tuple[Callable[..., float], tuple[str, ...]]] = {
     "tipping_point": (Evaluator.tipping_point, ("series",)),
     "threshold": (Evaluator.threshold, ("name",)),
     "fold": (Evaluator.fold, ("name",)),
+    "strain_r0": (Evaluator.strain_r0, ("name",)),
+    "invasion": (Evaluator.invasion, ("name",)),
     "observed": (Evaluator.observed, ("number",)),
     "matching": (Evaluator.matching, ("name", "number")),
     "misfit": (Evaluator.misfit, ("number",)),

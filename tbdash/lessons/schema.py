@@ -65,6 +65,16 @@ class Graph(Table):
     series: list[Name] = Field(min_length=1, max_length=9)
     log: bool = False
     data_until: float | None = None
+    by: Name | None = None
+    groups: list[Line] = Field([], max_length=9)
+
+    @model_validator(mode="after")
+    def _one_series_to_split(self) -> Self:
+        if self.groups and not self.by:
+            raise ValueError("groups needs by, the stratum that they belong to")
+        if self.by and (self.series[1:] or self.data_until is not None):
+            raise ValueError("a graph with by has one series, and no data_until")
+        return self
 
 
 class Step(Table):

@@ -5,11 +5,13 @@ from contextlib import suppress
 from dataclasses import dataclass
 from string import ascii_uppercase
 
+from tbdash.analysis.simulation import simulate
 from tbdash.errors import InputError, TbdashError, quoted, unknown, within
 from tbdash.figures.series import series_kind
 from tbdash.lessons import schema
 from tbdash.lessons.formulas import AFTER, YOURS, Scope
 from tbdash.lessons.measures import Evaluator
+from tbdash.lessons.series import Group, groups_of, series_of
 from tbdash.numerals import exact, parse_number, readable
 from tbdash.scenario import ENDEMIC, Scenario
 
@@ -210,6 +212,10 @@ def _check_display(step: schema.Step, scope: Scope) -> None:
     for number, graph in enumerate(step.graphs, start=1):
         with within(f"graphs.{number}.series"):
             series_kind(model, graph.series)
+        if graph.by:
+            with within(f"graphs.{number}"):
+                for name in graph.groups or groups_of(model, graph.by):
+                    series_of(simulate(scope.own.scenario), graph.series[0], Group(graph.by, name))
         with within(f"graphs.{number}.data_until"):
             if graph.data_until is not None and scope.own.require_data().series not in graph.series:
                 raise InputError("the data are not of a series in this graph")

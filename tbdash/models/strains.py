@@ -2,7 +2,10 @@
 
 from dataclasses import dataclass
 
+import sympy
+
 from tbdash.errors import InputError
+from tbdash.kernels.kernel import Kernel
 from tbdash.models.caching import model_cache
 from tbdash.models.model import Model
 
@@ -42,6 +45,17 @@ def strains_of(model: Model) -> dict[str, StrainStructure]:
             bred_from=tuple(each for each in dict.fromkeys(origins) if each and each != name),
         )
     return found
+
+
+@model_cache(maxsize=64)
+def burden_kernel(model: Model) -> Kernel:
+    """Each strain's new cases a year; in a model without incidence, its infected people."""
+    return model.kernel(
+        sympy.Add(*(model.flows[index].rate for index in each.cases))
+        if "incidence" in model.outputs
+        else sympy.Add(*(model.state_symbols[cell] for cell in each.cells if cell in model.people))
+        for each in strains_of(model).values()
+    )
 
 
 def check_strains(model: Model) -> None:

@@ -12,6 +12,7 @@ from tbdash.links.model_files import files_of, with_files
 from tbdash.models.caching import model_cache
 from tbdash.models.catalog import all_models, model_key, shipped_models
 from tbdash.models.model import Model
+from tbdash.models.strains import burden_kernel, strains_of
 from tbdash.web.server.static import FOR_EVER, release
 
 blueprint = Blueprint("preview", __name__)
@@ -54,6 +55,7 @@ def model_script(model: Model) -> str:
         "nextGeneration": model.next_generation,
         "coefficients": form.coefficients,
         "births": form.births,
+        "strains": burden_kernel(model) if strains_of(model) else None,
     }
     exports = {"structure": json.dumps(structure)} | {
         name: kernel.javascript() if kernel else "null" for name, kernel in kernels.items()

@@ -3,6 +3,7 @@ import pytest
 
 from tbdash import Scenario
 from tbdash.export.sbml import to_sbml
+from tbdash.history import History
 from tbdash.models.catalog import get_model
 from tbdash.models.loader import parse_model
 from tests.support.sampling import MODELS, slider_scenario
@@ -52,6 +53,14 @@ def test_a_calendar_and_an_endemic_start_are_reproduced():
     assert_reproduced(
         COMBINED.but(start="endemic", calendar=2020, changes=["2025:detection=3,ramp=5,until=2045"])
     )
+
+
+def test_a_country_s_paths_and_its_edits_are_reproduced():
+    paths = {"detection": ([2000, 2025, 2035], [1, 2, 3]), "coverage": ([2000, 2020], [0.2, 0.8])}
+    history = History("XXL", "Exland", "test", 2000, 2025, COMBINED.start, {"crowding": 0}, paths)
+    edits = {"detection": 3, "prevention": 0.05}
+    country = COMBINED.within(history).but(edits, scale_up=4, changes=["2031:beta=9,until=2040"])
+    assert_reproduced(country)
 
 
 def test_parameters_can_be_set_even_where_an_intervention_changes_them():

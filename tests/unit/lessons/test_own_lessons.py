@@ -10,6 +10,7 @@ import pytest
 import tbdash
 from tbdash.api import lessons
 from tbdash.lessons.catalog import FOLDERS_VARIABLE, check_own_lessons, get_lesson
+from tbdash.links.link import write_link
 from tests.support import by_hand
 from tests.support.lessons import EXAMPLE, GUIDE, rendered, write_lesson
 from tests.support.servers import ROOT
@@ -50,6 +51,23 @@ def test_a_lesson_may_use_a_lecturer_s_model(cli, tmp_path):
     assert cli("lessons", "--lessons", folder, "--models", tmp_path / "models").status == 0
     visit, markup = rendered("lessons/clinics/1", "model=town&r=2&view.lesson.guess=B")
     assert (visit.model.id, visit.scenario.parameters["r"]) == ("town", 2)
+    assert "You are there" in markup
+
+
+def test_a_lecturer_s_lesson_keeps_an_id_that_a_later_one_of_ours_has(tmp_path):
+    (write_lesson(tmp_path) / "clinics.toml").rename(tmp_path / "resistance.toml")
+    assert lessons.add_lessons(tmp_path) == ["resistance"]
+    assert "Twice as fast" in rendered("lessons/resistance/1")[1]
+    assert "Where resistance comes from" in rendered("lessons/tbdash.resistance/1")[1]
+    assert "lessons/tbdash.resistance/1" in rendered("lessons")[1]
+
+
+def test_our_lesson_keeps_our_model_beside_a_lecturer_s_of_the_same_id(tmp_path):
+    shutil.copy(ROOT / "tbdash/models/veitr.toml", tmp_path / "resistance.toml")
+    tbdash.add_models(tmp_path)
+    visit, markup = rendered("lessons/resistance/1", "view.lesson.guess=B")
+    assert visit.model.declaration.title == "Drug resistance"
+    visit, markup = rendered("lessons/resistance/1", write_link(visit.link) + "&amplification=0")
     assert "You are there" in markup
 
 
@@ -115,6 +133,12 @@ def test_a_lecturer_s_words_stay_text_and_her_terms_are_explained(tmp_path):
         ("{r0}", "{threshold(2 * r)}", "threshold takes a name"),
         ("{r0}", "{fold(r)}", "there is no fold along r"),
         ("{r0}", "{tipping_point(I1)}", "it is not bistable"),
+        ("{r0}", "{final(I1, age='0-4')}", "'veitr' has no strata or strains to split by"),
+        ("{r0}", "{final(I1, age=4)}", "one group, with its name in quotes"),
+        ("{r0}", "{threshold(r, age='0-4')}", "threshold is for the whole model"),
+        ("{r0}", "{invasion(resistant)}", "'veitr' has no strains"),
+        ('"Cases",', '"Cases", by = "age",', "graphs.1: the model 'veitr' has no strata"),
+        ('"Cases",', '"Cases", groups = ["0-4"],', "groups needs by"),
         ("{r0}", "{9 ** 9 ** 9}", "undefined or too large"),
         ("{r0}", "{open('x')}", "unknown measure 'open'"),
         ("{r0}", "{after.scenario.model}", "a formula may hold only"),

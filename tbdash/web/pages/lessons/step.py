@@ -10,13 +10,12 @@ import numpy as np
 from htpy import Node, b, button, div, form, h2, input, label, p, section, span
 
 from tbdash.analysis.simulation import simulate
-from tbdash.analysis.stability import analyse_scenario, effective_over_time
+from tbdash.analysis.stability import analyse_scenario
 from tbdash.errors import InputError
 from tbdash.figures.interventions import with_interventions
 from tbdash.figures.observed import data_points
-from tbdash.figures.over_time import reproduction_figure
-from tbdash.figures.series import series_figure
 from tbdash.figures.style import INK
+from tbdash.lessons.graphs import lesson_figure
 from tbdash.lessons.handout import paragraphs, slider_settings
 from tbdash.lessons.lesson import Lesson
 from tbdash.lessons.step import SolvedStep
@@ -136,12 +135,7 @@ def _results(context: PageContext, step: SolvedStep) -> Node:
     ]
     graphs = []
     for number, graph in enumerate(declared.graphs, start=1):
-        if "reproduction" in graph.series:
-            curves = [(each.time, effective_over_time(each)) for each in (run, before) if each]
-            figure = reproduction_figure(scenario, *curves)
-        else:
-            figure = series_figure(scenario, run, before, graph.series, log=graph.log)
-        figure = with_interventions(figure, context.link)
+        figure = with_interventions(lesson_figure(scenario, graph, run, before), context.link)
         note = "Dashed: before you moved a slider." if before else "It follows the sliders."
         if graph.data_until is not None:
             data = step.scope.own.require_data()
@@ -149,7 +143,7 @@ def _results(context: PageContext, step: SolvedStep) -> Node:
             points = data_points(years, values, None, None, INK)
             figure["data"].append(points | {"cliponaxis": False, "showlegend": False})
             note += f" Circles: {data.source}."
-        name, has_legend = f"lesson-graph-{number}", len(graph.series) > 1
+        name, has_legend = f"lesson-graph-{number}", len(graph.series) > 1 or bool(graph.by)
         graphs.append(
             parts.graph(context, name, graph.title, figure, parts.hint(note), tall=has_legend)
         )
