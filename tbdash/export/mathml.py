@@ -5,21 +5,22 @@ from collections.abc import Mapping
 from xml.etree.ElementTree import Element
 
 import numpy as np
+import sympy
 
-from tbdash.models.formula import syntax_tree
+from tbdash.models.formula import Expr, summands, syntax_tree
 
 Operand = Element | str | float
 
 _OPERATORS: dict[type, str] = {
-    ast.Add: "plus",
     ast.UAdd: "plus",
-    ast.Sub: "minus",
     ast.USub: "minus",
     ast.Mult: "times",
     ast.Div: "divide",
     ast.Pow: "power",
 }
-_RENAMED_FUNCTIONS = {"log": "ln", "sqrt": "root"}
+_RENAMED_FUNCTIONS = {"log": "ln", "sqrt": "root", "Larger": "max"}
+# Smaller numbers are written with an exponent.
+_TINY = 1e-20
 
 
 def element(tag: str, *children: Element, text: str | None = None, **attributes: str) -> Element:
@@ -57,6 +58,10 @@ def formula(text: str, renamed: Mapping[str, str]) -> Element:
                 return _term(renamed.get(name, name))
             case ast.UnaryOp(op=sign, operand=operand):
                 return apply(_OPERATORS[type(sign)], convert(operand))
+            case ast.BinOp(left=left, op=ast.Sub(), right=right) if len(summands(node)) == 2:
+                return apply("minus", convert(left), convert(right))
+            case ast.BinOp(op=ast.Add() | ast.Sub()):
+                return apply("plus", *map(convert, summands(node)))
             case ast.BinOp(left=left, op=operator, right=right):
                 return apply(_OPERATORS[type(operator)], convert(left), convert(right))
             case ast.Call(func=ast.Name(id=name), args=arguments):
@@ -66,10 +71,45 @@ def formula(text: str, renamed: Mapping[str, str]) -> Element:
     return convert(syntax_tree(text))
 
 
+def expression(whole: Expr, names: Mapping[Expr, str], *, spell_out: bool = False) -> Element:
+    """A SymPy expression, in which each part that has a name stands by it.
+
+    With `spell_out`, the whole is written out even if it has one.
+    """
+
+    def part(term: Expr) -> Element:
+        return expression(term, names)
+
+    if whole in names and not spell_out:
+        return _term(names[whole])
+    if whole.is_Atom:
+        return _term(float(whole))
+    if whole.is_Add:
+        return apply("plus", *map(part, whole.args))
+    if whole.is_Mul:
+        below = [x for x in whole.args if x.is_Pow and x.exp == -1 and x not in names]
+        above = [part(x) for x in whole.args if x not in below and x != sympy.S.NegativeOne]
+        value = product(above)
+        if below:
+            value = apply("divide", value, product([part(each.base) for each in below]))
+        return apply("minus", value) if whole.args[0] == sympy.S.NegativeOne else value
+    name = "power" if whole.is_Pow else type(whole).__name__
+    return apply(_RENAMED_FUNCTIONS.get(name, name), *map(part, whole.args))
+
+
+def product(factors: list[Element]) -> Element:
+    return apply("times", *factors) if factors[1:] else factors[0] if factors else _term(1)
+
+
 def _term(term: Operand) -> Element:
     if isinstance(term, Element):
         return term
     if isinstance(term, str):
         return element("ci", text=term)
+    if 0 < abs(term) < _TINY:
+        digits, exponent = np.format_float_scientific(float(term), trim="-").split("e")
+        number = element("cn", element("sep"), text=digits, type="e-notation")
+        number[0].tail = exponent
+        return number
     # MathML's plain numbers have no exponent.
     return element("cn", text=np.format_float_positional(float(term), trim="-"))

@@ -2,16 +2,21 @@
 
 Every parameter keeps its name and can be set. One that an intervention changes is the value
 before any change, and the rates read `<name>_now`, which follows the schedule.
+
+With strata, each cell is a species, such as `I_0_4_negative_bcg`, and the file's compartments are
+sums. Whatever several reactions share, such as a force of infection, is an assignment rule.
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from xml.etree.ElementTree import Element, indent, tostring
 
 from tbdash.analysis.simulation import start_state
-from tbdash.export.mathml import Operand, apply, element, formula, math, time
+from tbdash.export.mathml import Operand, apply, element, expression, formula, math, product, time
 from tbdash.export.sbml_schedule import intervention_formulas, moments_of, path_formulas
+from tbdash.export.sbml_terms import cell_id, factors_of, shared_terms
 from tbdash.models.flows import Flow
+from tbdash.models.formula import Expr
 from tbdash.numerals import exact
 from tbdash.scenario import Scenario
 from tbdash.solver.trajectory import PER
@@ -51,8 +56,14 @@ def to_sbml(scenario: Scenario) -> str:
 class _Writer:
     def __init__(self, scenario: Scenario) -> None:
         self._scenario, self._model = scenario, scenario.model
-        declared = scenario.model.declaration
-        self._taken = {"N", *declared.compartments, *declared.parameters, *declared.definitions}
+        model, declared = scenario.model, scenario.model.declaration
+        self._taken = {"N", *model.compartments, *model.parameters}
+        self._taken |= set() if model.strata else set(declared.definitions)
+        self._cells = [
+            self._fresh(cell_id(cell)) if cell.groups else cell.compartment for cell in model.cells
+        ]
+        self._places = {name: index for index, name in enumerate(self._cells)}
+        self._names: dict[Expr, str] = {}
         self._unit = _UNITS[declared.unit]
         self._parameters: list[Element] = []
         self._rules: list[Element] = []
@@ -63,10 +74,12 @@ class _Writer:
         declared = self._model.declaration
         self._add_parameters()
         self._add_schedule()
-        people = self._model.names(self._model.people)
-        self._derive("N", "Population", apply("plus", *people), units=self._unit)
-        for name, text in declared.plain_definitions.items():
-            self._derive(name, name, formula(text, self._renamed))
+        self._add_sum("N", "Population", self._model.people)
+        if self._model.strata:
+            self._add_shared_terms()
+        else:
+            for name, text in declared.plain_definitions.items():
+                self._derive(name, name, formula(text, self._renamed))
         self._add_outputs()
         place = self._fresh("population")
         reactions = [self._reaction(flow) for flow in self._model.flows]
@@ -167,21 +180,56 @@ class _Writer:
             label = f"{_text(self._model.parameters[name].label)}, as it changes"
             self._derive(self._renamed[name], label, value)
 
+    def _add_sum(self, name: str, label: str, cells: Sequence[int]) -> None:
+        total = apply("plus", *(self._cells[index] for index in cells))
+        self._derive(name, _text(label), total, units=self._unit)
+
+    def _add_shared_terms(self) -> None:
+        model, names = self._model, self._names
+        names |= zip(model.state_symbols, self._cells, strict=True)
+        parameters = (self._renamed.get(name, name) for name in model.parameters)
+        names |= zip(model.parameter_symbols, parameters, strict=True)
+        sums = {tuple(model.people): "N"}
+        for name, declared in model.compartments.items():
+            if name not in self._places:
+                sums[tuple(model.cells_of(name))] = name
+                self._add_sum(name, declared.label, model.cells_of(name))
+        terms = shared_terms(model)
+        for term, wanted in terms.items():
+            cells = model.sums.get(term)
+            if cells is not None and cells not in sums:
+                sums[cells] = self._fresh(wanted)
+                self._add_sum(sums[cells], wanted, cells)
+            names[term] = self._fresh(wanted) if cells is None else sums[cells]
+        for term, wanted in terms.items():
+            if term not in model.sums:
+                self._derive(names[term], _text(wanted), expression(term, names, spell_out=True))
+
+    def _rate(self, flow: Flow) -> Element:
+        """Without strata, as the file's author wrote it."""
+        if not self._model.strata:
+            return formula(flow.formula, self._renamed)
+        return product([expression(each, self._names) for each in factors_of(self._model, flow)])
+
     def _add_outputs(self) -> None:
         for output, names in self._model.declaration.outputs.items():
-            flows = (flow for flow in self._model.flows if flow.name in names)
-            rates = [formula(flow.formula, self._renamed) for flow in flows]
+            flows = (flow for flow in self._model.flows if flow.name in names and not flow.stratum)
+            rates = list(map(self._rate, flows))
             self._derive(self._fresh(output), f"{output} per year", apply("plus", *rates))
             rate = apply("divide", apply("times", PER, output), "N")
             self._derive(self._fresh(f"{output}_rate"), f"{output} per {PER:,} a year", rate)
 
     def _species(self, place: str) -> Iterator[Element]:
         start = start_state(self._scenario)
-        for (name, each), count in zip(self._model.compartments.items(), start, strict=True):
+        model = self._model
+        for name, cell, each, count in zip(
+            self._cells, model.cells, model.marks, start, strict=True
+        ):
+            groups = (model.strata[key].label_of(group) for key, group in cell.groups.items())
             yield element(
                 "species",
                 id=name,
-                name=_text(each.label),
+                name=_text("; ".join([each.label, *groups])),
                 compartment=place,
                 initialAmount=exact(count),
                 hasOnlySubstanceUnits="true",
@@ -190,8 +238,10 @@ class _Writer:
             )
 
     def _reaction(self, flow: Flow) -> Element:
-        names, rate = list(self._model.compartments), formula(flow.formula, self._renamed)
-        read = {each.text for each in rate.iter("ci")}
+        names, rate = self._cells, self._rate(flow)
+        read = {self._places[each.text] for each in rate.iter("ci") if each.text in self._places}
+        cell = self._model.cells[flow.source if flow.source is not None else flow.target or 0]
+        stem = f"flow_{flow.name}" + (f"_{cell_id(cell)}" if cell.groups else "")
 
         def end(index: int | None) -> list[Element]:
             one = {"stoichiometry": "1", "constant": "true"}
@@ -200,9 +250,8 @@ class _Writer:
             )
 
         modifiers = [
-            element("modifierSpeciesReference", species=name)
-            for index, name in enumerate(names)
-            if name in read and index not in (flow.source, flow.target)
+            element("modifierSpeciesReference", species=names[index])
+            for index in sorted(read.difference([flow.source, flow.target]))
         ]
         lists = {
             "listOfReactants": end(flow.source),
@@ -213,7 +262,7 @@ class _Writer:
             "reaction",
             *_lists(lists),
             element("kineticLaw", math(rate)),
-            id=self._fresh(f"flow_{flow.name}"),
+            id=self._fresh(stem),
             name=_text(flow.name),
             reversible="false",
         )

@@ -7,6 +7,7 @@ steps over a short piece.
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
+from xml.etree.ElementTree import Element
 
 from tbdash.changes import Change, value_at
 from tbdash.export.mathml import Operand, apply, piecewise, time
@@ -43,7 +44,7 @@ def path_formulas(scenario: Scenario, passed: str) -> Iterator[tuple[str, Operan
         ends = [(period.first[index], period.last[index]) for period in scenario.periods]
         if all(pair == (value, value) for pair in ends):
             continue
-        pieces = []
+        pieces: list[tuple[Operand, Element]] = []
         for count, (period, (first, last)) in enumerate(zip(scenario.periods, ends, strict=True)):
             slope = (last - first) / (period.end - period.begin)
             rise = apply("times", slope, apply("minus", time(), period.begin - scenario.begin))

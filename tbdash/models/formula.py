@@ -121,7 +121,7 @@ def convert(node: ast.expr, names: Mapping[str, Expr], forms: SpecialForms, dept
             unary = operator.neg if isinstance(sign, ast.USub) else operator.pos
             return apply(unary, unary, operand)
         case ast.BinOp(op=ast.Add() | ast.Sub()):
-            return apply(sympy.Add, lambda *numbers: sum(numbers), *_summands(node))
+            return apply(sympy.Add, lambda *numbers: sum(numbers), *summands(node))
         case ast.BinOp(left=left, op=op, right=right) if type(op) in _OPERATORS:
             return apply(_OPERATORS[type(op)], _OPERATORS[type(op)], left, right)
         case ast.Call(func=ast.Name(id=name), args=arguments, keywords=[]):
@@ -138,7 +138,7 @@ def convert(node: ast.expr, names: Mapping[str, Expr], forms: SpecialForms, dept
     )
 
 
-def _summands(node: ast.expr) -> list[ast.expr]:
+def summands(node: ast.expr) -> list[ast.expr]:
     """The terms of a sum, however long, as one level of nesting."""
     terms: list[ast.expr] = []
     while isinstance(node, ast.BinOp) and isinstance(node.op, ast.Add | ast.Sub):

@@ -179,10 +179,10 @@ def scalar_parameters(
         labels = (layout.strata[by].label_of(x) for by, x in zip(declared.by, groups, strict=True))
         label = f"{declared.label}: {', '.join(labels)}"
         scalar = Parameter.model_construct(label=label, default=default, **shared)
-        yield "_".join([name, *map(_spelled, groups)]), scalar
+        yield "_".join([name, *map(spelled, groups)]), scalar
 
 
-def _spelled(group: str) -> str:
+def spelled(group: str) -> str:
     """A group's name as part of a parameter's, which links and flags must be able to hold."""
     for sign, word in (("+", "plus"), ("<", "under"), (">", "over")):
         group = group.replace(sign, word)

@@ -22,10 +22,12 @@ def largest_gap(text, scenario, settings=()):
     series = ours.compartments | ours.outputs
     runner = roadrunner.RoadRunner(text)
     runner.integrator.relative_tolerance = 1e-11
-    runner.integrator.absolute_tolerance = 1e-30
-    runner.integrator.maximum_num_steps = 200_000
+    # A group that is empty until an intervention fills it cannot be held to a relative error alone.
+    runner.integrator.absolute_tolerance = 1e-13 if scenario.model.strata else 1e-30
+    runner.integrator.maximum_num_steps = 2_000 if scenario.model.is_large else 200_000
     for name, value in dict(settings).items():
         runner[name] = value
+    series |= zip(runner.model.getFloatingSpeciesIds(), ours.states, strict=True)
     theirs = np.array(runner.simulate(0, scenario.years, len(ours.time), list(series))).T
     return max(
         np.abs(row - own).max() / (own.max() or 1)

@@ -2,10 +2,12 @@ import libsbml
 import pytest
 
 from tbdash import Scenario
+from tbdash.analysis.simulation import start_state
 from tbdash.export.sbml import to_sbml
 from tbdash.history import History
 from tbdash.models.catalog import get_model
 from tbdash.models.loader import parse_model
+from tests.support.large_files import districts, towns
 from tests.support.sampling import MODELS, slider_scenario
 from tests.support.sbml import errors_in, largest_gap
 
@@ -61,6 +63,39 @@ def test_a_country_s_paths_and_its_edits_are_reproduced():
     edits = {"detection": 3, "prevention": 0.05}
     country = COMBINED.within(history).but(edits, scale_up=4, changes=["2031:beta=9,until=2040"])
     assert_reproduced(country)
+
+
+@pytest.mark.slow
+def test_the_national_model_is_reproduced_in_a_country():
+    national = Scenario.of("national")
+    paths = {"beta": ([2000, 2025], [35, 25]), "migration_15_49": ([2000, 2010], [0.01, -0.01])}
+    history = History("XXL", "Exland", "test", 2000, 2025, start_state(national), {}, paths)
+    edits = {"vaccination_rate": 0.1, "tracing": 0.2, "prevention": 0.02, "reported": 0.7}
+    country = national.within(history).but(
+        edits, scale_up=4, changes=["2031:screening=1,until=2033"]
+    )
+    assert_reproduced(country)
+
+
+def test_the_national_model_works_each_force_of_infection_out_once():
+    document = libsbml.readSBMLFromString(to_sbml(Scenario.of("national")))
+    model, written = document.getModel(), libsbml.formulaToL3String
+    assert model.getNumSpecies() == 168
+    assert model.getSpecies("I_50plus_art_new").getName().endswith("50+; HIV, on ART; New vaccine")
+    assert "contacts_0_4_50plus" in written(model.getRule("mix_contacts_0_4").getMath())
+    assert written(model.getRule("I_0_4").getMath()).count("+") == 2
+    assert not any(reaction.getNumModifiers() for reaction in model.getListOfReactions())
+
+
+def test_every_feature_of_strata_is_reproduced_and_values_by_group_can_be_set():
+    scenario = Scenario.of(towns()).but(changes=["5:fatality_under15=1,ramp=4", "9:cure=0.5"])
+    settings = {"fatality_15plus": 0.4, "cure": 2}
+    assert errors_in(to_sbml(scenario)) == []
+    assert largest_gap(to_sbml(scenario), scenario.but(settings), settings) < 1e-5
+
+
+def test_a_long_file_without_strata_is_reproduced():
+    assert_reproduced(Scenario.of(districts()).but(changes=["10:cure=3,ramp=5"]))
 
 
 def test_parameters_can_be_set_even_where_an_intervention_changes_them():
