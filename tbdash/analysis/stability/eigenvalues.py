@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cache, lru_cache
 from typing import Any, Literal
 
 import numpy as np
@@ -105,10 +106,27 @@ def _spectra(solver: SteadyStateSolver, states: Array) -> tuple[NDArray[Any], ND
 
 def _by_blocks(matrix: Array) -> NDArray[Any]:
     """The eigenvalues of each strongly connected block, which together are those of the whole."""
+    stacks = _blocks(np.packbits(matrix != 0).tobytes(), len(matrix))
+    blocks = (matrix[cells[:, :, None], cells[:, None]] for cells in stacks)
+    # At this size more threads only wait for each other, and treble the processor time.
+    with _thread_pools().limit(limits=1):
+        return np.concatenate([np.linalg.eigvals(each).ravel() for each in blocks])
+
+
+@cache
+def _thread_pools() -> Any:
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
+
+
+@lru_cache(maxsize=32)
+def _blocks(pattern: bytes, size: int) -> list[NDArray[np.intp]]:
+    """The cells of each block, in one table for each size of block. Sliders seldom change them."""
     from scipy.sparse.csgraph import connected_components
 
-    block_of = connected_components(matrix != 0, connection="strong")[1]
-    sizes = np.bincount(block_of)
-    blocks = (np.flatnonzero(block_of == block) for block in np.flatnonzero(sizes > 1))
-    alone = matrix.diagonal()[sizes[block_of] == 1]
-    return np.concatenate([alone, *(np.linalg.eigvals(matrix[at][:, at]) for at in blocks)])
+    links = np.unpackbits(np.frombuffer(pattern, np.uint8), count=size**2).reshape(size, size)
+    block_of = connected_components(links, connection="strong")[1]
+    cells = np.argsort(block_of, kind="stable")
+    sizes = np.bincount(block_of)[block_of[cells]]
+    return [cells[sizes == each].reshape(-1, each) for each in np.unique(sizes)]

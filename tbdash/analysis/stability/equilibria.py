@@ -126,19 +126,26 @@ def faces(solver: SteadyStateSolver) -> list[Face]:
     acting = [index for index, strength in enumerate(solver.strengths) if strength > VANISHING]
     always = Face(index for index in acting if not solver.form.is_force[index])
 
-    @cache
-    def closure(face: Face) -> Face:
-        risks = np.where(np.isin(np.arange(solver.form.size), list(face)), 0.1, 0.0)
-        produced = solver.solve(list(_starting_factors(solver, risks[:, None])))[1][:, 0]
-        grown = face | {index for index in acting if produced[index] > 0}
-        return face if grown == face else closure(grown)
-
-    found = list(dict.fromkeys([Face(acting), closure(always)]))
+    whole = Face(acting)
+    smallest, *single = _closures(solver, whole, [always, *(always | {each} for each in acting)])
+    found = list(dict.fromkeys([whole, smallest, *single]))
     for face in found:
-        if len(found) <= MAX_FACES:
-            larger = dict.fromkeys(closure(face | {index}) for index in acting)
-            found += [each for each in larger if each not in found]
+        if len(found) <= MAX_FACES and face not in (whole, smallest):
+            larger = _closures(solver, whole, [face | {each} for each in sorted(whole - face)])
+            found += [each for each in dict.fromkeys(larger) if each not in found]
     return found
+
+
+def _closures(solver: SteadyStateSolver, whole: Face, seeds: list[Face]) -> list[Face]:
+    """Each face with the factors that it makes positive, and those that they do in turn."""
+    risks = np.array([[0.1 * (at in face) for face in seeds] for at in range(solver.form.size)])
+    produced = solver.solve(list(_starting_factors(solver, risks)))[1]
+    grown = [
+        face | (whole & set(np.flatnonzero(own > 0).tolist()))
+        for face, own in zip(seeds, produced.T, strict=True)
+    ]
+    is_closed = all(after in (before, whole) for before, after in zip(seeds, grown, strict=True))
+    return grown if is_closed else _closures(solver, whole, grown)
 
 
 @np.errstate(all="ignore")
@@ -236,7 +243,8 @@ def _distinct(owners: IndexArray, states: Array) -> IndexArray:
     floor = 1e-12 * states.sum(axis=0)
     keys = np.vstack([owners, np.round(np.log(states + floor), 6)])
     kept: list[int] = []
-    for index in np.sort(np.unique(keys, axis=1, return_index=True)[1]):
+    firsts = {key.tobytes(): index for index, key in reversed(list(enumerate(keys.T)))}
+    for index in sorted(firsts.values()):
         own = states[:, [index]]
         rivals = [each for each in kept[-MAX_FACES:] if owners[each] == owners[index]]
         if not (np.abs(states[:, rivals] - own) <= 1e-5 * own + floor[index]).all(axis=0).any():

@@ -14,6 +14,7 @@ _REACH = 30
 # A factor that gives less than this yearly rate, and is still falling, is 0.
 _GONE = 1e-14
 _AGREE = 1e-9
+_SAME = 1e-5
 
 
 @np.errstate(all="ignore")
@@ -23,7 +24,7 @@ def self_consistent_factors(
     """From each column of `factors`, those that reproduce themselves; NaN if none was reached.
 
     The solver has one set of values, or one for each column. A factor of 0 stays 0, and
-    is not checked. The equations are `force / produced - 1`, which is linear for the simplest
+    is not checked. With one set of values, a root that several columns lead to is given once. The equations are `force / produced - 1`, which is linear for the simplest
     models, and the inverse ratio for other factors, which is linear for logistic births.
     """
     size, factors = len(factors), factors.copy()
@@ -56,7 +57,16 @@ def self_consistent_factors(
         dropped = np.isnan(produced[:, 0]) | (is_force & (own <= 0)) | (np.fmax(after, own) < floor)
         factors[:, active] = after = np.where(dropped, 0.0, after)
         active = active[~done & (np.abs(after - now) > 1e-15 * now).any(axis=0)]
+        if not solver.shape:
+            active = active[~_repeats(factors[:, active], roots)]
     return roots
+
+
+def _repeats(factors: Array, roots: Array) -> NDArray[np.bool_]:
+    """Which columns have met a root or an earlier column, and so would only find the same."""
+    others = np.hstack([roots, factors])[..., None]
+    close = (np.abs(others - factors[:, None]) <= _SAME * factors[:, None]).all(axis=0)
+    return np.asarray(np.triu(close, 1 - roots.shape[1]).any(axis=0))
 
 
 def _is_singular(matrices: Array) -> NDArray[np.bool_]:
