@@ -8,8 +8,8 @@ import numpy as np
 from htpy import Element, Node, svg
 from markupsafe import Markup
 
-from tbdash.figures.flow_graph import FlowGraph, flow_graph
-from tbdash.figures.style import compartment_look
+from tbdash.figures.flow_graph import FlowGraph, flow_graph, group_graph
+from tbdash.figures.style import compartment_look, look
 from tbdash.models.caching import model_cache
 from tbdash.models.model import Model
 from tbdash.models.schema import Flow
@@ -36,6 +36,23 @@ def flow_diagram(model: Model, focus: str | None = None) -> Markup:
     Boxes and arrows are numbered as in `flow_graph`. With a `focus`, a click on a box moves it.
     """
     graph = flow_graph(model, focus)
+    looks = [
+        (model.compartments[name].label, compartment_look(model, name)["colour"])
+        for name in graph.compartments
+    ]
+    return _drawn(graph, looks, focus)
+
+
+@model_cache(maxsize=32)
+def group_diagram(model: Model, stratum: str) -> Markup:
+    """A box for each of a stratum's groups, numbered with its arrows as in `group_graph`."""
+    graph, label_of = group_graph(model, stratum), model.strata[stratum].label_of
+    looks = [(label_of(name), look(at)["colour"]) for at, name in enumerate(graph.compartments)]
+    return _drawn(graph, looks, None)
+
+
+def _drawn(graph: FlowGraph, looks: list[tuple[str, str]], focus: str | None) -> Markup:
+    """`looks` has each box's label and colour."""
     centres = _centres(graph)
     width, height = centres.max(axis=0) + _CELL / 2 + _MARGIN
     head = marker(
@@ -52,7 +69,7 @@ def flow_diagram(model: Model, focus: str | None = None) -> Markup:
     drawing = svg(
         ".diagram", viewBox=f"0 0 {width:.0f} {height:.0f}", role="img", aria_label=description
     )
-    boxes = _boxes(model, graph, centres, focus)
+    boxes = _boxes(graph, looks, centres, focus)
     return Markup(drawing[defs[head], _arrows(graph, centres), boxes])
 
 
@@ -66,23 +83,25 @@ def _centres(graph: FlowGraph) -> Array:
     return np.asarray(_MARGIN + _CELL * [places[name] for name in graph.compartments])
 
 
-def _boxes(model: Model, graph: FlowGraph, centres: Array, focus: str | None) -> Iterator[Node]:
-    for index, name in enumerate(graph.compartments):
-        (left, top), colour = centres[index] - _BOX / 2, compartment_look(model, name)["colour"]
+def _boxes(
+    graph: FlowGraph, looks: list[tuple[str, str]], centres: Array, focus: str | None
+) -> Iterator[Node]:
+    for index, (name, (label, colour)) in enumerate(zip(graph.compartments, looks, strict=True)):
+        left, top = centres[index] - _BOX / 2
         frame = {"width": f"{_BOX[0]:.0f}", "height": f"{_BOX[1]:.0f}", "rx": "8"}
         middle = f"{_BOX[0] / 2:.0f}"
-        label = textwrap.shorten(model.compartments[name].label, 22, placeholder="…")
+        caption = "" if label == name else textwrap.shorten(label, 22, placeholder="…")
         yield g(
             class_=["box", {"focus": name == focus}],
             transform=f"translate({left:.0f} {top:.0f})",
             data_compartment=str(index),
             data_edits=json.dumps({f"view.{FOCUS}": name}) if focus not in (None, name) else None,
         )[
-            title[f"{name}: {model.compartments[name].label}"],
+            title[f"{name}: {label}"],
             rect(".level", frame, fill=colour),
             rect(".outline", frame, stroke=colour),
             text(".name", x=middle, y="20")[name if len(name) <= 12 else f"{name[:5]}…{name[-5:]}"],
-            text(x=middle, y="37")[label],
+            text(x=middle, y="37")[caption],
             text(".amount", x=middle, y="53"),
         ]
 

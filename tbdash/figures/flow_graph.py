@@ -22,6 +22,13 @@ class FlowGraph:
     left_out: list[str]
 
 
+@dataclass(frozen=True)
+class GroupGraph(FlowGraph):
+    """A stratum's groups in place of compartments. `members` are the model's flows in each flow."""
+
+    members: list[list[int]]
+
+
 @model_cache(maxsize=32)
 def flow_graph(model: Model, focus: str | None = None) -> FlowGraph:
     """The whole model, or the compartment in `focus` between its sources and its targets."""
@@ -41,8 +48,32 @@ def flow_graph(model: Model, focus: str | None = None) -> FlowGraph:
             for flow in flows
             if focus in (ends := {flow.source, flow.target}) and ends.isdisjoint(left_out)
         ]
-    rows = [layer[first : first + _ROW] for layer in layers for first in range(0, len(layer), _ROW)]
+    rows = [row for layer in layers for row in _in_rows(layer)]
     return FlowGraph(rows, flows, _among(model, {name for row in rows for name in row}), left_out)
+
+
+@model_cache(maxsize=32)
+def group_graph(model: Model, stratum: str) -> GroupGraph:
+    """Every flow that takes people into or out of one of a stratum's groups."""
+
+    def group_of(cell: int | None) -> str | None:
+        return None if cell is None else model.cells[cell].groups.get(stratum)
+
+    members: dict[tuple[str, str | None, str | None], list[int]] = {}
+    for index, flow in enumerate(model.flows):
+        source, target = group_of(flow.source), group_of(flow.target)
+        if source != target and not flow.natural_death:
+            members.setdefault((flow.name, source, target), []).append(index)
+    flows = [
+        Flow.model_construct(name=name, source=source, target=target)
+        for name, source, target in members
+    ]
+    groups = model.layout.groups_of(stratum)
+    return GroupGraph(_in_rows(groups), flows, groups, [], list(members.values()))
+
+
+def _in_rows(names: list[str]) -> list[list[str]]:
+    return [names[first : first + _ROW] for first in range(0, len(names), _ROW)]
 
 
 def _among(model: Model, names: set[str | None]) -> list[str]:

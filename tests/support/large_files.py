@@ -72,7 +72,7 @@ new_infection = true
 name = "cure"
 from = "I"
 to = "R"
-rate = "cure * I / (1 + (I / 500) ^ 2) + log(2 + cure) * I"
+rate = "cure * I / (1 + (I / 500) ^ 2) + log(2 + cure) * I ^ 2 / N"
 
 [[flows]]
 name = "death"

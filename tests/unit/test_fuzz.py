@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tbdash import InputError, Scenario
-from tbdash.figures.equations import formula, symbol
+from tbdash.figures.typesetting import formula, symbol
 from tbdash.kernels.kernel import Kernel
 from tbdash.links.link import read_link, write_link
 from tbdash.models.formula import parse_formula

@@ -5,9 +5,10 @@ from markupsafe import Markup
 
 from tbdash.analysis.outcomes.realism import HIGHEST_IN_2024, HIGHEST_SINCE_2000
 from tbdash.countries.national.projection import Projection
-from tbdash.figures.equations import symbol
+from tbdash.figures.typesetting import symbol
 from tbdash.models.model import Model
-from tbdash.numerals import with_unit
+from tbdash.models.schema import ParameterByGroup, flattened
+from tbdash.numerals import readable, with_unit
 from tbdash.papers.catalog import paper_of, paper_path
 from tbdash.scenario import Scenario
 from tbdash.text.programme import fit_sentence
@@ -76,13 +77,26 @@ def limits(model: Model) -> Node:
 
 
 def parameter_table(model: Model) -> Node:
+    """A row for each parameter of the file, so one by group has all its values in one row."""
     rows = (
         [
             [each.label, " ", Markup("<math>{}</math>").format(symbol(each.symbol or name))],
-            with_unit(each.default, each.unit),
+            _by_group(model, each)
+            if isinstance(each, ParameterByGroup)
+            else with_unit(each.default, each.unit),
             each.source,
         ]
-        for name, each in model.parameters.items()
+        for name, each in model.declaration.parameters.items()
     )
     header = ("Parameter", "Default", "Source")
     return div(".wordy")[parts.table("Parameters", header, rows)]
+
+
+def _by_group(model: Model, parameter: ParameterByGroup) -> Node:
+    """A line for each group, with its value or its row of the matrix."""
+    stratum = model.strata[parameter.by[0]]
+    lines = (
+        div[f"{stratum.label_of(group)}: {', '.join(readable(x, 4) for x in flattened([entry]))}"]
+        for group, entry in zip(stratum.groups, parameter.default, strict=True)
+    )
+    return [*lines, parts.hint(parameter.unit)]

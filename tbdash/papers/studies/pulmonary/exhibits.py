@@ -5,8 +5,8 @@ from markupsafe import Markup
 
 from tbdash.analysis.simulation import simulate
 from tbdash.figures import style
-from tbdash.figures.equations import equation, formula, symbol
 from tbdash.figures.families import family_figure, flag
+from tbdash.figures.typesetting import equation, formula, symbol
 from tbdash.numerals import percent, readable, readable_r0
 from tbdash.papers.as_printed import simulate_as_printed
 from tbdash.papers.claims import analysis_of

@@ -8,11 +8,12 @@ from markupsafe import Markup
 
 from tbdash.analysis.simulation import simulate
 from tbdash.errors import TbdashError
-from tbdash.figures.equations import equation, equations, formula, rate_of, symbol, symbols
+from tbdash.figures.equations import equations, symbols
 from tbdash.figures.families import as_printed_figure
 from tbdash.figures.interventions import with_interventions
 from tbdash.figures.over_time import compartments_figure
 from tbdash.figures.style import Figure
+from tbdash.figures.typesetting import equation, formula, rate_of, symbol
 from tbdash.models.schema import MIN_YEARS
 from tbdash.numerals import readable
 from tbdash.papers.as_printed import PrintedRun, simulate_as_printed
