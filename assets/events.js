@@ -1,6 +1,7 @@
 // How the modules talk to each other.
 //   "address"  the address changed, before any reply
 //   "reply"    the server's answer for the current address is on the page
+//   "sliders-added"  a fold has got its sliders, which have no values yet: the reply on the page
 //   "hold"     a slider is held at a new value: { name, value }
 //   "previewed"  the browser has solved the held values: { r0, scenario }
 //   "call-failed"  a job's request got no answer: its URL

@@ -14,7 +14,9 @@ function sampled(length) {
   return Array.from({ length: count }, (_, row) => Math.round((row * (length - 1)) / Math.max(count - 1, 1)));
 }
 
-export const listedSeries = (data) => data.filter((trace) => trace.x?.length && trace.y?.length && trace.meta?.table !== false);
+/** A trace whose name is clear only on its own panel has a fuller one in `meta.heading`. */
+export const listedSeries = (data) =>
+  data.filter((trace) => trace.x?.length && trace.y?.length && trace.meta?.table !== false).map((trace) => ({ ...trace, name: trace.meta?.heading ?? trace.name }));
 
 export function tableOf({ data, layout }) {
   const [across, up] = [layout.xaxis, layout.yaxis].map((axis) => text(axis?.title?.text));

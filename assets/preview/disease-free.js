@@ -13,22 +13,30 @@ const total = (counts) => counts.reduce((sum, count) => sum + count, 0);
  * @param {number[]} present The uninfected compartments that settle.
  * @param {number[]} rates Each term's coefficient.
  * @param {number[]} start The count in each compartment.
- * @returns {number[]} The count in each compartment.
+ * @returns {number[]} The count in each of those `present`.
  */
 function startWithoutTb({ terms, healthy }, present, rates, start) {
-  let groupOf = start.map((_, index) => index);
+  // Union-find, with the paths halved as they are followed.
+  const parents = [...start.keys()];
+  const groupOf = (index) => {
+    while (parents[index] !== index) {
+      parents[index] = parents[parents[index]];
+      index = parents[index];
+    }
+    return index;
+  };
   terms.forEach(([source, target, factor], term) => {
     const joins = source !== null && source >= 0 && target !== null && (factor !== null || rates[term] !== 0);
-    const [from, to] = [groupOf[source], groupOf[target]];
-    if (joins) groupOf = groupOf.map((group) => (group === from ? to : group));
+    if (joins) parents[groupOf(source)] = groupOf(target);
   });
-  return start.map((count, index) => {
-    if (!present.includes(index)) return 0;
-    const members = present.filter((other) => groupOf[other] === groupOf[index]);
-    const everyone = total(start.filter((_, other) => groupOf[other] === groupOf[index]));
-    const uninfected = total(members.map((other) => start[other]));
-    if (uninfected > 0) return (count * everyone) / uninfected;
-    return index === (members.find((other) => healthy.includes(other)) ?? members[0]) ? everyone : 0;
+  const [everyone, uninfected] = [start.map(() => 0), start.map(() => 0)];
+  start.forEach((count, index) => (everyone[groupOf(index)] += count));
+  for (const index of present) uninfected[groupOf(index)] += start[index];
+  return present.map((index) => {
+    const group = groupOf(index);
+    if (uninfected[group] > 0) return (start[index] * everyone[group]) / uninfected[group];
+    const members = present.filter((other) => groupOf(other) === group);
+    return index === (members.find((other) => healthy.includes(other)) ?? members[0]) ? everyone[group] : 0;
   });
 }
 
@@ -86,21 +94,24 @@ function sustained(birthsAt, perBirth, others, start) {
  * @returns {number[]} The count in each compartment, or NaN where there is no such state.
  */
 export function diseaseFreeState({ structure, coefficients, births }, values, start) {
-  const { size, terms, birthsNode } = structure;
-  const present = structure.settling.filter((index) => !structure.infected.includes(index));
+  const { terms, birthsNode } = structure;
+  const infected = new Set(structure.infected);
+  // The balance is struck among these alone, as they are a small part of a large model.
+  const present = structure.settling.filter((index) => !infected.has(index));
+  const [places, outside] = [new Map(present.map((index, place) => [index, place])), present.length];
+  const everywhere = (counts) => start.map((_, index) => counts[places.get(index)] ?? 0);
   const rates = coefficients(values)(start);
   const arrivals = startWithoutTb(structure, present, rates, start).map((count) => TURNOVER * count);
-  const newborns = start.map(() => 0);
-  const transfers = start.map(() => [...newborns, 0]);
+  const newborns = present.map(() => 0);
+  const transfers = present.map(() => [...newborns, TURNOVER]);
   terms.forEach(([source, target, factor], term) => {
-    if (factor !== null || !(target === null || present.includes(target))) return;
-    const row = source === null ? arrivals : source === birthsNode ? newborns : transfers[source];
-    row[target ?? size] += rates[term];
+    if (factor !== null || !(target === null || places.has(target))) return;
+    const row = source === null ? arrivals : source === birthsNode ? newborns : transfers[places.get(source)];
+    if (row) row[places.get(target) ?? outside] += rates[term];
   });
-  for (const row of transfers) row[size] += TURNOVER;
-  const others = balance(transfers, arrivals);
+  const others = everywhere(balance(transfers, arrivals));
   const people = total(structure.people.map((index) => start[index]));
-  const state = births ? sustained(births(values), balance(transfers, newborns), others, people) : others;
+  const state = births ? sustained(births(values), everywhere(balance(transfers, newborns)), others, people) : others;
   const steady = state.every((count) => count >= 0) && total(state) < 1e100;
   return state.map((count) => (!steady ? NaN : count < 1e-150 ? 0 : count));
 }

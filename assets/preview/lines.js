@@ -4,6 +4,7 @@
 const UNSEEN_PX = 0.15;
 
 const axisOf = (plot, id) => plot._fullLayout[`${id[0]}axis${id.slice(1)}`];
+const isBlank = ({ y }) => !y.some(Number.isFinite);
 const groupOf = (plot, trace) => plot.querySelector(`.scatterlayer .trace${CSS.escape(trace.uid)}`);
 
 /** Whether a trace is hidden, or is no more than markers and one unbroken line. */
@@ -12,13 +13,15 @@ export function isMovable(plot, index) {
   if (trace.visible !== true) return true;
   if (trace.type !== "scatter" || trace.fill !== "none" || trace.mode.includes("text") || trace.error_y?.visible) return false;
   const lines = groupOf(plot, trace)?.querySelectorAll("path.js-line").length;
+  // The rate of a group with nobody in it.
+  if (!lines && isBlank(plot.data[index])) return true;
   return trace.mode.includes("lines") ? lines === 1 && trace.line.shape === "linear" : lines === 0;
 }
 
 /** Put a movable trace where `plot.data` and its axes now say. */
 export function moveLine(plot, index) {
   const [trace, { y }] = [plot._fullData[index], plot.data[index]];
-  if (trace.visible !== true) return;
+  if (trace.visible !== true || !groupOf(plot, trace)) return;
   const [across, up, group] = [axisOf(plot, trace.xaxis), axisOf(plot, trace.yaxis), groupOf(plot, trace)];
   const [xs, ys] = [pixels(across, trace.x), pixels(up, y)];
   const point = (at) => `${Math.round(10 * xs[at]) / 10},${Math.round(10 * ys[at]) / 10}`;

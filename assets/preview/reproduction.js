@@ -1,46 +1,44 @@
 // R0 and the effective reproduction number, as in tbdash/analysis. NaN leaves them to the server.
 import { diseaseFreeState } from "./disease-free.js";
 
-/** Solve `matrix x = right` by Gauss-Jordan elimination. Flow matrices need no pivoting. */
-function solve(matrix, right) {
-  const rows = matrix.map((row, index) => [...row, right[index]]);
-  rows.forEach((pivot, column) => {
-    for (const row of rows) {
-      if (row === pivot || row[column] === 0) continue;
-      const factor = row[column] / pivot[column];
-      for (let index = column; index < row.length; index++) row[index] -= factor * pivot[index];
-    }
-  });
-  return rows.map((row, index) => row.at(-1) / row[index]);
-}
+// An entry this large stands for an infection that never ends.
+const ENDLESS = 1e100;
 
-/** The spectral radius of F V⁻¹, from the entries that the model's `nextGeneration` gives. */
-export function radius({ infected, entries }, flat) {
-  const size = infected.length;
-  const rowOf = (index) => flat.slice(index * size, (index + 1) * size);
-  const transitions = infected.map((_, index) => rowOf(size + index));
-  const generation = entries.map((entry) => {
-    const stays = solve(transitions, infected.map((_, index) => Number(index === entry)));
-    return entries.map((target) => rowOf(target).reduce((sum, rate, index) => sum + rate * stays[index], 0));
-  });
-  return entries.length === 1 ? Math.abs(generation[0][0]) : dominant(generation);
-}
-
-/** Power iteration. The shift by 1 keeps a matrix that alternates between groups from cycling. */
-function dominant(matrix) {
-  let vector = matrix.map(() => 1 / matrix.length);
-  for (let round = 0; round < 2000; round++) {
-    const next = matrix.map((row, own) => row.reduce((sum, entry, index) => sum + entry * vector[index], vector[own]));
-    const total = next.reduce((sum, each) => sum + each);
-    const settled = next.every((each, index) => Math.abs(each / total - vector[index]) < 1e-11);
-    if (settled) return total - 1;
-    vector = next.map((each) => each / total);
+/**
+ * The spectral radius of a square matrix, given row by row, from Gelfand's formula by repeated squaring.
+ * Unlike power iteration, that is not slowed by two strains with nearly the same R0.
+ */
+export function radius(entries) {
+  if (!entries.every((entry) => Math.abs(entry) < ENDLESS)) return NaN;
+  if (entries.length === 1) return Math.abs(entries[0]);
+  const rank = Math.round(Math.sqrt(entries.length));
+  let [power, before, logarithm] = [entries, null, 0];
+  for (let weight = 1; weight > 1e-12; weight /= 2) {
+    const norm = power.reduce((sum, entry) => sum + Math.abs(entry), 0);
+    if (norm === 0) return 0;
+    const scaled = power.map((entry) => entry / norm);
+    logarithm += weight * Math.log(norm);
+    // Every further square then has this same norm, and their weights add up to this one's.
+    if (before?.every((entry, at) => Math.abs(entry - scaled[at]) <= 1e-10 * Math.abs(entry))) return Math.exp(logarithm + weight * Math.log(norm));
+    [power, before] = [squared(scaled, rank), scaled];
   }
-  return NaN;
+  return Math.exp(logarithm);
+}
+
+function squared(matrix, rank) {
+  const product = matrix.slice();
+  for (let row = 0; row < rank; row++) {
+    for (let column = 0; column < rank; column++) {
+      let sum = 0;
+      for (let inner = 0; inner < rank; inner++) sum += matrix[row * rank + inner] * matrix[inner * rank + column];
+      product[row * rank + column] = sum;
+    }
+  }
+  return product;
 }
 
 export function basicReproduction(model, values, start) {
-  if (!model.structure.terms || !start) return NaN;
+  if (!model.structure.terms || !model.reproduction || !start) return NaN;
   const state = diseaseFreeState(model, values, start);
-  return state.every(Number.isFinite) ? radius(model.structure, model.nextGeneration(values)(state)) : NaN;
+  return state.every(Number.isFinite) ? radius(model.reproduction(values)(state)) : NaN;
 }

@@ -34,7 +34,7 @@ function agree(own, other) {
 function isTrusted(scenario, traces, series) {
   const points = traces[0].x.length;
   reference ??= solve(model, published.scenario, points, { mostSteps });
-  const finer = solve(model, scenario, points, { mostSteps, tolerance: 1e-10 }).series;
+  const finer = solve(model, scenario, points, { mostSteps, tighter: 100 }).series;
   return Boolean(finer) && traces.every(({ y, meta: { live } }) => agree(series(live), finer(live)) && (!reference.series || agree(reference.series(live), y)));
 }
 

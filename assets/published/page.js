@@ -3,6 +3,7 @@ import { withEdits } from "../address.js";
 import { on } from "../events.js";
 import { morphInto } from "../morph.js";
 import { exact } from "../numerals.js";
+import { modelOf } from "../preview/kernels.js";
 import { showR0 } from "../preview/readout.js";
 import { periodsOf } from "../preview/schedule.js";
 import "../widgets/fields.js";
@@ -12,8 +13,9 @@ import "../widgets/preview.js";
 import "../widgets/sliders.js";
 import "../widgets/terms.js";
 import { movedIn, published } from "./content.js";
-import { derivative, structure } from "./equations.js";
+import * as equations from "./equations.js";
 
+const { derivative, structure } = modelOf(equations);
 let written = null;
 
 /**

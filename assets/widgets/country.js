@@ -13,6 +13,8 @@ delegate("input", BOX, (box, event) => {
 });
 
 // `data.idle` lists the sliders that can have no effect until another is raised.
-on("reply", ({ data }) => {
-  for (const holder of document.querySelectorAll("[data-parameter]")) holder.hidden = Boolean(data.idle?.includes(holder.dataset.parameter));
-});
+for (const event of ["reply", "sliders-added"]) {
+  on(event, ({ data }) => {
+    for (const holder of document.querySelectorAll("[data-parameter]")) holder.hidden = Boolean(data.idle?.includes(holder.dataset.parameter));
+  });
+}

@@ -42,15 +42,16 @@ function redraw() {
   showR0(r0);
   emit("previewed", { r0, scenario: moved });
   for (const graph of graphs) {
-    const drawn = Boolean(series) && graph.inView;
+    const curves = series && graph.inView && graph.plot.data.map((trace) => isLive(trace) && series(trace.meta.live));
+    const drawn = Boolean(curves) && !curves.includes(null);
     graph.holder.toggleAttribute("data-live", drawn);
-    if (drawn) redrawGraph(graph, series);
+    if (drawn) redrawGraph(graph, curves);
   }
 }
 
-function redrawGraph({ plot, lockY, zoomed }, series) {
+function redrawGraph({ plot, lockY, zoomed }, curves) {
   const live = [...plot.data.keys()].filter((index) => isLive(plot.data[index]));
-  for (const index of live) plot.data[index].y = series(plot.data[index].meta.live);
+  for (const index of live) plot.data[index].y = curves[index];
   const moved = new Set(live);
   const leftToPlotly = {};
   for (const [name, range] of Object.entries(lockY || zoomed.size ? {} : betterRanges(plot))) {

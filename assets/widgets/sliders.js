@@ -85,8 +85,8 @@ delegate("click", "[data-parameter] .help", (button) => {
 });
 
 // `data.marks` is { parameter: { values, text } }: where R0 is 1, and a sentence that says so.
-on("reply", ({ scenario, data }) => {
-  for (const holder of document.querySelectorAll("[data-parameter]")) {
+function showValues(holders, { scenario, data }) {
+  for (const holder of holders) {
     const name = holder.dataset.parameter;
     const slider = holder.querySelector("input[type=range]");
     slider.value = positionOf(slider, scenario.parameters[name]);
@@ -94,8 +94,17 @@ on("reply", ({ scenario, data }) => {
     const { values = [], text = "" } = data.marks?.[name] ?? {};
     const shares = values.map((value) => shareOf(slider, value)).filter((share) => share >= 0 && share <= 1);
     holder.querySelector(".marks").replaceChildren(...shares.map((share) => create("i", { style: `--at: ${share}` })));
-    Object.assign(holder.querySelector(".threshold"), { textContent: text, hidden: !text });
+    // A matrix has no room for the sentence.
+    const sentence = holder.querySelector(".threshold");
+    if (sentence) Object.assign(sentence, { textContent: text, hidden: !text });
+    else holder.title = text;
   }
+}
+
+on("sliders-added", (reply) => showValues([...document.querySelectorAll("[data-parameter]")].filter((holder) => !shownValues.has(holder)), reply));
+
+on("reply", (reply) => {
+  showValues(document.querySelectorAll("[data-parameter]"), reply);
   const dock = document.getElementById("headline");
   if (dock) docked.observe(dock);
   else document.documentElement.style.removeProperty("--dock");

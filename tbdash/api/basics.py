@@ -12,6 +12,7 @@ from tbdash.errors import InputError, ModelError
 from tbdash.models import catalog
 from tbdash.models.model import Model
 from tbdash.scenario import Scenario
+from tbdash.solver.trajectory import GroupTrajectory, Trajectory
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -39,6 +40,7 @@ def run(
     years: float | None = None,
     changes: Iterable[Change | str] | None = None,
     points: int = DEFAULT_POINTS,
+    by: str | None = None,
 ) -> "pd.DataFrame":
     """Solve a scenario, by an adaptive Runge-Kutta method, or LSODA where it is stiff.
 
@@ -54,11 +56,14 @@ def run(
         changes: Interventions, each a `Change` or text such as "10:detection=3,ramp=5". They
             replace the scenario's.
         points: The number of evenly spaced times, both ends included.
+        by: A stratum, such as "age", for each of its groups in place of their sum.
 
     Returns:
         A table indexed by time, in years. It has a column for each compartment, one for each of the
         model's outputs per year (`incidence`, `deaths`, `notifications`), and each output per
         100,000 people, as in `incidence_rate`. Doubts are in `attrs["warnings"]`.
+        With `by` the index is the group and the time, so `.loc["0-4"]` is one group's table. Its
+        rates are per 100,000 of that group, and NaN while it is empty.
 
     Raises:
         InputError: A name or a value cannot be used.
@@ -66,9 +71,17 @@ def run(
     """
     scenario = as_scenario(model, parameters).but(start=start, years=years, changes=changes)
     trajectory = simulate(scenario, points)
-    frame = data_frame(
-        {"time": trajectory.time, **trajectory.compartments, **trajectory.outputs}, "time"
-    )
+
+    def table(part: Trajectory | GroupTrajectory) -> "pd.DataFrame":
+        return data_frame({"time": trajectory.time, **part.compartments, **part.outputs}, "time")
+
+    if by is None:
+        frame = table(trajectory)
+    else:
+        import pandas as pd
+
+        tables = {group: table(part) for group, part in trajectory.by(by).items()}
+        frame = pd.concat(tables, names=[by])
     frame.attrs["warnings"] = model_warnings(scenario.model)
     return frame
 

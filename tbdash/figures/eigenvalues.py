@@ -1,5 +1,7 @@
 """The equilibria's eigenvalues in the complex plane."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from tbdash.analysis.stability import Analysis
@@ -7,12 +9,27 @@ from tbdash.figures import style
 from tbdash.figures.style import Figure
 from tbdash.numerals import Array, exact
 
+LEADING = 6
 
-def eigenvalues_figure(analysis: Analysis) -> Figure:
+
+def leading(eigenvalues: Sequence[complex]) -> Sequence[complex]:
+    """The `LEADING` furthest right, with any others that grow, and no conjugate pair parted."""
+    count = max(LEADING, sum(value.real > 0 for value in eigenvalues))
+    while count < len(eigenvalues) and sum(np.sign(np.imag(eigenvalues[:count]))):
+        count += 1
+    return eigenvalues[:count]
+
+
+def eigenvalues_figure(analysis: Analysis, *, leading_only: bool = False) -> Figure:
     """The real axis is stretched near zero, to show the slow rates that decide stability."""
-    every = np.array([value for each in analysis.equilibria for value in each.eigenvalues] or [0j])
+    spectra = [
+        np.array(leading(each.eigenvalues) if leading_only else each.eigenvalues, complex)
+        for each in analysis.equilibria
+    ]
+    every = np.concatenate(spectra or [np.zeros(1)])
     top = int(np.ceil(np.log10(max(np.abs(every.real).max(), 1e-3))))
-    linear_below = 10.0 ** (top - 3)
+    bottom = top - (2 if leading_only else 3)
+    linear_below = 10.0**bottom
 
     def stretched(real: Array) -> Array:
         return np.asarray(np.arcsinh(real / linear_below))
@@ -20,11 +37,10 @@ def eigenvalues_figure(analysis: Analysis) -> Figure:
     traces = []
     several = sum(each.kind == "endemic" for each in analysis.equilibria) > 1
     number = 0
-    for index, equilibrium in enumerate(analysis.equilibria):
+    for index, (equilibrium, values) in enumerate(zip(analysis.equilibria, spectra, strict=True)):
         number += equilibrium.kind == "endemic"
         title = "Disease-free" if not number else f"Endemic {number}" if several else "Endemic"
         look = style.look(index, ("blue", "red", "purple", "olive")[min(number, 3)])
-        values = np.array(equilibrium.eigenvalues)
         traces.append(
             {
                 "type": "scatter",
@@ -44,7 +60,7 @@ def eigenvalues_figure(analysis: Analysis) -> Figure:
                 },
             }
         )
-    decades = 10.0 ** np.arange(top - 3, top + 1)
+    decades = 10.0 ** np.arange(bottom, top + 1)
     ticks = np.concatenate([-decades[::-1], [0], decades])
     right = max(float(every.real.max()) * 2, linear_below * 4)
     span = stretched(np.array([-1.3 * 10.0**top, right])).tolist()
@@ -61,5 +77,5 @@ def eigenvalues_figure(analysis: Analysis) -> Figure:
         yaxis=style.axis("Imaginary part, per year", range=[-height, height]),
         shapes=[growing, style.guide(x=0)],
         showlegend=True,
-        uirevision="eigenvalues",
+        uirevision=f"eigenvalues {leading_only}",
     )

@@ -1,17 +1,19 @@
 """A run over time. A trace's `meta.live` tells the browser's preview what to redraw in it."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from tbdash.analysis.outcomes.series import TimeSeries
 from tbdash.figures import style
 from tbdash.figures.style import Figure, Trace
+from tbdash.models.model import Model
 from tbdash.scenario import Scenario
 from tbdash.solver.trajectory import Trajectory
 
 # Infectious TB is drawn in red, and thick enough to show from under a curve that runs along it.
 _INFECTIOUS_COLOUR, _THICK, _THIN = "red", 5, 1.5
 # For the strip that stays in view on a phone: see assets/widgets/glance.js.
-_SMALL = {
+SMALL = {
     "margin": {"l": 34, "r": 10, "t": 4, "b": 18},
     "font": {"size": 10},
     "xaxis": {"title": {"text": ""}},
@@ -39,7 +41,7 @@ def cases_figure(
         showlegend=True,
         legend={"xref": "paper", "yref": "paper", "x": 0, "y": 1, "yanchor": "bottom"},
         margin={"t": 28},
-        meta={"small": _SMALL},
+        meta={"small": SMALL},
     )
 
 
@@ -55,18 +57,18 @@ def compartments_figure(
     model = scenario.model
     second = {name for name, each in model.compartments.items() if each.own_scale}
     traces: list[Trace] = []
-    for index, name in enumerate(model.compartments):
+    for index, (name, counts) in enumerate(run.compartments.items()):
         label, look = style.compartment_label(model, name), style.compartment_look(model, name)
         panel = {"xaxis": "x2", "yaxis": "y2"} if name in second else {}
         live = {"live": {"compartment": index, "share": shares}}
-        amounts = run.states[index] / run.population if shares else run.states[index]
+        amounts = counts / run.population if shares else counts
         traces.append(style.curve(run.time, amounts, label, **look, **panel, meta=live))
         if model.compartments[name].colour == _INFECTIOUS_COLOUR:
             traces[-1]["line"]["width"] = _THICK
         elif name in second:
             traces[-1]["line"]["width"] = _THIN
     if baseline is not None and baseline.model == model:
-        for trace, amounts in zip(list(traces), baseline.states, strict=True):
+        for trace, amounts in zip(list(traces), baseline.compartments.values(), strict=True):
             panel = {key: trace[key] for key in ("xaxis", "yaxis") if key in trace}
             shown = amounts / baseline.population if shares else amounts
             traces.append(
@@ -74,10 +76,28 @@ def compartments_figure(
                     baseline.time, shown, trace["legendgroup"], trace["line"]["color"], **panel
                 )
             )
-    amount = "Share of the population" if shares else style.amount_label(model)
-    y_axis = style.axis(amount, log=log, rangemode="tozero")
+    y_axis = amount_axis(model, log=log, shares=shares)
     if not second:
         return style.time_figure(scenario, traces, y_axis)
+    return two_panels(scenario, traces, y_axis, ("The large groups", "Active and recent TB"))
+
+
+def amount_axis(
+    model: Model, *, log: bool, shares: bool, whole: str = "population"
+) -> dict[str, Any]:
+    """The y-axis for compartments. Their `shares` are those of the `whole`."""
+    amount = f"Share of the {whole}" if shares else style.amount_label(model)
+    return style.axis(amount, log=log, rangemode="tozero")
+
+
+def two_panels(
+    scenario: Scenario,
+    traces: list[Trace],
+    y_axis: dict[str, Any],
+    titles: Sequence[str],
+    **layout: Any,
+) -> Figure:
+    """Two panels with scales of their own: side by side, or on a phone one above the other."""
     return style.time_figure(
         scenario,
         traces,
@@ -85,13 +105,11 @@ def compartments_figure(
         xaxis=style.time_axis(scenario, domain=[0, 0.45]),
         xaxis2=style.time_axis(scenario, domain=[0.55, 1], anchor="y2", matches="x"),
         yaxis2=y_axis | {"anchor": "x2", "title": {"text": ""}},
-        annotations=[
-            _panel_title("The large groups", ""),
-            _panel_title("Active and recent TB", "2"),
-        ],
+        annotations=[style.panel_title(titles[0]), style.panel_title(titles[1], "2")],
         margin={"t": 24},
         legend={"font": {"size": 11}},
         meta={"narrow": _STACKED},
+        **layout,
     )
 
 
@@ -131,8 +149,3 @@ def reproduction_figure(
         traces.append(style.ghost(*baseline, label, style.INK))
     y_axis = style.axis("New infections per infection", rangemode="tozero")
     return style.time_figure(scenario, traces, y_axis, shapes=[style.guide(y=1)], showlegend=False)
-
-
-def _panel_title(text: str, axis: str) -> dict[str, Any]:
-    place = {"xref": f"x{axis} domain", "yref": f"y{axis} domain", "x": 0, "y": 1}
-    return {"text": text, "showarrow": False, "xanchor": "left", "yanchor": "bottom", **place}

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from tbdash.errors import InputError, unknown
-from tbdash.figures import over_time, style
+from tbdash.figures import groups, over_time, style
 from tbdash.figures.style import Figure
 from tbdash.models.model import Model
 from tbdash.scenario import Scenario
@@ -30,9 +30,15 @@ def series_figure(
     names: Sequence[str],
     *,
     log: bool = False,
+    by: str | None = None,
 ) -> Figure:
-    """Compartments or `<output>_rate`s, with the live preview's marks kept."""
+    """Compartments or `<output>_rate`s, with the live preview's marks kept.
+
+    With `by`, a stratum, there is one name, and a curve for each group.
+    """
     model = scenario.model
+    if by:
+        return _split_figure(scenario, run, baseline, names, by, log)
     if series_kind(model, names) == "outputs":
         whole = over_time.outputs_figure(scenario, run, baseline, log=log)
         labels = [style.OUTPUTS[name.removesuffix("_rate")][0] for name in names]
@@ -50,4 +56,24 @@ def series_figure(
         yaxis=whole["layout"]["yaxis"] | ({"tickformat": "~s"} if log else {}),
         hovermode="x unified",
         showlegend=len(names) > 1,
+    )
+
+
+def _split_figure(
+    scenario: Scenario,
+    run: Trajectory,
+    baseline: Trajectory | None,
+    names: Sequence[str],
+    by: str,
+    log: bool,
+) -> Figure:
+    model, (name,) = scenario.model, names
+    if series_kind(model, names) == "outputs":
+        quantity = groups.output_rate(model, name.removesuffix("_rate"))
+        y_axis = style.axis(groups.RATE_IN_GROUP, log=log, rangemode="tozero")
+    else:
+        quantity = groups.people_in(model, names, shares=False)
+        y_axis = over_time.amount_axis(model, log=log, shares=False)
+    return groups.quantities_figure(
+        scenario, run, baseline, [quantity], y_axis, by=by, titled=False
     )

@@ -143,6 +143,13 @@ def shading(x0: float, x1: float, colour: str, opacity: float) -> dict[str, Any]
     return {"type": "rect", "layer": "below", **place, **tint}
 
 
+def panel_title(text: str, axis: str = "") -> dict[str, Any]:
+    """A heading over a panel, for `layout.annotations`. `axis` is as for `guide`."""
+    place = {"xref": f"x{axis} domain", "yref": f"y{axis} domain", "x": 0, "y": 1}
+    anchors = {"xanchor": "left", "yanchor": "bottom"}
+    return {"text": plain(text), "showarrow": False, **anchors, **place}
+
+
 def axis(title: str, *, log: bool = False, **extra: Any) -> dict[str, Any]:
     return {"title": {"text": plain(title)}, "type": "log" if log else "linear", **extra}
 

@@ -82,6 +82,16 @@ class Trajectory(Solution):
             For each group, its compartments, population and outputs. Rates are per 100,000 of
             the group, and NaN while it is empty.
         """
+        if stratum not in self._splits:
+            self._splits[stratum] = self._split(stratum)
+        return self._splits[stratum]
+
+    @cached_property
+    def _splits(self) -> dict[str, dict[str, GroupTrajectory]]:
+        """Kept, as a page draws several graphs of one run, and its baseline again and again."""
+        return {}
+
+    def _split(self, stratum: str) -> dict[str, GroupTrajectory]:
         model, parts = self.model, {}
         groups = model.layout.groups_of(stratum)
         flows = model.output_rates_by(stratum)(self.states, self.values)

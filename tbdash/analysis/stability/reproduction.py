@@ -61,13 +61,6 @@ def effective_over_time(run: Trajectory) -> Array:
     return effective_reproduction(run.model, run.states, run.values)
 
 
-@model_cache(maxsize=64)
-def entry_states(model: Model) -> list[int]:
-    """The positions, among the infected states, of those that new infections enter."""
-    targets = {model.flows[index].target for index in model.structure.new_infections}
-    return [position for position, index in enumerate(model.infected) if index in targets]
-
-
 def state_without_tb(model: Model, values: Sequence[Any], start: Sequence[float]) -> Array:
     """The disease-free equilibrium, with imports left out; NaN where there is none."""
     return disease_free_state(steady_state_solver(model, values, start))

@@ -8,8 +8,9 @@ from tbdash.analysis.simulation import DEFAULT_POINTS, simulate
 from tbdash.analysis.stability import model_warnings
 from tbdash.cli.arguments import Options, Subcommands, add_scenario_command, scenario_from
 from tbdash.cli.output import print_csv, print_json, print_warnings
+from tbdash.errors import InputError
 from tbdash.papers.as_printed import PrintedRun, provenance, simulate_as_printed
-from tbdash.solver.trajectory import Trajectory
+from tbdash.solver.trajectory import GroupTrajectory, Trajectory
 
 
 def register(subcommands: Subcommands) -> None:
@@ -20,14 +21,19 @@ def register(subcommands: Subcommands) -> None:
         action="store_true",
         help="follow the equations as the paper prints them, for as long as they make sense",
     )
+    parser.add_argument("--by", metavar="STRATUM", help="also give each group, such as of age")
     parser.add_argument("--format", choices=("csv", "json"), default="csv")
 
 
 def _run(options: Options) -> None:
     scenario = scenario_from(options)
     warnings = model_warnings(scenario.model)
+    if options.as_printed and options.by is not None:
+        raise InputError("--by cannot go with --as-printed: no paper's equations have groups")
     if not options.as_printed:
-        _print(simulate(scenario, options.points), options.format, {"warnings": warnings})
+        solved = simulate(scenario, options.points)
+        groups = None if options.by is None else solved.by(options.by)
+        _print(solved, options.format, {"warnings": warnings}, groups)
         print_warnings(warnings)
         return
     run = simulate_as_printed(scenario, options.points)
@@ -41,10 +47,21 @@ def _run(options: Options) -> None:
         print(f"tbdash: as printed, {run.stopped}", file=sys.stderr)
 
 
-def _print(run: Trajectory | PrintedRun, output_format: str, more: dict[str, Any]) -> None:
+def _print(
+    run: Trajectory | PrintedRun,
+    output_format: str,
+    more: dict[str, Any],
+    groups: dict[str, GroupTrajectory] | None = None,
+) -> None:
     if output_format == "csv":
-        print_csv({"time": run.time, **run.compartments, **run.outputs})
+        split = {
+            f"{name}[{group}]": column
+            for group, part in (groups or {}).items()
+            for name, column in (part.compartments | part.outputs).items()
+        }
+        print_csv({"time": run.time, **run.compartments, **run.outputs, **split})
         return
     series = {"time": run.time, "compartments": run.compartments, "outputs": run.outputs}
     totals = {name: total[-1] for name, total in run.totals.items()}
-    print_json({**series, "totals": totals, **more})
+    by = {"by": {group: part._asdict() for group, part in groups.items()}} if groups else {}
+    print_json({**series, "totals": totals, **by, **more})

@@ -14,6 +14,7 @@ from tbdash.analysis.simulation import start_state
 from tbdash.errors import InputError, TbdashError, unknown
 from tbdash.export.sketch import sketches
 from tbdash.links.link import expand_query, read_link, write_link
+from tbdash.models.schema import MAX_PARAMETERS
 from tbdash.scenario import Scenario
 from tbdash.solver import cache
 from tbdash.web import site
@@ -21,6 +22,7 @@ from tbdash.web.callbacks.live import live_content
 from tbdash.web.callbacks.model_script import script_path
 from tbdash.web.callbacks.packing import Packed
 from tbdash.web.components import parts
+from tbdash.web.components.sliders import sliders
 from tbdash.web.context import PageContext
 from tbdash.web.page import Page
 from tbdash.web.server import editing
@@ -43,6 +45,8 @@ class Request(BaseModel, strict=True):
     live: Literal["", "stability", "figures"] = ""
     # Whether the browser is still waiting for Plotly.
     sketches: bool = False
+    # The parameters of a fold that has just been opened. The reply is then only their markup.
+    sliders: list[str] = Field(default=[], max_length=MAX_PARAMETERS)
 
 
 @dataclass(frozen=True)
@@ -63,6 +67,8 @@ def update_page(sent: object) -> dict[str, Any]:
         request = Request.model_validate(sent)
     except ValidationError:
         return {"refused": MALFORMED}
+    if request.sliders:
+        return _sliders(request)
     if request.live:
         content = live_content(*page_context(request), all_figures=request.live == "figures")
         rendered = _Rendered({}, Packed(content))
@@ -105,6 +111,13 @@ def page_context(request: Request) -> tuple[Page, PageContext]:
         if not any(key.startswith(each) if each.endswith(".") else key == each for each in known):
             context.leave_out(key, str(unknown("view", key, known)))
     return page, context
+
+
+def _sliders(request: Request) -> dict[str, Any]:
+    model = page_context(request)[1].model
+    if not set(request.sliders) <= set(model.parameters):
+        return {"refused": "The model has changed since this page was opened. Reload it."}
+    return {"sliders": str(fragment[sliders(model, request.sliders)])}
 
 
 def _cached(request: Request) -> _Rendered:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from htpy import Node, button, details, div, summary, ul
+from htpy import Node, button, details, div, fragment, summary, ul
 from markupsafe import Markup
 
 from tbdash.changes import Change
@@ -22,8 +22,11 @@ from tbdash.web.components.edits import edits_since
 from tbdash.web.components.fields import fold, menu, switch, text_box
 from tbdash.web.components.interventions import interventions
 from tbdash.web.components.parts import hint
-from tbdash.web.components.sliders import slider
+from tbdash.web.components.sliders import slider, sliders
 from tbdash.web.context import PageContext
+
+# A model with more parameters sends those of a fold when it is opened.
+_MOST_SENT_AT_ONCE = 40
 
 
 def all_controls(
@@ -93,7 +96,7 @@ def _all_controls(
     box = country_box(country.name if country else "") if with_country_box else None
     more = div(".more", id="more")[
         timing_controls(country, *timing) if country else None,
-        folded_sliders(model, headline),
+        folded_sliders(model, headline, deferred=len(model.parameters) > _MOST_SENT_AT_ONCE),
         fold("Horizon", _horizon(years))
         if country
         else fold("Start and horizon", _start_and_horizon(model, start, years, calendar)),
@@ -140,13 +143,24 @@ def _menus(
 
 
 @model_cache(maxsize=64)
-def folded_sliders(model: Model, headline: tuple[str, ...]) -> list[Node]:
-    """A fold for each group of the parameters that are not in the headline."""
-    groups: dict[str, list[Node]] = {}
+def folded_sliders(model: Model, headline: tuple[str, ...], *, deferred: bool) -> Markup:
+    """A fold for each group of the parameters that are not in the headline.
+
+    A `deferred` one is empty until it is opened: see assets/widgets/folds.js.
+    """
+    groups: dict[str, list[str]] = {}
     for name, parameter in model.parameters.items():
         if name not in headline:
-            groups.setdefault(parameter.group, []).append(slider(model, name))
-    return [fold(title, sliders) for title, sliders in groups.items()]
+            groups.setdefault(parameter.group, []).append(name)
+
+    def content(names: list[str]) -> Node:
+        if not deferred:
+            return sliders(model, names)
+        listed = " ".join(names)
+        waiting = div(".deferred", data_sliders=listed, data_own=f"{model.digest} {listed}")
+        return waiting[hint("Loading…")]
+
+    return Markup(fragment[[fold(title, content(names)) for title, names in groups.items()]])
 
 
 def _horizon(years: float) -> Node:

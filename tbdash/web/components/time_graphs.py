@@ -1,17 +1,25 @@
 """The cards with a run's curves, which the Explore page and a published file share."""
 
-from htpy import Node
+from typing import NamedTuple, Self
+
+from htpy import Node, div
 from markupsafe import Markup
 
 from tbdash.api.countries import standings_within_horizon
+from tbdash.figures import groups, style
 from tbdash.figures.interventions import with_interventions
 from tbdash.figures.milestones import with_milestones
-from tbdash.figures.over_time import cases_figure, compartments_figure, outputs_figure
-from tbdash.figures.style import OUTPUTS
+from tbdash.figures.over_time import amount_axis, cases_figure, compartments_figure, outputs_figure
+from tbdash.figures.style import Figure
 from tbdash.links.link import Link
+from tbdash.models.caching import model_cache
+from tbdash.models.model import Model
+from tbdash.prose import lowered
+from tbdash.scenario import Scenario
 from tbdash.solver.trajectory import Trajectory
 from tbdash.web.components import parts
 from tbdash.web.components.country import with_country
+from tbdash.web.components.fields import menu
 from tbdash.web.components.terms import explained_hint
 from tbdash.web.context import PageContext
 
@@ -26,6 +34,53 @@ def has_baseline_in_view(link: Link) -> bool:
     return link.baseline.begin < link.scenario.end and link.scenario.begin < link.baseline.end
 
 
+class GraphView(NamedTuple):
+    """The keys of the address that shape these graphs. Each is empty or false by default."""
+
+    log: bool
+    shares: bool
+    by: str
+    state: str
+
+    @classmethod
+    def of(cls, context: PageContext) -> Self:
+        model = context.model
+        return cls(
+            context.flag("log"),
+            context.flag("shares"),
+            context.choice("by", model.strata, ""),
+            context.choice("state", states_on_offer(model), ""),
+        )
+
+
+def states_on_offer(model: Model) -> list[str]:
+    """The compartments that can be drawn alone, where the graph may not show each of them."""
+    needed = model.strata or len(model.compartments) > groups.MOST_STATES
+    return list(model.compartments) if needed else []
+
+
+@model_cache(maxsize=64)
+def view_menus(model: Model, by: str, state: str, *, with_states: bool = True) -> Markup:
+    """The menus that split the graphs and choose a state. A small, plain model has neither."""
+    states = {name: style.compartment_label(model, name) for name in states_on_offer(model)}
+    if not model.strata and not (states and with_states):
+        return Markup()
+    strata = {name: each.label for name, each in model.strata.items()}
+    hint = None
+    if strata:
+        hint = "A split gives rates per 100,000 of each group. An empty group has none."
+    for each in model.strata.values():
+        if len(each.groups) > groups.MOST_GROUPS:
+            hint = f"{hint} {each.label}: {groups.MOST_GROUPS} of {len(each.groups)} are drawn."
+    return Markup(
+        div(".row.splits")[
+            menu("view.by", "Split by", {"": "Not split", **strata}, by) if strata else None,
+            menu("view.state", "State", {"": "All", **states}, state) if with_states else None,
+            parts.hint(hint or f"The {len(states)} states are drawn summed. Choose one to see it."),
+        ]
+    )
+
+
 def first_graphs(
     context: PageContext, run: Trajectory, baseline: Trajectory | None, ghost: Trajectory | None
 ) -> tuple[Node, Node]:
@@ -34,15 +89,16 @@ def first_graphs(
     The cases are drawn against the `baseline`, and the states against its `ghost`, which is `None`
     where it would only lie under them.
     """
-    scenario, link = context.scenario, context.link
-    log, shares = context.flag("log"), context.flag("shares")
-    people = with_interventions(
-        compartments_figure(scenario, run, ghost, log=log, shares=shares), link
-    )
+    scenario, link, view = context.scenario, context.link, GraphView.of(context)
+    people = with_interventions(_states_figure(scenario, run, ghost, view), link)
     if "incidence" not in context.model.outputs:
         return parts.fixed_graph(context, "trajectories", _PEOPLE, people, Markup()), None
-    cases = with_interventions(cases_figure(scenario, run, baseline, log=log), link)
-    cases = with_country(cases, scenario, ["incidence"])
+    if view.by:
+        cases = _split_rates(scenario, run, baseline, ["incidence"], view, titled=False)
+    else:
+        cases = cases_figure(scenario, run, baseline, log=view.log)
+    cases = with_interventions(cases, link)
+    cases = cases if view.by else with_country(cases, scenario, ["incidence"])
     return (
         parts.fixed_graph(context, "trajectories", "New TB cases", cases, Markup()),
         parts.fixed_graph(context, "compartments", _PEOPLE, people, Markup()),
@@ -50,22 +106,53 @@ def first_graphs(
 
 
 def outputs_graph(context: PageContext, run: Trajectory, ghost: Trajectory | None) -> Node:
-    title = "Cases and deaths" if "deaths" in context.model.outputs else "Cases"
-    missing = [
-        label[0].lower() + label[1:]
-        for name, (label, _) in OUTPUTS.items()
-        if name not in context.model.outputs
-    ]
+    scenario, outputs, view = context.scenario, context.model.outputs, GraphView.of(context)
+    title = "Cases and deaths" if "deaths" in outputs else "Cases"
+    missing = [lowered(label) for name, (label, _) in style.OUTPUTS.items() if name not in outputs]
     note = (
         Markup(parts.hint(f"This model does not count {' or '.join(missing)}."))
         if missing
         else _OUTPUTS_HINT
     )
-    if not context.model.outputs:
+    if not outputs:
         return parts.card(title, note)
-    figure = outputs_figure(context.scenario, run, ghost, log=context.flag("log"))
-    figure = with_country(figure, context.scenario, context.model.outputs)
-    figure = with_milestones(figure, standings_within_horizon(context.scenario))
+    if view.by:
+        # There is room for two, and the main graph has the incidence.
+        shown = [name for name in style.OUTPUTS if name in outputs][-2:]
+        figure = _split_rates(scenario, run, ghost, shown, view)
+    else:
+        figure = with_country(outputs_figure(scenario, run, ghost, log=view.log), scenario, outputs)
+        figure = with_milestones(figure, standings_within_horizon(scenario))
     return parts.fixed_graph(
         context, "outputs", title, with_interventions(figure, context.link), note
+    )
+
+
+def _states_figure(
+    scenario: Scenario, run: Trajectory, ghost: Trajectory | None, view: GraphView
+) -> Figure:
+    model, (log, shares, by, state) = scenario.model, view
+    if not by and not state and len(model.compartments) <= groups.MOST_STATES:
+        return compartments_figure(scenario, run, ghost, log=log, shares=shares)
+    if state:
+        quantities = [groups.people_in(model, [state], shares=shares)]
+        by = "" if model.compartments[state].in_population is False else by  # it has no groups
+    else:
+        quantities = groups.summed_states(model, shares=shares)
+    y_axis = amount_axis(model, log=log, shares=shares, whole="group" if by else "population")
+    return groups.quantities_figure(scenario, run, ghost, quantities, y_axis, by=by)
+
+
+def _split_rates(
+    scenario: Scenario,
+    run: Trajectory,
+    baseline: Trajectory | None,
+    outputs: list[str],
+    view: GraphView,
+    titled: bool = True,
+) -> Figure:
+    rates = [groups.output_rate(scenario.model, name) for name in outputs]
+    y_axis = style.axis(groups.RATE_IN_GROUP, log=view.log, rangemode="tozero")
+    return groups.quantities_figure(
+        scenario, run, baseline, rates, y_axis, by=view.by, titled=titled
     )

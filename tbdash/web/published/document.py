@@ -82,7 +82,8 @@ def _controls(scenario: Scenario) -> Markup:
     model, headline = scenario.model, tuple(scenario.model.declaration.headline)
     reset = h.button(type="button", data_reset=True)["Reset"]
     controls = h.fragment[
-        headline_sliders(model, headline), h.div(".more")[folded_sliders(model, headline), reset]
+        headline_sliders(model, headline),
+        h.div(".more")[folded_sliders(model, headline, deferred=False), reset],
     ]
     return Markup(with_values(str(controls), scenario))
 

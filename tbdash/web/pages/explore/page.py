@@ -12,14 +12,9 @@ from tbdash.analysis.outcomes.comparison import COUNTED
 from tbdash.analysis.simulation import simulate
 from tbdash.analysis.stability import Analysis, analyse_scenario, effective_over_time
 from tbdash.errors import SolveError, TbdashError
-from tbdash.figures.eigenvalues import eigenvalues_figure
 from tbdash.figures.interventions import with_interventions
-from tbdash.figures.over_time import (
-    reproduction_figure,
-)
-from tbdash.figures.style import compartment_label
+from tbdash.figures.over_time import reproduction_figure
 from tbdash.models.caching import model_cache
-from tbdash.models.model import Model
 from tbdash.numerals import readable
 from tbdash.papers.catalog import SOURCES_PATH
 from tbdash.prose import year_label
@@ -32,6 +27,7 @@ from tbdash.text.scenarios import preset_label
 from tbdash.web.components import parts
 from tbdash.web.components.costs import costs_card
 from tbdash.web.components.country import country_notes, programme_card
+from tbdash.web.components.eigenvalues import ALL_EIGENVALUES
 from tbdash.web.components.fields import fold, switch
 from tbdash.web.components.marks import mark_thresholds
 from tbdash.web.components.pins import pin_button
@@ -39,20 +35,22 @@ from tbdash.web.components.readouts import no_verdict, r0_readout, verdict_reado
 from tbdash.web.components.rewritten_history import history_note
 from tbdash.web.components.run_notes import drift_note, realism_note
 from tbdash.web.components.terms import explained_hint
-from tbdash.web.components.time_graphs import first_graphs, has_baseline_in_view, outputs_graph
+from tbdash.web.components.time_graphs import (
+    GraphView,
+    first_graphs,
+    has_baseline_in_view,
+    outputs_graph,
+    view_menus,
+)
 from tbdash.web.context import PageContext
 from tbdash.web.page import Page
 from tbdash.web.pages.explore.how_it_works import VIEW_KEYS, how_it_works
+from tbdash.web.pages.explore.stability import stability_cards
 from tbdash.web.pages.explore.strains import strain_cards
 
 _REPRODUCTION_HINT = explained_hint(
     "How many people one infection leads to, year by year. R0 is that number in a population "
     "without TB. Above 1, TB is spreading."
-)
-_EIGENVALUES_HINT = explained_hint(
-    "A steady state is a level at which nothing changes any more. It is stable, so the population "
-    "returns to it after a nudge, when all its eigenvalues (the marks) lie left of zero. Marks "
-    "above or below the middle mean that it returns in waves. The scale is stretched near zero."
 )
 _INTRODUCTION = Markup(
     p(".introduction")[
@@ -76,7 +74,8 @@ def render(context: PageContext) -> Node:
     baseline = _solved_baseline(link.baseline, in_view, link.pinned_baseline is None)
     # The main graph always has the baseline, so that the first drag has something to leave behind.
     ghost = None if link.baseline == scenario else baseline.run
-    log, shares, lock, marks = map(context.flag, ("log", "shares", "lock", "marks"))
+    log, shares, by, state = GraphView.of(context)
+    lock, marks = context.flag("lock"), context.flag("marks")
     if marks:
         mark_thresholds(context)
     baseline_name = link.pinned_baseline.name if link.pinned_baseline else preset_label(scenario)
@@ -98,6 +97,7 @@ def render(context: PageContext) -> Node:
             _INTRODUCTION,
             p(".hint.showing")[f"Showing {name}"] if name else None,
             div(id="overview")[div(".glance")[summary, main]],
+            view_menus(context.model, by, state),
             realism_note(context, [run]),
             baseline.note,
             country_notes(scenario),
@@ -119,7 +119,7 @@ def render(context: PageContext) -> Node:
             if analysis
             else None,
         ),
-        _stability(context, analysis) if analysis else None,
+        stability_cards(context, analysis) if analysis else None,
         how_it_works(context, run),
     ]
 
@@ -180,32 +180,6 @@ def _reproduction(context: PageContext, run: Trajectory, baseline: Trajectory | 
     return parts.fixed_graph(context, "reproduction", title, figure, _REPRODUCTION_HINT)
 
 
-def _stability(context: PageContext, analysis: Analysis) -> Node:
-    title, figure = "Stability: the eigenvalues", eigenvalues_figure(analysis)
-    return parts.columns(
-        parts.fixed_graph(context, "eigenvalues", title, figure, _EIGENVALUES_HINT),
-        parts.card("Steady states", div(".settled")[_steady_states(context.model, analysis)]),
-    )
-
-
-def _steady_states(model: Model, analysis: Analysis) -> Node:
-    header = [
-        f"{each.kind.capitalize()}, {'stable' if each.stable else 'unstable'}"
-        for each in analysis.equilibria
-    ]
-    rows = (
-        [
-            compartment_label(model, name),
-            *(
-                "keeps growing" if index in model.accumulators else readable(each.state[name])
-                for each in analysis.equilibria
-            ),
-        ]
-        for index, name in enumerate(model.compartments)
-    )
-    return parts.table("Steady states", [model.declaration.unit.capitalize(), *header], rows)
-
-
 PAGES = [
     Page(
         "",
@@ -213,6 +187,6 @@ PAGES = [
         "Explore",
         0,
         render,
-        view_keys=("log", "shares", "lock", "marks", *VIEW_KEYS),
+        view_keys=("log", "shares", "lock", "marks", "by", "state", ALL_EIGENVALUES, *VIEW_KEYS),
     )
 ]

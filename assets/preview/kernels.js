@@ -1,0 +1,82 @@
+// A model's script made ready to call: see tbdash/web/callbacks/model_script.py.
+
+/**
+ * @typedef {(values: number[]) => (state: number[]) => number[]} Kernel
+ */
+
+/**
+ * @typedef {object} Tape A long kernel as a table of instructions: see tbdash/kernels/tape.py.
+ * @property {number[]} instructions Five numbers each: an opcode, the register written, and three that are read.
+ * @property {number} constant How many of them, from the first, depend on the parameters alone.
+ * @property {number[]} initial_registers They begin with the parameters, the variables and the results.
+ * @property {number} parameters
+ * @property {number} variables
+ * @property {number} results
+ */
+
+/**
+ * @typedef {object} Model
+ * @property {object} structure Its cells, and the sets that they fall into.
+ * @property {Kernel} derivative Each cell's rate of change.
+ * @property {Kernel} outputs Each output, in people a year.
+ * @property {Kernel[]} outputsBy For each stratum, the same group by group.
+ * @property {?Kernel} strains Each strain's burden.
+ * @property {?Kernel} reproduction A matrix with the spectral radius of the next-generation matrix, row by row.
+ * @property {Kernel} coefficients Those of `structure.terms`.
+ * @property {?Kernel} births
+ */
+
+const COLUMNS = 5;
+// By opcode. The first, `a * b + c`, is nearly every instruction, and is written out in `execute`.
+const OPERATIONS = [null, (a, b) => a / b, Math.max, (a) => Number(a > 0), Math.pow, Math.exp, Math.log];
+const prepared = new WeakMap();
+
+/**
+ * @param {object} script The exports of a model's script.
+ * @returns {Model}
+ */
+export function modelOf(script) {
+  const callable = (kernel) => (kernel?.instructions ? interpreted(kernel) : kernel);
+  if (!prepared.has(script)) {
+    const entries = Object.entries(script).map(([name, each]) => [name, Array.isArray(each) ? each.map(callable) : callable(each)]);
+    prepared.set(script, Object.fromEntries(entries));
+  }
+  return prepared.get(script);
+}
+
+/**
+ * @param {Tape} tape
+ * @returns {Kernel}
+ */
+function interpreted({ instructions, constant, initial_registers: initial, parameters, variables, results }) {
+  const [code, registers] = [Int32Array.from(instructions), Float64Array.from(initial)];
+  // All its bindings share the registers, which hold the constants of the one that was called last.
+  let bound = null;
+  return (values) => (state) => {
+    if (bound !== values) {
+      for (let index = 0; index < parameters; index++) registers[index] = values[index];
+      execute(code, registers, 0, COLUMNS * constant);
+      bound = values;
+    }
+    for (let index = 0; index < variables; index++) registers[parameters + index] = state[index];
+    execute(code, registers, COLUMNS * constant, code.length);
+    const given = new Array(results);
+    for (let index = 0; index < results; index++) given[index] = registers[parameters + variables + index];
+    return given;
+  };
+}
+
+/**
+ * @param {Int32Array} code
+ * @param {Float64Array} registers
+ * @param {number} begin
+ * @param {number} end
+ */
+function execute(code, registers, begin, end) {
+  for (let at = begin; at < end; at += COLUMNS) {
+    const a = registers[code[at + 2]];
+    const b = registers[code[at + 3]];
+    if (code[at] === 0) registers[code[at + 1]] = a * b + registers[code[at + 4]];
+    else registers[code[at + 1]] = OPERATIONS[code[at]](a, b);
+  }
+}
