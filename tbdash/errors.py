@@ -39,14 +39,19 @@ def quoted(text: object) -> str:
     return repr(whole if len(whole) <= _LONGEST_QUOTE else whole[:_LONGEST_QUOTE] + "…")
 
 
+def did_you_mean(name: object, known: Iterable[str]) -> str:
+    """The end of a message that offers the nearest of the known names; empty if none is near."""
+    by_spelling = {choice.casefold(): choice for choice in known}
+    nearest = get_close_matches(str(name)[:_LONGEST_QUOTE].casefold(), by_spelling, n=1)
+    return f"; did you mean {quoted(by_spelling[nearest[0]])}?" if nearest else ""
+
+
 def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
     """The error for a name that is not among the known ones, with the nearest of them."""
-    by_spelling = {choice.casefold(): choice for choice in known}
-    message = f"unknown {kind} {quoted(name)}"
-    if nearest := get_close_matches(str(name)[:_LONGEST_QUOTE].casefold(), by_spelling, n=1):
-        return InputError(f"{message}; did you mean {quoted(by_spelling[nearest[0]])}?")
-    if not by_spelling:
+    choices, message = list(dict.fromkeys(known)), f"unknown {kind} {quoted(name)}"
+    if suggestion := did_you_mean(name, choices):
+        return InputError(message + suggestion)
+    if not choices:
         return InputError(f"{message}; there are none to choose from")
-    choices = list(by_spelling.values())
     more = ", …" if len(choices) > _LONGEST_LISTING else ""
     return InputError(f"{message}; choose from {', '.join(choices[:_LONGEST_LISTING])}{more}")

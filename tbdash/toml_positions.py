@@ -10,7 +10,9 @@ _TOKEN = re.compile(rf"""#[^\n]*|{_STRING}|[\[\]{{}}=,.\n]|[^\s\[\]{{}}=,.#"']+"
 _QUOTED = r"""'(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*\""""
 # One of the keys that a message begins with, as in "flows.2 ('infection'): rate: ".
 _BLAMED = re.compile(rf"([^:(']+?)(?: \((?:{_QUOTED})\))?: ")
-_SYNTAX = re.compile(r"\(at (?:line (\d+), column (\d+)|end of document)\)")
+_SYNTAX = re.compile(r"\(at (?:line ([1-9]\d{0,8}), column \d+|end of document)\)(?:;|$)")
+# Comments, and the fences around a file that was pasted from a chat.
+_SKIPPED = ("#", "```", "~~~")
 
 Key = tuple[str, ...]
 
@@ -28,23 +30,31 @@ def position_of(message: str, text: str) -> Position | None:
 
     A key that is missing is blamed on its table. A name that the cause quotes is picked out.
     """
-    if syntax := _SYNTAX.search(message):
+    if is_about_the_file(message):  # which need not be TOML, and so is not scanned
+        if not (syntax := _SYNTAX.search(message)):
+            return None
         lines = text.rstrip().split("\n")
         line = min(int(syntax[1] or len(lines)), len(lines))
         return Position(line, 0, len(lines[line - 1]))
     spans, key, at = _Scanner(text).spans, (), 0
     while blamed := _BLAMED.match(message, at):
-        key, at = (*key, *blamed[1].split(".")), blamed.end()
+        key, at = (*key, *blamed[1].removeprefix("row ").split(".")), blamed.end()
     while key and key not in spans:
         key = key[:-1]
     if not key:
         return None
-    begin, end = spans[key]
+    # A cause such as "start has 2 entries" begins with the key that it is about.
+    begin, end = spans.get((*key, message[at:].partition(" ")[0]), spans[key])
     for name in re.findall(r"^unknown [\w ]+ '([\w +-]+)'", message[at:]):
         begin, end = _mention(name, text, key, spans) or (begin, end)
     start = text.rfind("\n", 0, begin) + 1
     width = len(text[begin:end].split("\n")[0])
     return Position(text.count("\n", 0, begin) + 1, begin - start, begin - start + width)
+
+
+def is_about_the_file(message: str) -> bool:
+    """Whether the message expects the file's name before it, as "is empty" does."""
+    return message.startswith("is ")
 
 
 def _mention(
@@ -53,9 +63,10 @@ def _mention(
     """The name under `key`: as a whole value if it is one, or else within a value or as a key."""
     under = [span for each, span in spans.items() if each[: len(key)] == key]
     word = re.escape(name)
-    for pattern in (rf"""["']({word})["']""", rf"=.*?(?<!\w)({word})(?!\w)", rf"\b({word})\b"):
+    whole, alone = rf"""["']({word})["']""", rf"(?<!\w)({word})(?!\w)"
+    for pattern in (f".*?{whole}", f"[^=]*+=.*?{alone}", f".*?{alone}"):
         for begin, end in under:
-            if found := re.compile(pattern).search(text, begin, end):
+            if found := re.compile(pattern, re.DOTALL).match(text, begin, end):
                 return found.span(1)
     return None
 
@@ -65,7 +76,8 @@ class _Scanner:
 
     def __init__(self, text: str) -> None:
         self.spans: dict[Key, tuple[int, int]] = {}
-        self._tokens = [each for each in _TOKEN.finditer(text) if each[0][0] != "#"][::-1]
+        tokens = _TOKEN.finditer(text)
+        self._tokens = [each for each in tokens if not each[0].startswith(_SKIPPED)][::-1]
         self._end = 0
         self._entries: Counter[Key] = Counter()
         table: Key = ()
@@ -99,8 +111,8 @@ class _Scanner:
                 yield token.strip("\"'")
 
     def _note(self, key: Key, begin: int) -> None:
-        self.spans[key] = (begin, self._end)
-        for length in range(1, len(key)):
+        """A dotted key also stands for the tables that it is the first to name."""
+        for length in range(1, len(key) + 1):
             self.spans.setdefault(key[:length], (begin, self._end))
 
     def _header(self) -> Key:
@@ -116,11 +128,14 @@ class _Scanner:
         if is_list:
             self._take()
         self._note(key, begin)
+        self.spans[key] = (begin, self._end)
         return key
 
     def _pair(self, table: Key) -> None:
         begin = self._begin
-        self._value((*table, *self._until("=")), begin)
+        key = (*table, *self._until("="))
+        self._value(key, begin)
+        self._note(key, begin)
 
     def _value(self, key: Key, begin: int) -> None:
         opening, count = self._take(), 0
@@ -137,4 +152,4 @@ class _Scanner:
         else:
             while self._next not in (",", "\n", "]", "}", ""):
                 self._take()
-        self._note(key, begin)
+        self.spans[key] = (begin, self._end)

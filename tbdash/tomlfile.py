@@ -5,12 +5,12 @@ import re
 import tomllib
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 from pydantic_core import ErrorDetails
 
-from tbdash.errors import InputError, quoted
+from tbdash.errors import InputError, did_you_mean, quoted
 
 MAX_BYTES = 1024 * 1024
 # tomllib's time and memory grow with the square of a dotted key's length.
@@ -85,8 +85,26 @@ def parse(content: bytes, schema: type[Schema]) -> Schema:
         # The names of the branches of a union, which pydantic adds, are no part of the key.
         key = ".".join(part for part in parts if not part.endswith("]"))
         cause = _cause(first)
+        if first["type"] == "extra_forbidden":
+            cause += did_you_mean(first["loc"][-1], _keys_at(schema, first["loc"][:-1]))
         where = key if key.isprintable() and len(key) < 100 else quoted(key)
         raise InputError(f"{where}: {cause}" if key else cause) from None
+
+
+def _keys_at(schema: type[Table], path: tuple[int | str, ...]) -> dict[str, Any]:
+    """The keys that the table at this path may have. Names and numbers on the way are skipped."""
+    keys = _keys_of(schema)
+    for part in path:
+        keys = _keys_of(keys.get(str(part))) or keys
+    return keys
+
+
+def _keys_of(kind: Any) -> dict[str, Any]:
+    """The keys, with their types, of every table that a type holds."""
+    if inner := get_args(kind):
+        return {key: own for each in inner for key, own in _keys_of(each).items()}
+    fields = kind.model_fields if isinstance(kind, type) and issubclass(kind, BaseModel) else {}
+    return {each.alias or name: each.annotation for name, each in fields.items()}
 
 
 def decoded(content: bytes) -> str:

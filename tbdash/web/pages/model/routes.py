@@ -4,14 +4,14 @@ from typing import Any
 
 from flask import Blueprint, Response, request
 
-from tbdash.analysis.simulation import simulate
+from tbdash.analysis.simulation import simulate, start_state
 from tbdash.api.model_files import read_model
 from tbdash.errors import InputError, SolveError
 from tbdash.links.model_files import files_of, model_from
 from tbdash.models import catalog, edited
 from tbdash.models.model import Model
 from tbdash.scenario import Scenario
-from tbdash.toml_positions import position_of
+from tbdash.toml_positions import is_about_the_file, position_of
 from tbdash.web.callbacks.model_script import model_script
 
 blueprint = Blueprint("model", __name__)
@@ -26,7 +26,7 @@ def check() -> dict[str, Any]:
     text = content.decode(errors="replace")
     try:
         model = _unchanged(text) or read_model(text)
-        simulate(Scenario.of(model))
+        _try_out(Scenario.of(model))
     except InputError as error:
         position = position_of(str(error), text)
         return {"mistake": {"cause": _worded(error), "position": position and position._asdict()}}
@@ -48,6 +48,17 @@ def script() -> Response:
     )
 
 
+def _try_out(scenario: Scenario) -> None:
+    try:
+        start_state(scenario)
+    except InputError:
+        raise InputError(
+            "start: at these values there is no stable endemic state to start from; remove this "
+            "line to start from the compartments' own numbers"
+        ) from None
+    simulate(scenario)
+
+
 def _unchanged(text: str) -> Model | None:
     """The model on offer that has just this text, as after Undo."""
     return next((each for each in catalog.all_models() if catalog.model_text(each) == text), None)
@@ -56,4 +67,4 @@ def _unchanged(text: str) -> Model | None:
 def _worded(error: InputError) -> str:
     """A message about the whole file expects the file's name before it."""
     message = str(error)
-    return f"the file {message}" if message.startswith("is ") else message
+    return f"the file {message}" if is_about_the_file(message) else message
