@@ -73,11 +73,14 @@ def usual_start(scenario: Scenario, milestone: float) -> float | None:
     if scenario.country is None:
         return None
     start = max(scenario.acts_from, scenario.country.present)
-    return (
-        min(start, milestone)
-        if start > BASE_YEAR and scenario.country.present <= milestone
-        else None
-    )
+    is_possible = start > BASE_YEAR and scenario.country.present <= milestone
+    return min(start, milestone) if is_possible else None
+
+
+def starts_in_the_past(scenario: Scenario, goal: Goal) -> bool:
+    """Whether the goal's action would start in years of a country that are fixed."""
+    country = scenario.country
+    return country is not None and goal.start < min(scenario.acts_from, country.present)
 
 
 @dataclass(frozen=True)

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from tbdash.analysis.simulation import simulate_at
 from tbdash.countries.goal import Plan
 from tbdash.countries.milestones import BASE_YEAR, WORDS, Standing
+from tbdash.countries.programme import has_programme, reactivated_share
 from tbdash.countries.schema import recipe
 from tbdash.models.model import Model
 from tbdash.numerals import exact, in_brief, percent
@@ -71,7 +71,7 @@ def reasons(plan: Plan) -> Iterator[str]:
     if plan.values:
         for lever in (each for each in plan.levers if each.name not in plan.values):
             yield f"{model.parameters[lever.name].label} does not help, so it stays as it is."
-    if plan.reached or not has_recipe(model):
+    if plan.reached or not has_programme(plan.scenario):
         return
     prevention, share = recipe().roles.prevention, reactivated_share(plan.scenario, plan.goal.year)
     if share > _MOSTLY and prevention not in plan.values:
@@ -81,15 +81,6 @@ def reasons(plan: Plan) -> Iterator[str]:
             f"an infection that is already there; {lowered(model.parameters[prevention].label)} "
             f"clears it. Add that lever ({prevention})."
         )
-
-
-def reactivated_share(scenario: Scenario, year: int) -> float:
-    """The share of new cases, in the middle of a year, that come from latent infection."""
-    run = simulate_at(scenario, np.array([year + 0.5]))
-    rates = scenario.model.flow_rates(run.states, run.values)[:, 0]
-    late = [flow.name in recipe().goal.reactivation_flows for flow in scenario.model.flows]
-    cases = float(run.outputs["incidence"][0])
-    return float(rates[late].sum()) / cases if cases else 0.0
 
 
 def idle_sliders(scenario: Scenario) -> Iterator[str]:

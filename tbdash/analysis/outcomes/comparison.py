@@ -166,10 +166,15 @@ def _averted_over(windows: list[tuple[float, float]], base: Scenario, outcome: O
 
 
 def _first_difference(base: Scenario, own: Scenario) -> float:
-    """The year up to which two runs are one: that of the first intervention that only one has."""
-    starts = [(each.model, each.values, each.begin, start_state(each)) for each in (base, own)]
-    unshared = set(base.changes) ^ set(own.changes) if starts[0] == starts[1] else set()
-    return min((each.year for each in unshared), default=own.begin)
+    """The year up to which two runs are one: that of the first move that only one has."""
+    pair = base, own
+    if len({(each.model, each.country, each.begin, tuple(start_state(each))) for each in pair}) > 1:
+        return own.begin
+    years = [each.year for each in set(base.changes) ^ set(own.changes)]
+    if len({(each.values, each.acts_from, each.scale_up) for each in pair}) > 1:
+        # Without a country, sliders act from the start.
+        years += [x.acts_from for x in pair if not x.country or x.values != x.unedited.values]
+    return min(years, default=own.begin)
 
 
 def _shared_years(*pair: Scenario) -> list[tuple[float, float]] | None:

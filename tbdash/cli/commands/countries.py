@@ -18,7 +18,8 @@ from tbdash.countries.goal import USUAL_START
 from tbdash.countries.milestones import CUTS, YEARS
 from tbdash.errors import InputError, quoted
 from tbdash.text.countries import reasons, verdict
-from tbdash.text.programme import plan_cautions
+from tbdash.text.programme import plan_in_practice
+from tbdash.text.projection import plan_cautions
 
 
 def register(subcommands: Subcommands) -> None:
@@ -77,15 +78,21 @@ def _calibrate(options: Options) -> None:
 
 
 def _goal(options: Options) -> None:
+    scenario = scenario_from(options)
     plan = goal(
-        scenario_from(options),
+        scenario,
         _levers(options.lever),
         measure=options.measure,
         milestone=options.milestone,
         start=options.action_start,
         ramp=options.ramp,
     )
-    words = {"verdict": verdict(plan), "reasons": [*reasons(plan), *plan_cautions(plan)]}
+    words = {
+        "verdict": verdict(plan),
+        "in_practice": plan_in_practice(plan, scenario),
+        "reasons": list(reasons(plan)),
+        "warnings": plan_cautions(plan, scenario),
+    }
     print_json(plan.to_dict() | words | {"link": to_link(plan.scenario, "/")})
 
 

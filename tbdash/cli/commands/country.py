@@ -5,7 +5,8 @@ from tbdash.api.links import to_link
 from tbdash.cli.arguments import Options, Subcommands, add_command, assignments
 from tbdash.cli.output import print_json, print_table
 from tbdash.errors import InputError
-from tbdash.text.programme import is_moved, precedents
+from tbdash.text.programme import in_practice, precedents
+from tbdash.text.projection import effect_sentence, is_moved
 
 
 def register(subcommands: Subcommands) -> None:
@@ -45,5 +46,9 @@ def _country(options: Options) -> None:
         data_round=options.round,
     )
     scenario = projection.scenario
-    notes = list(precedents(projection)) if is_moved(scenario) else []
+    notes = []
+    if is_moved(scenario):
+        moves = scenario, scenario.baseline
+        notes = [effect_sentence(projection), *filter(None, [in_practice(*moves)])]
+        notes += precedents(*moves)
     print_json(projection.to_dict() | {"notes": notes, "link": to_link(scenario, "/")})

@@ -1,26 +1,23 @@
-"""A country's scenario by calendar year, measured as WHO measures it."""
+"""A built-in country's scenario by calendar year, with its data and its range."""
 
-import math
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from tbdash.analysis.simulation import simulate_at
+from tbdash.analysis.outcomes.comparison import Averted
 from tbdash.countries.national.bounds import at_bounds
 from tbdash.countries.national.cautions import warnings_of
 from tbdash.countries.national.places import record_of
 from tbdash.countries.national.records import Record
 from tbdash.countries.national.rounds import get_round
+from tbdash.countries.yearly import MIDDLES, YearlyRun
 from tbdash.errors import InputError
 from tbdash.history import History
 from tbdash.kernels.kernel import Kernel
 from tbdash.models.model import Model
 from tbdash.numerals import Array
-from tbdash.scenario import Scenario
-from tbdash.solver.trajectory import PER, Trajectory
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -28,17 +25,14 @@ if TYPE_CHECKING:
 _CHILDREN = ("0-4", "5-14")
 _WITH_HIV = ("untreated", "art")
 _ADULTS = "15-49"
-_MIDDLES = slice(1, None, 2)
 
 
 @dataclass(frozen=True)
-class Projection:
+class Projection(YearlyRun):
     """A place's calibrated model, with whatever was moved. Nothing is solved until it is read.
 
     `scenario` works with every other function.
     """
-
-    scenario: Scenario
 
     @property
     def country(self) -> History:
@@ -69,30 +63,14 @@ class Projection:
         data = get_round(self.country.round)
         return (*data.credits, data.terms)
 
-    @cached_property
-    def years(self) -> NDArray[Any]:
-        """The whole calendar years that the run covers."""
-        return np.arange(self.country.begin, math.floor(self.scenario.end))
-
-    @cached_property
-    def run(self) -> Trajectory:
-        """The run at the start and the middle of each year, and at the end of the last."""
-        if not len(self.years):
-            raise InputError("the run must cover a whole year")
-        return simulate_at(self.scenario, self.years[0] + np.arange(2 * len(self.years) + 1) / 2)
-
-    def yearly(self, output: str) -> Array:
-        """An output's total in each calendar year, such as the number of "deaths"."""
-        return np.diff(self.run.totals[output][::2])
-
-    def rate(self, output: str) -> Array:
-        """`yearly`, per 100,000 of the mid-year population."""
-        return PER * self.yearly(output) / self.run.population[_MIDDLES]
-
     def averted(self, output: str) -> float:
         """How much less of an output there is over the whole run than with nothing moved."""
-        baseline = Projection(self.scenario.baseline)
-        return float((baseline.yearly(output) - self.yearly(output)).sum())
+        totals = (each.yearly(output).sum() for each in (self._unmoved, self))
+        return float(Averted.between(*totals).amount)
+
+    @cached_property
+    def _unmoved(self) -> YearlyRun:
+        return YearlyRun(self.scenario.baseline)
 
     @cached_property
     def bounds(self) -> list["Projection"]:
@@ -111,11 +89,11 @@ class Projection:
         }
         return {
             "year": self.years,
-            "population": run.population[_MIDDLES],
+            "population": run.population[MIDDLES],
             **{
                 f"{each}_rate": self.rate(each) for each in ("incidence", "deaths", "notifications")
             },
-            **{name: values[_MIDDLES] for name, values in at_middles.items()},
+            **{name: values[MIDDLES] for name, values in at_middles.items()},
         }
 
     def to_frame(self) -> "pd.DataFrame":

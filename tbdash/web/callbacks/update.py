@@ -104,7 +104,7 @@ def page_context(request: Request) -> tuple[Page, PageContext]:
         name: text for name, text in request.attachments.items() if name in page.attachments
     }
     context = PageContext(
-        link, f"{page.path}/{rest}" if rest else page.path, rest, attachments, problems
+        link, f"{page.path}/{rest}" if rest else page.path, rest, attachments, problems=problems
     )
     known = site.known_view_keys()
     for key in link.view:

@@ -6,14 +6,16 @@ from functools import lru_cache
 from htpy import Node, div, li, p, ul
 from markupsafe import Markup
 
+from tbdash.countries.national.levers import idle_parameters
 from tbdash.countries.national.places import record_of
-from tbdash.countries.national.programme import idle_parameters
 from tbdash.countries.national.projection import Projection
 from tbdash.countries.national.rounds import get_round
+from tbdash.countries.programme import has_programme
 from tbdash.figures.estimates import with_estimates
 from tbdash.figures.style import Figure
 from tbdash.scenario import Scenario
 from tbdash.text import programme
+from tbdash.text.projection import effect_sentence, is_moved, timing_sentence
 from tbdash.web.components import parts
 from tbdash.web.components.fields import fold
 from tbdash.web.context import PageContext
@@ -57,26 +59,30 @@ def country_notes(scenario: Scenario) -> Node:
     """What goes under a country's main graph: the timing, the warnings and the credit."""
     if scenario.country is None:
         return None
-    timing = parts.hint(f"{scenario.country.name}. {programme.timing_sentence(scenario)}")
+    timing = parts.hint(f"{scenario.country.name}. {timing_sentence(scenario)}")
     return div(".stack.run-note")[timing, country_warnings(scenario), country_credit(scenario)]
 
 
-def programme_card(scenario: Scenario, before: Scenario | None = None) -> Node:
-    """What the scenario asks of a programme. With `before`, a plan is set against that."""
-    if scenario.country is None or scenario.years < 1:
+def programme_card(scenario: Scenario) -> Node:
+    """What a country's sliders bring about, and what they ask of a programme."""
+    if scenario.country is None or not has_programme(scenario):
         return None
-    projection, title = Projection(scenario), "In a programme's terms"
-    header, *rows = programme.programme_table(projection, before)
-    notes: list[Node] = []
-    if programme.is_moved(scenario):
-        unchecked = programme.unchecked_sentence(scenario)
-        notes = [
-            None if before else parts.meaning(programme.effect_sentence(projection)),
-            [parts.warning(each) for each in programme.precedents(projection)],
-            parts.hint(unchecked) if unchecked else None,
-        ]
+    effect = is_moved(scenario) and parts.meaning(effect_sentence(Projection(scenario)))
+    return plan_card(scenario, scenario.baseline, effect)
+
+
+def plan_card(scenario: Scenario, before: Scenario, opening: Node = None) -> Node:
+    """What the moves since `before` ask of a programme, and whether any country has done that."""
+    if not has_programme(scenario):
+        return None
+    header, *rows = programme.programme_table(scenario, before)
+    unmatched = programme.precedents(scenario, before) if scenario != before else ()
+    unchecked, title = programme.unchecked_sentence(scenario), programme.PROGRAMME_TITLE
     content = div(".stack.settled", data_testid="programme")[
-        notes, parts.table(title, header, rows)
+        opening,
+        [parts.warning(each) for each in unmatched],
+        parts.table(title, header, rows),
+        parts.hint(unchecked) if unchecked else None,
     ]
     return parts.card(title, content)
 

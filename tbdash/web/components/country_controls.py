@@ -5,8 +5,8 @@ from functools import lru_cache
 from htpy import Node, datalist, div, input, label, option, span
 from markupsafe import Markup
 
+from tbdash.countries.national.levers import LEVERS, idle_parameters
 from tbdash.countries.national.places import newest_round, place_names
-from tbdash.countries.national.programme import LEVERS, idle_parameters
 from tbdash.countries.national.rounds import round_ids
 from tbdash.data.lookup import everyday_names
 from tbdash.data.parsing.words import fold as folded

@@ -11,7 +11,7 @@ from tbdash.models.schema import ParameterByGroup, flattened
 from tbdash.numerals import readable, with_unit
 from tbdash.papers.catalog import paper_of, paper_path
 from tbdash.scenario import Scenario
-from tbdash.text.programme import fit_sentence
+from tbdash.text.projection import fit_sentence
 from tbdash.web.components import parts
 from tbdash.web.components.country import country_credit
 from tbdash.web.context import PageContext

@@ -1,12 +1,11 @@
 """The End TB milestones, and how far levers must move to reach one."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
-from htpy import Node, div, fieldset, legend
+from htpy import Node, div, fieldset, legend, p
 
 from tbdash.api.countries import by_year
-from tbdash.countries.goal import MAX_LEVERS, MAX_RAMP, Goal, Plan, seek, usual_start
+from tbdash.countries.goal import MAXLEVERS, Goal, Plan, seek, starts_in_the_past
 from tbdash.countries.milestones import (
     BASE_YEAR,
     WORDS,
@@ -16,22 +15,28 @@ from tbdash.countries.milestones import (
     standings,
 )
 from tbdash.countries.national.places import record_of
-from tbdash.countries.national.programme import BUNDLE, LEVERS
 from tbdash.countries.schema import recipe
 from tbdash.figures.estimates import with_yearly_estimates
 from tbdash.figures.milestones import plan_figure
 from tbdash.figures.style import parameter_label
+from tbdash.links.goal import LEVER, VIEW_KEYS, asked_goal, asked_levers
 from tbdash.links.link import write_link
 from tbdash.links.query import NONE
 from tbdash.numerals import exact, in_brief
 from tbdash.progress import Progress
 from tbdash.scenario import Scenario
 from tbdash.text.captions import scenario_caption
-from tbdash.text.countries import has_recipe, movement, outlook, reasons, verdict
-from tbdash.text.programme import plan_range
+from tbdash.text.countries import movement, outlook, reasons, verdict
+from tbdash.text.programme import plan_in_practice
+from tbdash.text.projection import plan_range
 from tbdash.text.scenarios import departures, describe_change
 from tbdash.web.components import fields, parts
-from tbdash.web.components.country import country_credit, country_warnings, programme_card
+from tbdash.web.components.country import (
+    country_credit,
+    country_warnings,
+    plan_card,
+    programme_card,
+)
 from tbdash.web.components.country_controls import country_box
 from tbdash.web.components.milestones import milestones_card
 from tbdash.web.components.rewritten_history import history_note
@@ -39,7 +44,6 @@ from tbdash.web.components.upload import DATA
 from tbdash.web.context import PageContext
 from tbdash.web.page import Page
 
-_LEVER = "goal.lever."
 _PAST = (
     "Action would have to start in the past, which is fixed: choose a later year, or tick “What if "
     "it had been otherwise?” beside the sliders."
@@ -51,15 +55,15 @@ def _render(context: PageContext) -> Node:
     if not has_milestones(scenario):
         return _invitation(context)
     found = standings(scenario)
-    goal, levers = _goal(context), _levers(context)
+    goal, levers = asked_goal(context), asked_levers(context)
     chosen = [name for name, on in levers.items() if on]
     form = _form(context, goal, levers)
     own = [each for each in found if (each.measure, each.year) == (goal.measure, goal.year)]
     if not own:
         return [form, parts.meaning(f"In {BASE_YEAR} {WORDS[goal.measure]} is 0: nothing to cut.")]
-    is_past = _is_past(scenario, goal)
-    plan = seek(scenario, goal, chosen) if 0 < len(chosen) <= MAX_LEVERS and not is_past else None
-    advice = _PAST if is_past else f"Tick from 1 to {MAX_LEVERS} levers to move."
+    is_past = starts_in_the_past(scenario, goal)
+    plan = seek(scenario, goal, chosen) if 0 < len(chosen) <= MAXLEVERS and not is_past else None
+    advice = _PAST if is_past else f"Tick from 1 to {MAXLEVERS} levers to move."
     unasked = f"As it stands, {outlook(own[0])}. {advice}"
     after = plan.scenario if plan and plan.values else None
     moved = by_year(after, goal.measure) if after else None
@@ -79,16 +83,10 @@ def _render(context: PageContext) -> Node:
             parts.graph(context, "targets", f"{goal.measure.capitalize()} by year", figure),
             milestones_card(found, standings(after) if after else ()),
         ),
-        programme_card(after or scenario, scenario if after else None),
+        plan_card(after, scenario) if after else programme_card(scenario),
         not is_past and parts.card("Each lever alone", parts.job_panel("levers", "Try each lever")),
         country_credit(scenario),
     ]
-
-
-def _is_past(scenario: Scenario, goal: Goal) -> bool:
-    """Whether the goal's action would start in years that are fixed."""
-    country = scenario.country
-    return country is not None and goal.start < min(scenario.acts_from, country.present)
 
 
 def _counted(context: PageContext) -> Node:
@@ -130,41 +128,11 @@ def _invitation(context: PageContext) -> Node:
     )
 
 
-def _goal(context: PageContext) -> Goal:
-    measure = context.choice("goal.measure", measures_of(context.scenario))
-    year = context.choice("goal.year", map(str, YEARS), str(YEARS[-1]))
-    scenario = context.scenario
-    usual = Goal.of(measure, year, usual_start(scenario, int(year)))
-    start = context.read(
-        "goal.from", lambda text: Goal.of(measure, YEARS[-1], text).start, usual.start
-    )
-    ramp = context.number("goal.ramp", scenario.scale_up, 0, MAX_RAMP, "the years to phase in")
-    # Choosing an earlier milestone must not be refused over a year typed for a later one.
-    return Goal.of(measure, year, min(start, usual.year), ramp)
-
-
-def _levers(context: PageContext) -> dict[str, bool]:
-    """The levers on offer, and whether each is ticked."""
-    model = context.model
-    offered: Sequence[str]
-    ticked: Sequence[str]
-    if context.scenario.country:
-        offered, ticked = LEVERS, BUNDLE
-    elif has_recipe(model):
-        offered, ticked = recipe().goal.levers, recipe().goal.bundle
-    else:
-        offered, ticked = model.declaration.headline, model.declaration.headline[:1]
-    levers = {name: context.flag(_LEVER + name, name in ticked) for name in offered}
-    if other := context.choice("goal.other", ["", *model.parameters]):
-        levers[other] = True
-    return levers
-
-
 def _form(context: PageContext, goal: Goal, levers: dict[str, bool]) -> Node:
     parameters, other = context.model.parameters, context.link.view.get("goal.other", "")
     measures = {str(each): WORDS[each].capitalize() for each in measures_of(context.scenario)}
     switches = [
-        fields.switch(f"view.{_LEVER}{name}", parameters[name].label, on, values=("0", "1"))
+        fields.switch(f"view.{LEVER}{name}", parameters[name].label, on, values=("0", "1"))
         for name, on in levers.items()
         if name != other
     ]
@@ -198,7 +166,7 @@ def _answer(scenario: Scenario, plan: Plan) -> Node:
         "years": exact(plan.scenario.years),
     }
     button = "Apply to the sliders" if sliders else "Apply as an intervention"
-    spread = plan_range(plan)
+    practice, spread = plan_in_practice(plan, scenario), plan_range(plan)
     replaced = [
         describe_change(scenario.model, each, dated=True)
         for each in scenario.changes
@@ -206,6 +174,7 @@ def _answer(scenario: Scenario, plan: Plan) -> Node:
     ]
     return [
         parts.meaning(verdict(plan)),
+        p(".settled", data_testid="practice")[practice] if practice else None,
         parts.hint(spread) if spread else None,
         [parts.warning(each) for each in reasons(plan)],
         parts.hint(f"This takes the place of: {'; '.join(replaced)}.") if replaced else None,
@@ -216,7 +185,7 @@ def _answer(scenario: Scenario, plan: Plan) -> Node:
 
 
 def _each_lever(context: PageContext, progress: Progress) -> Node:
-    goal, names, rows = _goal(context), list(_levers(context)), []
+    goal, names, rows = asked_goal(context), list(asked_levers(context)), []
     for done, name in enumerate(names):
         progress(done / len(names))
         plan, parameter = seek(context.scenario, goal, [name]), context.model.parameters[name]
@@ -247,7 +216,7 @@ PAGES = [
         "Data",
         43,
         _render,
-        view_keys=("goal.measure", "goal.year", "goal.from", "goal.ramp", "goal.other", _LEVER),
+        view_keys=VIEW_KEYS,
         jobs={"levers": _each_lever},
     )
 ]

@@ -10,9 +10,9 @@ from tbdash.countries.national.projection import Projection
 from tbdash.figures.estimates import rate_figure, shares_figure
 from tbdash.links.link import write_link
 from tbdash.scenario import Scenario
-from tbdash.text import programme
 from tbdash.text.captions import scenario_caption
 from tbdash.text.countries import outlook
+from tbdash.text.projection import COUNTRY_LIMITS, fit_sentence, is_moved, timing_sentence
 from tbdash.web.components import fields, parts
 from tbdash.web.components.country import country_credit, country_warnings, programme_card
 from tbdash.web.components.milestones import milestones_card
@@ -26,12 +26,12 @@ def results(context: PageContext, scenario: Scenario) -> Node:
     projection = Projection(scenario)
     found = standings(scenario) if covers_base_year(scenario) else []
     finals = [each for each in found if each.year == YEARS[-1]]
-    action = "With your changes" if programme.is_moved(scenario) else "With no new action"
+    action = "With your changes" if is_moved(scenario) else "With no new action"
     prospect = f" {action}, {outlook(finals[0])}." if finals else ""
     parts.caption_pictures(context, scenario_caption(scenario))
     graphs = _graphs(context, projection)
     return [
-        parts.meaning(programme.fit_sentence(projection) + prospect),
+        parts.meaning(fit_sentence(projection) + prospect),
         country_warnings(scenario),
         _ways_on(context, scenario, bool(found)),
         parts.columns(graphs[:2]),
@@ -47,7 +47,7 @@ def _ways_on(context: PageContext, scenario: Scenario, has_targets: bool) -> Nod
         return parts.row(
             has_targets
             and fields.go("What would it take?", context.href("targets"), as_button=True),
-            parts.hint(programme.timing_sentence(scenario)),
+            parts.hint(timing_sentence(scenario)),
         )
     query = write_link(replace(context.link, scenario=scenario, name="", baseline_pin=None))
     return parts.row(
@@ -81,7 +81,7 @@ def _graphs(context: PageContext, projection: Projection) -> list[Node]:
 
 
 def _limits(scenario: Scenario, has_targets: bool) -> Node:
-    limits = [*programme.COUNTRY_LIMITS, *scenario.model.declaration.limits]
+    limits = [*COUNTRY_LIMITS, *scenario.model.declaration.limits]
     if not has_targets:
         limits.insert(0, f"The run has no TB in {BASE_YEAR}, so the milestones cannot be placed.")
     return parts.card("What to bear in mind", ul(".hint")[[li[each] for each in limits]])

@@ -22,7 +22,7 @@ from tbdash.scenario import Scenario
 from tbdash.solver.trajectory import Trajectory
 from tbdash.text.captions import scenario_caption
 from tbdash.text.countries import idle_sliders
-from tbdash.text.programme import hidden_sliders
+from tbdash.text.projection import hidden_sliders
 from tbdash.text.scenarios import preset_label
 from tbdash.web.components import parts
 from tbdash.web.components.costs import costs_card
