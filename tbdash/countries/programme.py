@@ -5,7 +5,6 @@ It knows the two models that are calibrated to countries, `national` and `combin
 
 import math
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +12,7 @@ from numpy.typing import NDArray
 
 from tbdash.countries.schema import recipe
 from tbdash.countries.yearly import YearlyRun
+from tbdash.models.caching import model_cache
 from tbdash.models.catalog import is_shipped
 from tbdash.models.costs import costing
 from tbdash.models.model import Model
@@ -129,7 +129,7 @@ class _FlowTable(NamedTuple):
     notified: NDArray[np.bool_]
 
 
-@lru_cache(maxsize=4)
+@model_cache(maxsize=4)
 def _flow_table(model: Model) -> _FlowTable:
     flows, outputs = model.flows, model.declaration.outputs
     source, target = (

@@ -1,4 +1,4 @@
-"""A figure's lines as plain SVG, for a report that must print without scripts."""
+"""A figure's lines and data points as plain SVG, for a report that must print without scripts."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -8,14 +8,14 @@ import numpy as np
 from htpy import Element, Node, figcaption, figure, li, svg, ul
 
 from tbdash.figures.style import INK, MUTED, Figure, Trace
-from tbdash.numerals import readable
+from tbdash.numerals import Array, readable
 
 _WIDTH, _HEIGHT = 300, 170
 _LEFT, _RIGHT, _TOP, _BOTTOM = 42, 10, 6, 28
 # Dashes tell lines apart on a printer without colour.
 _DASHES = ("none", "7 2", "2 2", "7 2 2 2", "11 3", "1 3", "7 2 1 2 1 2", "4 4", "11 2 4 2")
 
-_line, _polyline, _text = Element("line"), Element("polyline"), Element("text")
+_circle, _line, _polyline, _text = map(Element, ("circle", "line", "polyline", "text"))
 
 
 def chart(title: str, source: Figure, traces: Sequence[Trace]) -> Node:
@@ -24,6 +24,8 @@ def chart(title: str, source: Figure, traces: Sequence[Trace]) -> Node:
     first, last = layout["xaxis"]["range"]
     highest = max(np.nan_to_num(each["y"], posinf=0).max() for each in traces)
     top = max(1.05 * highest, 1e-300) if highest > 0 else 1
+    if any("error_y" in each for each in traces):
+        top = max(top, layout["yaxis"].get("range", (0, 0))[1])
 
     floor = _HEIGHT - _BOTTOM
 
@@ -31,7 +33,7 @@ def chart(title: str, source: Figure, traces: Sequence[Trace]) -> Node:
         return float(_LEFT + (year - first) / (last - first) * (_WIDTH - _LEFT - _RIGHT))
 
     def up(height: float) -> float:
-        return float(floor - height / top * (floor - _TOP))
+        return float(floor - min(height / top, 1) * (floor - _TOP))
 
     marks: list[Node] = []
     for height in round_ticks(0, top):
@@ -46,16 +48,28 @@ def chart(title: str, source: Figure, traces: Sequence[Trace]) -> Node:
         marks.append(_rule(x, _TOP, x, floor, stroke=MUTED, stroke_dasharray="1 2"))
     legend = []
     for index, trace in enumerate(traces):
+        if trace["mode"] == "markers":
+            x, y = [*map(across, trace["x"])], [*map(up, trace["y"])]
+            for at, ends in zip(x, error_bars(trace).T, strict=False):
+                marks.append(_rule(at, up(ends[0]), at, up(ends[1]), MUTED, stroke_width="0.5"))
+            marks += map(_dot, x, y)
+            legend.append(li[_sample(_dot(11, 2)), unescape(trace["name"])])
+            continue
         pen = {"stroke": trace["line"]["color"], "stroke-dasharray": _DASHES[index % len(_DASHES)]}
         points = zip(map(across, trace["x"]), map(up, trace["y"]), strict=True)
         path = " ".join(f"{x:.1f},{y:.1f}" for x, y in points if math.isfinite(y))
         marks.append(_polyline(pen, points=path, fill="none", stroke_width="1.4"))
-        sample = svg(viewBox="0 0 22 4", aria_hidden="true")[
-            _line(pen, x1="0", y1="2", x2="22", y2="2", stroke_width="1.6")
-        ]
+        sample = _sample(_line(pen, x1="0", y1="2", x2="22", y2="2", stroke_width="1.6"))
         legend.append(li[sample, unescape(trace["name"])])
     drawn = svg(viewBox=f"0 0 {_WIDTH} {_HEIGHT}", role="img", aria_label=title)[marks]
     return figure[figcaption[title], drawn, ul[legend]]
+
+
+def error_bars(trace: Trace) -> Array:
+    """The lower ends of a trace's bars, and the upper ends; none if it has no bars."""
+    if (bars := trace.get("error_y")) is None:
+        return np.empty((2, 0))
+    return np.array([trace["y"] - bars["arrayminus"], trace["y"] + bars["array"]])
 
 
 def round_ticks(low: float, high: float, most_steps: float = 5.5) -> Iterator[float]:
@@ -72,6 +86,14 @@ def tick_label(height: float, top: float) -> str:
         if top >= 1e5 and height >= size:
             return readable(height / size) + letter
     return readable(height)
+
+
+def _sample(mark: Node) -> Node:
+    return svg(viewBox="0 0 22 4", aria_hidden="true")[mark]
+
+
+def _dot(x: float, y: float) -> Node:
+    return _circle(cx=f"{x:.1f}", cy=f"{y:.1f}", r="1.5", fill=INK)
 
 
 def _rule(

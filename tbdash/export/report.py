@@ -9,30 +9,44 @@ import htpy as h
 from htpy import Node
 from markupsafe import Markup
 
-from tbdash.analysis.outcomes.comparison import compare_scenarios
+from tbdash.analysis.outcomes.comparison import COUNTED, compare_scenarios
+from tbdash.analysis.outcomes.costs import cost_effectiveness
 from tbdash.analysis.simulation import simulate, start_state
 from tbdash.analysis.stability import analyse_scenario
 from tbdash.changes import Change
 from tbdash.countries.milestones import YEARS, covers_base_year, measures_of, standings
-from tbdash.errors import SolveError
+from tbdash.errors import SolveError, TbdashError
+from tbdash.export.country_report import PLAN, CountryReport
 from tbdash.export.drawing import chart
+from tbdash.figures.estimates import with_estimates
 from tbdash.figures.interventions import with_interventions
 from tbdash.figures.over_time import compartments_figure
 from tbdash.figures.overlay import overlay_figure, series_on_offer
-from tbdash.figures.style import amount_label, compartment_label
+from tbdash.figures.style import OUTPUTS, Figure, amount_label, compartment_label
 from tbdash.links.link import Link
 from tbdash.links.packed import pack_address
-from tbdash.links.scenario_set import UNNAMED, ScenarioSet, automatic_name, scenario_set
+from tbdash.links.scenario_set import (
+    UNNAMED,
+    ScenarioSet,
+    automatic_name,
+    scenario_set,
+    unused_name,
+)
+from tbdash.models.costs import costing
 from tbdash.numerals import readable, readable_r0
 from tbdash.scenario import Scenario
 from tbdash.text import comparisons
+from tbdash.text import costs as cost_words
 from tbdash.text.countries import outlook as milestone_outlook
+from tbdash.text.projection import COUNTRY_LIMITS
 from tbdash.text.scenarios import departures, describe_change, describe_start, preset_label
 from tbdash.text.verdict import verdict_text
 
 # A longer address makes a code too fine to scan at the size it is printed.
 _LONGEST_QR = 400
 _LARGEST_POINTS, _SMALLEST_POINTS = 9.5, 5.0
+_MOST_VALUES = 60
+_RATE = "per 100,000 people a year"
 # The printable area of A4 in points, and a generous letter's width in em.
 _PAGE_WIDTH, _PAGE_HEIGHT, _LETTER = 527, 780, 0.5
 
@@ -40,6 +54,7 @@ _PAGE_WIDTH, _PAGE_HEIGHT, _LETTER = 527, 780, 0.5
 def report(link: Link, address: str, script: str | None = None) -> str:
     """A document that needs no other file. Given the address of a `script`, it can print itself."""
     scenario, declared = link.scenario, link.scenario.model.declaration
+    country = CountryReport(link) if scenario.country else None
     shown = scenario_set(link)
     comparison = compare_scenarios(shown.scenarios, shown.baseline)
     title = link.name or (
@@ -50,11 +65,22 @@ def report(link: Link, address: str, script: str | None = None) -> str:
     notes = [comparisons.sentence(comparison)] if comparison.others else []
     if comparison.others and shown.current == UNNAMED:
         notes.append(f"“{UNNAMED}” is the subject of this report: {title}.")
-    notes += [*_milestones(scenario), *comparisons.cautions(comparison)]
-    settings = list(_settings(scenario, shown.history))
-    prose = [declared.summary, declared.source, *notes, *pins, *settings, *declared.limits, address]
     headline, explanation, doubts = _verdict(scenario)
-    size = _font_size([*prose, *doubts], outcomes, scenario)
+    limits, credits = list(declared.limits), ""
+    if country:
+        # The milestone is a country's headline, and the long run a note.
+        notes += [*country.notes(), f"In the long run: {headline}", *doubts]
+        headline, *answer = country.target
+        explanation, doubts = " ".join(answer), country.cautions
+        limits[:0], credits = COUNTRY_LIMITS, " ".join(country.projection.credits)
+    else:
+        notes += _milestones(scenario)
+    notes += comparisons.cautions(comparison)
+    costs, values = list(_costs(link, country)), _values(scenario)
+    settings = list(_settings(scenario, shown.history))
+    prose = [declared.summary, declared.source, *notes, *pins, *settings, *limits, address]
+    prose += [*doubts, *costs, *([headline, explanation, credits] if country else [])]
+    size = _font_size(prose, outcomes, len(values))
     content = [
         h.header[
             h.button(type="button")["Print"] if script else None,
@@ -63,13 +89,13 @@ def report(link: Link, address: str, script: str | None = None) -> str:
         ],
         h.p(".verdict")[h.strong[headline], " ", explanation],
         _list(doubts),
-        h.div(".charts")[_charts(link, shown)],
+        h.div(".charts")[_country_charts(country, shown) if country else _charts(link, shown)],
         h.section[h.h2["Outcomes"], _table("Outcomes", outcomes), _list(notes)],
+        h.section[h.h2["Costs"], _list(costs)] if costs else None,
         h.section[h.h2["Pinned scenarios"], _list(pins)] if pins else None,
-        h.section[h.h2["Assumptions"], [h.p[each] for each in settings], _values(scenario)],
-        h.section[h.h2["What this model leaves out"], _list(declared.limits)]
-        if declared.limits
-        else None,
+        h.section[h.h2["Assumptions"], [h.p[each] for each in settings], h.dl(".values")[values]],
+        h.section[h.h2["What this model leaves out"], _list(limits)] if limits else None,
+        h.section[h.h2["Sources"], h.p(".small")[credits]] if credits else None,
         _footer(address),
     ]
     styles = Path(__file__).with_name("report.css").read_text(encoding="utf-8")
@@ -108,17 +134,54 @@ def _charts(link: Link, shown: ScenarioSet) -> Iterator[Node]:
     states = with_interventions(compartments_figure(scenario, simulate(scenario)), link)
     active = [trace for trace in states["data"] if "yaxis" in trace]
     amount = amount_label(scenario.model).lower()
-    if incidence := series_on_offer(shown).get("incidence"):
-        # The first line is drawn solid, and the second dashed.
-        order = dict.fromkeys([shown.current, shown.baseline, *shown.scenarios])
-        ordered = replace(shown, scenarios={name: shown.scenarios[name] for name in order})
-        overlay = overlay_figure(
-            ordered, incidence, incidence.curves(ordered.scenarios), live=False
-        )
-        if overlay["data"]:
-            yield chart("Incidence, per 100,000 people a year", overlay, overlay["data"])
+    if (overlay := _overlay(shown, "incidence")) and overlay["data"]:
+        yield chart(f"Incidence, {_RATE}", overlay, overlay["data"])
     title = "Active and recent TB" if active else "Each state"
     yield chart(f"{title}, {amount}", states, active or states["data"])
+
+
+def _country_charts(country: CountryReport, shown: ScenarioSet) -> Iterator[Node]:
+    """Incidence and deaths against WHO's figures, with the plan as one more scenario."""
+    if planned := country.planned:
+        name = unused_name(PLAN, shown.scenarios)
+        scenarios, pins = shown.scenarios | {name: planned}, (*shown.pins, name)
+        shown = replace(shown, scenarios=scenarios, pins=pins)
+    for output in COUNTED:
+        if overlay := _overlay(shown, output):
+            figure = with_estimates(
+                overlay, country.link.scenario, country.projection.record, [output]
+            )
+            yield chart(f"{OUTPUTS[output][0]}, {_RATE}", figure, figure["data"])
+
+
+def _overlay(shown: ScenarioSet, output: str) -> Figure | None:
+    if (series := series_on_offer(shown).get(output)) is None:
+        return None
+    # The first line is drawn solid, and the second dashed.
+    order = dict.fromkeys([shown.current, shown.baseline, *shown.scenarios])
+    ordered = replace(shown, scenarios={name: shown.scenarios[name] for name in order})
+    return overlay_figure(ordered, series, series.curves(ordered.scenarios), live=False)
+
+
+def _costs(link: Link, country: CountryReport | None) -> Iterator[str]:
+    """What the scenario, and a country's plan, cost against the baseline."""
+    if link.scenario.model.declaration.costs is None:
+        return
+    valued = {UNNAMED: link.scenario, PLAN: country.planned if country else None}
+    moved = {name: each for name, each in valued.items() if each and each != link.baseline}
+    basis: list[str] = []
+    for name, scenario in moved.items():
+        try:
+            result = cost_effectiveness(scenario, link.baseline)
+        except TbdashError as error:
+            yield f"{name} has no costs: {error}."
+            continue
+        said = (cost_words.sentence(result), cost_words.not_costed(result), *result.warnings)
+        years, *basis = cost_words.basis(result)
+        yield " ".join([f"{name}.", *filter(None, said), years])
+    if not moved:
+        yield "Nothing differs from the baseline, so there is no extra cost and no DALY is averted."
+    yield " ".join([*basis, cost_words.DALY])
 
 
 def _describe_pin(name: str, shown: ScenarioSet) -> str:
@@ -142,6 +205,9 @@ def _settings(scenario: Scenario, history: Sequence[Change]) -> Iterator[str]:
         f"The run covers years {scenario.begin:g} to {scenario.end:g} and starts from "
         f"{describe_start(scenario)}. Values in bold differ from “{preset_label(scenario)}”."
     )
+    if left_out := len(scenario.values) - len(_listed_parameters(scenario)):
+        today = f"These are the values of {scenario.country.present}. " if scenario.country else ""
+        yield f"{today}The link below holds {left_out} more, none of them moved."
     added = [each for each in scenario.changes if each not in history]
     for heading, changes in (("Interventions", added), ("The baseline's history", history)):
         if changes:
@@ -159,21 +225,37 @@ def _milestones(scenario: Scenario) -> list[str]:
     return [f"End TB: {milestone_outlook(each)}." for each in standings(scenario, YEARS[-1:])]
 
 
-def _values(scenario: Scenario) -> Node:
-    model, usual = scenario.model, scenario.baseline.values
+def _listed_parameters(scenario: Scenario) -> list[str]:
+    """All of them, or where a page cannot hold them, those that a reader is likely to look for."""
+    model, own, usual = scenario.model, scenario.parameters, scenario.baseline.parameters
+    if len(own) <= _MOST_VALUES:
+        return list(own)
+    by_group = {name for family in model.parameter_families.values() for name in family}
+    fitted = {*scenario.country.paths} - by_group if scenario.country else set()
+    prices = costing(model).unit_costs if model.declaration.costs else []
+    wanted = {*model.declaration.headline, *fitted, *prices}
+    return [
+        name
+        for name, each in model.parameters.items()
+        if name in wanted or each.lever or own[name] != usual[name]
+    ]
+
+
+def _values(scenario: Scenario) -> list[Node]:
+    model, own, usual = scenario.model, scenario.parameters, scenario.baseline.parameters
+    listed = _listed_parameters(scenario)
     rows = [
-        (f"{each.label} ({each.unit})", readable(value, 6), value != before)
-        for each, value, before in zip(
-            model.parameters.values(), scenario.values, usual, strict=True
-        )
+        (f"{each.label} ({each.unit})", readable(own[name], 6), own[name] != usual[name])
+        for name, each in model.parameters.items()
+        if name in listed
     ]
-    rows += [
-        (f"Start: {compartment_label(model, name)}", readable(count, 4), False)
-        for name, count in zip(model.compartments, start_state(scenario), strict=True)
-    ]
-    return h.dl(".values")[
-        [h.div(class_={"moved": moved})[h.dt[label], h.dd[value]] for label, value, moved in rows]
-    ]
+    if scenario.country is None:
+        start = model.by_compartment(start_state(scenario))
+        rows += [
+            (f"Start: {compartment_label(model, name)}", readable(count, 4), False)
+            for name, count in zip(model.compartments, start, strict=True)
+        ]
+    return [h.div(class_={"moved": moved})[h.dt[text], h.dd[value]] for text, value, moved in rows]
 
 
 def _table(caption: str, rows: Sequence[comparisons.TableRow]) -> Node:
@@ -209,11 +291,8 @@ def _footer(address: str) -> Node:
     ]
 
 
-def _font_size(
-    prose: Sequence[str], rows: Sequence[comparisons.TableRow], scenario: Scenario
-) -> float:
+def _font_size(prose: Sequence[str], rows: Sequence[comparisons.TableRow], values: int) -> float:
     """The largest size at which a cautious count of the lines fits the page."""
-    values = len(scenario.model.parameters) + len(scenario.model.compartments)
     legend = "".join(f"{name:<30}" for name in rows[0])
 
     def height(points: float) -> float:

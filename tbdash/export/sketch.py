@@ -1,4 +1,4 @@
-"""A line figure as plain SVG that stretches to its frame, to stand in until Plotly has loaded.
+"""A figure as plain SVG that stretches to its frame, to stand in until Plotly has loaded.
 
 Margins and ranges follow Plotly's rules, so that no curve moves when it takes over. The layout is
 in assets/styles/sketch.css.
@@ -7,12 +7,13 @@ in assets/styles/sketch.css.
 import math
 from collections.abc import Callable, Iterator, Mapping
 from html import unescape
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from htpy import Element, Node, div, fragment, i, li, span, svg, ul
 
-from tbdash.export.drawing import round_ticks, tick_label
+from tbdash.export.drawing import error_bars, round_ticks, tick_label
 from tbdash.figures.style import INK, MUTED, Figure, Trace
 from tbdash.numerals import Array
 
@@ -40,11 +41,11 @@ def sketches(figures: Mapping[str, Figure]) -> dict[str, str]:
 
 
 def _sketch(figure: Figure) -> Node:
-    """`None` unless the figure is only lines, over a linear axis with a given range."""
+    """`None` unless the figure is only lines, bands and dots, over a given linear range."""
     traces, layout = figure["data"], figure["layout"]
     across = layout.get("xaxis", {})
     first, last = across.get("range", (0, 0))
-    if not (traces and all(map(_is_line, traces)) and first < last):
+    if not (traces and all(map(_is_simple, traces)) and first < last):
         return None
     if across.get("type") != "linear":
         return None
@@ -63,8 +64,14 @@ def _sketch(figure: Figure) -> Node:
     ]
 
 
-def _is_line(trace: Trace) -> bool:
-    return "lines" in trace.get("mode", "") and "fill" not in trace and "error_y" not in trace
+def _is_simple(trace: Trace) -> bool:
+    if _is_dots(trace):
+        return set(trace["marker"]) == {"color", "size"}
+    return "lines" in trace.get("mode", "") and trace.get("fill", "tonexty") == "tonexty"
+
+
+def _is_dots(trace: Trace) -> bool:
+    return trace.get("mode") == "markers" and "marker" in trace
 
 
 def _panel(layout: dict[str, Any], suffix: str, traces: list[Trace]) -> Node:
@@ -92,7 +99,8 @@ def _panel(layout: dict[str, Any], suffix: str, traces: list[Trace]) -> Node:
         if note.get("xref") == f"x{suffix} domain":
             marks.append(_text(".heading", x="2", y="-5")[unescape(note["text"])])
     curves = svg(viewBox=f"0 0 {_SIDE} {_SIDE}", preserveAspectRatio="none")[
-        [_curve(trace, across, up) for trace in traces]
+        [_band(*pair, across, up) for pair in pairwise(traces) if "fill" in pair[1]],
+        [(_dots if _is_dots(trace) else _curve)(trace, across, up) for trace in traces],
     ]
     return div(style=_place(layout, names))[
         svg[marks, curves], span(".across")[_title(x_axis)], span(".up")[_title(y_axis)]
@@ -128,13 +136,42 @@ def _vertical_scale(
 
 def _curve(trace: Trace, across: Scale, up: Scale) -> Node:
     line = trace.get("line", {})
-    points = np.rint(_SIDE * np.column_stack([across(trace["x"]), 1 - up(trace["y"])]))
     return _path(
-        d="".join(_steps(points.tolist())),
+        d="".join(_steps(_points(across(trace["x"]), up(trace["y"])))),
         style=f"stroke:{_colour(trace)};--width:{line.get('width', 2)}px",
         stroke_dasharray=_DASHES.get(line.get("dash")),
         opacity=str(trace.get("opacity", 1)),
     )
+
+
+def _band(low: Trace, high: Trace, across: Scale, up: Scale) -> Node:
+    x, y = (np.concatenate([low[key], high[key][::-1]]) for key in "xy")
+    return _path(d="".join(_steps(_points(across(x), up(y)))), style=f"fill:{high['fillcolor']}")
+
+
+def _dots(trace: Trace, across: Scale, up: Scale) -> Node:
+    """A dot is a line of no length with round ends, which stays round as the frame stretches."""
+    x = across(trace["x"])
+
+    def strokes(feet: Array, tops: Array) -> str:
+        ends = (_points(x[: len(each)], np.clip(up(each), 0, 1)) for each in (feet, tops))
+        return "".join("".join(_steps(list(pair))) for pair in zip(*ends, strict=True))
+
+    size = trace["marker"]["size"]
+    return [
+        _path(d=strokes(*error_bars(trace)), style=f"stroke:{_THEMED[MUTED]};--width:1px"),
+        _path(
+            d=strokes(trace["y"], trace["y"]),
+            style=f"stroke:{_colour(trace)};--width:{size}px",
+            stroke_linecap="round",
+        ),
+    ]
+
+
+def _points(x: Array, y: Array) -> list[list[float]]:
+    """From shares of the two axes to places on the square."""
+    points: list[list[float]] = np.rint(_SIDE * np.column_stack([x, 1 - y])).tolist()
+    return points
 
 
 def _steps(points: list[list[float]]) -> Iterator[str]:
@@ -166,12 +203,19 @@ def _legend(traces: list[Trace]) -> Node:
     return ul(style=f"--longest:{longest}")[
         [
             li[
-                i(style=f"color:{_colour(trace)}", data_dash=trace.get("line", {}).get("dash")),
+                i(style=f"color:{_colour(trace)}", data_dash=_key(trace)),
                 unescape(trace["name"]),
             ]
             for trace in listed
         ]
     ]
+
+
+def _key(trace: Trace) -> str | None:
+    """How the legend draws a trace that is not a solid line."""
+    if _is_dots(trace):
+        return "dots"
+    return "band" if "fill" in trace else trace.get("line", {}).get("dash")
 
 
 def _colour(trace: Trace) -> str:

@@ -1,6 +1,7 @@
 """WHO's estimates for a country, on a graph of its model."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -14,6 +15,8 @@ from tbdash.scenario import Scenario
 from tbdash.solver.trajectory import Trajectory
 
 ESTIMATE = "WHO's estimate"
+# The top of an axis against the highest curve or point, and against all that is drawn.
+_MOST_ROOM, _MARGIN = 1.5, 1.05
 _RATES: dict[str, Measure] = {
     "incidence": "incidence_rate",
     "deaths": "deaths_rate",
@@ -54,7 +57,18 @@ def with_estimates(
         "shapes": [*figure["layout"].get("shapes", ()), *marks],
         "uirevision": record.code,
     }
-    return {"data": [*figure["data"], *points], "layout": layout}
+    traces = [*figure["data"], *points]
+    return {"data": traces, "layout": layout | {"yaxis": _with_room(layout["yaxis"], traces)}}
+
+
+def _with_room(axis: dict[str, Any], traces: Sequence[Trace]) -> dict[str, Any]:
+    """The y axis, with room for WHO's bounds unless a wide one would flatten the curves."""
+    bounds = [np.max(each["y"] + each["error_y"]["array"]) for each in traces if "error_y" in each]
+    highest = max((np.nan_to_num(each["y"]).max() for each in traces), default=0)
+    if axis["type"] == "log" or not bounds or not highest > 0:
+        return axis
+    top = np.clip(max(bounds), highest, _MOST_ROOM * highest)
+    return axis | {"range": [0, float(_MARGIN * top)]}
 
 
 def rate_figure(
@@ -102,7 +116,8 @@ def with_yearly_estimates(figure: Figure, record: Record, output: str) -> Figure
         return figure
     scale = np.interp(observed.year, people.year, people.value) / 1e5 if output == "deaths" else 1
     points = estimate_points(observed, ESTIMATE, style.INK, scale, shift=0)
-    return figure | {"data": [*figure["data"], points]}
+    traces, layout = [*figure["data"], points], figure["layout"]
+    return {"data": traces, "layout": layout | {"yaxis": _with_room(layout["yaxis"], traces)}}
 
 
 def _name(output: str, among_others: bool) -> str:

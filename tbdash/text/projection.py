@@ -9,6 +9,7 @@ from tbdash.countries.national.levers import idle_parameters
 from tbdash.countries.national.projection import Projection
 from tbdash.countries.national.records import Measure
 from tbdash.countries.programme import has_programme
+from tbdash.numerals import readable
 from tbdash.prose import listed, lowered
 from tbdash.scenario import Scenario
 from tbdash.text.countries import movement
@@ -87,9 +88,12 @@ def plan_range(plan: Plan) -> str | None:
     span = least if least == most else f"between {least} and {most}"
     is_close = len({each.met for each in ordered}) > 1
     doubt = ", so the milestone may or may not be met" if is_close else ""
+    values = [each.value for each in ordered]
+    low, high = (readable(each, 2) for each in (min(values), max(values)))
+    unit = " per 100,000" if goal.measure == "incidence" else ""
     return (
-        f"Across WHO's bounds on today's TB, {WORDS[goal.measure]} in {goal.year} is {span} on "
-        f"{BASE_YEAR}{doubt}."
+        f"Across WHO's bounds, {WORDS[goal.measure]} in {goal.year} is {low} to {high}{unit}, "
+        f"{span} on {BASE_YEAR}{doubt}."
     )
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from htpy import Node, div, fieldset, legend, p
 
 from tbdash.api.countries import by_year
-from tbdash.countries.goal import MAXLEVERS, Goal, Plan, seek, starts_in_the_past
+from tbdash.countries.goal import MAX_LEVERS, Goal, Plan, seek, starts_in_the_past
 from tbdash.countries.milestones import (
     BASE_YEAR,
     WORDS,
@@ -62,8 +62,8 @@ def _render(context: PageContext) -> Node:
     if not own:
         return [form, parts.meaning(f"In {BASE_YEAR} {WORDS[goal.measure]} is 0: nothing to cut.")]
     is_past = starts_in_the_past(scenario, goal)
-    plan = seek(scenario, goal, chosen) if 0 < len(chosen) <= MAXLEVERS and not is_past else None
-    advice = _PAST if is_past else f"Tick from 1 to {MAXLEVERS} levers to move."
+    plan = seek(scenario, goal, chosen) if 0 < len(chosen) <= MAX_LEVERS and not is_past else None
+    advice = _PAST if is_past else f"Tick from 1 to {MAX_LEVERS} levers to move."
     unasked = f"As it stands, {outlook(own[0])}. {advice}"
     after = plan.scenario if plan and plan.values else None
     moved = by_year(after, goal.measure) if after else None
