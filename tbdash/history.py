@@ -1,9 +1,10 @@
 """A country's fitted history, and how sliders act on top of it from a given year."""
 
+import hashlib
 from bisect import bisect_left, bisect_right
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -36,15 +37,19 @@ class History:
     paths: Mapping[str, Path] = field(repr=False)
 
     def __hash__(self) -> int:
-        return hash((self.code, self.round, self.present, self.start[0]))
+        return hash(self.digest)
 
     def __eq__(self, other: object) -> bool:
-        return self is other or (isinstance(other, History) and self._content == other._content)
+        return isinstance(other, History) and self.digest == other.digest
 
-    @property
-    def _content(self) -> tuple[object, ...]:
-        paths = {name: tuple(map(tuple, path)) for name, path in self.paths.items()}
-        return self.code, self.round, self.begin, self.present, self.start, self.values, paths
+    @cached_property
+    def digest(self) -> str:
+        """Of all that decides a run. A user's round may share its name with a shipped one."""
+        values, paths = sorted(self.values.items()), sorted(self.paths.items())
+        names = [self.code, self.round, [name for name, _ in (*values, *paths)]]
+        rows = [self.start, [value for _, value in values], *(r for _, path in paths for r in path)]
+        numbers = np.concatenate([[self.begin, self.present, *map(len, rows)], *rows], dtype=float)
+        return hashlib.sha256(repr(names).encode() + numbers.tobytes()).hexdigest()
 
 
 class FittedPaths:

@@ -1,27 +1,62 @@
 """Running a scenario: its start, its time axis and its trajectory."""
 
+import math
+
 import numpy as np
 
+from tbdash.analysis.fixed_past import digest_of, integrate_country
 from tbdash.analysis.stability import analyse_values
 from tbdash.errors import InputError
 from tbdash.models.model import Model
 from tbdash.numerals import Array, whole_within
 from tbdash.scenario import Scenario, Values
+from tbdash.solver.cache import cached
+from tbdash.solver.integrate import integrate
 from tbdash.solver.trajectory import Trajectory, solve
 
 DEFAULT_POINTS = 401
 MAX_POINTS = 200_001
 
 
-def simulate(scenario: Scenario, points: int | str = DEFAULT_POINTS) -> Trajectory:
+def simulate(scenario: Scenario, points: int | str | None = None) -> Trajectory:
     """The run at evenly spaced times over the horizon."""
+    if points is None:
+        return simulate_at(scenario, plotted_times(scenario))
     count = whole_within(points, 2, MAX_POINTS, "points")
     return simulate_at(scenario, np.linspace(scenario.begin, scenario.end, count))
 
 
-def simulate_at(scenario: Scenario, times: Array) -> Trajectory:
-    """The run at ascending times on the scenario's time axis."""
-    return solve(scenario.model, start_state(scenario), scenario.periods, times)
+def plotted_times(scenario: Scenario) -> Array:
+    """A country's hold every half year, so that one run serves its yearly figures too."""
+    steps, years = DEFAULT_POINTS - 1, scenario.years
+    if scenario.country and years.is_integer():
+        per_year = 2 * math.ceil(steps / years / 2)
+        return scenario.begin + np.arange(per_year * years + 1, dtype=np.float64) / per_year
+    return np.linspace(scenario.begin, scenario.end, steps + 1)
+
+
+def simulate_at(scenario: Scenario, times: Array, *, roughly: bool = False) -> Trajectory:
+    """The run at ascending times on the scenario's time axis.
+
+    `roughly` is for a country's range, of which a few digits are enough.
+    """
+    model, country = scenario.model, scenario.country
+    if country is None:
+        return solve(model, start_state(scenario), scenario.periods, times)
+    # Far shorter than the periods, which follow from these.
+    moves = scenario.values, scenario.changes, scenario.years, scenario.acts_from, scenario.scale_up
+    inputs = ("country", country.digest, *moves, digest_of(times), roughly)
+    states, totals = cached(
+        model, inputs, lambda: integrate_country(scenario, country, times, roughly=roughly)
+    )
+    return Trajectory(model, times, states, totals, scenario.periods)
+
+
+def integrate_scenario(scenario: Scenario, times: Array) -> tuple[Array, Array]:
+    """The cells and the running totals at ascending times, for a run that is not worth keeping."""
+    if scenario.country:
+        return integrate_country(scenario, scenario.country, times)
+    return integrate(scenario.model, start_state(scenario), scenario.periods, times)
 
 
 def start_state(scenario: Scenario) -> Values:

@@ -17,6 +17,7 @@ from tbdash.countries.milestones import (
     Measure,
     Standing,
     covers_base_year,
+    plotted_run,
     standings,
     yearly,
 )
@@ -175,11 +176,13 @@ def goal(
 def standings_within_horizon(scenario: Scenario) -> list[Standing]:
     """The milestones that the run passes; none unless its calendar covers 2015."""
     years = [year for year in YEARS if year + 0.5 <= scenario.end]
-    return standings(scenario, years) if years and covers_base_year(scenario) else []
+    if not (years and covers_base_year(scenario)):
+        return []
+    return standings(scenario, years, run=plotted_run(scenario))
 
 
 def by_year(scenario: Scenario, measure: Measure) -> TimeSeries:
     """The measure as the milestones count it, in each calendar year up to the last of them."""
     first = np.ceil(max(scenario.begin, _EARLIEST_YEAR))
     series = yearly(measure, np.arange(first, YEARS[-1] + 1))
-    return series.times, predict(scenario, [series])[0]
+    return series.times, predict(scenario, [series], plotted_run(scenario))[0]

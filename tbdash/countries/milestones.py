@@ -7,9 +7,10 @@ from typing import Any, Final, Literal
 import numpy as np
 
 from tbdash.analysis.fitting import POPULATION, Observation, predict
+from tbdash.analysis.simulation import simulate
 from tbdash.errors import InputError
 from tbdash.scenario import Scenario
-from tbdash.solver.trajectory import PER
+from tbdash.solver.trajectory import PER, Trajectory
 
 Measure = Literal["incidence", "deaths"]
 BASE_YEAR = 2015
@@ -78,6 +79,11 @@ def covers_base_year(scenario: Scenario) -> bool:
     return _begins_in_time(scenario) and scenario.end > BASE_YEAR
 
 
+def plotted_run(scenario: Scenario) -> Trajectory | None:
+    """A country's run on the graphs, which has the times that the milestones need."""
+    return simulate(scenario) if scenario.country else None
+
+
 def yearly(measure: Measure, years: Iterable[float]) -> Observation:
     """The measure as the milestones count it, for `predict`."""
     times = np.array(list(years), float)
@@ -85,9 +91,15 @@ def yearly(measure: Measure, years: Iterable[float]) -> Observation:
 
 
 def standings(
-    scenario: Scenario, years: Iterable[int] = YEARS, measures: Iterable[Measure] | None = None
+    scenario: Scenario,
+    years: Iterable[int] = YEARS,
+    measures: Iterable[Measure] | None = None,
+    run: Trajectory | None = None,
 ) -> list[Standing]:
-    """Against the scenario's own 2015. The run goes on past its horizon if it must."""
+    """Against the scenario's own 2015. The run goes on past its horizon if it must.
+
+    The scenario's `run` saves another, if it has each of those years' start, middle and end.
+    """
     if not _begins_in_time(scenario):
         raise InputError(
             f"the milestones are measured against {BASE_YEAR}, so the scenario needs a calendar "
@@ -98,6 +110,7 @@ def standings(
     *amounts, people = predict(
         scenario,
         [*(yearly(each, times) for each in wanted), Observation(POPULATION, middles, middles)],
+        run,
     )
     return [
         Standing(measure, year, float(own[0]), float(own[index]), float(people[index]))

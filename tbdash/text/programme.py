@@ -35,24 +35,36 @@ def _months(value: float) -> str:
 
 
 class _Row(NamedTuple):
-    """`phrase` tells of a lever in a sentence. A row without one only follows from the others."""
+    """`phrase` tells of it in a sentence, once one of its `levers` has been moved."""
 
     label: str
     written: Callable[[float], str]
     phrase: str = ""
+    levers: tuple[str, ...] = ()
 
 
+_FINDING = ("detection", "screening", "sensitivity")
 _ROWS = {
-    "found": _Row("Cases found and treated", _share, "{} of cases are found"),
+    "found": _Row("Cases found and treated", _share, "{} of cases are found", _FINDING),
     "notified": _Row("Cases found and notified", _share),
-    "months": _Row("Months from falling ill to diagnosis", _months, "diagnosis takes {} months"),
-    "treated": _Row("People starting treatment, a year", people),
-    "screened": _Row("People screened, a year", people, "{} people a year are screened"),
-    "preventive_courses": _Row(
-        "Courses of preventive treatment, a year", people, "{} a year get preventive treatment"
+    "months": _Row(
+        "Months from falling ill to diagnosis", _months, "diagnosis takes {} months", _FINDING
     ),
-    "bcg": _Row("Babies given BCG, a year", people, "{} babies a year get BCG"),
-    "vaccinated": _Row("People newly vaccinated, a year", people, "{} a year are vaccinated"),
+    "treated": _Row("People starting treatment", people),
+    "screened": _Row("People screened", people, "{} people a year are screened", ("screening",)),
+    "preventive_courses": _Row(
+        "Courses of preventive treatment",
+        people,
+        "{} people a year get preventive treatment",
+        ("prevention", "tracing"),
+    ),
+    "bcg": _Row("Babies given BCG", people, "{} babies a year get BCG", ("coverage",)),
+    "vaccinated": _Row(
+        "People vaccinated in a campaign",
+        people,
+        "{} people a year are vaccinated",
+        ("vaccination_rate",),
+    ),
 }
 
 
@@ -71,9 +83,12 @@ def programme_table(scenario: Scenario, before: Scenario) -> list[list[str]]:
 def in_practice(scenario: Scenario, before: Scenario) -> str | None:
     """What the moves since `before` ask of a programme, if that differs, as one sentence."""
     columns, pieces = _activities(scenario, before), []
+    values = (each.values_at(columns[0].year + 0.5) for each in (scenario, before))
+    pairs = zip(scenario.model.parameters, *values, strict=True)
+    moved = {name for name, own, usual in pairs if not math.isclose(own, usual)}
     for name, row in _ROWS.items():
         old, new = (getattr(each, name) for each in (columns[0], columns[-1]))
-        if row.phrase and row.written(old) != row.written(new):
+        if moved.intersection(row.levers) and row.written(old) != row.written(new):
             instead = f" (instead of {row.written(old)})" if old else ""
             pieces.append(row.phrase.format(row.written(new)) + instead)
     return f"In practice, in {columns[0].year}: {listed(pieces)}." if pieces else None

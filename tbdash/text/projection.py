@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 from tbdash.countries.goal import Plan
 from tbdash.countries.milestones import BASE_YEAR, WORDS, standings
-from tbdash.countries.national.bounds import at_bounds
 from tbdash.countries.national.levers import idle_parameters
 from tbdash.countries.national.projection import Projection
 from tbdash.countries.national.records import Measure
@@ -78,8 +77,8 @@ def plan_range(plan: Plan) -> str | None:
     goal = plan.goal
     found = [
         standing
-        for each in at_bounds(plan.scenario)
-        for standing in standings(each, [goal.year], [goal.measure])
+        for each in Projection(plan.scenario).bounds
+        for standing in standings(each.scenario, [goal.year], [goal.measure], each.run)
     ]
     if len(found) < 2:
         return None

@@ -5,12 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tbdash.analysis.simulation import start_state
+from tbdash.analysis.simulation import integrate_scenario
 from tbdash.errors import InputError, quoted, unknown
 from tbdash.models.model import Model
 from tbdash.numerals import Array, exact
 from tbdash.scenario import Scenario
-from tbdash.solver.integrate import integrate
 from tbdash.solver.trajectory import PER, Trajectory
 
 POPULATION = "N"
@@ -93,18 +92,22 @@ def years_spanned(scenario: Scenario, observations: Sequence[Observation]) -> fl
     return span
 
 
-def predict(scenario: Scenario, observations: Sequence[Observation]) -> list[Array]:
-    """The scenario's value for each value of each series. Trial runs stay out of the cache."""
+def predict(
+    scenario: Scenario, observations: Sequence[Observation], run: Trajectory | None = None
+) -> list[Array]:
+    """The scenario's value for each value of each series. Trial runs stay out of the cache.
+
+    A `run` of the scenario is read instead of a new one, if it has all the times that are needed.
+    """
     model = scenario.model
     # A rate over a period needs the population at its start, middle and end.
     moments = [each.times + each.window(model) * np.c_[[0, 0.5, 1]] for each in observations]
     times = np.unique(np.concatenate(moments, axis=None))
-    periods = scenario.but(years=times[-1] - scenario.begin).periods
-    run = Trajectory(
-        model, times, *integrate(model, start_state(scenario), periods, times), periods=periods
-    )
+    if run is None or not np.isin(times, run.time).all():
+        short = scenario.but(years=times[-1] - scenario.begin)
+        run = Trajectory(model, times, *integrate_scenario(short, times), periods=short.periods)
     return [
-        _read(run, each, np.searchsorted(times, own))
+        _read(run, each, np.searchsorted(run.time, own))
         for each, own in zip(observations, moments, strict=True)
     ]
 

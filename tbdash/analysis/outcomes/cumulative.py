@@ -5,11 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.integrate import simpson
 
-from tbdash.analysis.simulation import start_state
+from tbdash.analysis.simulation import integrate_scenario, start_state
 from tbdash.numerals import Array
 from tbdash.scenario import Period, Scenario
 from tbdash.solver.cache import cached
-from tbdash.solver.integrate import integrate
 from tbdash.solver.trajectory import PER, Trajectory
 
 _STEPS_A_YEAR = 12
@@ -89,7 +88,7 @@ def _person_years(run: Trajectory) -> float:
 def _solve(scenario: Scenario, pieces: list[tuple[Period, Array]]) -> list[Trajectory]:
     """One run, cut into pieces that each keep their own period's values up to its very end."""
     times = np.unique(np.concatenate([years for _, years in pieces]))
-    states, totals = integrate(scenario.model, start_state(scenario), scenario.periods, times)
+    states, totals = integrate_scenario(scenario, times)
     places = [np.searchsorted(times, years) for _, years in pieces]
     return [
         Trajectory(scenario.model, years, states[:, place], totals[:, place], [period])

@@ -8,14 +8,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tbdash.analysis.outcomes.quadrature import integrals
-from tbdash.analysis.simulation import start_state
+from tbdash.analysis.simulation import integrate_scenario, start_state
 from tbdash.changes import Change, value_at
 from tbdash.errors import InputError, SolveError
 from tbdash.models.costs import Costing, costing
 from tbdash.numerals import Array, exact
 from tbdash.scenario import Scenario
 from tbdash.solver.cache import cached
-from tbdash.solver.integrate import integrate
 from tbdash.solver.trajectory import values_in_force
 
 
@@ -93,7 +92,7 @@ class Valuation:
         cuts = self.cuts(scenario, since)
 
         def rates(times: Array) -> Array:
-            states, _ = integrate(scenario.model, start, periods, times)
+            states, _ = integrate_scenario(scenario, times)
             return self.rates(times, states, values_in_force(periods, times))
 
         inputs = ("costs", tuple(map(float, start)), periods, cuts, self.prices, self.discount)

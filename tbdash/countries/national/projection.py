@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from tbdash.analysis.outcomes.comparison import Averted
 from tbdash.countries.national.bounds import at_bounds
 from tbdash.countries.national.cautions import warnings_of
 from tbdash.countries.national.places import record_of
@@ -63,19 +62,10 @@ class Projection(YearlyRun):
         data = get_round(self.country.round)
         return (*data.credits, data.terms)
 
-    def averted(self, output: str) -> float:
-        """How much less of an output there is over the whole run than with nothing moved."""
-        totals = (each.yearly(output).sum() for each in (self._unmoved, self))
-        return float(Averted.between(*totals).amount)
-
     @cached_property
-    def _unmoved(self) -> YearlyRun:
-        return YearlyRun(self.scenario.baseline)
-
-    @cached_property
-    def bounds(self) -> list["Projection"]:
+    def bounds(self) -> list[YearlyRun]:
         """The same moves on calibrations to WHO's lower and upper bounds, where it gives any."""
-        return [Projection(each) for each in at_bounds(self.scenario)]
+        return [YearlyRun(each, is_rough=True) for each in at_bounds(self.scenario)]
 
     @cached_property
     def series(self) -> dict[str, Array]:

@@ -9,8 +9,13 @@ from tbdash.text.countries import movement
 from tbdash.web.components import parts
 
 
-def milestones_card(found: Sequence[Standing], moved: Sequence[Standing] = ()) -> Node:
-    """`moved` holds the same milestones with the levers moved."""
+def milestones_card(
+    found: Sequence[Standing], moved: Sequence[Standing] = (), *, is_rewritten: bool = False
+) -> Node:
+    """`moved` holds the same milestones with the levers moved.
+
+    `is_rewritten` says that the scenario has changed years that are already past.
+    """
     title = f"End TB milestones, against {BASE_YEAR}"
     header = ["Milestone", "Asks for", "As it stands", *(["With the move"] if moved else [])]
     rows = (
@@ -25,7 +30,10 @@ def milestones_card(found: Sequence[Standing], moved: Sequence[Standing] = ()) -
         f"The milestones are WHO's goals for how far TB should fall from its {BASE_YEAR} level: "
         "incidence (new cases) per 100,000 people, and the total number of deaths."
     )
-    return parts.card(title, parts.table(title, header, rows), note)
+    doubt = is_rewritten and parts.warning(
+        "Your changes act in the past too, so the rows for past years are not what happened."
+    )
+    return parts.card(title, doubt, parts.table(title, header, rows), note)
 
 
 def _result(standing: Standing) -> Node:

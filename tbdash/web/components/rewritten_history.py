@@ -12,6 +12,7 @@ from tbdash.numerals import exact
 from tbdash.prose import listed, lowered
 from tbdash.scenario import Scenario
 from tbdash.text.countries import has_recipe
+from tbdash.text.projection import is_moved
 from tbdash.web.components.fields import action, replacing
 from tbdash.web.context import PageContext
 
@@ -19,7 +20,7 @@ from tbdash.web.context import PageContext
 def history_note(context: PageContext) -> Node:
     """Say that a slider rewrites the past, and offer to apply it from now."""
     scenario, fitted = context.scenario, _calibration(context.link)
-    if fitted is None or not scenario.begin < USUAL_START < scenario.end:
+    if fitted is None:
         return None
     usual = fitted.parameters
     moved = {name: value for name, value in scenario.parameters.items() if value != usual[name]}
@@ -36,11 +37,20 @@ def history_note(context: PageContext) -> Node:
     ]
 
 
+def is_rewritten(link: Link) -> bool:
+    """Whether a country's sliders have been moved, and act in years that are past."""
+    scenario, fitted = link.scenario, _calibration(link)
+    if scenario.country:
+        return scenario.rewrites_history and is_moved(scenario)
+    return fitted is not None and scenario.values != fitted.values
+
+
 def _calibration(link: Link) -> Scenario | None:
     """A country's preset, or the pinned calibration to a visitor's file."""
-    if not has_recipe(link.scenario.model) or link.scenario.calendar is None:
+    scenario = link.scenario
+    if not (has_recipe(scenario.model) and 0 < scenario.begin < USUAL_START < scenario.end):
         return None
-    is_fitted = link.scenario.preset in recipe().presets or bool(link.history)
+    is_fitted = scenario.preset in recipe().presets or bool(link.history)
     return link.origin if is_fitted else None
 
 

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from htpy import Node, div, fieldset, legend, p
 
+from tbdash.analysis.parameters import acting_parameters
 from tbdash.api.countries import by_year
 from tbdash.countries.goal import MAX_LEVERS, Goal, Plan, seek, starts_in_the_past
 from tbdash.countries.milestones import (
@@ -12,6 +13,7 @@ from tbdash.countries.milestones import (
     YEARS,
     has_milestones,
     measures_of,
+    plotted_run,
     standings,
 )
 from tbdash.countries.national.places import record_of
@@ -39,7 +41,8 @@ from tbdash.web.components.country import (
 )
 from tbdash.web.components.country_controls import country_box
 from tbdash.web.components.milestones import milestones_card
-from tbdash.web.components.rewritten_history import history_note
+from tbdash.web.components.parameter_choice import parameter_options
+from tbdash.web.components.rewritten_history import history_note, is_rewritten
 from tbdash.web.components.upload import DATA
 from tbdash.web.context import PageContext
 from tbdash.web.page import Page
@@ -54,7 +57,7 @@ def _render(context: PageContext) -> Node:
     scenario = context.scenario
     if not has_milestones(scenario):
         return _invitation(context)
-    found = standings(scenario)
+    found = standings(scenario, run=plotted_run(scenario))
     goal, levers = asked_goal(context), asked_levers(context)
     chosen = [name for name, on in levers.items() if on]
     form = _form(context, goal, levers)
@@ -67,6 +70,7 @@ def _render(context: PageContext) -> Node:
     unasked = f"As it stands, {outlook(own[0])}. {advice}"
     after = plan.scenario if plan and plan.values else None
     moved = by_year(after, goal.measure) if after else None
+    reached = standings(after, run=plotted_run(after)) if after else []
     figure = plan_figure(by_year(scenario, goal.measure), moved, goal.measure, found)
     if scenario.country:
         figure = with_yearly_estimates(figure, record_of(scenario.country), goal.measure)
@@ -81,7 +85,7 @@ def _render(context: PageContext) -> Node:
         ],
         parts.columns(
             parts.graph(context, "targets", f"{goal.measure.capitalize()} by year", figure),
-            milestones_card(found, standings(after) if after else ()),
+            milestones_card(found, reached, is_rewritten=is_rewritten(context.link)),
         ),
         plan_card(after, scenario) if after else programme_card(scenario),
         not is_past and parts.card("Each lever alone", parts.job_panel("levers", "Try each lever")),
@@ -136,9 +140,8 @@ def _form(context: PageContext, goal: Goal, levers: dict[str, bool]) -> Node:
         for name, on in levers.items()
         if name != other
     ]
-    others = {"": "None"} | {
-        name: each.label for name, each in parameters.items() if name not in levers or name == other
-    }
+    spare = [name for name in acting_parameters(context.model) if name not in (*levers, other)]
+    others = {"": "None", **parameter_options(context.model, [*filter(None, [other]), *spare])}
     pin = context.link.pinned_baseline
     return parts.card(
         f"Baseline: {pin.name}" if pin else None,

@@ -24,7 +24,7 @@ _TITLES = {"incidence": "New cases", "deaths": "Deaths", "notifications": "Notif
 def results(context: PageContext, scenario: Scenario) -> Node:
     """The `scenario` is the one on the sliders, or a place that a shared link names."""
     projection = Projection(scenario)
-    found = standings(scenario) if covers_base_year(scenario) else []
+    found = standings(scenario, run=simulate(scenario)) if covers_base_year(scenario) else []
     finals = [each for each in found if each.year == YEARS[-1]]
     action = "With your changes" if is_moved(scenario) else "With no new action"
     prospect = f" {action}, {outlook(finals[0])}." if finals else ""
@@ -37,7 +37,13 @@ def results(context: PageContext, scenario: Scenario) -> Node:
         parts.columns(graphs[:2]),
         programme_card(scenario),
         parts.columns(graphs[2:]),
-        parts.columns(bool(found) and milestones_card(found), _limits(scenario, bool(found))),
+        parts.columns(
+            bool(found)
+            and milestones_card(
+                found, is_rewritten=scenario.rewrites_history and is_moved(scenario)
+            ),
+            _limits(scenario, bool(found)),
+        ),
         country_credit(scenario),
     ]
 

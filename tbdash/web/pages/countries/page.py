@@ -33,7 +33,9 @@ def _render(context: PageContext) -> Node:
             lost = parts.warning(sentence(str(error)))
             return [_chooser(context, trouble=lost), parts.card(None, calibrated.file_box(context))]
     assert scenario.country is not None
-    own_file = fields.fold("Calibrate the simpler model to a file", calibrated.file_box(context))
+    # Without the link's choices about a file, as none is waited for.
+    box = calibrated.file_box(replace(context, link=replace(context.link, view={})))
+    own_file = fields.fold("Calibrate the simpler model to a file", box)
     return [_chooser(context, scenario.country.name), built_in.results(context, scenario), own_file]
 
 
