@@ -87,8 +87,8 @@ def activity(scenario: Scenario, year: int) -> Activity:
     return Activity(
         year,
         found=_ratio(diagnosed.sum(), cases[ill].sum()),
-        notified=_ratio(weights @ notified[ill], cases[ill].sum()),
-        months=12 * _ratio(diagnosed @ stays, diagnosed.sum()),
+        notified=_ratio((weights * notified[ill]).sum(), cases[ill].sum()),
+        months=12 * _ratio((diagnosed * stays).sum(), diagnosed.sum()),
         treated=float(found.sum()),
         **{key: sum(reached.get(name, 0.0) for name in names) for key, names in _SERVICES.items()},
     )

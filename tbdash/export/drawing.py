@@ -49,10 +49,10 @@ def chart(title: str, source: Figure, traces: Sequence[Trace]) -> Node:
     legend = []
     for index, trace in enumerate(traces):
         if trace["mode"] == "markers":
-            x, y = [*map(across, trace["x"])], [*map(up, trace["y"])]
-            for at, ends in zip(x, error_bars(trace).T, strict=False):
-                marks.append(_rule(at, up(ends[0]), at, up(ends[1]), MUTED, stroke_width="0.5"))
-            marks += map(_dot, x, y)
+            places = [*map(across, trace["x"])]
+            for x, low, high in zip(places, *error_bars(trace), strict=False):
+                marks.append(_rule(x, up(low), x, up(high), MUTED, stroke_width="0.5"))
+            marks += map(_dot, places, map(up, trace["y"]))
             legend.append(li[_sample(_dot(11, 2)), unescape(trace["name"])])
             continue
         pen = {"stroke": trace["line"]["color"], "stroke-dasharray": _DASHES[index % len(_DASHES)]}

@@ -1,5 +1,6 @@
 """The End TB milestones, and how far levers must move to reach one."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 from htpy import Node, div, fieldset, legend, p
@@ -141,7 +142,8 @@ def _form(context: PageContext, goal: Goal, levers: dict[str, bool]) -> Node:
         if name != other
     ]
     spare = [name for name in acting_parameters(context.model) if name not in (*levers, other)]
-    others = {"": "None", **parameter_options(context.model, [*filter(None, [other]), *spare])}
+    others: dict[str, str | Mapping[str, str]] = {"": "None"}
+    others |= parameter_options(context.model, [*filter(None, [other]), *spare])
     pin = context.link.pinned_baseline
     return parts.card(
         f"Baseline: {pin.name}" if pin else None,

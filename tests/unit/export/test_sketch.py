@@ -7,6 +7,7 @@ import pytest
 
 from tbdash.export.sketch import sketches
 from tbdash.figures import style
+from tbdash.figures.observed import data_points
 from tbdash.web import site
 from tbdash.web.callbacks.update import update_page
 
@@ -45,3 +46,14 @@ def test_an_empty_range_has_no_sketch_and_a_name_stays_text():
 def test_every_page_can_be_asked_for_its_sketches(page):
     reply = update_page({"serial": 1, "path": page.path, "query": "area=700", "sketches": True})
     assert page.path not in ("", "compare") or "<path" in next(iter(reply["sketches"].values()))
+
+
+def test_data_points_have_their_bars_cut_at_the_top_and_a_band_lies_between_its_edges():
+    y = np.array([1.0, 2, 3])
+    traces = [*style.band(X, y - 1, y, "B", "#123456"), data_points(X, y, y - 1, 2 * y, style.INK)]
+    axes = {"xaxis": style.axis("x", range=[0, 10]), "yaxis": style.axis("y", range=[0, 4])}
+    markup = sketches({"only": style.figure(traces, **axes)})["only"]
+    band, _, _, bars, dots = re.findall(r' d="([^"]*)"', markup)
+    assert band == "M0 2000l0 0 1000 -500 1000 -500 0 -500 -1000 500 -1000 500"
+    assert bars == "M0 2000l0 0 0 -1000M1000 1500l0 0 0 -1500M2000 1000l0 0 0 -1000"
+    assert dots == "M0 1500l0 0 0 0M1000 1000l0 0 0 0M2000 500l0 0 0 0"
