@@ -5,6 +5,7 @@ from tbdash.analysis.outcomes.costs import CostEffectiveness
 from tbdash.analysis.stability import Analysis, Equilibrium
 from tbdash.analysis.strains import Competition, Strain
 from tbdash.analysis.thresholds.crossings import Threshold
+from tbdash.api import notebooks as _notebooks
 from tbdash.api.basics import add_models, analyse, list_models, list_parameters, run
 from tbdash.api.comparing import compare, differences
 from tbdash.api.costs import costs, frontier, share_budget
@@ -24,6 +25,7 @@ from tbdash.api.lessons import (
 from tbdash.api.links import from_link, to_link
 from tbdash.api.model_files import copy_model, read_model
 from tbdash.api.papers import check_paper, run_as_printed
+from tbdash.api.plotting import plot
 from tbdash.api.strains import strains
 from tbdash.api.thresholds import bifurcation, parameter_map, phase_plane, threshold
 from tbdash.api.uncertainty import (
@@ -94,6 +96,7 @@ __all__ = [
     "milestones",
     "parameter_map",
     "phase_plane",
+    "plot",
     "publish",
     "read_data",
     "read_model",
@@ -111,3 +114,5 @@ __all__ = [
     "to_sbml",
     "worksheet",
 ]
+
+_notebooks.install()

@@ -2,13 +2,15 @@
 
 import os
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, Protocol
 
 from tbdash.analysis.simulation import DEFAULT_POINTS, simulate
 from tbdash.analysis.stability import Analysis, analyse_scenario, model_warnings
 from tbdash.api.model_files import check_presets
 from tbdash.changes import Change
-from tbdash.errors import InputError, ModelError
+from tbdash.countries.national.projection import Projection
+from tbdash.errors import InputError, ModelError, quoted
+from tbdash.links.country import country_for
 from tbdash.models import catalog
 from tbdash.models.model import Model
 from tbdash.scenario import Scenario
@@ -20,9 +22,41 @@ if TYPE_CHECKING:
 Parameters = Mapping[str, float | str]
 
 
-def as_scenario(model: str | Model | Scenario, parameters: Parameters | None = None) -> Scenario:
-    """Every job takes a model's id or a whole scenario, and values to set on top."""
-    return (model if isinstance(model, Scenario) else Scenario.of(model)).but(parameters)
+class HasScenario(Protocol):
+    """A result such as a country's projection, a calibration or a fit."""
+
+    @property
+    def scenario(self) -> Scenario: ...
+
+
+Subject = str | Model | Scenario | HasScenario
+
+
+def as_scenario(
+    model: Subject,
+    parameters: Parameters | None = None,
+    preset: str | None = None,
+    country: str | None = None,
+) -> Scenario:
+    """Every job takes a model or a whole scenario, and values to set on top."""
+    given = getattr(model, "scenario", model)
+    if isinstance(given, Scenario):
+        if preset is not None or country is not None:
+            raise InputError("a preset or a country goes with a model's id, not with a scenario")
+        return given.but(parameters)
+    if not isinstance(given, str | Model):
+        raise InputError(f"give a model's id or a Scenario, not {quoted(type(given).__name__)}")
+    if preset is not None and country is not None:
+        raise InputError("give a preset or a country, not both")
+    scenario = Scenario.of(given, preset)
+    if country is not None:
+        scenario = country_for(scenario.model, str(country), None)
+    return scenario.but(parameters)
+
+
+def country_doubts(scenario: Scenario) -> tuple[str, ...]:
+    """Why the scenario's country, if it has one, may mislead."""
+    return Projection(scenario).warnings if scenario.country else ()
 
 
 def data_frame(data: Any, index: str | None = None) -> "pd.DataFrame":
@@ -33,9 +67,11 @@ def data_frame(data: Any, index: str | None = None) -> "pd.DataFrame":
 
 
 def run(
-    model: str | Scenario,
+    model: Subject,
     parameters: Parameters | None = None,
     *,
+    preset: str | None = None,
+    country: str | None = None,
     start: Parameters | Literal["endemic"] | None = None,
     years: float | None = None,
     changes: Iterable[Change | str] | None = None,
@@ -48,8 +84,10 @@ def run(
     campaign. `list_models` and `list_parameters` say what there is to choose from.
 
     Args:
-        model: A model's id, such as "combined", or a whole `Scenario`.
+        model: A model's id, a `Scenario`, or a result that has one, such as a country or a fit.
         parameters: Values by name, set on top of the model's defaults or the scenario's.
+        preset: One of the model's presets, to begin from.
+        country: A place to begin from, such as "Kenya", with the model "national".
         start: The count in each compartment at time 0, the others being 0; or "endemic" for the
             baseline's endemic equilibrium.
         years: The horizon. The default is the model's or the scenario's.
@@ -69,7 +107,8 @@ def run(
         InputError: A name or a value cannot be used.
         SolveError: The equations cannot be followed at these values.
     """
-    scenario = as_scenario(model, parameters).but(start=start, years=years, changes=changes)
+    scenario = as_scenario(model, parameters, preset, country)
+    scenario = scenario.but(start=start, years=years, changes=changes)
     trajectory = simulate(scenario, points)
 
     def table(part: Trajectory | GroupTrajectory) -> "pd.DataFrame":
@@ -82,19 +121,27 @@ def run(
 
         tables = {group: table(part) for group, part in trajectory.by(by).items()}
         frame = pd.concat(tables, names=[by])
-    frame.attrs["warnings"] = model_warnings(scenario.model)
+    frame.attrs["warnings"] = (*model_warnings(scenario.model), *country_doubts(scenario))
     return frame
 
 
-def analyse(model: str | Scenario, parameters: Parameters | None = None) -> Analysis:
+def analyse(
+    model: Subject,
+    parameters: Parameters | None = None,
+    *,
+    preset: str | None = None,
+    country: str | None = None,
+) -> Analysis:
     """R0, every equilibrium and the verdict, for the values in force at the horizon.
 
     R0 is the spectral radius of the next-generation matrix. Equilibria are roots in the forces of
     infection, and their stability comes from the eigenvalues of the Jacobian.
 
     Args:
-        model: A model's id, such as "combined", or a whole `Scenario`.
+        model: A model's id, a `Scenario`, or a result that has one, such as a country or a fit.
         parameters: Values by name, set on top of the model's defaults or the scenario's.
+        preset: One of the model's presets, to begin from.
+        country: A place to begin from, such as "Kenya", with the model "national".
 
     Returns:
         An `Analysis`. Read its `warnings` before you rely on it.
@@ -102,8 +149,7 @@ def analyse(model: str | Scenario, parameters: Parameters | None = None) -> Anal
     Raises:
         SolveError: R0 is undefined, as for a population that grows for ever.
     """
-    scenario = as_scenario(model, parameters)
-    return analyse_scenario(scenario)
+    return analyse_scenario(as_scenario(model, parameters, preset, country))
 
 
 def list_models() -> "pd.DataFrame":

@@ -1,12 +1,13 @@
 """Costs and DALYs: one scenario against its baseline, several on a frontier, and a budget."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from tbdash.analysis.outcomes.budget import BudgetPlan, plan_budget
 from tbdash.analysis.outcomes.costs import CostEffectiveness, cost_effectiveness
 from tbdash.analysis.outcomes.frontier import Plane, cost_plane
-from tbdash.api.basics import Parameters, as_scenario, data_frame
+from tbdash.api.basics import Parameters, Subject, as_scenario, country_doubts, data_frame
 from tbdash.api.comparing import Sources, named_scenarios
 from tbdash.changes import Change
 from tbdash.errors import unknown
@@ -19,9 +20,11 @@ if TYPE_CHECKING:
 
 
 def costs(
-    model: str | Scenario,
+    model: Subject,
     parameters: Parameters | None = None,
     *,
+    preset: str | None = None,
+    country: str | None = None,
     years: float | None = None,
     changes: Iterable[Change | str] | None = None,
     baseline: Scenario | None = None,
@@ -35,6 +38,8 @@ def costs(
     Args:
         model: The id of a model that declares costs, such as "national", or a whole `Scenario`.
         parameters: Values by name, set on top of the model's defaults or the scenario's.
+        preset: One of the model's presets, to begin from.
+        country: A place to begin from, such as "Kenya", with the model "national".
         years: The horizon. The default is the model's or the scenario's.
         changes: Interventions, each a `Change` or text such as "10:screening=0.3,ramp=5". They
             replace the scenario's.
@@ -46,8 +51,9 @@ def costs(
     Raises:
         InputError: The model declares no costs, or the baseline is of another population.
     """
-    scenario = as_scenario(model, parameters).but(years=years, changes=changes)
-    return cost_effectiveness(scenario, baseline or scenario.baseline)
+    scenario = as_scenario(model, parameters, preset, country).but(years=years, changes=changes)
+    result = cost_effectiveness(scenario, baseline or scenario.baseline)
+    return replace(result, warnings=(*result.warnings, *country_doubts(scenario)))
 
 
 def frontier(scenarios: Sources, baseline: str | None = None) -> "pd.DataFrame":
@@ -73,9 +79,10 @@ def frontier(scenarios: Sources, baseline: str | None = None) -> "pd.DataFrame":
 
 
 def share_budget(
-    model: str | Scenario,
+    model: Subject,
     yearly: float | str,
     *,
+    country: str | None = None,
     goal: str = "dalys",
     programmes: Iterable[str] | None = None,
     progress: Progress = silently,
@@ -89,6 +96,7 @@ def share_budget(
     Args:
         model: The id of a model that declares costs, such as "national", or a whole `Scenario`.
         yearly: The sum a year, in the model's currency.
+        country: A place to begin from, such as "Kenya", with the model "national".
         goal: What to avert: "dalys", "cases" or "deaths".
         programmes: The levers that the money may raise. The default is in the model's file.
         progress: Called with the share done, from 0 to 1.
@@ -99,7 +107,8 @@ def share_budget(
     Raises:
         InputError: The model has no costed programmes, or an argument cannot be used.
     """
-    return plan_budget(as_scenario(model), yearly, goal, programmes, progress)
+    plan = plan_budget(as_scenario(model, country=country), yearly, goal, programmes, progress)
+    return replace(plan, warnings=(*plan.warnings, *country_doubts(plan.reference)))
 
 
 def find_plane(sources: Sources, baseline: str | None = None) -> Plane:

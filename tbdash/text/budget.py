@@ -3,10 +3,12 @@
 from collections.abc import Iterator
 
 from tbdash.analysis.outcomes.budget import BudgetPlan, Mix
+from tbdash.countries.national.projection import Projection
 from tbdash.models.costs import costing
 from tbdash.numerals import SHARE, in_brief, percent
 from tbdash.prose import listed
 from tbdash.text.costs import amount, basis, money
+from tbdash.text.programme import precedents
 
 GOALS = {"dalys": "DALYs", "cases": "cases", "deaths": "deaths"}
 MIX_HEADER = ("Programme", "Spending a year", "Share", "Its slider")
@@ -73,6 +75,8 @@ def notes(plan: BudgetPlan) -> Iterator[str]:
             f"{money(mix.first_year_spending, currency)} in the first."
         )
         yield from _other_costs(plan)
+        if mix.scenario.country:
+            yield from precedents(Projection(mix.scenario))
     yield from basis(mix.costs)
     if mix.costs.discount and len(mix.averted) > 1:
         yield "Cases and deaths are not discounted."

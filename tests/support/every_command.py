@@ -21,6 +21,7 @@ bifurcation svitr area
 budget clinic 5000 --models costed
 calibrate burden.csv --place Arcadia
 compare scenario.toml
+copy minimal --overwrite
 costs clinic --set screening=0.3 --models costed
 country Kenya --set screening=0.1
 data list burden.csv

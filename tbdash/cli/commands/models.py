@@ -1,5 +1,8 @@
-"""`tbdash models`: the models, or one model's compartments, parameters and presets."""
+"""`tbdash models`, which lists the models or describes one, and `tbdash copy`."""
 
+import shlex
+
+from tbdash.api.model_files import copy_model
 from tbdash.cli.arguments import Options, Subcommands, add_command
 from tbdash.cli.output import print_json, print_table
 from tbdash.models.catalog import all_models, get_model
@@ -11,6 +14,18 @@ def register(subcommands: Subcommands) -> None:
     parser = add_command(subcommands, "models", "list the models, or one model's parameters", _list)
     parser.add_argument("model", nargs="?", metavar="MODEL")
     parser.add_argument("--format", choices=("text", "json"), default="text")
+    parser = add_command(subcommands, "copy", "copy a model to a file, for editing", _copy)
+    parser.add_argument("model", metavar="MODEL", help="a model's id, or `minimal`")
+    parser.add_argument(
+        "--output", metavar="FILE", help="a file or a folder (default: models/my-MODEL.toml)"
+    )
+    parser.add_argument("--overwrite", action="store_true", help="replace a file that exists")
+
+
+def _copy(options: Options) -> None:
+    file = copy_model(options.model, options.output, overwrite=options.overwrite)
+    folder = shlex.quote(str(file.parent))
+    print(f"Wrote {file}. Edit it, and then try: tbdash analyse {file.stem} --models {folder}")
 
 
 def _list(options: Options) -> None:
@@ -45,6 +60,12 @@ def _describe(model: Model) -> None:
             for name, each in model.parameters.items()
         ),
     )
+    if model.strata:
+        print()
+        print_table(
+            ("stratum", "groups"),
+            ((name, ", ".join(each.groups)) for name, each in model.strata.items()),
+        )
     if presets := model.declaration.presets:
         print()
         print_table(("preset", "meaning"), ((name, each.label) for name, each in presets.items()))

@@ -3,6 +3,7 @@
 from htpy import Node, button, div, h2, li, p, section, span, ul
 
 from tbdash.analysis.outcomes.costs import CostEffectiveness
+from tbdash.api.basics import country_doubts
 from tbdash.api.costs import costs, find_plane
 from tbdash.errors import TbdashError
 from tbdash.figures.costs import plane_figure
@@ -97,7 +98,8 @@ def plane_card(context: PageContext, shown: ScenarioSet) -> Node:
 
 
 def _figures(result: CostEffectiveness) -> Node:
-    doubts = (words.not_costed(result), *result.warnings)
+    said_above = country_doubts(result.scenario)
+    doubts = (words.not_costed(result), *(x for x in result.warnings if x not in said_above))
     items = [[name, words.money(extra, result.currency)] for name, extra in result.items.items()]
     return [
         # Not `parts.statistic`, which would fade a second time within the readout.
