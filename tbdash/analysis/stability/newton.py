@@ -8,13 +8,14 @@ from tbdash.analysis.stability.steady_state import SteadyStateSolver
 from tbdash.numerals import Array
 
 _STEPS = 60
-_NUDGE = 1e-6
+_NUDGE = 1e-7
 # One step changes a factor by at most this multiple, which also keeps it positive.
 _REACH = 30
 # A factor that gives less than this yearly rate, and is still falling, is 0.
 _GONE = 1e-14
 _AGREE = 1e-9
 _SAME = 1e-5
+_TOGETHER = 0.5
 
 
 @np.errstate(all="ignore")
@@ -53,13 +54,25 @@ def self_consistent_factors(
         step = solve_each(matrices, np.where(live, 1 - ratios[:, 0], 0.0).T[..., None])[..., 0].T
         # Where there is no slope to follow, go towards what was produced.
         after = np.where(np.isfinite(step) & live, 1 + step, np.maximum(own / now, 0.5))
-        after = now * np.nan_to_num(after).clip(1 / _REACH, _REACH)
+        after = now * _within_reach(np.nan_to_num(after), live & is_force)
         dropped = np.isnan(produced[:, 0]) | (is_force & (own <= 0)) | (np.fmax(after, own) < floor)
         factors[:, active] = after = np.where(dropped, 0.0, after)
         active = active[~done & (np.abs(after - now) > 1e-15 * now).any(axis=0)]
         if not solver.shape:
             active = active[~_repeats(factors[:, active], roots)]
     return roots
+
+
+def _within_reach(multiples: Array, forces: NDArray[np.bool_]) -> Array:
+    """A step's multiples, clipped. Forces that move together keep the step's change in their ratios.
+
+    Near R0 = 1 the equations fix those ratios firmly, and the forces' common size barely at all.
+    """
+    common = multiples.sum(axis=0, where=forces) / forces.sum(axis=0)
+    apart = multiples - common
+    together = forces & (np.abs(apart).max(axis=0, where=forces, initial=0) < _TOGETHER)
+    clipped = np.where(together, common, multiples).clip(1 / _REACH, _REACH)
+    return np.asarray(clipped * np.where(together, 1 + apart, 1))
 
 
 def _repeats(factors: Array, roots: Array) -> NDArray[np.bool_]:

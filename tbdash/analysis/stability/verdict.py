@@ -91,11 +91,11 @@ def analyse_values(model: Model, values: Sequence[float], start: Sequence[float]
     if equilibria and not imports:
         warnings += doubts.check_r0(float(r0), equilibria[0])
     # The tests run the shipped models to their ends; a visitor need not wait for that again.
-    if not is_shipped(model):
+    if not is_shipped(model) or verdict == "no-steady-state":
         run = long_run(solver, equilibria)
         warnings += doubts.check_search(solver, equilibria)
         warnings += doubts.check_long_run(run, equilibria)
-    ending = (run or long_run(solver, equilibria)).ending if verdict == "no-steady-state" else None
+    ending = run.ending if run and verdict == "no-steady-state" else None
     names = model.declaration.indicators
     indicators = model.indicators([*disease_free, r0], values).tolist() if names else []
     return Analysis(

@@ -109,3 +109,21 @@ def test_a_computer_that_cannot_compile_gets_the_same(uncompiled, monkeypatch):
     assert analyse_scenario(scenario).r0 == pytest.approx(case["r0"], rel=1e-8)
     run = simulate_at(scenario, np.array(case["time"], float))
     assert_near_its_peak(list(run.compartments.values()), list(case["compartments"].values()))
+
+
+@pytest.mark.parametrize("margin", [1e-2, 1e-3, 1e-4, 3e-6])
+def test_the_endemic_state_is_found_just_above_the_threshold(margin):
+    beta = BASELINE.parameters["beta"] * (1 + margin) / analyse_scenario(BASELINE).r0
+    scenario = BASELINE.but({"beta": beta})
+    analysis = analyse_scenario(scenario)
+    _, endemic = (np.array(each.cells) for each in analysis.equilibria)
+    assert analysis.verdict == "persists"
+    assert (np.abs(national.slopes(endemic, scenario.parameters)) <= 1e-11 * endemic).all()
+
+
+def test_reinfection_can_make_it_bistable():
+    scenario = BASELINE.but({"beta": 18, "reinfection": 3})
+    analysis = analyse_scenario(scenario)
+    assert [each.stable for each in analysis.equilibria] == [True, False, True]
+    for cells in (np.array(each.cells) for each in analysis.equilibria):
+        assert (np.abs(national.slopes(cells, scenario.parameters)) <= 1e-11 * cells).all()
