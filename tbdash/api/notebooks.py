@@ -17,7 +17,7 @@ from tbdash.numerals import exact, in_brief, percent, readable, readable_r0
 from tbdash.prose import year_label
 from tbdash.scenario import Scenario
 from tbdash.text import budget, costs, scenarios
-from tbdash.text.programme import timing_sentence
+from tbdash.text.projection import timing_sentence
 
 Shown = TypeVar("Shown")
 
