@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 from tbdash.analysis.outcomes.budget import BudgetPlan, Mix
-from tbdash.countries.national.projection import Projection
 from tbdash.models.costs import costing
 from tbdash.numerals import SHARE, in_brief, percent
 from tbdash.prose import listed
@@ -76,7 +75,7 @@ def notes(plan: BudgetPlan) -> Iterator[str]:
         )
         yield from _other_costs(plan)
         if mix.scenario.country:
-            yield from precedents(Projection(mix.scenario))
+            yield from precedents(mix.scenario, plan.reference)
     yield from basis(mix.costs)
     if mix.costs.discount and len(mix.averted) > 1:
         yield "Cases and deaths are not discounted."
