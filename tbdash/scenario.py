@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property, lru_cache, partial
 from itertools import pairwise
 from typing import Any, Final, Literal, NamedTuple, Self
 
@@ -249,6 +249,9 @@ class Scenario:
     @cached_property
     def periods(self) -> tuple[Period, ...]:
         """The run, cut at every year in which a parameter jumps or bends."""
+        return _shared_periods(self) if self.country else self._cut_into_periods()
+
+    def _cut_into_periods(self) -> tuple[Period, ...]:
         moments = [year for change in self.changes for year in change.moments]
         moments += self.rollout.moments if self.rollout else []
         inside = {year for year in moments if self.begin < year < self.end}
@@ -332,3 +335,7 @@ class Scenario:
                         f"{rule.larger} ({exact(values[larger])}) must be above "
                         f"{rule.smaller} ({exact(values[smaller])}): {rule.because}"
                     )
+
+
+# A country has many periods, and one page asks for those of several equal scenarios.
+_shared_periods = lru_cache(maxsize=16)(Scenario._cut_into_periods)

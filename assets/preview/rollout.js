@@ -7,7 +7,9 @@
  * @property {number} today Its value in the first year after the data.
  * @property {boolean} proportional Whether a slider scales the path, rather than shifts it.
  * @property {number[]} valid Its lowest and highest values.
- *
+ */
+
+/**
  * @typedef {object} Country
  * @property {number[]} moments The years at which a value may jump or bend, ascending.
  * @property {number} year The year from which sliders act.

@@ -1,4 +1,5 @@
 // A scenario solved in the browser, from the script that the server generates for its model.
+import { withFixedPast } from "./fixed-past.js";
 import { integrate } from "./integrate.js";
 import { modelOf } from "./kernels.js";
 import { basicReproduction } from "./reproduction.js";
@@ -16,6 +17,10 @@ export function solve(script, scenario, points, effort) {
 
   const { begin, end } = scenario;
   const times = Array.from({ length: points }, (_, index) => (index === points - 1 ? end : begin + ((end - begin) / (points - 1)) * index));
-  const states = scenario.start && points > 1 ? integrate(model, scenario.start, periods, times, effort) : null;
-  return { r0: basicReproduction(model, periods.at(-1).last, scenario.start), series: states && seriesOf(model, periods, times, states) };
+  const runOver = (start, own, at) => {
+    const states = integrate(model, start, own, at, effort);
+    return states && { series: seriesOf(model, own, at, states), last: states.at(-1) };
+  };
+  const run = scenario.start && points > 1 ? withFixedPast(scenario, periods, times, runOver, effort?.tighter) : null;
+  return { r0: basicReproduction(model, periods.at(-1).last, scenario.start), series: run?.series ?? null };
 }

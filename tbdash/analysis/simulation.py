@@ -35,20 +35,15 @@ def plotted_times(scenario: Scenario) -> Array:
     return np.linspace(scenario.begin, scenario.end, steps + 1)
 
 
-def simulate_at(scenario: Scenario, times: Array, *, roughly: bool = False) -> Trajectory:
-    """The run at ascending times on the scenario's time axis.
-
-    `roughly` is for a country's range, of which a few digits are enough.
-    """
+def simulate_at(scenario: Scenario, times: Array) -> Trajectory:
+    """The run at ascending times on the scenario's time axis."""
     model, country = scenario.model, scenario.country
     if country is None:
         return solve(model, start_state(scenario), scenario.periods, times)
     # Far shorter than the periods, which follow from these.
     moves = scenario.values, scenario.changes, scenario.years, scenario.acts_from, scenario.scale_up
-    inputs = ("country", country.digest, *moves, digest_of(times), roughly)
-    states, totals = cached(
-        model, inputs, lambda: integrate_country(scenario, country, times, roughly=roughly)
-    )
+    inputs = ("country", country.digest, *moves, digest_of(times))
+    states, totals = cached(model, inputs, lambda: integrate_country(scenario, country, times))
     return Trajectory(model, times, states, totals, scenario.periods)
 
 

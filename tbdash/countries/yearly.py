@@ -20,10 +20,10 @@ MIDDLES = slice(1, None, 2)
 
 @dataclass(frozen=True)
 class YearlyRun:
-    """Nothing is solved until it is read. One that `is_rough` is good to about five digits."""
+    """Nothing is solved until it is read. If it `is_plotted`, the graphs' run is used."""
 
     scenario: Scenario
-    is_rough: bool = False
+    is_plotted: bool = True
 
     @cached_property
     def years(self) -> NDArray[Any]:
@@ -37,8 +37,8 @@ class YearlyRun:
             raise InputError("the run must cover a whole year")
         scenario, times = self.scenario, self.years[0] + np.arange(2 * len(self.years) + 1) / 2
         kept = np.isin(plotted_times(scenario), times)
-        if self.is_rough or kept.sum() < len(times):
-            return simulate_at(scenario, times, roughly=self.is_rough)
+        if not self.is_plotted or kept.sum() < len(times):
+            return simulate_at(scenario, times)
         run = simulate(scenario)
         return replace(
             run, time=times, states=run.states[:, kept], running_totals=run.running_totals[:, kept]
@@ -59,7 +59,7 @@ class YearlyRun:
 
     @cached_property
     def _unmoved(self) -> "YearlyRun":
-        return YearlyRun(self.scenario.baseline, self.is_rough)
+        return YearlyRun(self.scenario.baseline, self.is_plotted)
 
     def state_in(self, year: int) -> Array:
         """The people in each cell, in the middle of one of the `years`."""

@@ -65,7 +65,7 @@ class Projection(YearlyRun):
     @cached_property
     def bounds(self) -> list[YearlyRun]:
         """The same moves on calibrations to WHO's lower and upper bounds, where it gives any."""
-        return [YearlyRun(each, is_rough=True) for each in at_bounds(self.scenario)]
+        return [YearlyRun(each, is_plotted=False) for each in at_bounds(self.scenario)]
 
     @cached_property
     def series(self) -> dict[str, Array]:

@@ -1,10 +1,12 @@
 """The list of a scenario's interventions, and the form that adds one."""
 
 from htpy import Node, button, form, input, label, li, ol, option, select, span, ul
+from markupsafe import Markup
 
 from tbdash.changes import Change
 from tbdash.figures.style import parameter_label
 from tbdash.links.query import NONE
+from tbdash.models.caching import model_cache
 from tbdash.models.model import Model
 from tbdash.numerals import exact
 from tbdash.text.scenarios import describe_change
@@ -41,17 +43,13 @@ def interventions(
     suggested = min(
         max([begin + round(years / 10), *(change.year + 1 for change in changes)]), begin + years
     )
-    parameters = [
-        option(value=name, data_unit=each.unit)[parameter_label(model, name)]
-        for name, each in model.parameters.items()
-    ]
     return [
         hint(
             "Change a parameter from a given year on. If you change the same one twice, the "
             "later change takes over."
         ),
         form(id="new-change", data_own=f"{model.digest} {suggested}")[
-            label[span["What to change"], select(name="parameter")[parameters]],
+            label[span["What to change"], _parameter_menu(model)],
             _entry("value", "New value"),
             _entry("year", "From year", exact(suggested)),
             _entry("ramp", "Years to phase in", placeholder="at once"),
@@ -62,6 +60,15 @@ def interventions(
         ol(".changes")[own] if own else None,
         fold(f"As in the baseline ({len(folded)})", ul(".changes")[folded]) if folded else None,
     ]
+
+
+@model_cache(maxsize=64)
+def _parameter_menu(model: Model) -> Markup:
+    options = [
+        option(value=name, data_unit=each.unit)[parameter_label(model, name)]
+        for name, each in model.parameters.items()
+    ]
+    return Markup(select(name="parameter")[options])
 
 
 def _entry(
