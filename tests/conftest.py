@@ -10,6 +10,7 @@ from tbdash.cli import main
 from tbdash.models.catalog import FOLDERS_VARIABLE
 from tbdash.solver import cache
 from tests.support.dashboard import DESKTOP, PHONE, Dashboard, launch
+from tests.support.at_size import add_large_models
 from tests.support.servers import ROOT, gunicorn
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -45,6 +46,13 @@ def cli(capsys):
 @pytest.fixture(autouse=True)
 def only_shipped_models(monkeypatch):
     monkeypatch.setenv(FOLDERS_VARIABLE, "")
+
+
+@pytest.fixture
+def large_models(tmp_path_factory):
+    folder = tmp_path_factory.getbasetemp() / "large-models"
+    folder.mkdir(exist_ok=True)
+    add_large_models(folder)
 
 
 @pytest.fixture

@@ -1,18 +1,20 @@
 """How much is enough: thresholds, bifurcation diagrams, maps and phase planes.
 
-With interventions, each describes the values in force at the horizon.
+With interventions, each describes the values in force at the horizon. A table's `attrs` hold
+the `warnings`, and `notes` on how to read it.
 """
 
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Literal
 
 from tbdash.analysis.stability import scenario_warnings
-from tbdash.analysis.thresholds.bifurcation import find_bifurcation
+from tbdash.analysis.thresholds.bifurcation import Bifurcation, find_bifurcation
 from tbdash.analysis.thresholds.crossings import Threshold, find_threshold
-from tbdash.analysis.thresholds.parameter_map import find_map
-from tbdash.analysis.thresholds.phase_plane import DEFAULT_STARTS, find_phase_plane
+from tbdash.analysis.thresholds.parameter_map import ParameterMap, find_map
+from tbdash.analysis.thresholds.phase_plane import DEFAULT_STARTS, PhasePlane, find_phase_plane
 from tbdash.api.basics import Parameters, as_scenario, data_frame
 from tbdash.scenario import Scenario
+from tbdash.text.thresholds import Result, coarseness, period_described
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -32,7 +34,8 @@ def threshold(
         A `Threshold`. Its `r0_is_one` is the crossing nearest the current value, or `None`.
     """
     scenario = as_scenario(model, parameters)
-    return replace(find_threshold(scenario, parameter), warnings=scenario_warnings(scenario))
+    found = find_threshold(scenario, parameter)
+    return replace(found, **remarks(found, scenario))
 
 
 def bifurcation(
@@ -56,7 +59,7 @@ def bifurcation(
     """
     scenario = as_scenario(model, parameters)
     found = find_bifurcation(scenario, parameter, between)
-    return _frame(found.columns(), scenario)
+    return _frame(found, scenario)
 
 
 def parameter_map(
@@ -93,7 +96,7 @@ def parameter_map(
         ranges=(x_between, y_between),
         points=points,
     )
-    return _frame(found.columns(), scenario)
+    return _frame(found, scenario)
 
 
 def phase_plane(
@@ -119,12 +122,19 @@ def phase_plane(
     """
     scenario = as_scenario(model, parameters)
     found = find_phase_plane(scenario, (x, y), starts)
-    frame = _frame(found.columns(), scenario)
+    frame = _frame(found, scenario)
     frame.attrs["equilibria"] = found.analysis.equilibria
     return frame
 
 
-def _frame(columns: dict[str, Any], scenario: Scenario) -> "pd.DataFrame":
-    frame = data_frame(columns)
-    frame.attrs["warnings"] = scenario_warnings(scenario)
+def remarks(found: Result, scenario: Scenario) -> dict[str, Any]:
+    """The `warnings` that a result shares with its scenario, and the `notes` on how to read it."""
+    period = period_described(scenario) if scenario.country else ()
+    notes = (*period, *coarseness(scenario.model, found))
+    return {"warnings": scenario_warnings(scenario), "notes": notes}
+
+
+def _frame(found: Bifurcation | ParameterMap | PhasePlane, scenario: Scenario) -> "pd.DataFrame":
+    frame = data_frame(found.columns())
+    frame.attrs |= remarks(found, scenario)
     return frame

@@ -7,6 +7,7 @@ from itertools import pairwise
 from typing import Any, Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tbdash.analysis.stability import analyse_values
 from tbdash.analysis.stability.roots import IndexArray, roots_between
@@ -24,6 +25,8 @@ _POINTS = 121
 _UNDECIDED = 1e-12
 # Thresholds widen the default range, unless they are this many times beyond it.
 _FAR = 10
+# Eigenvalues are dear in a large model, so its stability is first tested at every so many points.
+LARGE_STRIDE = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -156,7 +159,8 @@ def _branches(control: ControlParameter, curve: EquilibriumCurve, kind: Kind) ->
         values = control.set_to(points[0])
         return sweep.instability(points[1:], values) if kind == "endemic" else sweep.r0(values) - 1
 
-    points, instability = _with_changes_of_sign(curve, instability_at)
+    stride = LARGE_STRIDE if kind == "endemic" and sweep.model.is_large else 1
+    points, instability = _with_changes_of_sign(curve, instability_at, stride)
     at, states = points[0], points[1:]
     values = control.set_to(at)
     r0, measured = sweep.r0(values), measures(sweep.model, states, values)
@@ -177,14 +181,14 @@ def _branches(control: ControlParameter, curve: EquilibriumCurve, kind: Kind) ->
 
 
 def _with_changes_of_sign(
-    curve: EquilibriumCurve, instability_at: Callable[[Array], Array]
+    curve: EquilibriumCurve, instability_at: Callable[[Array], Array], stride: int
 ) -> tuple[Array, Array]:
     """The values over the states, and their instability, with a point added where it passes zero.
 
     Away from folds, that is where a state gives way to cycles or to a rival strain.
     """
     points = np.vstack([curve.values, curve.states])
-    instability = np.nan_to_num(np.where(curve.is_fold, 0.0, instability_at(points)))
+    instability = _instability_along(points, curve.is_fold, instability_at, stride)
     signs = np.sign(instability) * (np.abs(instability) > _UNDECIDED)
     steps = np.flatnonzero(signs[:-1] * signs[1:] < 0)
 
@@ -195,3 +199,23 @@ def _with_changes_of_sign(
     shares = roots_between(lambda *where: instability_at(between(*where)), *ends, steps)
     added = between(np.nan_to_num(shares), steps)
     return np.insert(points, steps + 1, added, axis=1), np.insert(instability, steps + 1, 0.0)
+
+
+def _instability_along(
+    points: Array, is_fold: NDArray[np.bool_], instability_at: Callable[[Array], Array], stride: int
+) -> Array:
+    """Tested at every `stride`th point and beside folds, then between tests that disagree."""
+    places, instability = np.arange(len(is_fold)), np.zeros(len(is_fold))
+
+    def test(wanted: NDArray[np.bool_]) -> None:
+        if (wanted := wanted & ~is_fold).any():
+            instability[wanted] = np.nan_to_num(instability_at(points[:, wanted]))
+
+    known = (places % stride == 0) | is_fold | np.roll(is_fold, 1) | np.roll(is_fold, -1)
+    known[-1] = True
+    test(known)
+    signs = np.sign(instability) * (np.abs(instability) > _UNDECIDED)
+    in_doubt = ~known & (np.abs(np.interp(places, places[known], signs[known])) < 1)
+    test(in_doubt)
+    known |= in_doubt
+    return np.asarray(np.interp(places, places[known], instability[known]))

@@ -1,7 +1,9 @@
 """Curves of endemic states for any number of forces, by pseudo-arclength continuation.
 
-A point is the logarithm of each occupied compartment, then the logit of the parameter's place in
-its range: steps of one size then serve over many decades, and up to either end.
+The forces of infection, with any other held factors, determine a steady state. So a curve is
+followed in those few unknowns, however many cells there are. A point is the logarithm of each
+positive factor, then the logit of the parameter's place in its range: steps of one size then serve
+over many decades, and up to either end.
 """
 
 from itertools import pairwise
@@ -10,65 +12,66 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 from scipy.special import expit, logit
 
-from tbdash.analysis.stability.eigenvalues import is_conserved, jacobians
 from tbdash.analysis.thresholds.control_parameter import ControlParameter
 from tbdash.analysis.thresholds.curve import EquilibriumCurve, turns
-from tbdash.models.model import Model
 from tbdash.numerals import Array
 
-_SEARCHED_VALUES = 30
+# The values at which states are looked for, and the same in a large model.
+SEARCHED_VALUES, LARGE_SEARCHED_VALUES = 30, 12
 _MOST_CURVES = 12
 _MOST_STEPS = 1200
 _LONGEST_STEP, _SHORTEST_STEP = 0.6, 1e-6
 # The cosine of the sharpest bend that one step may take.
 _SMOOTH = 0.99
-# Where the parameter has all but stopped, a curve is running into a state with fewer compartments.
+# Where the parameter has all but stopped, a curve is running into a state with fewer forces.
 _STOPPED = 1e-7
+_NUDGE = 1e-6
+# Newton's method squares the error, so a step this small leaves about 1e-10.
+_LAST_STEP = 1e-5
 
 
+@np.errstate(all="ignore")
 def continued_curves(control: ControlParameter, grid: Array) -> list[EquilibriumCurve]:
     """Every curve through the endemic states at some of the grid's values."""
-    picked = np.linspace(1, len(grid) - 2, _SEARCHED_VALUES).astype(int)
+    count = LARGE_SEARCHED_VALUES if control.model.is_large else SEARCHED_VALUES
+    picked = np.linspace(1, len(grid) - 2, count).astype(int)
     searched = np.unique([*grid[picked], np.clip(control.current, grid[1], grid[-2])])
     owners, states = control.sweep.endemic(control.set_to(searched))
+    factors = control.sweep.solver(control.set_to(searched[owners])).factors_at(states)
     paths: list[_Path] = []
     # The most infected go first, as they are furthest from where curves meet.
     for index in np.argsort(-states[control.model.infected].sum(axis=0) / states.sum(axis=0)):
-        value, state = searched[owners[index]], states[:, index]
-        if len(paths) < _MOST_CURVES and not any(path.passes(value, state) for path in paths):
-            paths.append(_Path(control, grid, value, state))
-    with np.errstate(all="ignore"):
-        return [path.curve() for path in paths]
+        value, own = searched[owners[index]], factors[:, index]
+        if len(paths) < _MOST_CURVES and not any(path.passes(value, own) for path in paths):
+            paths.append(_Path(control, grid, value, own))
+    return [path.curve() for path in paths]
 
 
 class _Path:
-    """The curve through one state, followed both ways."""
+    """The curve through one state, given by its factors, followed both ways."""
 
-    def __init__(self, control: ControlParameter, grid: Array, value: float, state: Array) -> None:
-        self._control, self._grid, self._anchor = control, grid, state
-        self._occupied = state > 0
-        self._conserved = _conserved_totals(control, value, state)
+    def __init__(
+        self, control: ControlParameter, grid: Array, value: float, factors: Array
+    ) -> None:
+        self._control, self._grid, self._positive = control, grid, factors > 0
         self._limits = self._place(grid[1]) - 4, self._place(grid[-2]) + 4
-        start = self._point(value, state)
-        with np.errstate(all="ignore"):
-            heading = np.linalg.svd(np.nan_to_num(self._equations(start)[1]))[2][-1]
-            onward, closed = self._follow(start, heading)
-            back = [] if closed else self._follow(start, -heading)[0]
+        start = self._point(value, factors)
+        heading = np.linalg.svd(np.nan_to_num(self._equations(start)[1]))[2][-1]
+        onward, closed = self._follow(start, heading)
+        back = [] if closed else self._follow(start, -heading)[0]
         self._points = np.array([*back[::-1], start, *onward])
 
-    def passes(self, value: float, state: Array) -> bool:
-        if not np.array_equal(state > 0, self._occupied):
+    def passes(self, value: float, factors: Array) -> bool:
+        if not np.array_equal(factors > 0, self._positive):
             return False
-        point = self._point(value, state)
+        point = self._point(value, factors)
         return any(_is_beside(point, *ends) for ends in pairwise(self._points))
 
     def curve(self) -> EquilibriumCurve:
         points, is_fold = self._points.copy(), np.zeros(len(self._points), bool)
         for index, heading in turns(self._value(points[:, -1])):
             points[index], is_fold[index] = self._fold(index, heading), True
-        states = np.zeros((len(self._anchor), len(points)))
-        states[self._occupied] = np.exp(points[:, :-1].T)
-        return EquilibriumCurve(self._value(points[:, -1]), states, is_fold)
+        return EquilibriumCurve(self._value(points[:, -1]), self._solve(points.T)[0], is_fold)
 
     def _place(self, value: float) -> float:
         return float(logit((value - self._grid[0]) / (self._grid[-1] - self._grid[0])))
@@ -76,39 +79,30 @@ class _Path:
     def _value(self, place: Array | float) -> Array:
         return np.asarray(self._grid[0] + (self._grid[-1] - self._grid[0]) * expit(place))
 
-    def _point(self, value: float, state: Array) -> Array:
-        return np.append(np.log(state[self._occupied]), self._place(value))
+    def _point(self, value: float, factors: Array) -> Array:
+        return np.append(np.log(factors[self._positive]), self._place(value))
 
-    def _unpacked(self, point: Array) -> tuple[Array, list[float]]:
-        state = np.zeros(len(self._anchor))
-        state[self._occupied] = np.exp(point[:-1])
-        return state, self._control.set_to(float(self._value(point[-1])))
+    def _solve(self, points: Array) -> tuple[Array, Array]:
+        """For each column, the state, and the logarithm of each factor produced over that held."""
+        solver = self._control.sweep.solver(self._control.set_to(self._value(points[-1])))
+        held = np.zeros((len(self._positive), points.shape[1]))
+        held[self._positive] = np.exp(points[:-1])
+        states, produced = solver.solve(list(held))
+        excess = np.log(produced[self._positive] / held[self._positive])
+        return states, np.where(solver.is_alive(states), excess, np.nan)
 
     def _equations(self, point: Array) -> tuple[Array, Array]:
-        """Each compartment's growth rate, with conserved totals held, and its derivatives."""
-        model, rows = self._control.model, self._occupied
-        state, values = self._unpacked(point)
-        size, listed = len(state), state.tolist()
-        try:
-            here, ahead, behind = (
-                np.array(model.derivative.bind(self._control.set_to(value))(listed)[:size])
-                for value in self._value(point[-1] + np.array([0, 1e-4, -1e-4])).tolist()
-            )
-            jacobian = np.reshape(model.jacobian.bind(values)(listed), (size, size))
-        except (ArithmeticError, ValueError):
-            return np.full(rows.sum(), np.nan), np.full((rows.sum(), len(point)), np.nan)
-        pull = self._conserved * (state / self._anchor.sum())[:, None]
-        by_state = ((jacobian - pull) * state - np.diag(here))[:, rows]
-        derivatives = np.column_stack([by_state, (ahead - behind) / 2e-4])
-        growth = here - pull @ (state - self._anchor)
-        return growth[rows] / state[rows], derivatives[rows] / state[rows, None]
+        """What is 0 all along the curve, and its derivatives by forward differences."""
+        nudges = _NUDGE * np.eye(len(point), len(point) + 1, 1)
+        excess = self._solve(point[:, None] + nudges)[1]
+        return excess[:, 0], (excess[:, 1:] - excess[:, :1]) / _NUDGE
 
     def _correct(self, guess: Array, heading: Array) -> tuple[Array, Array] | None:
         """The point of the curve that is level with a guess, and the curve's direction there."""
         point = guess
         for _ in range(8):
-            growth, derivatives = self._equations(point)
-            wanted = np.column_stack([np.append(-growth, 0), np.eye(len(point))[-1]])
+            excess, derivatives = self._equations(point)
+            wanted = np.column_stack([np.append(-excess, 0), np.eye(len(point))[-1]])
             try:
                 step, tangent = np.linalg.solve(np.vstack([derivatives, heading]), wanted).T
             except np.linalg.LinAlgError:
@@ -116,9 +110,8 @@ class _Path:
             point = point + step
             if not np.abs(point - guess).max() < _LONGEST_STEP:
                 return None
-            if np.abs(step).max() < 1e-7:
-                balanced = _is_balanced(self._control.model, *self._unpacked(point))
-                return (point, tangent / np.linalg.norm(tangent)) if balanced else None
+            if np.abs(np.append(step, excess)).max() < _LAST_STEP:
+                return point, tangent / np.linalg.norm(tangent)
         return None
 
     def _follow(self, start: Array, heading: Array) -> tuple[list[Array], bool]:
@@ -162,21 +155,6 @@ class _Path:
             options={"xatol": 1e-7},
         )
         return level_with(furthest.x)
-
-
-def _conserved_totals(control: ControlParameter, value: float, state: Array) -> Array:
-    """The projection onto the totals of the closed groups."""
-    solver, projection = control.sweep.solver(control.set_to(value)), np.zeros(2 * state.shape)
-    for group in solver.groups:
-        if is_conserved(jacobians(control.model, state, solver.values), group)[0]:
-            projection[np.ix_(group, group)] = 1 / len(group)
-    return projection
-
-
-def _is_balanced(model: Model, state: Array, values: list[float]) -> bool:
-    """Whether each compartment's net flow is nothing beside all that enters and leaves it."""
-    rates, effects = model.flow_rates(state, values), model.stoichiometry[model.settling]
-    return bool((np.abs(effects @ rates) <= 1e-9 * (np.abs(effects) @ np.abs(rates))).all())
 
 
 def _is_beside(point: Array, first: Array, last: Array, within: float = 0.03) -> bool:

@@ -23,7 +23,10 @@ _CLEARANCE = 1e-9
 
 @dataclass(frozen=True)
 class ControlParameter:
-    """The other parameters have the values in force at the scenario's horizon."""
+    """The other parameters have the values in force at the scenario's horizon.
+
+    In a country, this one is set as its slider is: by today's value, from which its path leads on.
+    """
 
     scenario: Scenario
     name: str
@@ -43,7 +46,7 @@ class ControlParameter:
     def values(self) -> Sequence[float]:
         return self.scenario.final_values
 
-    @property
+    @cached_property
     def index(self) -> int:
         return self.model.parameter_index(self.name)
 
@@ -53,7 +56,7 @@ class ControlParameter:
 
     @property
     def current(self) -> float:
-        return self.values[self.index]
+        return (self.values if self.path is None else self.scenario.values)[self.index]
 
     @property
     def valid(self) -> Span:
@@ -71,8 +74,28 @@ class ControlParameter:
     def set_to(self, value: Any) -> list[Any]:
         """All the values, with a number or an array in this parameter's place."""
         values: list[Any] = list(self.values)
-        values[self.index] = value
+        values[self.index] = self.in_force(value)
         return values
+
+    def in_force(self, setting: Any) -> Any:
+        """The value at the horizon that a setting of this parameter leads to."""
+        if self.path is None:
+            return setting
+        offset, slope = self.path
+        return np.clip(offset + slope * setting, *self.parameter.valid)
+
+    @cached_property
+    def path(self) -> tuple[float, float] | None:
+        """The line from a country's slider to the value at the horizon, if the two can differ."""
+        scenario, rollout = self.scenario, self.scenario.rollout
+        if rollout is None or scenario.end <= rollout.year or is_overridden(scenario, self.name):
+            return None
+        paths, index = rollout.paths, self.index
+        fitted, today = float(paths.at(scenario.end)[index]), float(paths.today[index])
+        slope = fitted / today if paths.proportional[index] else 1.0
+        if rollout.ramp:
+            slope *= min((scenario.end - rollout.year) / rollout.ramp, 1.0)
+        return None if (fitted, slope) == (today, 1) else (fitted - slope * today, slope)
 
     def scan(self, per_decade: int) -> Array:
         """Values over the whole valid range: closest along the slider and towards each end."""
@@ -123,6 +146,16 @@ class ControlParameter:
                 f"not from {exact(low)} to {exact(high)}"
             )
         return low, high
+
+
+def is_overridden(scenario: Scenario, name: str) -> bool:
+    """Whether an intervention, not the slider, decides a parameter's value at the horizon."""
+    return any(
+        change.parameter == name
+        and change.year < scenario.end
+        and (change.until is None or change.until >= scenario.end)
+        for change in scenario.changes
+    )
 
 
 def distinct(values: Array) -> Array:

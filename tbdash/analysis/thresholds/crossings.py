@@ -21,6 +21,10 @@ from tbdash.solver.cache import cached
 # R0 this close to 1 is 1, up to rounding.
 _ROUNDING = 1e-13
 _NO_EFFECT = 1e-6
+# Values a decade in a scan of R0, and in a large model's search for folds or scan of everything.
+PER_DECADE, LARGE_PER_DECADE = 12, 4
+# Parameters in one scan. Its memory grows with the square of their number.
+_TOGETHER = 128
 
 
 @dataclass(frozen=True)
@@ -46,11 +50,12 @@ class Reach:
 class Threshold(Reach):
     """Every crossing of R0 = 1 and every fold along one parameter, ascending.
 
-    `tbdash.threshold` fills in the `warnings`.
+    `tbdash.threshold` fills in the `warnings`, and the `notes` on how to read it.
     """
 
     folds: tuple[float, ...]
     warnings: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -62,17 +67,27 @@ class Threshold(Reach):
 
 def find_threshold(scenario: Scenario, name: str) -> Threshold:
     control, reach = ControlParameter(scenario, name), reaches(scenario, [name])[name]
-    inputs = ("folds", scenario.final_values, scenario.nominal_start, name)
+    inputs = ("folds", scenario.final_values, scenario.nominal_start, name, control.path)
     (folds,) = cached(scenario.model, inputs, lambda: (_folds(control, reach),))
     return Threshold(**vars(reach), folds=tuple(folds.tolist()))
 
 
 def reaches(scenario: Scenario, names: Iterable[str]) -> dict[str, Reach]:
     """The reach of several parameters, which together cost little more than one."""
-    names = list(names)
+    names, found = list(names), dict[str, Reach]()
+    per_decade = LARGE_PER_DECADE if scenario.model.is_large and len(names) > 1 else PER_DECADE
+    for first in range(0, len(names), _TOGETHER):
+        found |= _reaches(scenario, names[first : first + _TOGETHER], per_decade)
+    return found
+
+
+def _reaches(scenario: Scenario, names: list[str], per_decade: int) -> dict[str, Reach]:
     controls = [ControlParameter(scenario, name) for name in names]
-    inputs = ("reaches", scenario.final_values, scenario.nominal_start, names)
-    rows, roots, lowest, highest = cached(scenario.model, inputs, lambda: _scan_r0(controls))
+    moved = [(control.name, control.current, control.path) for control in controls]
+    inputs = ("reaches", scenario.final_values, scenario.nominal_start, moved, per_decade)
+    rows, roots, lowest, highest = cached(
+        scenario.model, inputs, lambda: _scan_r0(controls, per_decade)
+    )
     return {
         control.name: Reach(
             control.current,
@@ -104,21 +119,24 @@ def endemic_curves(control: ControlParameter, grid: Array) -> list[EquilibriumCu
 
 
 def _folds(control: ControlParameter, reach: Reach) -> Array:
-    curves = endemic_curves(control, distinct(np.append(control.scan(8), reach.crossings)))
+    grid = control.scan(LARGE_PER_DECADE if control.model.is_large else 8)
+    curves = endemic_curves(control, distinct(np.append(grid, reach.crossings)))
     folds = np.sort([value for curve in curves for value in curve.values[curve.is_fold]])
     return np.compress(np.diff(folds, prepend=-np.inf) > 1e-9 * np.abs(folds), folds)
 
 
-def _scan_r0(controls: list[ControlParameter]) -> tuple[Array, ...]:
+def _scan_r0(controls: list[ControlParameter], per_decade: int) -> tuple[Array, ...]:
     values, sweep = controls[0].values, controls[0].sweep
 
     def r0_at(value: Array, row: IndexArray) -> Array:
         moved: list[Any] = list(values)
         for number, control in enumerate(controls):
-            moved[control.index] = np.where(row == number, value, control.current)
+            moved[control.index] = np.where(
+                row == number, control.in_force(value), moved[control.index]
+            )
         return sweep.r0(moved)
 
-    scans = [control.scan(12) for control in controls]
+    scans = [control.scan(per_decade) for control in controls]
     grid = np.full((len(controls), max(map(len, scans))), np.nan)
     for row, scan in enumerate(scans):
         grid[row, : len(scan)] = scan

@@ -14,7 +14,7 @@ _STRAIGHT = 1e-10
 
 @dataclass(frozen=True, eq=False)
 class EquilibriumCurve:
-    """Points in their order along the curve. `states` has a row for each compartment."""
+    """Points in their order along the curve. `states` has a row for each cell."""
 
     values: Array
     states: Array

@@ -14,8 +14,7 @@ INFECTED = "infected_rate"
 
 def measure_names(model: Model) -> list[str]:
     """Outputs and infections per 100,000, then the compartments that settle."""
-    names = model.names(model.settling)
-    return [*(f"{name}_rate" for name in model.outputs), INFECTED, *names]
+    return [*(f"{name}_rate" for name in model.outputs), INFECTED, *model.names(model.settling)]
 
 
 def burden_name(model: Model) -> str:
@@ -27,4 +26,6 @@ def measures(model: Model, states: Array, values: Sequence[Any]) -> dict[str, Ar
     flows = list(model.output_rates(states, values)) if model.outputs else []
     counts = [*flows, states[model.infected_people].sum(axis=0)]
     rates = [np.asarray(PER * count / model.population(states)) for count in counts]
-    return dict(zip(measure_names(model), [*rates, *states[model.settling]], strict=True))
+    people = dict(zip(model.compartments, model.by_compartment(states), strict=True))
+    every = [*rates, *(people[name] for name in model.names(model.settling))]
+    return dict(zip(measure_names(model), every, strict=True))

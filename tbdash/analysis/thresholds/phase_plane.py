@@ -51,7 +51,7 @@ def find_phase_plane(
     scenario: Scenario, names: tuple[str, str], starts: int | str = DEFAULT_STARTS
 ) -> PhasePlane:
     model, values = scenario.model, scenario.final_values
-    plane = [model.compartment_index(name) for name in names]
+    plane = [model.cells_of(name) for name in names]
     if names[0] == names[1]:
         raise InputError(f"a phase plane needs two different compartments, not {names[0]} twice")
     count = whole_within(starts, 1, MAX_STARTS, "starts")
@@ -69,11 +69,13 @@ def find_phase_plane(
 
 def default_plane(model: Model) -> tuple[str, str]:
     """The group that infection draws on most directly, against the one that spreads it."""
-    names = list(model.compartments)
+    names = [cell.compartment for cell in model.cells]
     infections = [model.flows[index] for index in model.structure.new_infections]
     at_risk = [flow.source for flow in infections if flow.source in model.uninfected]
     symbols = set().union(*(flow.rate.free_symbols for flow in infections[:1]))
-    spreading = [index for index in model.infected if model.state_symbols[index] in symbols]
+    read = [[index] for index, symbol in enumerate(model.state_symbols) if symbol in symbols]
+    read += sorted(list(cells) for symbol, cells in model.sums.items() if symbol in symbols)
+    spreading = [cells[0] for cells in read if set(cells) <= set(model.infected)]
     return names[(at_risk or model.uninfected)[0] or 0], names[(spreading or model.infected)[0]]
 
 
@@ -89,7 +91,7 @@ def _years_to_settle(analysis: Analysis) -> float:
 
 
 def _starts(
-    model: Model, analysis: Analysis, own: Array, plane: list[int], count: int
+    model: Model, analysis: Analysis, own: Array, plane: list[list[int]], count: int
 ) -> Iterator[Array]:
     """A few cases, then each side of every tipping point, then a ring round the endemic state."""
     states = [np.array(each.cells) for each in analysis.equilibria]
@@ -102,12 +104,14 @@ def _starts(
         if not each.stable:
             special += [0.8 * state + 0.2 * side for side in (mildest, centre)]
     yield from special
+    moved = [*plane[0], *plane[1]]
     for angle in np.linspace(0, 2 * np.pi, max(count - len(special), 0), endpoint=False) + 0.5:
         start, total = centre.copy(), centre.sum()
-        sizes = np.where(centre[plane] > 0, centre[plane], total / 1000)
-        start[plane] = sizes * (1 + 0.7 * np.array([np.cos(angle), np.sin(angle)]))
+        for cells, turn in zip(plane, (np.cos(angle), np.sin(angle)), strict=True):
+            sizes = centre[cells] if centre[cells].any() else total / 1000 / len(cells)
+            start[cells] = sizes * (1 + 0.7 * turn)
         # Some models conserve the population, so the other compartments make room.
-        others = np.delete(np.arange(len(start)), plane)
+        others = np.delete(np.arange(len(start)), moved)
         if start[others].any():
-            start[others] *= max(total - start[plane].sum(), 0) / start[others].sum()
+            start[others] *= max(total - start[moved].sum(), 0) / start[others].sum()
         yield start * total / start.sum()

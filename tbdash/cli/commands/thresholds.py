@@ -1,11 +1,11 @@
 """`tbdash threshold`, `bifurcation`, `map` and `phase-plane`."""
 
-from tbdash.analysis.stability import scenario_warnings
 from tbdash.analysis.thresholds.bifurcation import Bifurcation, find_bifurcation
 from tbdash.analysis.thresholds.parameter_map import MEASURES, ParameterMap, find_map
 from tbdash.analysis.thresholds.phase_plane import DEFAULT_STARTS, PhasePlane, find_phase_plane
-from tbdash.api.thresholds import threshold
+from tbdash.api.thresholds import remarks, threshold
 from tbdash.cli.arguments import Options, Parser, Subcommands, add_scenario_command, scenario_from
+from tbdash.cli.data_flags import print_notes
 from tbdash.cli.output import print_csv, print_json, print_warnings
 from tbdash.scenario import Scenario
 
@@ -53,7 +53,7 @@ def _add_range(parser: Parser, flag: str, what: str) -> None:
 
 def _threshold(options: Options) -> None:
     found = threshold(scenario_from(options), options.parameter)
-    print_json(found.to_dict() | {"warnings": found.warnings})
+    print_json(found.to_dict() | {"warnings": found.warnings, "notes": found.notes})
 
 
 def _bifurcation(options: Options) -> None:
@@ -81,9 +81,10 @@ def _plane(options: Options) -> None:
 def _print(
     found: Bifurcation | ParameterMap | PhasePlane, scenario: Scenario, options: Options
 ) -> None:
-    warnings = scenario_warnings(scenario)
+    said = remarks(found, scenario)
     if options.format == "csv":
         print_csv(found.columns())
-        print_warnings(warnings)
+        print_warnings(said["warnings"])
+        print_notes(said["notes"])
     else:
-        print_json(found.to_dict() | {"warnings": warnings})
+        print_json(found.to_dict() | said)

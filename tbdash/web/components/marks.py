@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from tbdash.analysis.parameters import epidemiological
 from tbdash.analysis.thresholds.crossings import Reach, reaches
 from tbdash.numerals import in_brief, readable_r0
 from tbdash.web.context import PageContext
@@ -10,7 +11,7 @@ from tbdash.web.context import PageContext
 def mark_thresholds(context: PageContext) -> dict[str, Reach]:
     """Mark every slider, for the values in force at the horizon, and return what was found."""
     parameters = context.model.parameters
-    found = reaches(context.scenario, parameters)
+    found = reaches(context.scenario, epidemiological(context.model))
     context.data["marks"] = {
         name: {"values": reach.crossings, "text": in_words(reach, parameters[name].unit)}
         for name, reach in found.items()

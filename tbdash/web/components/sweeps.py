@@ -7,8 +7,8 @@ from htpy import Node
 from tbdash.analysis.thresholds.control_parameter import ControlParameter, Span
 from tbdash.errors import InputError
 from tbdash.numerals import exact
-from tbdash.prose import year_label
 from tbdash.scenario import Scenario
+from tbdash.text.thresholds import Result, coarseness, period_described
 from tbdash.web.components import parts
 from tbdash.web.components.fields import action, text_box
 from tbdash.web.context import PageContext
@@ -51,26 +51,14 @@ def span_reset(context: PageContext, names: Iterable[str]) -> Node:
     return action("Usual range", edits) if chosen else None
 
 
-def is_overridden(scenario: Scenario, name: str) -> bool:
-    """Whether an intervention, not the slider, decides a parameter's value at the horizon."""
-    return any(
-        change.parameter == name
-        and change.year < scenario.end
-        and (change.until is None or change.until >= scenario.end)
-        for change in scenario.changes
-    )
-
-
 def period_note(scenario: Scenario) -> Node:
-    labels = [
-        parameter.label
-        for name, parameter in scenario.model.parameters.items()
-        if is_overridden(scenario, name)
-    ]
-    if not scenario.changes:
-        return None
-    fixed = f" By then an intervention has taken over from the slider for: {', '.join(labels)}."
-    year = year_label(scenario.end, scenario.calendar is not None)
-    return parts.hint(
-        f"This uses the values as they stand when the run ends, in {year}.{fixed if labels else ''}"
-    )
+    return _note(period_described(scenario))
+
+
+def size_note(scenario: Scenario, found: Result) -> Node:
+    return _note(coarseness(scenario.model, found))
+
+
+def _note(sentences: Iterable[str]) -> Node:
+    text = " ".join(sentences)
+    return parts.hint(text) if text else None

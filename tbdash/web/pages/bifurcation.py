@@ -54,6 +54,7 @@ def render(context: PageContext) -> Node:
                 "on the solid curves, which are stable, and moves away from the dashed ones. At a "
                 "fold, a solid and a dashed curve meet and both end."
             ),
+            sweeps.size_note(scenario, found),
             parts.row(
                 sweeps.span_boxes(control, span),
                 _zoom(found),

@@ -58,6 +58,7 @@ def render(context: PageContext) -> Node:
                 parts.hint("Click the map to set both sliders, or move the marker:"), _steps()
             ),
             parts.hint(_notes(found)),
+            sweeps.size_note(scenario, found),
             parts.row(
                 sweeps.span_boxes(across, x_span),
                 sweeps.span_boxes(up, y_span),

@@ -1,21 +1,24 @@
 """How much is enough: for each lever and each assumption, where R0 is 1."""
 
 import re
+from collections.abc import Iterable
 
 from htpy import Node, div, span
 
-from tbdash.analysis.parameters import acting_parameters
+from tbdash.analysis.parameters import acting_parameters, epidemiological
 from tbdash.analysis.stability import THRESHOLD_WIDTH, Analysis, analyse_scenario
-from tbdash.analysis.thresholds.control_parameter import ControlParameter
+from tbdash.analysis.thresholds.control_parameter import ControlParameter, is_overridden
 from tbdash.analysis.thresholds.crossings import Reach, find_threshold, just_past
 from tbdash.figures.style import parameter_label
 from tbdash.models.model import Model
 from tbdash.numerals import exact, in_brief, percent, readable, readable_r0
+from tbdash.text.thresholds import coarse_scan
 from tbdash.web.components import parts
-from tbdash.web.components.fields import action, go
+from tbdash.web.components.fields import action, fold, go
 from tbdash.web.components.marks import in_words, listed, mark_thresholds
+from tbdash.web.components.parameter_choice import MANY, in_groups
 from tbdash.web.components.readouts import doubts
-from tbdash.web.components.sweeps import is_overridden, period_note
+from tbdash.web.components.sweeps import period_note
 from tbdash.web.context import PageContext
 from tbdash.web.page import Page
 
@@ -57,16 +60,32 @@ def render(context: PageContext) -> Node:
                 "also falls if patients die sooner. They show how far an assumption would have to "
                 "be wrong for the verdict to change."
             ),
-            div(".assumptions.wordy.settled")[
-                parts.table(
-                    "Assumptions",
-                    ("Assumption", "Threshold"),
-                    [_row(context, name, found[name]) for name in assumptions],
-                )
-            ],
+            _assumptions(context, {name: found[name] for name in assumptions}),
         )
         if assumptions
         else None,
+        parts.hint(coarse_scan(context.model)) if context.model.is_large else None,
+    ]
+
+
+def _assumptions(context: PageContext, found: dict[str, Reach]) -> Node:
+    """One table, or a folded one for each group if they are many."""
+
+    def table(caption: str, names: Iterable[str]) -> Node:
+        rows = [_row(context, name, found[name]) for name in names]
+        return div(".assumptions.wordy.settled")[
+            parts.table(caption, ("Assumption", "Threshold"), rows)
+        ]
+
+    if len(found) <= MANY:
+        return table("Assumptions", found)
+    return [
+        fold(
+            f"{title}: {sum(bool(found[name].crossings) for name in names)} of {len(names)} can "
+            "bring R0 to 1",
+            table(title, names),
+        )
+        for title, names in in_groups(context.model, found).items()
     ]
 
 
@@ -80,7 +99,8 @@ def programme_levers(model: Model) -> list[str]:
         return marked
     deaths = [flow.rate for flow in declaration.flows if flow.target is None]
     fatal = re.findall(r"\w+", " ".join([declaration.death_rate or "", *deaths]))
-    return [name for name in declaration.headline if name not in fatal]
+    offered = epidemiological(model)
+    return [name for name in declaration.headline if name in offered and name not in fatal]
 
 
 def _meaning(context: PageContext, analysis: Analysis, levers: dict[str, Reach]) -> str:
@@ -132,8 +152,8 @@ def _change(reach: Reach) -> Node:
 
 
 def _folds(context: PageContext, name: str) -> Node:
-    """For the headline sliders only, as folds cost far more to find than crossings."""
-    if name not in context.model.declaration.headline:
+    """For a small model's headline sliders, as folds cost far more to find than crossings."""
+    if context.model.is_large or name not in context.model.declaration.headline:
         return None
     folds = find_threshold(context.scenario, name).folds
     href = context.href("bifurcation", view={**context.link.view, "bifurcation.x": name})

@@ -12,35 +12,12 @@ from tbdash.analysis.thresholds.control_parameter import ControlParameter
 from tbdash.analysis.thresholds.crossings import just_past, reaches
 from tbdash.api.thresholds import bifurcation, parameter_map, phase_plane, threshold
 from tests.support import by_hand
+from tests.support.folds import SVITR, svitr_folds
 from tests.support.sampling import MODELS, slider_scenario
 
 pytestmark = pytest.mark.filterwarnings("error")
 
-SVITR = {"k1": 2, "m": 0.02, "efficacy": 0.9, "vaccination_rate": 0.2, "area": 3}
 COMBINED = {"reinfection": 1, "vaccination_rate": 0.5, "efficacy": 0.8, "area": 600}
-
-
-def svitr_folds(values):
-    """The area that balances a force of infection is explicit; its turning points are folds."""
-    p = Scenario.of("svitr").but(values).parameters
-
-    def area(log_force):
-        force, mu = np.exp(log_force), p["mu"]
-        leak = (1 - p["efficacy"]) * force
-        infected = force + p["vaccination_rate"] * leak / (leak + mu)
-        infected = infected / (force + p["vaccination_rate"] + mu)
-        returning = p["k1"] * p["k2"] / (p["k2"] + mu)
-        ill = (p["rho"] + infected * p["recruitment"]) / (
-            mu + p["k1"] + p["m"] - infected * returning
-        )
-        return p["contacts"] * p["beta1"] * ill / force
-
-    grid = np.linspace(-14, 5, 20001)
-    rise = np.sign(np.diff(area(grid)))
-    return sorted(
-        area(minimize_scalar(lambda x, i=i: -rise[i] * area(x), tuple(grid[i : i + 3])).x)
-        for i in np.flatnonzero(np.diff(rise))
-    )
 
 
 @pytest.mark.parametrize(
@@ -249,6 +226,7 @@ def test_the_commands(cli):
         "crossings": [found["r0_is_one"]],
         "folds": pytest.approx(svitr_folds(SVITR)),
         "warnings": [],
+        "notes": [],
     }
     assert cli("threshold", "combined", "efficacy").json["r0_is_one"] is None
     diagram = cli(
