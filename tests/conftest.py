@@ -9,8 +9,8 @@ from playwright.sync_api import sync_playwright
 from tbdash.cli import main
 from tbdash.models.catalog import FOLDERS_VARIABLE
 from tbdash.solver import cache
-from tests.support.dashboard import DESKTOP, PHONE, Dashboard, launch
 from tests.support.at_size import add_large_models
+from tests.support.dashboard import DESKTOP, PHONE, Dashboard, launch
 from tests.support.servers import ROOT, gunicorn
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING
 
 from tbdash.analysis.outcomes.comparison import Comparison, compare_scenarios
+from tbdash.analysis.outcomes.groups import find_group
 from tbdash.api.basics import data_frame
 from tbdash.api.files import Source, open_source
 from tbdash.errors import InputError
@@ -19,7 +20,9 @@ if TYPE_CHECKING:
 Sources = Source | Iterable[Source] | Mapping[str, Source]
 
 
-def compare(scenarios: Sources, baseline: str | None = None) -> "pd.DataFrame":
+def compare(
+    scenarios: Sources, baseline: str | None = None, *, within: str | None = None
+) -> "pd.DataFrame":
     """Put scenarios side by side, with what each averts against a baseline.
 
     One source is compared as on the page, with its pins and its own baseline.
@@ -28,12 +31,13 @@ def compare(scenarios: Sources, baseline: str | None = None) -> "pd.DataFrame":
         scenarios: One source, several, or a mapping from names to them. A source is a `Scenario`, a
             model's id, a link or the path of a scenario file.
         baseline: The baseline's name. The default is the first of several.
+        within: A stratum and one of its groups, such as "age:0-4", to count its people alone.
 
     Returns:
         A row for each scenario: R0, the peak, final incidence, and the cases and deaths averted.
         What a model lacks is NaN, never 0.
     """
-    comparison = find_comparison(scenarios, baseline)
+    comparison = find_comparison(scenarios, baseline, within=within)
     frame = data_frame([each.to_dict() for each in comparison.outcomes], "scenario")
     return frame.astype(dict.fromkeys(frame.columns.drop(["model", "unit", "failure"]), float))
 
@@ -55,14 +59,19 @@ def differences(scenarios: Sources) -> "pd.DataFrame":
 
 
 def find_comparison(
-    sources: Sources, baseline: str | None = None, *, numbered: bool = False
+    sources: Sources,
+    baseline: str | None = None,
+    *,
+    within: str | None = None,
+    numbered: bool = False,
 ) -> Comparison:
     """The result that `compare` tabulates. If `numbered`, the baseline may be a column, from 1."""
     named, usual, _ = named_scenarios(sources)
     columns = {str(number): name for number, name in enumerate(named, start=1)}
     if numbered and baseline in columns and baseline not in named:
         baseline = columns[baseline]
-    return compare_scenarios(named, usual if baseline is None else baseline)
+    group = None if within is None else find_group(within, (x.model for x in named.values()))
+    return compare_scenarios(named, usual if baseline is None else baseline, group)
 
 
 def named_scenarios(sources: Sources) -> tuple[dict[str, Scenario], str, str | None]:

@@ -78,6 +78,8 @@ def sentence(comparison: Comparison) -> str:
     gap = f"{figures}{unit} from {_years(effect, 'to')}"
     if best.since_intervention:
         gap += ", counting from when the intervention starts"
+    if comparison.group:
+        gap += f", in the group “{comparison.group.label}”"
     if len(ranked) == 1:
         return f"Against “{baseline.name}”, “{best.name}” has {gap}."
     return f"Against “{baseline.name}”, “{best.name}” does best of the {len(ranked)}, with {gap}."
@@ -86,6 +88,8 @@ def sentence(comparison: Comparison) -> str:
 def cautions(comparison: Comparison) -> Iterator[str]:
     """Whatever makes a figure mean less than it seems to."""
     base = comparison.baseline.scenario
+    if comparison.group:
+        yield f"Every figure but R0 is for the group “{comparison.group.label}” alone."
     for each in comparison.outcomes:
         if each.failure:
             yield f"“{each.name}”: {each.failure}."
@@ -114,7 +118,8 @@ def cautions(comparison: Comparison) -> Iterator[str]:
             reasons.setdefault(reason, []).append(f"“{each.name}”")
     yield from (f"{', '.join(names)}: {reason}." for reason, names in reasons.items())
     if any(each.scenario.final_values != each.scenario.values for each in comparison.outcomes):
-        yield "With interventions, R0 describes the values in force as each run ends."
+        cause = "As a country's values change" if base.country else "With interventions"
+        yield f"{cause}, R0 describes the values in force as each run ends."
 
 
 def _setting(value: float, label: str, unit: str) -> str:

@@ -1,14 +1,17 @@
 """Scenarios side by side: what each comes to, and what it averts against a baseline."""
 
+import math
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from tbdash import progress
 from tbdash.analysis.outcomes.cumulative import cumulative_outcomes, peak
+from tbdash.analysis.outcomes.groups import Group, part_in
 from tbdash.analysis.simulation import simulate, start_state
 from tbdash.analysis.stability import analyse_scenario
-from tbdash.errors import TbdashError, unknown
+from tbdash.errors import InputError, TbdashError, unknown
 from tbdash.scenario import Scenario
 
 # What the total of each output is called.
@@ -84,27 +87,33 @@ class Outcome:
 
 @dataclass(frozen=True)
 class Comparison:
+    """With a `group`, every figure but R0 is for its people alone."""
+
     outcomes: tuple[Outcome, ...]
     baseline: Outcome
+    group: Group | None = None
 
     @property
     def others(self) -> list[Outcome]:
         return [each for each in self.outcomes if each is not self.baseline]
 
 
-def compare_scenarios(scenarios: Mapping[str, Scenario], baseline: str) -> Comparison:
+def compare_scenarios(
+    scenarios: Mapping[str, Scenario], baseline: str, group: Group | None = None
+) -> Comparison:
     """A scenario that cannot be solved carries its `failure`, and leaves the others standing."""
     if baseline not in scenarios:
         raise unknown("baseline", baseline, scenarios)
-    base = _outcome(baseline, scenarios[baseline])
+    base = _outcome(baseline, scenarios[baseline], group)
     outcomes = []
     for name, scenario in scenarios.items():
-        outcomes.append(base if name == baseline else _against(base, _outcome(name, scenario)))
+        own = base if name == baseline else _against(base, _outcome(name, scenario, group), group)
+        outcomes.append(own)
         progress.report(len(outcomes) / len(scenarios))
-    return Comparison(tuple(outcomes), base)
+    return Comparison(tuple(outcomes), base, group)
 
 
-def _outcome(name: str, scenario: Scenario) -> Outcome:
+def _outcome(name: str, scenario: Scenario, group: Group | None) -> Outcome:
     measures: dict[str, float] = {}
     failure = None
     try:
@@ -112,40 +121,47 @@ def _outcome(name: str, scenario: Scenario) -> Outcome:
     except TbdashError as error:
         failure = str(error)
     try:
-        measures |= _of_the_run(scenario)
+        measures |= _of_the_run(scenario, group)
     except TbdashError as error:
         failure = str(error)
     return Outcome(name, scenario, measures, failure)
 
 
-def _of_the_run(scenario: Scenario) -> dict[str, float]:
-    whole = cumulative_outcomes(scenario, scenario.begin, scenario.end)
+def _of_the_run(scenario: Scenario, group: Group | None) -> dict[str, float]:
+    whole = cumulative_outcomes(scenario, scenario.begin, scenario.end, group)
     measures = {COUNTED[name]: total for name, total in whole.totals.items() if name in COUNTED}
     measures["final_population"] = whole.final_population
     if "incidence" in whole.totals:
-        measures["peak_incidence_rate"], measures["peak_year"] = peak(scenario, "incidence_rate")
-        measures["final_incidence_rate"] = float(simulate(scenario).outputs["incidence_rate"][-1])
+        highest = peak(scenario, "incidence_rate", group)
+        measures["peak_incidence_rate"], measures["peak_year"] = highest
+        final = float(part_in(group, simulate(scenario)).outputs["incidence_rate"][-1])
+        if not math.isnan(final):
+            measures["final_incidence_rate"] = final
     return measures
 
 
-def _against(baseline: Outcome, outcome: Outcome) -> Outcome:
+def _against(baseline: Outcome, outcome: Outcome, group: Group | None) -> Outcome:
     base, own = baseline.scenario, outcome.scenario
     windows = _shared_years(base, own)
     if windows is None or any("final_population" not in o.measures for o in (baseline, outcome)):
         return outcome
-    whole = _averted_over(windows, base, outcome)
-    year = _first_difference(base, own)
-    first, last = windows[1]
-    if not first < year < last:
+    year, (first, last) = _first_difference(base, own), windows[1]
+    with suppress(InputError):  # the group is empty in those years
+        whole = _averted_over(windows, base, outcome, group)
+        if first < year < last:
+            since = _averted_over([(year, last)] * 2, base, outcome, group)
+            return replace(whole, since_intervention=since)
         return whole
-    since = _averted_over([(year, last)] * 2, base, outcome)
-    return replace(whole, since_intervention=since)
+    return outcome
 
 
-def _averted_over(windows: list[tuple[float, float]], base: Scenario, outcome: Outcome) -> Outcome:
+def _averted_over(
+    windows: list[tuple[float, float]], base: Scenario, outcome: Outcome, group: Group | None
+) -> Outcome:
     """`windows` holds the baseline's years and then the scenario's, each on its own time axis."""
     own = outcome.scenario
-    before, after = cumulative_outcomes(base, *windows[0]), cumulative_outcomes(own, *windows[1])
+    before = cumulative_outcomes(base, *windows[0], group)
+    after = cumulative_outcomes(own, *windows[1], group)
     outputs = [name for name in COUNTED if name in before.totals and name in after.totals]
     same_unit = base.model.declaration.unit == own.model.declaration.unit
     sizes = (

@@ -4,6 +4,9 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 
+import numpy as np
+
+from tbdash.analysis.outcomes.groups import Group, part_in
 from tbdash.analysis.simulation import simulate
 from tbdash.analysis.stability import effective_over_time
 from tbdash.errors import TbdashError
@@ -26,6 +29,7 @@ class ComparedSeries:
     output: str | None = None
     compartment: int | None = None
     share: bool = False
+    group: Group | None = None
 
     def curves(self, scenarios: Mapping[str, Scenario]) -> dict[str, TimeSeries]:
         """Solve each scenario. One that fails, or whose model lacks this series, is left out."""
@@ -39,11 +43,13 @@ class ComparedSeries:
 
     def _of(self, run: Trajectory) -> Array | None:
         """Nothing for another model's compartment: a name may mean something else there."""
+        part = part_in(self.group, run)
         if self.output:
-            return run.outputs.get(f"{self.output}_rate")
+            return part.outputs.get(f"{self.output}_rate")
         if self.compartment is None:
             return effective_over_time(run)
         if run.model != self.model:
             return None
-        amounts: Array = run.states[self.compartment]
-        return amounts / run.population if self.share else amounts
+        amounts = list(part.compartments.values())[self.compartment]
+        with np.errstate(invalid="ignore"):
+            return amounts / part.population if self.share else amounts

@@ -24,12 +24,15 @@ def register(subcommands: Subcommands) -> None:
         metavar="NAME",
         help="by name, or by column from 1 (default: the first, or a single link's own)",
     )
+    parser.add_argument(
+        "--within", metavar="STRATUM:GROUP", help="count one group alone, such as age:0-4"
+    )
     parser.add_argument("--format", choices=("text", "csv", "json"), default="text")
 
 
 def _compare(options: Options) -> None:
     links = [link_from(options, each) for each in [options.model, *options.others]]
-    comparison = find_comparison(links, options.baseline, numbered=True)
+    comparison = find_comparison(links, options.baseline, within=options.within, numbered=True)
     if options.format == "csv":
         print(comparison_csv(comparison), end="")
     elif options.format == "json":

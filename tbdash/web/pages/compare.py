@@ -1,8 +1,11 @@
 """Pinned scenarios side by side: their curves, their outcomes and what differs."""
 
+from dataclasses import replace
+
 from htpy import Node, div, h2, li, p, ul
 
 from tbdash.analysis.outcomes.comparison import Comparison
+from tbdash.analysis.outcomes.groups import Group, groups_of
 from tbdash.analysis.simulation import simulate
 from tbdash.api.comparing import find_comparison
 from tbdash.figures.overlay import overlay_figure, series_on_offer
@@ -22,7 +25,10 @@ from tbdash.web.page import Page
 
 def render(context: PageContext) -> Node:
     shown = scenario_set(context.link)
-    comparison = find_comparison(context.link)
+    groups = groups_of(each.model for each in shown.scenarios.values())
+    # As with the measure, loading a pin of another model must not be refused for its sake.
+    within = wanted if (wanted := context.link.view.get("compare.within")) in groups else None
+    comparison = find_comparison(context.link, within=within)
     runs = [simulate(each.scenario) for each in comparison.outcomes if "cases" in each.measures]
     captions = (f"“{name}”: {scenario_caption(each)}" for name, each in shown.scenarios.items())
     parts.caption_pictures(context, *captions)
@@ -34,12 +40,13 @@ def render(context: PageContext) -> Node:
                 else "Move a slider to compare your scenario with the baseline, which is the "
                 "one you started from. Pin a scenario to keep it on the graph."
             ),
-            parts.row(pin_button(context), _baseline_menu(context, shown)),
+            parts.row(pin_button(context), _baseline_menu(context, shown), _who(groups, within)),
         ],
-        _overlay(context, shown),
+        _overlay(context, shown, comparison.group),
         realism_note(context, runs),
         div(".card", id="pins")[h2["Pins"], pin_list(context.link, shown)] if shown.pins else None,
-        plane_card(context, shown),
+        # Costs are for everyone, and would pass for the group's.
+        None if within else plane_card(context, shown),
         _tables(comparison),
     ]
 
@@ -52,15 +59,22 @@ def _baseline_menu(context: PageContext, shown: ScenarioSet) -> Node:
     return menu("baseline", "Baseline", options, str(context.link.baseline_pin or ""))
 
 
-def _overlay(context: PageContext, shown: ScenarioSet) -> Node:
+def _who(groups: dict[str, Group], chosen: str | None) -> Node:
+    options = {"": "Everyone"} | {key: each.label for key, each in groups.items()}
+    return menu("view.compare.within", "Count", options, chosen or "") if groups else None
+
+
+def _overlay(context: PageContext, shown: ScenarioSet, group: Group | None) -> Node:
     log, shares = context.flag("log"), context.flag("shares")
     offered = series_on_offer(shown, shares=shares)
     # Loading a pin of another model must not be refused for a measure that only the last one had.
     wanted = context.link.view.get("compare.show", "")
     key = wanted if wanted in offered else next(iter(offered))
     measure = offered[key]
+    if group and (measure.output or measure.compartment is not None):
+        measure = replace(measure, label=f"{measure.label}, {group.label}", group=group)
     curves = measure.curves(shown.scenarios)
-    figure = overlay_figure(shown, measure, curves, log=log)
+    figure = overlay_figure(shown, measure, curves, log=log, live=measure.group is None)
     of_people = measure.compartment is not None and context.model.declaration.unit == "people"
     controls = parts.row(
         menu("view.compare.show", "Show", {name: m.label for name, m in offered.items()}, key),
@@ -113,6 +127,6 @@ PAGES = [
         "Compare",
         10,
         render,
-        view_keys=("compare.show", "log", "shares", "lock"),
+        view_keys=("compare.show", "compare.within", "log", "shares", "lock"),
     )
 ]

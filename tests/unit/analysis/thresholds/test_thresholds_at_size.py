@@ -7,9 +7,9 @@ import tbdash
 from tbdash import Scenario
 from tbdash.analysis.thresholds.bifurcation import _instability_along, find_bifurcation
 from tbdash.analysis.thresholds.phase_plane import default_plane
+from tests.support.at_size import NATIONAL, cohorts
 from tests.support.folds import SVITR, svitr_folds
 from tests.support.generated import Independent
-from tests.support.at_size import NATIONAL, cohorts
 
 pytestmark = [pytest.mark.filterwarnings("error"), pytest.mark.slow]
 
