@@ -1,7 +1,7 @@
 """A fit's cautions in words."""
 
 from tbdash.analysis.fitting.cautions import Caution
-from tbdash.numerals import readable
+from tbdash.numerals import percent, readable
 from tbdash.prose import listed
 
 # `names` is the caution's names in a list, and `value` its first value.
@@ -37,6 +37,10 @@ _SENTENCES = {
         "The model stays above or below {names} for years on end, so it lacks something that the "
         "data have, and the intervals are too narrow."
     ),
+    "regrouped": (
+        "The fit began with every group at its endemic state. The scenario and its link keep only "
+        "each compartment's sum, so their run differs from the fitted curves by up to {percent}."
+    ),
 }
 
 
@@ -52,6 +56,8 @@ def _sentence(caution: Caution, why: str) -> str:
     words = {"why": why, "names": listed(names) if names else ""}
     if values:
         words |= {"value": readable(values[0]), "rough": readable(values[0], 2)}
+    if kind == "regrouped":
+        words["percent"] = percent(values[0])
     if kind == "rival":
         pairs = zip(names, values, strict=True)
         words["pairs"] = listed(f"{name} {readable(value)}" for name, value in pairs)

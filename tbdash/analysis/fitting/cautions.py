@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from tbdash.analysis.fitting.intervals import Spread
-from tbdash.analysis.fitting.observations import first_population
+from tbdash.analysis.fitting.observations import first_population, predict
 from tbdash.analysis.fitting.problem import Candidate, Problem
 from tbdash.numerals import Array
 
@@ -39,6 +39,7 @@ class Caution(NamedTuple):
         "few values",
         "poor",  # the misses, as a multiple of the source's bounds
         "autocorrelated",
+        "regrouped",  # the largest share by which the returned scenario misses the fitted values
     ]
     names: tuple[str, ...] = ()
     values: tuple[float, ...] = ()
@@ -60,6 +61,17 @@ def cautions(
         names = tuple(each.name for each in problem.unknowns.each)
         yield Caution("rival", names, tuple(problem.unknowns.values(rival.point)))
     yield from _about_the_misses(problem, found[0], spread)
+    yield from _about_the_groups(problem, found[0])
+
+
+def _about_the_groups(problem: Problem, best: Candidate) -> Iterator[Caution]:
+    """A scenario holds its start by compartment, and shares that between groups in its own way."""
+    scenario = problem.unknowns.scenario(best.point)
+    if scenario.model.strata:
+        gaps = np.abs(np.concatenate(predict(scenario, problem.observations)) - best.fitted)
+        sizes = [np.full(len(each), np.abs(each).max() or 1) for each in problem.split(best.fitted)]
+        if (gap := float((gaps / np.concatenate(sizes)).max())) > _NOTICEABLE_MISS / 10:
+            yield Caution("regrouped", (), (gap,))
 
 
 def _about_the_size(problem: Problem, best: Candidate) -> Caution | None:

@@ -11,6 +11,7 @@ from tbdash.analysis.fitting import POPULATION, Observation, Start, predict
 from tbdash.analysis.fitting.columns import Measure, count_or_rate, is_a_run
 from tbdash.analysis.fitting.flows import FLOWS, Axis, Flows, Windows, windows
 from tbdash.analysis.fitting.observations import first_population
+from tbdash.analysis.simulation import start_state
 from tbdash.data import Dataset, Series
 from tbdash.data.dataset import FIRST_CALENDAR_YEAR
 from tbdash.data.notes import list_some
@@ -20,7 +21,7 @@ from tbdash.data.series.aggregation import PART_YEARS
 from tbdash.errors import InputError, TbdashError, quoted, unknown
 from tbdash.models.schema import MAX_PEOPLE
 from tbdash.numerals import Array, number_within, readable
-from tbdash.scenario import Scenario
+from tbdash.scenario import ENDEMIC, Scenario
 from tbdash.solver.trajectory import PER
 
 # Within this factor of the scenario's own figure, a value is of the same size.
@@ -102,10 +103,14 @@ def usual_start(matched: Matched) -> Start:
         for each in matched.observations.values()
         if each.times[0] == scenario.begin and not each.rate
     }
-    if isinstance(scenario.start, str) or not first.keys() >= set(scenario.model.compartments):
+    model, is_asked_for = (
+        scenario.model,
+        scenario.start == ENDEMIC != scenario.model.declaration.start,
+    )
+    if is_asked_for or scenario.country or not first.keys() >= set(model.compartments):
         return "given"
-    row = [first[name] for name in scenario.model.compartments]
-    return "given" if np.allclose(row, scenario.start, rtol=1e-6, atol=0) else "fitted"
+    row, own = [first[name] for name in model.compartments], start_state(scenario)
+    return "given" if np.allclose(row, model.by_compartment(own), rtol=1e-6, atol=0) else "fitted"
 
 
 def _by_column(notes: Mapping[str, list[str]]) -> Iterator[str]:

@@ -9,7 +9,8 @@ from tbdash.analysis.simulation import integrate_scenario
 from tbdash.errors import InputError, quoted, unknown
 from tbdash.models.model import Model
 from tbdash.numerals import Array, exact
-from tbdash.scenario import Scenario
+from tbdash.scenario import Scenario, Values
+from tbdash.solver.integrate import integrate
 from tbdash.solver.trajectory import PER, Trajectory
 
 POPULATION = "N"
@@ -93,11 +94,16 @@ def years_spanned(scenario: Scenario, observations: Sequence[Observation]) -> fl
 
 
 def predict(
-    scenario: Scenario, observations: Sequence[Observation], run: Trajectory | None = None
+    scenario: Scenario,
+    observations: Sequence[Observation],
+    run: Trajectory | None = None,
+    *,
+    cells: Values = (),
 ) -> list[Array]:
     """The scenario's value for each value of each series. Trial runs stay out of the cache.
 
     A `run` of the scenario is read instead of a new one, if it has all the times that are needed.
+    A new one begins with the `cells`, if they are given, in place of the scenario's start.
     """
     model = scenario.model
     # A rate over a period needs the population at its start, middle and end.
@@ -105,7 +111,12 @@ def predict(
     times = np.unique(np.concatenate(moments, axis=None))
     if run is None or not np.isin(times, run.time).all():
         short = scenario.but(years=times[-1] - scenario.begin)
-        run = Trajectory(model, times, *integrate_scenario(short, times), periods=short.periods)
+        rows = (
+            integrate(model, cells, short.periods, times)
+            if cells
+            else integrate_scenario(short, times)
+        )
+        run = Trajectory(model, times, *rows, periods=short.periods)
     return [
         _read(run, each, np.searchsorted(run.time, own))
         for each, own in zip(observations, moments, strict=True)

@@ -70,7 +70,8 @@ class Problem:
         return [self._polished(best), *(each for each in found if each is not best)]
 
     def _fitted(self, point: Array) -> Array:
-        return np.concatenate(predict(self.unknowns.scenario(point), self.observations))
+        scenario, cells = self.unknowns.trial(point)
+        return np.concatenate(predict(scenario, self.observations, cells=cells))
 
     def _starts(self, count: int, seed: int) -> list[tuple[Array, list[Noise]]]:
         """The first guess, then the most promising points near it and over the sliders' ranges.

@@ -11,8 +11,8 @@ from tbdash.analysis.simulation import start_state
 from tbdash.analysis.stability import stable_endemic_state
 from tbdash.errors import InputError, quoted, unknown
 from tbdash.models.schema import MAX_PEOPLE
-from tbdash.numerals import Array
-from tbdash.scenario import Scenario
+from tbdash.numerals import Array, exact
+from tbdash.scenario import Scenario, Values
 from tbdash.solver.trajectory import PER
 
 Start = Literal["given", "fitted", "endemic"]
@@ -54,7 +54,10 @@ class Unknowns:
         _check_choices(free, start)
         self._scenario, self._start = scenario, start
         model = scenario.model
-        given = () if start == "endemic" else start_state(scenario)
+        if scenario.country:
+            _check_country(scenario, observations, free, start)
+        self._cells = () if start == "endemic" else start_state(scenario)
+        given = model.by_compartment(self._cells).tolist() if self._cells else []
         self._given = dict(zip(model.compartments, given, strict=False))
         names = list(free)
         if start == "fitted":
@@ -62,8 +65,8 @@ class Unknowns:
             names = list(dict.fromkeys([*names, *(_PREFIX + name for name in measured)]))
         self._scaled = [
             name
-            for index, (name, count) in enumerate(self._given.items())
-            if count and index in model.infected and _PREFIX + name not in names
+            for name in model.names(model.infected)
+            if self._given.get(name) and _PREFIX + name not in names
         ]
         self.each = list(self._described(names, observations))
         if not self.each:
@@ -84,29 +87,40 @@ class Unknowns:
 
     def scenario(self, point: Array) -> Scenario:
         """Its start is always numbers, so it means the same whatever the baseline is."""
+        return self.trial(point)[0]
+
+    def trial(self, point: Array) -> tuple[Scenario, Values]:
+        """The scenario, and its start by cell, of which it holds only each compartment's sum.
+
+        A country holds its own cells, so none are given.
+        """
         names = (each.name for each in self.each)
         values = dict(zip(names, self.values(point).tolist(), strict=True))
         scenario = self._scenario.but(
             {name: value for name, value in values.items() if not name.startswith(_PREFIX)}
         )
         if self._start == "endemic":
-            return scenario.but(start=stable_endemic_state(scenario))
+            endemic = stable_endemic_state(scenario)
+            return scenario.but(start=endemic.state), endemic.cells
+        if scenario.country:
+            return scenario, ()
         people = {name: values.get(_PREFIX + name, count) for name, count in self._given.items()}
         for name in self._scaled:
             people[name] *= values.get(INFECTED, 1.0)
         if scenario.model.declaration.unit == "shares":
             self._keep_the_total(people, [name for name in people if _PREFIX + name not in values])
-        return scenario.but(start=people)
+        cells = scenario.model.spread(list(people.values()), like=self._cells)
+        return scenario.but(start=people), cells
 
     def _keep_the_total(self, people: dict[str, float], fixed: list[str]) -> None:
-        compartments = list(people)
-        counted = [compartments[index] for index in self._scenario.model.people]
+        counted = self._scenario.model.names(self._scenario.model.people)
         if healthy := [name for name in fixed if name in counted and name not in self._scaled]:
             largest = max(healthy, key=people.__getitem__)
             people[largest] += self._population(self._given) - self._population(people)
 
     def _population(self, state: dict[str, float]) -> float:
-        return float(self._scenario.model.population(list(state.values())))
+        model = self._scenario.model
+        return float(sum(state[name] for name in model.names(model.people)))
 
     def _described(
         self, names: Sequence[str], observations: Sequence[Observation]
@@ -148,3 +162,17 @@ def _check_choices(free: Sequence[str], start: str) -> None:
             raise InputError(f"{quoted(name)} is listed as free twice")
         if start == "endemic" and name.startswith(_PREFIX):
             raise InputError(f"{quoted(name)} cannot be free when the start is the endemic state")
+
+
+def _check_country(
+    scenario: Scenario, observations: Sequence[Observation], free: Sequence[str], start: str
+) -> None:
+    assert scenario.country is not None
+    name, model = scenario.country.name, scenario.model
+    if start != "given" or any(each.startswith(_PREFIX) for each in free):
+        raise InputError(f"the start is fitted to {name} already, and cannot be estimated again")
+    if all(np.max(each.times + each.window(model)) <= scenario.acts_from for each in observations):
+        raise InputError(
+            f"in {name}, values act from {exact(scenario.acts_from)}, when these data have ended: "
+            "let the sliders act from an earlier year, or fit the model without a country"
+        )

@@ -110,13 +110,13 @@ def analyse_values(model: Model, values: Sequence[float], start: Sequence[float]
     )
 
 
-def stable_endemic_state(scenario: Scenario) -> dict[str, float]:
+def stable_endemic_state(scenario: Scenario) -> Equilibrium:
     """The largest stable endemic state before any intervention, found without the cache."""
     solver = steady_state_solver(scenario.model, scenario.values, scenario.nominal_start)
     for state in steady_states(solver)[1].T[::-1]:
         equilibrium = classify(solver, state)
         if equilibrium.stable and equilibrium.kind == "endemic":
-            return equilibrium.state
+            return equilibrium
     raise SolveError("there is no stable endemic state to start from")
 
 

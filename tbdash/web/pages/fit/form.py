@@ -86,6 +86,8 @@ class FitForm:
         return match_columns(self.dataset, scenario, columns, place, self.flows, self.population)
 
     def start(self, matched: Matched) -> Start:
+        if matched.scenario.country:
+            return "given"
         # A real place seldom begins where the model's illustrative start does.
         usual = "fitted" if self.dataset.has_calendar else usual_start(matched)
         return cast(Start, self.context.choice("fit.start", _STARTS, usual))
@@ -132,7 +134,8 @@ class FitForm:
             parts.hint("The rest keep their values from the Explore page. Begin with one or two."),
             self._switches(),
             div(".choices")[guesses],
-            div(".choices")[
+            not matched.scenario.country
+            and div(".choices")[
                 fields.menu(
                     "view.fit.start",
                     "The population at the first row",
@@ -196,5 +199,5 @@ def _suggested(model: Model, series: int) -> list[str]:
     for name, each in model.parameters.items():
         if name not in model.declaration.headline:
             firsts.setdefault(each.group, name)
-    groups = ("Transmission", "Treatment")[: max(series, 1)]
-    return [firsts[group] for group in groups if group in firsts]
+    groups = ("Transmission", "Treatment", "Finding and treating")[: 3 if series > 1 else 1]
+    return [firsts[group] for group in groups if group in firsts][:2]
