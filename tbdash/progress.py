@@ -12,6 +12,11 @@ def silently(done: float) -> None:
     """The `Progress` of a caller that is not watching."""
 
 
+def part_of(progress: Progress, before: float, share: float) -> Progress:
+    """The `Progress` of a step that is this `share` of the work, with `before` already done."""
+    return lambda done: progress(before + share * done)
+
+
 _listener: ContextVar[Progress] = ContextVar("progress", default=silently)
 
 

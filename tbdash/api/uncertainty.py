@@ -9,7 +9,8 @@ import numpy as np
 from tbdash.analysis.simulation import DEFAULT_POINTS, MAX_POINTS
 from tbdash.analysis.uncertainty import stochastic_runs
 from tbdash.analysis.uncertainty.elasticity import r0_elasticities
-from tbdash.analysis.uncertainty.ensemble import Members, simulate_members
+from tbdash.analysis.uncertainty.ensemble import Members, read_members
+from tbdash.analysis.uncertainty.quantities import every_series
 from tbdash.analysis.uncertainty.sampling import DEFAULT_SEED, Vary
 from tbdash.analysis.uncertainty.sensitivity import (
     DEFAULT_SAMPLES,
@@ -67,8 +68,8 @@ def run_batch(
         A table indexed by time, in which `result["I"]` has a column for each member.
     """
     scenario, count = as_scenario(model), whole_within(points, 2, MAX_POINTS, "points")
-    runs = simulate_members(scenario, _columns(scenario, members), count, progress)
-    return _wide(runs.time, runs.compartments | runs.outputs, "member")
+    series = read_members(scenario, _columns(scenario, members), count, every_series, progress)
+    return _wide(np.linspace(scenario.begin, scenario.end, count), series, "member")
 
 
 def elasticities(model: str | Scenario, parameters: Parameters | None = None) -> "pd.DataFrame":
@@ -190,7 +191,7 @@ def stochastic(
     people, time, (extinct, low, high) = found.community, found.time, found.extinct
     return StochasticRuns(
         found.method,
-        dict(zip(found.model.compartments, map(int, people.start), strict=True)),
+        people.compartments,
         people.scale,
         _wide(time, found.series, "run").astype(np.int64),
         _percentile_frame(time, fan),

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from tbdash.analysis.uncertainty.ensemble import MANY_COMPARTMENTS
 from tbdash.analysis.uncertainty.quantities import infectious_states
 from tbdash.analysis.uncertainty.sensitivity import PercentileSeries
 from tbdash.analysis.uncertainty.stochastic_runs import StochasticEnsemble
@@ -14,6 +15,10 @@ from tbdash.numerals import Array
 from tbdash.scenario import Scenario
 
 _RUNS_DRAWN = 12
+_TOTALS = (
+    ("all_infectious", "Everyone infectious", "red"),
+    ("all_infected", "Everyone infected", "orange"),
+)
 
 
 def output_bands_figure(
@@ -31,13 +36,19 @@ def output_bands_figure(
 def compartment_bands_figure(
     scenario: Scenario, time: Array, spread: PercentileSeries, own: Mapping[str, Array], amount: str
 ) -> Figure:
-    """The infectious are shown, and the legend brings in the others."""
+    """The infectious are shown, and the legend brings in the others, or their sum if many."""
     model, traces = scenario.model, []
-    shown = infectious_states(model)
-    for index, name in enumerate(model.compartments):
+    if len(model.compartments) > MANY_COMPARTMENTS:
+        infectious, infected = (
+            _fan(time, spread[key], own[key], label, style.look(index, colour))
+            for index, (key, label, colour) in enumerate(_TOTALS)
+        )
+        return _over_time(scenario, infectious + _put_away(infected), amount)
+    shown = {model.cells[index].compartment for index in infectious_states(model)}
+    for name in model.compartments:
         label, look = style.compartment_label(model, name), style.compartment_look(model, name)
         fan = _fan(time, spread[name], own[name], label, look)
-        traces += fan if index in shown else _put_away(fan)
+        traces += fan if name in shown else _put_away(fan)
     return _over_time(scenario, traces, amount)
 
 

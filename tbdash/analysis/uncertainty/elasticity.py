@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from tbdash.analysis.parameters import epidemiological
 from tbdash.analysis.stability import basic_reproduction
 from tbdash.errors import SolveError
 from tbdash.scenario import Scenario
@@ -14,7 +15,7 @@ _DECIMALS = 7
 def r0_elasticities(scenario: Scenario) -> dict[str, float]:
     """The % change in R0 for 1% more of each parameter, the strongest first.
 
-    They are for the values in force at the horizon, as R0 is.
+    They are for the values in force at the horizon, as R0 is. Prices are left out.
     """
     model, values = scenario.model, np.array(scenario.final_values)
     low, high = np.array([each.valid for each in model.parameters.values()]).T
@@ -31,4 +32,5 @@ def r0_elasticities(scenario: Scenario) -> dict[str, float]:
         raise SolveError("R0 is 0 here, so it has no percentage change")
     slopes = (4 * near - 3 * here - far) / (2 * nudge * here)
     named = zip(model.parameters, (slopes.round(_DECIMALS) + 0.0).tolist(), strict=True)
-    return dict(sorted(named, key=lambda pair: -round(abs(pair[1]), _DECIMALS - 2)))
+    kept = [(name, slope) for name, slope in named if name in epidemiological(model)]
+    return dict(sorted(kept, key=lambda pair: -round(abs(pair[1]), _DECIMALS - 2)))

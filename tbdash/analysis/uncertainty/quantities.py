@@ -6,12 +6,18 @@ from typing import NamedTuple
 import numpy as np
 
 from tbdash.analysis.stability import basic_reproduction
-from tbdash.analysis.uncertainty.ensemble import Ensemble, Members, member_stages, simulate_members
+from tbdash.analysis.uncertainty.ensemble import (
+    MANY_COMPARTMENTS,
+    Ensemble,
+    Members,
+    final_values_of,
+    read_members,
+)
 from tbdash.models.model import Model
 from tbdash.numerals import Array
 from tbdash.progress import Progress
 from tbdash.scenario import Scenario
-from tbdash.solver.trajectory import PER
+from tbdash.solver.trajectory import PER, Solution
 
 # A peak is looked for at this many times a year, within these counts for the whole run.
 _PEAK_POINTS_A_YEAR, _PEAK_POINTS = 20, (401, 2001)
@@ -25,11 +31,14 @@ class QuantityOfInterest(NamedTuple):
 
     def of(self, scenario: Scenario, members: Members, progress: Progress) -> Array:
         if self.read is None:
-            final_values = member_stages(scenario, members)[-1].last
+            final_values = final_values_of(scenario, members)
             return basic_reproduction(scenario.model, list(final_values), scenario.nominal_start)
         points = np.clip(_PEAK_POINTS_A_YEAR * scenario.years, *_PEAK_POINTS) if self.is_peak else 2
-        # A copy, so that the whole ensemble can be freed.
-        return self.read(simulate_members(scenario, members, int(points), progress)).copy()
+        read = self.read
+        found = read_members(
+            scenario, members, int(points), lambda runs: {"": read(runs)}, progress
+        )
+        return found[""].copy()  # so that the whole ensemble can be freed
 
 
 def outcomes_of(model: Model) -> dict[str, QuantityOfInterest]:
@@ -49,6 +58,21 @@ def outcomes_of(model: Model) -> dict[str, QuantityOfInterest]:
 def infectious_states(model: Model) -> list[int]:
     """The people that others catch TB from, directly or by what they give off."""
     return [index for index in model.structure.infectious if index in model.people]
+
+
+def infection_totals(model: Model, states: Array) -> dict[str, Array]:
+    """Everyone infectious, and everyone infected, for states with a row for each cell."""
+    return {
+        "all_infectious": states[infectious_states(model)].sum(axis=0),
+        "all_infected": states[model.infected].sum(axis=0),
+    }
+
+
+def every_series(runs: Solution) -> dict[str, Array]:
+    """The compartments and the outputs, after the `infection_totals` if there are many."""
+    has_many = len(runs.model.compartments) > MANY_COMPARTMENTS
+    totals = infection_totals(runs.model, runs.states) if has_many else {}
+    return totals | runs.compartments | runs.outputs
 
 
 def _final_rate(name: str) -> Callable[[Ensemble], Array]:

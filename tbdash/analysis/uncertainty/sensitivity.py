@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from tbdash.analysis.simulation import DEFAULT_POINTS
-from tbdash.analysis.uncertainty.ensemble import Members, simulate_members
-from tbdash.analysis.uncertainty.quantities import QuantityOfInterest, outcomes_of
+from tbdash.analysis.uncertainty.ensemble import Members, read_members
+from tbdash.analysis.uncertainty.quantities import QuantityOfInterest, every_series, outcomes_of
 from tbdash.analysis.uncertainty.sampling import (
     DEFAULT_SEED,
     MAX_SEED,
@@ -21,7 +21,7 @@ from tbdash.analysis.uncertainty.sampling import (
 from tbdash.analysis.uncertainty.sobol import SensitivityIndices, indices
 from tbdash.errors import InputError, SolveError, unknown
 from tbdash.numerals import Array, whole_within
-from tbdash.progress import Progress, silently
+from tbdash.progress import Progress, part_of, silently
 from tbdash.scenario import Scenario
 from tbdash.solver.batch import GROUP, MemberError
 
@@ -96,7 +96,7 @@ def global_sensitivity(
                 scenario,
                 known[name],
                 values_within(ranges, points[:, first : first + GROUP]),
-                _part_of(progress, first / runs, min(GROUP, runs - first) / runs),
+                part_of(progress, first / runs, min(GROUP, runs - first) / runs),
             )
             for first in range(0, runs, GROUP)
         ]
@@ -129,9 +129,9 @@ def uncertainty_bands(
     drawn, _ = even_samples(len(ranges), count, whole_within(seed, 0, MAX_SEED, "the seed"))
     members = values_within(ranges, drawn)
     with _naming_the_sample(members):
-        runs = simulate_members(scenario, members, times, progress)
-    series = runs.compartments | runs.outputs
-    return Bands(ranges, runs.time, {name: percentiles(each) for name, each in series.items()})
+        series = read_members(scenario, members, times, every_series, progress)
+    time = np.linspace(scenario.begin, scenario.end, times)
+    return Bands(ranges, time, {name: percentiles(each) for name, each in series.items()})
 
 
 def _outcomes(
@@ -144,10 +144,6 @@ def _outcomes(
             raise MemberError(int(defined.argmin()), f"{what} is undefined")
     progress(1.0)
     return values
-
-
-def _part_of(progress: Progress, before: float, share: float) -> Progress:
-    return lambda done: progress(before + share * done)
 
 
 @contextmanager

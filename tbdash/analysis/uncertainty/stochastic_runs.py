@@ -1,5 +1,6 @@
 """A scenario among a given number of whole people, where chance decides."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -8,8 +9,9 @@ import numpy as np
 
 from tbdash.analysis.simulation import DEFAULT_POINTS, start_state
 from tbdash.analysis.stability import has_imports, state_without_tb
+from tbdash.analysis.uncertainty.ensemble import most_rows
 from tbdash.analysis.uncertainty.extinction import extinction_chances
-from tbdash.analysis.uncertainty.quantities import infectious_states
+from tbdash.analysis.uncertainty.quantities import infection_totals, infectious_states
 from tbdash.analysis.uncertainty.sampling import DEFAULT_SEED, MAX_SEED
 from tbdash.errors import InputError, unknown
 from tbdash.models.model import Model
@@ -26,6 +28,8 @@ POINTS, MAX_POINTS = 201, 2001
 MAX_ROWS = 2_500_000
 # Work is counted in events of one run, which take about a quarter of a microsecond each.
 MAX_WORK = 10**9
+# In a large model, an event counts once for every so many flows.
+_FLOWS_AN_EVENT = 80
 # A step of all the runs costs as much as this many more runs would, and a leap this many events.
 _OVERHEAD_RUNS, _LEAP_COST = 250, 6
 # Exact runs are chosen up to this many events each, and beyond it if leaping would be no faster.
@@ -36,7 +40,7 @@ _MARGIN = 3
 
 @dataclass(frozen=True, eq=False)
 class Community:
-    """Whole people in each compartment. `scale` is their number for each unit of the model."""
+    """Whole people in each cell. `scale` is their number for each unit of the model."""
 
     scenario: Scenario
     start: Array
@@ -47,6 +51,20 @@ class Community:
     @property
     def population(self) -> int:
         return int(self.start.sum())
+
+    @property
+    def compartments(self) -> dict[str, int]:
+        model = self.scenario.model
+        return dict(
+            zip(model.compartments, map(int, model.by_compartment(self.start)), strict=True)
+        )
+
+    @property
+    def groups_of_cases(self) -> Mapping[str, str]:
+        """The group in each stratum that the cases brought in belong to."""
+        model = self.scenario.model
+        cell = model.cells[model.infected[self.start[model.infected].argmax()]]
+        return cell.groups if self.cases else {}
 
     @property
     def infected(self) -> int:
@@ -84,12 +102,12 @@ class Share(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class StochasticEnsemble:
-    """`path` holds the compartments, then the outputs' running totals, by row, time and run."""
+    """`series` holds the compartments and the outputs' running totals, by time and run."""
 
     community: Community
     method: Method
     time: Array
-    path: Array
+    series: dict[str, Array]
 
     @property
     def model(self) -> Model:
@@ -97,12 +115,7 @@ class StochasticEnsemble:
 
     @property
     def runs(self) -> int:
-        return int(self.path.shape[2])
-
-    @cached_property
-    def series(self) -> dict[str, Array]:
-        """People, by time and run."""
-        return _series(self.model, self.path)
+        return int(self.series["all_infected"].shape[1])
 
     @cached_property
     def deterministic(self) -> dict[str, Array]:
@@ -145,7 +158,7 @@ def community(
         return Community(scenario, start, scale, None)
     count = whole_within(cases, 1, size - 1, "the number of cases")
     start = _whole_numbers(model, shape, size - count)
-    start[infectious_states(model)[0]] = count
+    start[_first_case(model, shape)] = count
     return Community(scenario, start, scale, count)
 
 
@@ -158,12 +171,13 @@ def choose_method(
     scenario = people.scenario
     times = np.linspace(scenario.begin, scenario.end, DEFAULT_POINTS)
     run = people.expected(times)
-    rates = np.nan_to_num(scenario.model.flow_rates(run.states, run.values))
+    rates = np.abs(np.nan_to_num(scenario.model.flow_rates(run.states, run.values)))
     events = people.scale * np.trapezoid(rates.sum(axis=0), times)
     leaving = (scenario.model.stoichiometry < 0) @ rates / np.maximum(run.states, 1 / people.scale)
     leaps = np.trapezoid(leaving.max(axis=0), times) / LEAVING
-    allowed = most_work // (runs + _OVERHEAD_RUNS)
-    small = events <= min(max(_EXACT_EVENTS, _LEAP_COST * leaps), allowed)
+    weight = max(len(scenario.model.flows) // _FLOWS_AN_EVENT, 1)
+    allowed = most_work // (weight * runs + _OVERHEAD_RUNS)
+    small = events <= min(max(_EXACT_EVENTS / weight, _LEAP_COST * leaps), allowed)
     if method == "exact" or (method == "auto" and small):
         if events <= allowed:
             return "exact", _MARGIN * allowed
@@ -190,8 +204,8 @@ def run_stochastic(
 ) -> StochasticEnsemble:
     scenario, count = people.scenario, whole_within(runs, *RUNS, "runs")
     times = np.linspace(scenario.begin, scenario.end, whole_within(points, 2, MAX_POINTS, "points"))
-    if count * len(times) > MAX_ROWS:
-        raise InputError(f"runs times points may be at most {MAX_ROWS:,}; ask for fewer of either")
+    if count * len(times) > (most := most_rows(scenario.model, MAX_ROWS)):
+        raise InputError(f"runs times points may be at most {most:,}; ask for fewer of either")
     checked_seed = whole_within(seed, 0, MAX_SEED, "the seed")
     chosen, most_steps = choose_method(people, method, count, most_work)
     path = simulate_stochastic(
@@ -204,9 +218,11 @@ def run_stochastic(
         method=chosen,
         seed=checked_seed,
         most_steps=most_steps,
+        record=lambda rows: np.array(list(_series(scenario.model, rows).values())),
         progress=progress,
     )
-    return StochasticEnsemble(people, chosen, times, path)
+    names = _series(scenario.model, np.zeros(scenario.model.size + len(scenario.model.outputs)))
+    return StochasticEnsemble(people, chosen, times, dict(zip(names, path, strict=True)))
 
 
 def _without_tb(scenario: Scenario) -> Array:
@@ -219,10 +235,26 @@ def _without_tb(scenario: Scenario) -> Array:
     return state
 
 
+def _first_case(model: Model, shape: Array) -> int:
+    """The cell of the first infectious compartment in the groups that hold the most people."""
+    cells = infectious_states(model)
+    first = model.cells[cells[0]].compartment
+    return max(
+        (index for index in cells if model.cells[index].compartment == first),
+        key=lambda index: shape[model.cells_of(**model.cells[index].groups)].sum(),
+    )
+
+
 def _whole_numbers(model: Model, shape: Array, size: int) -> Array:
     """`size` people in the proportions of `shape`, and whatever is not people to that scale."""
     start = np.round(shape * size / model.population(shape))
-    start[model.people] = _whole_people(shape[model.people], size)
+    # By compartment first: one that is spread thinly over many cells would be rounded away.
+    groups = [
+        cells for name in model.compartments if (cells := model.cells_of(name))[0] in model.people
+    ]
+    totals = _whole_people(np.array([shape[cells].sum() for cells in groups]), size)
+    for cells, total in zip(groups, totals, strict=True):
+        start[cells] = _whole_people(shape[cells], int(total)) if total else 0
     return np.asarray(start)
 
 
@@ -235,11 +267,11 @@ def _whole_people(shape: Array, size: int) -> Array:
 
 
 def _series(model: Model, rows: Array) -> dict[str, Array]:
-    names = [*model.compartments, *(f"total_{name}" for name in model.outputs)]
+    states, totals = rows[: model.size], rows[model.size :]
     return {
-        "all_infectious": rows[infectious_states(model)].sum(axis=0),
-        "all_infected": rows[model.infected].sum(axis=0),
-        **dict(zip(names, rows, strict=True)),
+        **infection_totals(model, states),
+        **dict(zip(model.compartments, model.by_compartment(states), strict=True)),
+        **{f"total_{name}": row for name, row in zip(model.outputs, totals, strict=True)},
     }
 
 

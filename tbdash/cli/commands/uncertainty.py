@@ -136,7 +136,7 @@ def _stochastic(options: Options) -> None:
             "runs": found.runs,
             "population": people.population,
             "scale": people.scale,
-            "start": dict(zip(found.model.compartments, map(int, people.start), strict=True)),
+            "start": people.compartments,
             "branching_chance": people.branching_chance,
             "time": found.time,
             "extinction": {"extinct": extinct, "low": low, "high": high},

@@ -4,7 +4,9 @@ from typing import NamedTuple
 
 from htpy import Node
 
+from tbdash.analysis.outcomes.groups import groups_of
 from tbdash.analysis.uncertainty import stochastic_runs
+from tbdash.analysis.uncertainty.ensemble import MANY_COMPARTMENTS
 from tbdash.analysis.uncertainty.sampling import DEFAULT_SEED, MAX_SEED
 from tbdash.analysis.uncertainty.sensitivity import PercentileSeries
 from tbdash.analysis.uncertainty.stochastic_runs import Community, StochasticEnsemble
@@ -126,6 +128,10 @@ def _who(people: Community) -> str:
         f"Each run starts with {people.cases:,} infectious among {people.population:,} people "
         f"who are otherwise free of TB"
     )
+    if groups := people.groups_of_cases:
+        known = groups_of([people.scenario.model])
+        named = (known[f"{stratum}:{group}"].label for stratum, group in groups.items())
+        start += f", in the largest group ({'; '.join(named)})"
     if people.branching_chance is None:
         return f"{start}."
     return (
@@ -136,8 +142,9 @@ def _who(people: Community) -> str:
 
 def _scaling(people: Community) -> Node:
     model = people.scenario.model
-    counts = zip(model.compartments.values(), people.start, strict=True)
-    start = "; ".join(f"{each.label}: {count:,.0f}" for each, count in counts if count)
+    counts = zip(model.compartments.values(), people.compartments.values(), strict=True)
+    present = [f"{each.label}: {count:,}" for each, count in counts if count]
+    start = f"At the start: {'; '.join(present)}."
     copy = None
     if people.scale != 1 and model.declaration.unit == "people":
         copy = (
@@ -145,7 +152,9 @@ def _scaling(people: Community) -> Node:
             f"goes with size, such as births, arrivals, capacity or area, is scaled with it, so "
             f"crowding and R0 stay as the sliders set them. "
         )
-    return parts.hint([copy, f"At the start: {start}."])
+    if len(present) > MANY_COMPARTMENTS:
+        return [copy and parts.hint(copy), fold("Who is there at the start", parts.hint(start))]
+    return parts.hint([copy, start])
 
 
 def run_many(context: PageContext, progress: Progress) -> Node:

@@ -1,6 +1,6 @@
 """Which parameter matters, and how sure the curves are."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from htpy import Node, div
@@ -8,7 +8,7 @@ from htpy import Node, div
 from tbdash.analysis.parameters import acting_parameters
 from tbdash.analysis.simulation import simulate
 from tbdash.analysis.uncertainty.elasticity import r0_elasticities
-from tbdash.analysis.uncertainty.quantities import outcomes_of
+from tbdash.analysis.uncertainty.quantities import every_series, outcomes_of
 from tbdash.analysis.uncertainty.sampling import DEFAULT_SEED, MAX_SEED, Ranges
 from tbdash.analysis.uncertainty.sensitivity import (
     DEFAULT_SAMPLES,
@@ -36,6 +36,8 @@ from tbdash.web.page import Page
 from tbdash.web.pages.sensitivity.range_editor import VIEW_KEYS, range_editor, read_ranges
 
 _MOST_SAMPLES, _MOST_RUNS = 4096, 60_000
+# A run's time grows with the cells. Beyond this many, a page allows fewer runs in proportion.
+_CELLS = 100
 _BAND_POINTS = 301
 _STRONGEST = 10
 # Elasticities closer than this are equal, and an index below `_SLIGHT` is not worth a mention.
@@ -52,11 +54,22 @@ class _SamplingSettings(NamedTuple):
     seed: int
 
 
+def _most_runs(model: Model) -> int:
+    return _MOST_RUNS * _CELLS // max(model.size, _CELLS)
+
+
+def _usual_samples(model: Model) -> int:
+    """The largest power of 2 that needs at most a quarter of the runs allowed, at ten a sample."""
+    affordable = 2 ** ((_most_runs(model) // 40).bit_length() - 1)
+    return min(max(affordable, SAMPLES[0]), DEFAULT_SAMPLES)
+
+
 def _settings(context: PageContext) -> _SamplingSettings:
+    samples = _usual_samples(context.model)
     return _SamplingSettings(
         read_ranges(context),
         context.choice("sens.outcome", outcomes_of(context.model)),
-        context.whole("sens.samples", DEFAULT_SAMPLES, SAMPLES[0], _MOST_SAMPLES, "samples"),
+        context.whole("sens.samples", samples, SAMPLES[0], _MOST_SAMPLES, "samples"),
         context.whole("sens.seed", DEFAULT_SEED, 0, MAX_SEED, "the seed"),
     )
 
@@ -84,6 +97,7 @@ def render(context: PageContext) -> Node:
                 "Nobody knows these values exactly, so the model can be run many times with "
                 f"different ones. Varied together: {_listed(context.model, list(settings.ranges))}."
             ),
+            [parts.hint(each) for each in _sampling_notes(context.scenario, settings.samples)],
             fold("Edit the ranges", editor),
         ),
         parts.card(
@@ -93,6 +107,19 @@ def render(context: PageContext) -> Node:
         ),
         parts.card("How far do the curves spread?", parts.job_panel("bands", "Draw the bands")),
     ]
+
+
+def _sampling_notes(scenario: Scenario, samples: int) -> Iterator[str]:
+    if scenario.country:
+        yield (
+            f"The runs differ only from {scenario.acts_from:g}, when the sliders act. They do not "
+            f"show how unsure the fit to {scenario.country.name}'s past is."
+        )
+    if samples == _usual_samples(scenario.model) < DEFAULT_SAMPLES:
+        yield (
+            f"This model is large, so there are {samples} samples rather than {DEFAULT_SAMPLES}, "
+            "and the intervals are wider."
+        )
 
 
 def _elasticities(context: PageContext) -> Node:
@@ -147,7 +174,7 @@ def _strongest(model: Model, found: Mapping[str, float]) -> str:
 def rank(context: PageContext, progress: Progress) -> Node:
     ranges, outcome, samples, seed = _settings(context)
     found = global_sensitivity(
-        context.scenario, outcome, ranges, samples, seed, progress, _MOST_RUNS
+        context.scenario, outcome, ranges, samples, seed, progress, _most_runs(context.model)
     )
     model, label, spread = context.model, outcome_label(outcome), found.spread
     if not found.indices.total.value.any():
@@ -219,7 +246,7 @@ def draw_bands(context: PageContext, progress: Progress) -> Node:
     found = uncertainty_bands(scenario, ranges, samples, seed, _BAND_POINTS, progress)
     own, amount = simulate(scenario, _BAND_POINTS), style.amount_label(context.model)
     outputs = output_bands_figure(scenario, found.time, found.series, own.outputs)
-    people = compartment_bands_figure(scenario, found.time, found.series, own.compartments, amount)
+    people = compartment_bands_figure(scenario, found.time, found.series, every_series(own), amount)
     outputs, people = (with_interventions(each, context.link) for each in (outputs, people))
     return [
         parts.meaning(_how_wide(scenario, found)),
@@ -239,7 +266,7 @@ def _how_wide(scenario: Scenario, found: Bands) -> str:
         key, unit = f"{model.outputs[0]}_rate", "per 100,000"
         label = style.OUTPUTS[model.outputs[0]][0].lower()
     else:
-        key = list(model.compartments)[model.infected[0]]
+        key = model.cells[model.infected[0]].compartment
         label, unit = style.compartment_label(model, key), f"({style.amount_label(model).lower()})"
     low, median, high = (
         _level(found.series[key][each][-1]) for each in ("low95", "median", "high95")
