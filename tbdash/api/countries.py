@@ -34,6 +34,8 @@ if TYPE_CHECKING:
 
 File = str | os.PathLike[str]
 _EARLIEST_YEAR = 1990
+# A country's earlier past would crowd its milestones together.
+_RECENT_YEAR = 2010
 
 
 def country(
@@ -183,6 +185,6 @@ def standings_within_horizon(scenario: Scenario) -> list[Standing]:
 
 def by_year(scenario: Scenario, measure: Measure) -> TimeSeries:
     """The measure as the milestones count it, in each calendar year up to the last of them."""
-    first = np.ceil(max(scenario.begin, _EARLIEST_YEAR))
+    first = np.ceil(max(scenario.begin, _RECENT_YEAR if scenario.country else _EARLIEST_YEAR))
     series = yearly(measure, np.arange(first, YEARS[-1] + 1))
     return series.times, predict(scenario, [series], plotted_run(scenario))[0]

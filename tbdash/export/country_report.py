@@ -48,7 +48,8 @@ class CountryReport:
         """Why the plan falls short or has no precedent, and the doubts about the calibration."""
         plan, found = self._answer[1], list(self.projection.warnings)
         if plan and plan.values:
-            found += [*reasons(plan), *programme.precedents(plan.scenario, self.link.scenario)]
+            unmatched = " ".join(programme.precedents(plan.scenario, self.link.scenario))
+            found += filter(None, [*reasons(plan), unmatched])
         return found
 
     def notes(self) -> Iterator[str]:
@@ -58,9 +59,7 @@ class CountryReport:
         if projection.is_moved(scenario) and has_programme(scenario):
             yield projection.effect_sentence(self.projection)
             yield from filter(None, [programme.in_practice(scenario, scenario.baseline)])
-            cautions = self.cautions
-            unmatched = programme.precedents(scenario, scenario.baseline)
-            yield from (each for each in unmatched if each not in cautions)
+            yield from filter(None, [" ".join(programme.precedents(scenario, scenario.baseline))])
 
     @cached_property
     def _answer(self) -> tuple[str, Plan | None]:

@@ -46,6 +46,7 @@ from tbdash.text.verdict import verdict_text
 _LONGEST_QR = 400
 _LARGEST_POINTS, _SMALLEST_POINTS = 9.5, 5.0
 _MOST_VALUES = 60
+_DEMOGRAPHY = "Population"
 _RATE = "per 100,000 people a year"
 # The printable area of A4 in points, and a generous letter's width in em.
 _PAGE_WIDTH, _PAGE_HEIGHT, _LETTER = 527, 780, 0.5
@@ -72,7 +73,8 @@ def report(link: Link, address: str, script: str | None = None) -> str:
         notes += [*country.notes(), f"In the long run: {headline}", *doubts]
         headline, *answer = country.target
         explanation, doubts = " ".join(answer), country.cautions
-        limits[:0], credits = COUNTRY_LIMITS, " ".join(country.projection.credits)
+        limits = [" ".join(COUNTRY_LIMITS), " ".join(limits)]
+        credits = " ".join(country.projection.credits)
     else:
         notes += _milestones(scenario)
     notes += comparisons.cautions(comparison)
@@ -230,8 +232,8 @@ def _listed_parameters(scenario: Scenario) -> list[str]:
     model, own, usual = scenario.model, scenario.parameters, scenario.baseline.parameters
     if len(own) <= _MOST_VALUES:
         return list(own)
-    by_group = {name for family in model.parameter_families.values() for name in family}
-    fitted = {*scenario.country.paths} - by_group if scenario.country else set()
+    paths = scenario.country.paths if scenario.country else ()
+    fitted = [name for name in paths if model.parameters[name].group != _DEMOGRAPHY]
     prices = costing(model).unit_costs if model.declaration.costs else []
     wanted = {*model.declaration.headline, *fitted, *prices}
     return [

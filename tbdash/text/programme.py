@@ -108,22 +108,27 @@ def _activities(scenario: Scenario, before: Scenario) -> list[Activity]:
 
 def precedents(scenario: Scenario, before: Scenario) -> Iterator[str]:
     """A sentence for each way in which the moves go past anything that a country has reached."""
+    for place, excess in enumerate(_excesses(scenario, before)):
+        yield f"{'Nor this' if place else 'No country has reached this'}: {excess}."
+
+
+def _excesses(scenario: Scenario, before: Scenario) -> Iterator[str]:
     parameters, places = scenario.model.parameters, round_of(scenario).places
     for name, value, best in past_records(scenario):
         each = parameters[name]
         yield (
-            f"No country has reached this: {lowered(each.label)} goes to "
-            f"{with_unit(float(f'{value:.3g}'), each.unit)}, and the most in any calibration is "
-            f"{in_brief(best.value, each.unit, 3)} ({places[best.code].name}, {best.year})."
+            f"{lowered(each.label)} goes to {with_unit(float(f'{value:.3g}'), each.unit)}, and the "
+            f"most in any calibration is {in_brief(best.value, each.unit, 3)} "
+            f"({places[best.code].name}, {best.year})"
         )
     for name, value, best in record_falls(scenario, before):
         yield (
-            f"No country has reached this: the rate of {name} falls by {percent(value)} a year for "
-            f"{PACE_YEARS} years. The fastest in WHO's estimates is {percent(best.value)} "
-            f"({places[best.code].name}, up to {best.year})."
+            f"the rate of {name} falls by {percent(value)} a year for {PACE_YEARS} years, and the "
+            f"fastest in WHO's estimates is {percent(best.value)} ({places[best.code].name}, up to "
+            f"{best.year})"
         )
     if "vaccination_rate" in unmeasured_levers(scenario):
-        yield "No country has done this: the new vaccine is hypothetical."
+        yield "the new vaccine is hypothetical"
 
 
 def unchecked_sentence(scenario: Scenario) -> str | None:

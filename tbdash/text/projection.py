@@ -21,6 +21,11 @@ COUNTRY_LIMITS = (
     "The range is from calibrations to WHO's lower and upper bounds. It leaves out doubt about the "
     "model and about the levers.",
 )
+POINTS = "Dots are WHO's figures, and bars their bounds."
+LONG_RUN = (
+    "R0 and the verdict look centuries ahead, and WHO's figures say little about them. For the "
+    "coming years, go by the curve."
+)
 _FITTED: dict[Measure, str] = {
     "incidence_rate": "incidence",
     "deaths_rate": "deaths",

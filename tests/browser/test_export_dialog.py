@@ -22,6 +22,7 @@ BUSY = Link(
 REPORTS = {
     **{model: f"model={model}" for model in MODELS},
     "one pin": QUERY[1:],
+    "a country": "country=KEN&screening=0.2&pin.1.country=PRK&pin.1.name=Another",
     "forty changes": write_link(Link(tbdash.Scenario.of("combined").but(changes=CAMPAIGNS))),
     "six pins, every value moved": write_link(BUSY),
 }

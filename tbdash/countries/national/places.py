@@ -4,7 +4,6 @@ from functools import lru_cache
 
 from tbdash.countries.national.records import MODEL, Record
 from tbdash.countries.national.rounds import (
-    FIRST_ROUND,
     Estimate,
     get_history,
     get_record,
@@ -22,7 +21,7 @@ from tbdash.scenario import Scenario
 
 def newest_round() -> str:
     """The id of the latest round of data."""
-    return max(round_ids(), default=FIRST_ROUND)
+    return max(round_ids())
 
 
 def place_names(round_id: str) -> dict[str, str]:

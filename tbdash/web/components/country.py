@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from functools import lru_cache
 
-from htpy import Node, div, li, p, ul
+from htpy import Node, button, div, li, p, ul
 from markupsafe import Markup
 
 from tbdash.countries.national.levers import idle_parameters
@@ -15,8 +15,9 @@ from tbdash.figures.estimates import with_estimates
 from tbdash.figures.style import Figure
 from tbdash.scenario import Scenario
 from tbdash.text import programme
-from tbdash.text.projection import effect_sentence, is_moved, timing_sentence
+from tbdash.text.projection import LONG_RUN, POINTS, effect_sentence, is_moved, timing_sentence
 from tbdash.web.components import parts
+from tbdash.web.components.country_controls import TIMING
 from tbdash.web.components.fields import fold
 from tbdash.web.context import PageContext
 
@@ -47,20 +48,39 @@ def country_credit(scenario: Scenario) -> Node:
 def _credit(round_id: str) -> Markup:
     data = get_round(round_id)
     first, *others = data.credits
+    details = [parts.hint(data.terms), ul(".hint")[[li[each] for each in others]]]
     return Markup(
         div(".credit", data_testid="credit")[
-            parts.hint(f"{first} {data.terms}"),
-            fold("Other sources", ul(".hint")[[li[each] for each in others]]) if others else None,
+            parts.hint(f"{first} WHO's terms for its data cover these figures."),
+            fold("The terms, and other sources", details),
         ]
     )
 
 
-def country_notes(scenario: Scenario) -> Node:
+def timing_note(scenario: Scenario, *, can_change: bool = True) -> Node:
+    """When the sliders act. On a phone the controls for that are far below, so it leads there."""
+    change = button(".link-like", type="button", data_reveals=TIMING)["Change when"]
+    return parts.hint([f"{POINTS} {timing_sentence(scenario)} ", change if can_change else None])
+
+
+def country_notes(scenario: Scenario, *, can_change: bool = True) -> Node:
     """What goes under a country's main graph: the timing, the warnings and the credit."""
     if scenario.country is None:
         return None
-    timing = parts.hint(f"{scenario.country.name}. {timing_sentence(scenario)}")
-    return div(".stack.run-note")[timing, country_warnings(scenario), country_credit(scenario)]
+    return div(".stack.run-note")[
+        timing_note(scenario, can_change=can_change),
+        country_warnings(scenario),
+        parts.hint(LONG_RUN),
+        country_credit(scenario),
+    ]
+
+
+def precedent_warning(scenario: Scenario, before: Scenario) -> Node:
+    """Whatever the moves since `before` ask that no country has done, or nothing."""
+    if scenario == before or not has_programme(scenario):
+        return None
+    said = " ".join(programme.precedents(scenario, before))
+    return parts.warning(said) if said else None
 
 
 def programme_card(scenario: Scenario) -> Node:
@@ -68,19 +88,18 @@ def programme_card(scenario: Scenario) -> Node:
     if scenario.country is None or not has_programme(scenario):
         return None
     effect = is_moved(scenario) and parts.meaning(effect_sentence(Projection(scenario)))
-    return plan_card(scenario, scenario.baseline, effect)
+    opening = [effect, precedent_warning(scenario, scenario.baseline)]
+    return plan_card(scenario, scenario.baseline, opening)
 
 
 def plan_card(scenario: Scenario, before: Scenario, opening: Node = None) -> Node:
-    """What the moves since `before` ask of a programme, and whether any country has done that."""
+    """What the moves since `before` ask of a programme."""
     if not has_programme(scenario):
         return None
     header, *rows = programme.programme_table(scenario, before)
-    unmatched = programme.precedents(scenario, before) if scenario != before else ()
     unchecked, title = programme.unchecked_sentence(scenario), programme.PROGRAMME_TITLE
     content = div(".stack.settled", data_testid="programme")[
         opening,
-        [parts.warning(each) for each in unmatched],
         parts.table(title, header, rows),
         parts.hint(unchecked) if unchecked else None,
     ]

@@ -7,7 +7,6 @@ from markupsafe import Markup
 
 from tbdash.countries.national.levers import LEVERS, idle_parameters
 from tbdash.countries.national.places import newest_round, place_names
-from tbdash.countries.national.rounds import round_ids
 from tbdash.data.lookup import everyday_names
 from tbdash.data.parsing.words import fold as folded
 from tbdash.history import History
@@ -17,11 +16,11 @@ from tbdash.scenario import Scenario
 from tbdash.web.components.fields import message, switch, text_box
 from tbdash.web.components.parts import hint
 
+TIMING = "country-timing"
+
 
 def country_box(name: str = "") -> Node:
     """The browser offers names as one types, and the server reads whatever is typed."""
-    if not round_ids():
-        return None
     box = input(
         type="text",
         list="places",
@@ -50,7 +49,7 @@ def _suggestions(round_id: str) -> Markup:
 
 
 def country_headline(scenario: Scenario) -> list[str]:
-    """The model's headline sliders. A country that gives no BCG has detection for its efficacy."""
+    """The model's headline sliders. Where no BCG is given, detection stands in for its efficacy."""
     headline = scenario.model.declaration.headline
     idle = idle_parameters(scenario.unedited) if scenario.country else {}
     return list(dict.fromkeys(LEVERS[0] if name in idle else name for name in headline))
@@ -59,7 +58,7 @@ def country_headline(scenario: Scenario) -> list[str]:
 def timing_controls(country: History, acts_from: float, scale_up: float) -> Node:
     """The year from which sliders act, their scale-up, and the switch that rewrites history."""
     is_otherwise = acts_from < country.present
-    return div(".timing", id="timing")[
+    return div(".timing", id=TIMING)[
         text_box(FROM, "Sliders act from", acts_from, placeholder=exact(country.present)),
         text_box(RAMP, "Years to scale up", scale_up, placeholder="0"),
         switch(

@@ -3,17 +3,16 @@
 from htpy import Node, p
 
 from tbdash.countries.goal import USUAL_START, applied_from
-from tbdash.countries.national.places import country_scenario
-from tbdash.countries.national.rounds import round_ids
 from tbdash.countries.schema import recipe
 from tbdash.errors import InputError
+from tbdash.links.country import CHOOSE
 from tbdash.links.link import Link
 from tbdash.numerals import exact
 from tbdash.prose import listed, lowered
 from tbdash.scenario import Scenario
 from tbdash.text.countries import has_recipe
 from tbdash.text.projection import is_moved
-from tbdash.web.components.fields import action, replacing
+from tbdash.web.components.fields import action
 from tbdash.web.context import PageContext
 
 
@@ -66,7 +65,6 @@ def _from_now(restored: Scenario, moved: dict[str, float]) -> Node:
 
 
 def _fixed_past(context: PageContext) -> Node:
-    if (preset := recipe().presets.get(context.scenario.preset or "")) is None or not round_ids():
+    if (preset := recipe().presets.get(context.scenario.preset or "")) is None:
         return None
-    address = context.href(context.path, country_scenario(preset.name))
-    return replacing(f"Open {preset.name} with its past fixed", address)
+    return action(f"Open {preset.name} with its past fixed", {CHOOSE: preset.name})

@@ -34,7 +34,6 @@ def all_controls(
     headline: Iterable[str] | None = None,
     *,
     one_model: bool = False,
-    with_country_box: bool = True,
 ) -> Node:
     """`headline` puts other sliders than the model's own on top. `one_model` offers no other."""
     scenario = context.scenario
@@ -53,7 +52,6 @@ def all_controls(
         one_model,
         scenario.country,
         (scenario.acts_from, scenario.scale_up),
-        with_country_box and not one_model and takes_countries(scenario.model),
     )
 
 
@@ -89,11 +87,11 @@ def _all_controls(
     one_model: bool,
     country: History | None,
     timing: tuple[float, float],
-    with_country_box: bool,
 ) -> Markup:
     added = len(changes) - len(history)
     first = min(timing[0], country.present) if country else calendar or 0
-    box = country_box(country.name if country else "") if with_country_box else None
+    has_box = not one_model and takes_countries(model)
+    box = country_box(country.name if country else "") if has_box else None
     more = div(".more", id="more")[
         timing_controls(country, *timing) if country else None,
         folded_sliders(model, headline, deferred=len(model.parameters) > _MOST_SENT_AT_ONCE),

@@ -16,6 +16,7 @@ from tbdash.text.captions import scenario_caption
 from tbdash.text.scenarios import preset_label
 from tbdash.web.components import parts
 from tbdash.web.components.costs import plane_card
+from tbdash.web.components.country import country_credit, country_warnings, with_country
 from tbdash.web.components.fields import menu, switch
 from tbdash.web.components.pins import COMPARE_PATH, pin_button, pin_list
 from tbdash.web.components.run_notes import realism_note
@@ -30,6 +31,7 @@ def render(context: PageContext) -> Node:
     within = wanted if (wanted := context.link.view.get("compare.within")) in groups else None
     comparison = find_comparison(context.link, within=within)
     runs = [simulate(each.scenario) for each in comparison.outcomes if "cases" in each.measures]
+    countries = {each.country: each for each in shown.scenarios.values() if each.country}
     captions = (f"“{name}”: {scenario_caption(each)}" for name, each in shown.scenarios.items())
     parts.caption_pictures(context, *captions)
     return [
@@ -44,10 +46,12 @@ def render(context: PageContext) -> Node:
         ],
         _overlay(context, shown, comparison.group),
         realism_note(context, runs),
+        [country_warnings(each.unedited) for each in countries.values()],
         div(".card", id="pins")[h2["Pins"], pin_list(context.link, shown)] if shown.pins else None,
         # Costs are for everyone, and would pass for the group's.
         None if within else plane_card(context, shown),
         _tables(comparison),
+        country_credit(context.scenario),
     ]
 
 
@@ -75,6 +79,8 @@ def _overlay(context: PageContext, shown: ScenarioSet, group: Group | None) -> N
         measure = replace(measure, label=f"{measure.label}, {group.label}", group=group)
     curves = measure.curves(shown.scenarios)
     figure = overlay_figure(shown, measure, curves, log=log, live=measure.group is None)
+    if measure.output and measure.group is None and _is_one_country(shown):
+        figure = with_country(figure, context.scenario, [measure.output])
     of_people = measure.compartment is not None and context.model.declaration.unit == "people"
     controls = parts.row(
         menu("view.compare.show", "Show", {name: m.label for name, m in offered.items()}, key),
@@ -90,6 +96,10 @@ def _overlay(context: PageContext, shown: ScenarioSet, group: Group | None) -> N
     )
     key_note = p(".hint.settled")[unnamed] if shown.current == UNNAMED else None
     return parts.graph(context, "overlay", measure.label, figure, controls, note, key_note)
+
+
+def _is_one_country(shown: ScenarioSet) -> bool:
+    return len({each.country for each in shown.scenarios.values()}) == 1
 
 
 def _tables(comparison: Comparison) -> Node:

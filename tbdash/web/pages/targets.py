@@ -38,6 +38,7 @@ from tbdash.web.components.country import (
     country_credit,
     country_warnings,
     plan_card,
+    precedent_warning,
     programme_card,
 )
 from tbdash.web.components.country_controls import country_box
@@ -182,6 +183,7 @@ def _answer(scenario: Scenario, plan: Plan) -> Node:
         p(".settled", data_testid="practice")[practice] if practice else None,
         parts.hint(spread) if spread else None,
         [parts.warning(each) for each in reasons(plan)],
+        bool(plan.values) and precedent_warning(plan.scenario, scenario),
         parts.hint(f"This takes the place of: {'; '.join(replaced)}.") if replaced else None,
         plan.reached
         and bool(plan.values)

@@ -96,7 +96,7 @@ def _results(publication: Publication) -> Markup:
     results = h.div(".stack")[
         h.div(".first-screen")[
             h.div(id="overview")[h.div(".glance")[summary, graphs.main]],
-            country_notes(publication.link.scenario),
+            country_notes(publication.link.scenario, can_change=False),
             graphs.beside,
             h.div(".row.switches")[
                 switch("view.log", "Log scale", "log" in publication.view),

@@ -5,7 +5,6 @@ from dataclasses import replace
 from htpy import Node, div
 
 from tbdash.countries.national.places import country_scenario, newest_round, place_names
-from tbdash.countries.national.rounds import round_ids
 from tbdash.errors import InputError
 from tbdash.links.link import write_link
 from tbdash.web.components import fields, parts
@@ -36,12 +35,12 @@ def _render(context: PageContext) -> Node:
     # Without the link's choices about a file, as none is waited for.
     box = calibrated.file_box(replace(context, link=replace(context.link, view={})))
     own_file = fields.fold("Calibrate the simpler model to a file", box)
-    return [_chooser(context, scenario.country.name), built_in.results(context, scenario), own_file]
+    # With a country on the sliders, the box is beside them.
+    chooser = None if context.scenario.country else parts.row(country_box(scenario.country.name))
+    return [chooser, built_in.results(context, scenario), own_file]
 
 
-def _chooser(context: PageContext, name: str = "", trouble: Node = None) -> Node:
-    if name or not round_ids():
-        return parts.row(country_box(name))
+def _chooser(context: PageContext, trouble: Node = None) -> Node:
     names = place_names(newest_round())
     examples = [
         fields.replacing(names[code], f"./countries?{write_link(link)}")
@@ -60,7 +59,7 @@ def _chooser(context: PageContext, name: str = "", trouble: Node = None) -> Node
 def _controls(context: PageContext) -> Node:
     if context.scenario.country is None or calibrated.has_burden_file(context):
         return None
-    return all_controls(context, with_country_box=False)
+    return all_controls(context)
 
 
 PAGES = [

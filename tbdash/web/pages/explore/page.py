@@ -52,15 +52,6 @@ _REPRODUCTION_HINT = explained_hint(
     "How many people one infection leads to, year by year. R0 is that number in a population "
     "without TB. Above 1, TB is spreading."
 )
-_INTRODUCTION = Markup(
-    p(".introduction")[
-        "This is a model of how tuberculosis (TB) spreads. Move a slider: can you make TB die "
-        "out? ",
-        a(href=f"./{SOURCES_PATH}", data_page=SOURCES_PATH)["Where the numbers come from"],
-        " · ",
-        a(href="./countries", data_page="countries")["Pick a country"],
-    ]
-)
 
 
 def render(context: PageContext) -> Node:
@@ -94,7 +85,7 @@ def render(context: PageContext) -> Node:
     in_people = context.model.declaration.unit == "people"
     return [
         div(".first-screen")[
-            _INTRODUCTION,
+            _introduction(scenario.country.name if scenario.country else None),
             p(".hint.showing")[f"Showing {name}"] if name else None,
             div(id="overview")[div(".glance")[summary, main]],
             view_menus(context.model, by, state),
@@ -122,6 +113,26 @@ def render(context: PageContext) -> Node:
         stability_cards(context, analysis) if analysis else None,
         how_it_works(context, run),
     ]
+
+
+@cache
+def _introduction(place: str | None) -> Markup:
+    if place:
+        opening, onward = f"TB in {place}. Move a slider to change its future. ", "Its data"
+    else:
+        opening = (
+            "This is a model of how tuberculosis (TB) spreads. Move a slider: can you make TB die "
+            "out? "
+        )
+        onward = "Pick a country"
+    return Markup(
+        p(".introduction")[
+            opening,
+            a(href=f"./{SOURCES_PATH}", data_page=SOURCES_PATH)["Where the numbers come from"],
+            " · ",
+            a(href="./countries", data_page="countries")[onward],
+        ]
+    )
 
 
 @cache
