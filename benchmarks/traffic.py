@@ -29,6 +29,12 @@ def held_request(area: float) -> bytes:
     return _callback(("reply", "data"), ("request", "data"), request)
 
 
+def page_request(query: str, **more: object) -> bytes:
+    """Any address of the Explore page. `more` holds the request's other keys."""
+    request = {"serial": 1, "path": "", "query": query, **more}
+    return _callback(("reply", "data"), ("request", "data"), request)
+
+
 def plain_request(area: float) -> bytes:
     return _callback(("trajectories", "figure"), ("area", "value"), area)
 

@@ -78,7 +78,7 @@ async def _rows() -> list[Row]:
     async with async_playwright() as playwright:
         browser = await launch(playwright)
         with served("benchmarks.plain_app") as server:
-            plain, _ = await _drag(await _opened(browser, server.url), "#area")
+            plain, _ = await sweep(await opened(browser, server.url), "#area")
         with served("app") as server:
             rate, delay, ceiling = await _against_plotly(browser, server.url, DESKTOP, 1)
             rows = [
@@ -89,7 +89,7 @@ async def _rows() -> list[Row]:
                 rate, _, ceiling = await _against_plotly(browser, server.url, device, 4)
                 rows.append(_rate_row(f"on a {name}'s screen, CPU slowed 4 times", rate, ceiling))
             for name, (address, *places) in _CROSSINGS.items():
-                lag = await _lag(await _opened(browser, server.url + address), places)
+                lag = await _lag(await opened(browser, server.url + address), places)
                 what = f"held slider crosses {name}: verdict and eigenvalues follow, worst of 8"
                 rows.append(_delay_row(what, lag, 500))
             return rows
@@ -112,8 +112,8 @@ async def _against_plotly(
     browser: Browser, url: str, device: dict, slowdown: int
 ) -> tuple[float, float, float]:
     """A drag's redraws a second and median delay, and the redraws of Plotly's own animation."""
-    rate, delay = await _drag(await _opened(browser, url, device, slowdown), "#slider-area")
-    page = await _opened(browser, url, device, slowdown)
+    rate, delay = await sweep(await opened(browser, url, device, slowdown), "#slider-area")
+    page = await opened(browser, url, device, slowdown)
     await page.evaluate(_BARE_ANIMATE, SECONDS)
     ceiling = await page.evaluate("log.redraws") / SECONDS
     await page.close()
@@ -138,7 +138,7 @@ async def _lag(page: Page, places: list[float]) -> float:
     return max(lags)
 
 
-async def _opened(browser: Browser, url: str, device: dict = DESKTOP, slowdown: int = 1) -> Page:
+async def opened(browser: Browser, url: str, device: dict = DESKTOP, slowdown: int = 1) -> Page:
     page = await browser.new_page(**device)
     await page.goto(url)
     await page.locator(_CURVE).first.wait_for()
@@ -154,7 +154,7 @@ async def _opened(browser: Browser, url: str, device: dict = DESKTOP, slowdown: 
     return page
 
 
-async def _drag(page: Page, slider: str) -> tuple[float, float]:
+async def sweep(page: Page, slider: str) -> tuple[float, float]:
     """Sweep to and fro, so that every move lands on a new value."""
     frame = await page.locator(slider).bounding_box()
     middle = frame["y"] + frame["height"] / 2
