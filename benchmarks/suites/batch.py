@@ -16,7 +16,7 @@ MEMBERS, YEARS, POINTS = 1000, 100, 401
 SPREAD = 0.25
 ACCURACY = 1e-5
 # From the loosest: libroadrunner is timed at the first that is accurate enough.
-_TOLERANCES = np.outer([1e-5, 1e-6, 1e-7, 1e-8, 1e-9], [10, 7, 5, 3, 2, 1.5]).ravel()
+_TOLERANCES = np.outer([1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 1e-9], [10, 7, 5, 3, 2, 1.5]).ravel()
 
 
 class Loop:
@@ -29,7 +29,18 @@ class Loop:
         runner.timeCourseSelections = list(scenario.model.compartments)
         known = runner.model.getGlobalParameterIds()
         self._indices = np.array([known.index(name) for name in members], np.int32)
-        self._values = np.column_stack(list(members.values()))
+        self._values, self._years = np.column_stack(list(members.values())), scenario.years
+
+    def use_adams(self, adams: bool) -> None:
+        """CVODE's method for equations that are not stiff, in place of its default, BDF."""
+        self._runner.integrator.stiff = not adams
+
+    def loosest_tolerance(self, exact: Array) -> float:
+        return next(
+            each
+            for each in _TOLERANCES
+            if all(worst_error(self.run(each, count), exact) <= ACCURACY for count in (10, MEMBERS))
+        )
 
     def run(self, tolerance: float, count: int = MEMBERS) -> list[Array]:
         runner, paths = self._runner, []
@@ -38,7 +49,7 @@ class Loop:
         for values in self._values[:count]:
             runner.reset()
             runner.model.setGlobalParameterValues(self._indices, values)
-            paths.append(runner.simulate(0, YEARS, POINTS))
+            paths.append(runner.simulate(0, self._years, POINTS))
         return paths
 
 
@@ -79,11 +90,7 @@ def worst_error(paths: object, exact: Array) -> float:
 def compare(spread: str, scenario: Scenario, members: Members) -> Row:
     loop = Loop(scenario, members)
     exact = np.array(loop.run(1e-11))
-    tolerance = next(
-        each
-        for each in _TOLERANCES
-        if all(worst_error(loop.run(each, count), exact) <= ACCURACY for count in (100, MEMBERS))
-    )
+    tolerance = loop.loosest_tolerance(exact)
     error = worst_error(simulate_members(scenario, members, POINTS).states.T, exact)
     ours, theirs = in_turns(
         lambda: simulate_members(scenario, members, POINTS), lambda: loop.run(tolerance)

@@ -24,10 +24,17 @@ def contacts(bands):
     return np.round(weights / weights.sum(axis=1, keepdims=True), 6)
 
 
-def with_strata(bands):
+def with_strata(bands, regions=0):
+    """Any regions lie on a ring, round which people move slowly."""
     lines = _top() + [_compartment(name, name, start) for name, start in STATES.items()]
     lines += ["[strata.age]", 'label = "Age"', f"groups = {[f'a{at}' for at in range(bands)]}"]
     lines += [f"ageing = {[bands / 80] * (bands - 1)}"]
+    if regions:
+        names = [f"r{at}" for at in range(regions)]
+        lines += ["[strata.region]", 'label = "Region"', f"groups = {names}"]
+        for source, target in zip(names, [*names[1:], names[0]], strict=True):
+            lines += ["[[strata.region.flows]]", f'name = "leaving {source}"', "rate = 0.02"]
+            lines += [f'from = "{source}"', f'to = "{target}"']
     lines += ["[definitions]", f"contacts.age = {contacts(bands).tolist()}"]
     lines += ['force = "beta * mix(contacts, I / N)"']
     lines += _flow(None, "S", "births") + _flows("", "force")
