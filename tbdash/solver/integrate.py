@@ -177,10 +177,8 @@ def _ever_occupied(model: Model, counts: Array, logs: Array, period: Period) -> 
     sizes = counts.sum() * np.array([1e-15, 1e-3, 1.0, 1e3])
     while not occupied.all():
         running = (model.flow_rates(np.outer(occupied, sizes), midway) > 0).any(axis=1)
-        reached, targets = (
-            occupied.copy(),
-            (model.flows[at].target for at in np.flatnonzero(running)),
-        )
+        targets = (model.flows[at].target for at in np.flatnonzero(running))
+        reached = occupied.copy()
         reached[[each for each in targets if each is not None]] = True
         if (reached == occupied).all():
             break

@@ -13,6 +13,8 @@ _NUDGE = 1e-7
 _REACH = 30
 # A factor that gives less than this yearly rate, and is still falling, is 0.
 _GONE = 1e-14
+# Below this yearly risk the equations are so nearly linear that a step past 0 rules out a root.
+_LINEAR = 1e-5
 _AGREE = 1e-9
 _SAME = 1e-5
 _TOGETHER = 0.5
@@ -24,13 +26,14 @@ def self_consistent_factors(
 ) -> Array:
     """From each column of `factors`, those that reproduce themselves; NaN if none was reached.
 
-    The solver has one set of values, or one for each column. A factor of 0 stays 0, and
-    is not checked. With one set of values, a root that several columns lead to is given once. The equations are `force / produced - 1`, which is linear for the simplest
-    models, and the inverse ratio for other factors, which is linear for logistic births.
+    The solver has one set of values, or one for each column; with one, columns that meet go on as
+    one. A factor of 0 stays 0, and is not checked. The equations are `force / produced - 1`, which
+    is linear for the simplest models, and the inverse ratio for other factors, which is linear for
+    logistic births.
     """
     size, factors = len(factors), factors.copy()
     floors = _GONE * np.array([np.broadcast_to(unit, factors.shape[1]) for unit in solver.units])
-    is_force = solver.form.is_force[:, None]
+    is_force, has_imports = solver.form.is_force[:, None], bool(solver.model.structure.imports)
     nudges = 1 + _NUDGE * np.eye(size, size + 1, 1)[..., None]
     roots, active = np.full(factors.shape, np.nan), np.arange(factors.shape[1])
     last_error = np.full(len(active), np.inf)
@@ -54,8 +57,11 @@ def self_consistent_factors(
         step = solve_each(matrices, np.where(live, 1 - ratios[:, 0], 0.0).T[..., None])[..., 0].T
         # Where there is no slope to follow, go towards what was produced.
         after = np.where(np.isfinite(step) & live, 1 + step, np.maximum(own / now, 0.5))
+        fading = (after <= 0) & (own < now) & (now < floor * _LINEAR / _GONE)
         after = now * _within_reach(np.nan_to_num(after), live & is_force)
         dropped = np.isnan(produced[:, 0]) | (is_force & (own <= 0)) | (np.fmax(after, own) < floor)
+        if not has_imports:
+            dropped |= is_force & (fading | ~(live & is_force)).all(axis=0)
         factors[:, active] = after = np.where(dropped, 0.0, after)
         active = active[~done & (np.abs(after - now) > 1e-15 * now).any(axis=0)]
         if not solver.shape:
@@ -64,7 +70,7 @@ def self_consistent_factors(
 
 
 def _within_reach(multiples: Array, forces: NDArray[np.bool_]) -> Array:
-    """A step's multiples, clipped. Forces that move together keep the step's change in their ratios.
+    """A step's multiples, clipped. Forces that move together keep the change in their ratios.
 
     Near R0 = 1 the equations fix those ratios firmly, and the forces' common size barely at all.
     """
