@@ -141,7 +141,7 @@ async def _lag(page: Page, places: list[float]) -> float:
 async def opened(browser: Browser, url: str, device: dict = DESKTOP, slowdown: int = 1) -> Page:
     page = await browser.new_page(**device)
     await page.goto(url)
-    await page.locator(_CURVE).first.wait_for()
+    await page.locator(_CURVE).first.wait_for(state="attached")  # a level line has no height
     await page.wait_for_timeout(2000)
     network = await page.context.new_cdp_session(page)
     await network.send("Network.enable")
