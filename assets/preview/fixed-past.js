@@ -14,10 +14,10 @@ let past = {};
  * @param {{ begin: number, end: number }[]} periods
  * @param {number[]} times
  * @param {(start: number[], periods: object[], times: number[]) => ?Run} runOver The first of its times is that of its start.
- * @param {number} [tighter] By how much `runOver` tightens the usual tolerance.
+ * @param {number} tighter By how much `runOver` tightens the usual tolerance.
  * @returns {?Run}
  */
-export function withFixedPast({ start, begin, end, changes, country }, periods, times, runOver, tighter = 1) {
+export function withFixedPast({ start, begin, end, changes, country }, periods, times, runOver, tighter) {
   const year = country ? Math.min(country.year, ...changes.map((change) => change.year)) : begin;
   if (year <= begin || year >= end) return runOver(start, periods, times);
 

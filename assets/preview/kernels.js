@@ -2,6 +2,7 @@
 
 /**
  * @typedef {(values: number[]) => (state: number[]) => number[]} Kernel
+ * A long one also has `between(first, last)`: a function of the share of the way between those values, and the state.
  */
 
 /**
@@ -49,21 +50,77 @@ export function modelOf(script) {
  * @returns {Kernel}
  */
 function interpreted({ instructions, constant, initial_registers: initial, parameters, variables, results }) {
-  const [code, registers] = [Int32Array.from(instructions), Float64Array.from(initial)];
+  const [code, end] = [Int32Array.from(instructions), COLUMNS * constant];
+  const registers = new Float64Array(separateConstants(code, end, initial.length));
+  registers.set(initial);
   // All its bindings share the registers, which hold the constants of the one that was called last.
   let bound = null;
-  return (values) => (state) => {
-    if (bound !== values) {
-      for (let index = 0; index < parameters; index++) registers[index] = values[index];
-      execute(code, registers, 0, COLUMNS * constant);
-      bound = values;
-    }
+  const bind = (values) => {
+    for (let index = 0; index < parameters; index++) registers[index] = values[index];
+    execute(code, registers, 0, end);
+    bound = values;
+  };
+  const evaluate = (state) => {
     for (let index = 0; index < variables; index++) registers[parameters + index] = state[index];
-    execute(code, registers, COLUMNS * constant, code.length);
+    execute(code, registers, end, code.length);
     const given = new Array(results);
     for (let index = 0; index < results; index++) given[index] = registers[parameters + variables + index];
     return given;
   };
+  const kernel = (values) => (state) => {
+    if (bound !== values) bind(values);
+    return evaluate(state);
+  };
+  // A country's values are always on the move, but few of the constants depend on those that are.
+  kernel.between = (first, last) => {
+    const [own, moving] = [[...first], [...first.keys()].filter((index) => first[index] !== last[index])];
+    const affected = dependingOn(moving, code, end, registers.length);
+    return (share, state) => {
+      if (bound !== own) bind(own);
+      for (const index of moving) registers[index] = first[index] + (last[index] - first[index]) * share;
+      execute(affected, registers, 0, affected.length);
+      return evaluate(state);
+    };
+  };
+  return kernel;
+}
+
+/**
+ * Give each constant a register that nothing else writes, so that some can be redone without the rest.
+ * @param {Int32Array} code
+ * @param {number} end Where the constant instructions end.
+ * @param {number} size The number of registers.
+ * @returns {number} Their new number.
+ */
+function separateConstants(code, end, size) {
+  const [writes, renamed] = [new Int32Array(size), new Map()];
+  for (let at = 0; at < code.length; at += COLUMNS) writes[code[at + 1]]++;
+  let count = size;
+  for (let at = 0; at < end; at += COLUMNS) {
+    for (let read = at + 2; read < at + COLUMNS; read++) code[read] = renamed.get(code[read]) ?? code[read];
+    if (writes[code[at + 1]] > 1) {
+      renamed.set(code[at + 1], count);
+      code[at + 1] = count++;
+    }
+  }
+  return count;
+}
+
+/**
+ * @param {number[]} moving Some parameters' registers.
+ * @param {Int32Array} code
+ * @param {number} end Where the constant instructions end.
+ * @param {number} size The number of registers.
+ * @returns {Int32Array} The constant instructions whose results depend on those parameters.
+ */
+function dependingOn(moving, code, end, size) {
+  const [moves, kept] = [new Uint8Array(size), []];
+  for (const index of moving) moves[index] = 1;
+  for (let at = 0; at < end; at += COLUMNS) {
+    moves[code[at + 1]] = moves[code[at + 2]] | moves[code[at + 3]] | moves[code[at + 4]];
+    for (let column = 0; moves[code[at + 1]] && column < COLUMNS; column++) kept.push(code[at + column]);
+  }
+  return Int32Array.from(kept);
 }
 
 /**

@@ -33,5 +33,9 @@ export function boundOver(kernel, { begin, end, first, last }) {
     const constant = kernel(first);
     return (_, state) => constant(state);
   }
+  if (kernel.between) {
+    const partWay = kernel.between(first, last);
+    return (time, state) => partWay((time - begin) / (end - begin), state);
+  }
   return (time, state) => kernel(first.map((value, index) => value + ((last[index] - value) * (time - begin)) / (end - begin)))(state);
 }
