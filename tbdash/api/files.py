@@ -34,6 +34,7 @@ def save(
     yearly: bool = False,
     inputs: bool = False,
     all_columns: bool = False,
+    by_group: bool = False,
 ) -> None:
     """Write a scenario, or its results, to a file.
 
@@ -49,6 +50,7 @@ def save(
         yearly: In a CSV file, give each year's totals.
         inputs: In a CSV file, put the scenario's inputs above the table.
         all_columns: In a CSV file, add the population and the effective reproduction number.
+        by_group: In a CSV file, add rows for each group of a stratified model.
     """
     pins = pins or {}
     if len(pins) > MAX_PINS:
@@ -61,7 +63,8 @@ def save(
         tuple(Pin(checked_name(each), scenario) for each, scenario in pins.items()),
         None if baseline is None else list(pins).index(baseline) + 1,
     )
-    write_file(Export(link, site, points, CsvOptions(yearly, inputs, all_columns)), Path(path))
+    options = CsvOptions(yearly, inputs, all_columns, by_group)
+    write_file(Export(link, site, points, options), Path(path))
 
 
 def load_scenario(path: FilePath) -> Scenario:

@@ -48,7 +48,8 @@ class Format:
     def content(self, export: Export) -> bytes:
         if any(export.csv_options) and self.media_type != "text/csv":
             raise InputError(
-                "yearly totals, inputs and all columns are choices for CSV; a workbook has them all"
+                "yearly totals, inputs, all columns and groups are choices for CSV; a workbook "
+                "has them all"
             )
         written = self.write(export)
         if isinstance(written, bytes):

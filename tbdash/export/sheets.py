@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from tbdash import progress
 from tbdash.analysis.fitting import Observation, predict
@@ -17,6 +16,13 @@ from tbdash.analysis.simulation import simulate, simulate_at, start_state
 from tbdash.analysis.stability import analyse_scenario, effective_over_time
 from tbdash.countries.national.projection import Projection
 from tbdash.errors import InputError, TbdashError
+from tbdash.export.group_columns import (
+    RATE,
+    Columns,
+    by_group,
+    compartment_columns,
+    output_headings,
+)
 from tbdash.links.link import Link, tidy_name
 from tbdash.links.scenario_set import scenario_set
 from tbdash.numerals import whole_within
@@ -27,19 +33,17 @@ from tbdash.text.scenarios import describe_change, describe_start, preset_label
 
 Cell = str | float | None
 Rows = Iterable[Sequence[Cell]]
-Columns = dict[str, NDArray[Any]]
 
 MAX_WORKBOOK_POINTS = 10_001
-_RATE = "per 100,000 people a year"
 _OUTCOME_UNITS = {
-    "peak_incidence_rate": _RATE,
+    "peak_incidence_rate": RATE,
     "peak_year": "year",
-    "final_incidence_rate": _RATE,
+    "final_incidence_rate": RATE,
     "final_population": "in unit",
     "averted_from": "year",
     "averted_to": "year",
     **{f"{counted}{what}": "in unit" for counted in COUNTED.values() for what in ("", "_averted")},
-    **{f"{counted}_averted_rate": _RATE for counted in COUNTED.values()},
+    **{f"{counted}_averted_rate": RATE for counted in COUNTED.values()},
 }
 
 
@@ -48,17 +52,20 @@ class CsvOptions(NamedTuple):
 
     `inputs` puts the link and the assumptions above the table, on lines that begin with `#`.
     `all_columns` adds the population and the effective reproduction number.
+    `by_group` adds rows for each group of a stratified model, below those for everyone.
     """
 
     yearly: bool = False
     inputs: bool = False
     all_columns: bool = False
+    by_group: bool = False
 
 
 CSV_CHOICES = {
     "yearly": "A row for each whole year, with its totals",
     "inputs": "The link and every input above the table",
     "all_columns": "The population and the effective reproduction number too",
+    "by_group": "Rows for each group too, if the model has groups such as ages",
 }
 
 
@@ -100,6 +107,7 @@ def workbook(link: Link, address: str, points: int | str) -> bytes:
         "Assumptions": _assumptions(shown.scenarios),
         "Reproduction": _stacked(link, lambda each: _reproduction(simulate(each, points), each)),
         "Yearly": _stacked(link, _yearly_columns) if has_years else [["A run is under a year."]],
+        **_group_sheet(link, has_years),
         "Steady states": _steady_states(shown.scenarios),
         "About": [
             ["Item", "Value"],
@@ -116,6 +124,16 @@ def workbook(link: Link, address: str, points: int | str) -> bytes:
     finally:
         _remove_temporary_files(book)
     return content.getvalue()
+
+
+def _group_sheet(link: Link, has_years: bool) -> dict[str, Rows]:
+    """Yearly totals for each group, if any model has groups."""
+    if not any(each.model.strata for each in _with_results(link).values()):
+        return {}
+    try:
+        return {"By group": list(_results(link, 2, CsvOptions(yearly=has_years, by_group=True)))}
+    except TbdashError as error:
+        return {"By group": [[f"There is no split: {error}."]]}
 
 
 def _remove_temporary_files(book: Any) -> None:
@@ -168,7 +186,10 @@ def _results(link: Link, points: int | str, options: CsvOptions) -> Iterator[Seq
     def columns(scenario: Scenario) -> Columns:
         run = _by_year(scenario) if options.yearly else simulate(scenario, points)
         usual = _yearly_columns(scenario) if options.yearly else _columns(run, scenario)
-        return usual | (_more_columns(run) if options.all_columns else {})
+        everyone = usual | (_more_columns(run) if options.all_columns else {})
+        if not options.by_group:
+            return everyone
+        return by_group(scenario, run, everyone, yearly=options.yearly)
 
     return _stacked(link, columns)
 
@@ -193,17 +214,12 @@ def _time_column(run: Trajectory, scenario: Scenario) -> Columns:
     return {f"time ({'years' if scenario.calendar is None else 'calendar year'})": run.time}
 
 
-def _compartment_columns(run: Trajectory) -> Columns:
-    unit = run.model.declaration.unit
-    return {f"{name} ({unit})": amounts for name, amounts in run.compartments.items()}
-
-
 def _columns(run: Trajectory, scenario: Scenario) -> Columns:
     unit = scenario.model.declaration.unit
-    columns = _time_column(run, scenario) | _compartment_columns(run)
+    columns = _time_column(run, scenario) | compartment_columns(run, unit)
     for name, total in run.totals.items():
-        columns[f"{name} ({unit} per year)"] = run.outputs[name]
-        columns[f"{name}_rate ({_RATE})"] = run.outputs[f"{name}_rate"]
+        count, rate = output_headings(name, unit)
+        columns |= {count: run.outputs[name], rate: run.outputs[f"{name}_rate"]}
         columns[f"{name}_total ({unit} since the start)"] = total
     return columns
 
@@ -233,14 +249,11 @@ def _yearly_columns(scenario: Scenario) -> Columns:
     sums = {
         heading: Observation(name, run.time, run.time, rate=rate)
         for name in scenario.model.outputs
-        for heading, rate in (
-            (f"{name} ({unit} per year)", False),
-            (f"{name}_rate ({_RATE})", True),
-        )
+        for heading, rate in zip(output_headings(name, unit), (False, True), strict=True)
     }
     totals = zip(sums, predict(scenario, list(sums.values())) if sums else (), strict=True)
     year = run.time if scenario.begin % 1 else run.time.astype(int)
-    return {"year": year} | _compartment_columns(run) | dict(totals)
+    return {"year": year} | compartment_columns(run, unit) | dict(totals)
 
 
 def _steady_states(scenarios: dict[str, Scenario]) -> Iterator[Sequence[Cell]]:
@@ -292,7 +305,8 @@ def _assumptions(scenarios: dict[str, Scenario]) -> Iterator[Sequence[Cell]]:
             yield [name, "change", describe_change(model, change), str(change), None, None]
         yield [name, "start", "Start", describe_start(scenario), None, None]
         try:
-            start = dict(zip(model.compartments, start_state(scenario), strict=True))
+            counts = model.by_compartment(start_state(scenario)).tolist()
+            start = dict(zip(model.compartments, counts, strict=True))
         except TbdashError:  # the Comparison sheet says why
             start = {}
         for key, count in start.items():
