@@ -48,6 +48,8 @@ _FORMATS: dict[str, Callable[[float], str]] = {
     "year": lambda year: f"{year:.0f}",
 }
 _REPRODUCTION_NUMBER = re.compile(r"(\w+\.)?(r0|(strain_r0|invasion)\(\w+\))")
+# Not within a group's quoted name, such as '65 and over'.
+_AND = re.compile(r"""\band\b(?=[^'"]*(?:['"][^'"]*['"][^'"]*)*$)""")
 _PLACEHOLDER = re.compile(r"\{([^{}]*)\}|[{}]")
 
 
@@ -70,7 +72,7 @@ class Scope:
     def holds(self, condition: str) -> bool:
         """Whether each of the comparisons that `and` joins is true."""
         # All are worked out, so that a mistake in a later one cannot hide behind a false one.
-        truths = [self._compare(part) for part in re.split(r"\band\b", condition)]
+        truths = [self._compare(part) for part in _AND.split(condition)]
         return all(truths)
 
     def fill(self, text: str) -> str:

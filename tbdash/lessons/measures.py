@@ -8,6 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from tbdash.analysis.fitting import Observation, fit_scenario
+from tbdash.analysis.outcomes.quadrature import integrals
 from tbdash.analysis.simulation import simulate, simulate_at
 from tbdash.analysis.stability import (
     Analysis,
@@ -27,7 +28,6 @@ from tbdash.solver.trajectory import Trajectory
 _SCAN_POINTS = 4001
 _ZOOM_POINTS = 201
 _SLIDER_POINTS = 9
-_QUADRATURE_POINTS = 200
 # A rise smaller than this share of the value is the solver's rounding, not a peak.
 _SMALLEST_RISE = 1e-6
 
@@ -72,17 +72,19 @@ class Evaluator:
         return self.at(series, self.scenario.end)
 
     def total(self, output: str, group: Group | None = None) -> float:
-        """An output summed over the run. A group's is found by Gauss-Legendre quadrature."""
+        """An output summed over the run. A group's is found by adaptive quadrature."""
         totals = simulate(self.scenario, 2).totals
         if output not in totals:
             raise unknown("output", output, totals)
         if group is None:
             return float(totals[output][-1])
-        nodes, weights = np.polynomial.legendre.leggauss(_QUADRATURE_POINTS)
-        begin, end = np.array([(each.begin, each.end) for each in self.scenario.periods]).T
-        half = (end - begin)[:, None] / 2
-        run = simulate_at(self.scenario, (begin[:, None] + half * (1 + nodes)).ravel())
-        return float(np.sum((half * weights).ravel() * series_of(run, output, group)))
+        scenario = self.scenario
+        cuts = [*(each.begin for each in scenario.periods), scenario.end]
+        sums, _ = integrals(
+            lambda times: np.atleast_2d(series_of(simulate_at(scenario, times), output, group)),
+            cuts,
+        )
+        return float(sums.sum())
 
     def peak_year(self, series: SeriesReader, count: float) -> float:
         """The year of the first, second, … peak."""
@@ -127,18 +129,18 @@ class Evaluator:
 
     def long_run(self, series: SeriesReader) -> float:
         """The value in the stable steady state that has the most TB."""
-        states = [each.state for each in self.analysis.equilibria if each.stable]
+        states = [each.cells for each in self.analysis.equilibria if each.stable]
         if not states:
             raise InputError("the scenario has no stable steady state")
-        return self._in_state(series, np.array(list(states[-1].values())))
+        return self._in_state(series, np.array(states[-1]))
 
     def tipping_point(self, series: SeriesReader) -> float:
         """The value in the unstable endemic state that lies between two stable states."""
         equilibria = self.analysis.equilibria
-        states = [each.state for each in equilibria if each.kind == "endemic" and not each.stable]
+        states = [each.cells for each in equilibria if each.kind == "endemic" and not each.stable]
         if self.analysis.verdict != "bistable" or not states:
             raise InputError("the scenario has no tipping point: it is not bistable")
-        return self._in_state(series, np.array(list(states[0].values())))
+        return self._in_state(series, np.array(states[0]))
 
     def threshold(self, parameter: str) -> float:
         """The nearest value of the parameter at which R0 is 1."""

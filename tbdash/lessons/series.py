@@ -27,6 +27,7 @@ class Group(NamedTuple):
 def groups_of(model: Model, by: str) -> list[str]:
     """A stratum's groups, or the model's strains."""
     splits: dict[str, Iterable[str]] = {STRAIN: strains_of(model)} if strains_of(model) else {}
+    splits |= {name: each.groups for name, each in model.strata.items()}
     if not splits:
         raise InputError(f"the model '{model.id}' has no strata or strains to split by")
     if by not in splits:
@@ -51,9 +52,12 @@ def series_of(run: Trajectory, name: str, group: Group | None = None) -> Array |
 
 
 def _within(run: Trajectory, group: Group) -> dict[str, Array | float]:
-    model, known = run.model, groups_of(run.model, group.by)
-    if group.name not in known:
+    model = run.model
+    if group.name not in (known := groups_of(model, group.by)):
         raise unknown(f"group of {group.by}", group.name, known)
+    if group.by in model.strata:
+        part = run.by(group.by)[group.name]
+        return {"N": part.population, **part.outputs, **part.compartments}
     if "incidence" not in model.outputs:
         raise InputError("a strain's series is its incidence, which this model does not count")
     return {

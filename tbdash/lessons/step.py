@@ -7,6 +7,7 @@ from string import ascii_uppercase
 
 from tbdash.analysis.simulation import simulate
 from tbdash.errors import InputError, TbdashError, quoted, unknown, within
+from tbdash.figures.groups import MOST_GROUPS
 from tbdash.figures.series import series_kind
 from tbdash.lessons import schema
 from tbdash.lessons.formulas import AFTER, YOURS, Scope
@@ -216,6 +217,8 @@ def _check_display(step: schema.Step, scope: Scope) -> None:
             with within(f"graphs.{number}"):
                 for name in graph.groups or groups_of(model, graph.by):
                     series_of(simulate(scope.own.scenario), graph.series[0], Group(graph.by, name))
+                if graph.by in model.strata and len(model.strata[graph.by].groups) > MOST_GROUPS:
+                    raise InputError(f"by: a graph can split by up to {MOST_GROUPS} groups")
         with within(f"graphs.{number}.data_until"):
             if graph.data_until is not None and scope.own.require_data().series not in graph.series:
                 raise InputError("the data are not of a series in this graph")

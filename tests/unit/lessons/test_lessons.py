@@ -30,6 +30,8 @@ ANSWERS = {
     "latency": [36.7, "B", 47.4, "A"],
     "bistability": ["C", 0.686, "B", "A"],
     "country": [58.2, "B", "A", "C"],
+    "children": ["A", 74.0, 7.06, "C"],
+    "hiv": [30.2, "C", "B", "B"],
     "resistance": ["B", 6.05, "C", 12.7],
 }
 STEPS = [(name, number) for name, lesson in all_lessons().items() for number in lesson.numbers]
