@@ -17,7 +17,7 @@ from tbdash.solver.trajectory import GroupTrajectory, Trajectory
 
 # Beyond these many curves, none can be told from its neighbours.
 MOST_STATES, MOST_GROUPS = 30, 20
-RATE_IN_GROUP = "Per 100,000 of the group a year"
+RATE_IN_GROUP = "Per 100,000 in group a year"
 
 
 class Quantity(NamedTuple):

@@ -172,8 +172,8 @@ class StrataNotation:
 
     def _selection(self, selection: Mapping[str, Sequence[str]]) -> str:
         strata = self._model.strata
-        return ", ".join(
-            " or ".join(chosen if key == COMPARTMENT else map(strata[key].label_of, chosen))
+        return "; ".join(
+            listed(chosen if key == COMPARTMENT else map(strata[key].label_of, chosen), "or")
             for key, chosen in selection.items()
         )
 

@@ -72,6 +72,10 @@ def _typeset(node: ast.expr, names: Mapping[str, Markup], within: int) -> Markup
     def part(child: ast.expr, level: int = _SUM) -> Markup:
         return _typeset(child, names, level)
 
+    def is_word(factor: ast.expr) -> bool:
+        """Words side by side would read as one name."""
+        return isinstance(factor, ast.Name) and bool(re.search(r"<mi>\w\w", names[factor.id]))
+
     def added(term: ast.expr) -> Markup:
         if isinstance(term, ast.UnaryOp) and isinstance(term.op, ast.USub):
             return Markup("<mo>−</mo>") + part(term.operand, _PRODUCT)
@@ -96,11 +100,13 @@ def _typeset(node: ast.expr, names: Mapping[str, Markup], within: int) -> Markup
             first, *others = summands(node)
             level, body = _SUM, part(first) + Markup().join(map(added, others))
         case ast.BinOp(left=left, op=ast.Mult(), right=right):
-            gap = Markup(
-                "<mo>·</mo>"
-                if isinstance(right, ast.Constant)
-                else '<mspace width="0.15em"></mspace>'
+            before = (
+                left.right
+                if isinstance(left, ast.BinOp) and isinstance(left.op, ast.Mult)
+                else left
             )
+            runs_on = isinstance(right, ast.Constant) or is_word(before) or is_word(right)
+            gap = Markup("<mo>·</mo>" if runs_on else '<mspace width="0.15em"></mspace>')
             level, body = _PRODUCT, part(left, _PRODUCT) + gap + part(right, _PRODUCT)
         case ast.BinOp(left=left, op=ast.Div(), right=right):
             level, body = _PRODUCT, Markup("<mfrac>{}{}</mfrac>").format(part(left), part(right))

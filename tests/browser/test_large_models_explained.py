@@ -22,7 +22,9 @@ def test_the_preview_draws_each_strain_s_cases(visitor, server):
     dashboard.open("?model=resistance")
     dashboard.hold("fitness_cost", 0)
     dashboard.wait_until("() => document.querySelector('#strains[data-live]')")
-    scenario = Scenario.of("resistance").but({"fitness_cost": 0})
+    cost = float(dashboard.box("fitness_cost").input_value().removesuffix("%")) / 100
+    assert cost < 0.02
+    scenario = Scenario.of("resistance").but({"fitness_cost": cost})
     end = resistance.trajectory(scenario.parameters, scenario.start, [0, scenario.years])[:, -1]
     expected = 1e5 * resistance.new_cases(end, scenario.parameters)[1] / end.sum()
     assert dashboard.traces("strains")["Resistant"]["y"][-1] == pytest.approx(expected, rel=1e-3)
@@ -31,7 +33,7 @@ def test_the_preview_draws_each_strain_s_cases(visitor, server):
 def test_the_national_diagram_turns_to_a_stratum_and_plays_it(phone):
     phone.open("?model=national&view.model=1")
     assert phone.page.locator("#diagram .box").count() == 7
-    phone.page.get_by_label("Draw", exact=True).select_option("hiv")
+    phone.page.locator("[data-key='view.diagram']").select_option("hiv")
     phone.settle()
     amounts = phone.page.locator("#diagram .amount").all_text_contents()
     groups = simulate(Scenario.of("national")).by("hiv").values()

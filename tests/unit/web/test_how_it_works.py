@@ -30,10 +30,10 @@ def test_the_national_equations_mark_what_differs_by_group():
     assert "mix(M, x)" in legend
     assert "within(" not in legend
     assert "exposure_g=1Unprotected1−bcg_infectionBCG1New vaccine" in lines
-    assert "force_g=βA exposure_g mix(contacts,IN)" in lines
-    assert "stop=tracing prevention_efficacy" in lines
+    assert "force_g=βA·exposure_g·mix(contacts,IN)" in lines
+    assert "stop=tracing·prevention_efficacy" in lines
     susceptible = next(line for line in lines if line.startswith("dS_g"))
-    assert "+c birthsinto 0-4, Without HIV, BCG−(1−stop) force_g S_g" in susceptible
+    assert "+c·birthsinto 0-4; Without HIV; BCG−(1−stop)·force_g·S_g" in susceptible
     assert susceptible.endswith("−(μ_g−migration_g) S_g+moves between groups")
     assert "HIV infection Without HIV → HIV, untreatedonly 15-49 hiv_incidence" in lines
     assert "ageing 5-14 → 15-49 ageing_5_14" in lines
@@ -43,10 +43,10 @@ def test_sums_shares_and_what_is_not_people_are_told_apart():
     markup = equations(towns())
     legend, *lines = lines_of(markup)
     assert all(f"{each}(" in legend for each in ("mix", "within", "total", "share of "))
-    assert "dDdt=∑fatality_g I_g" in lines
-    assert "dWdt=total(crowding I)−4 W" in lines
+    assert "dDdt=∑fatality_g·I_g" in lines
+    assert "dWdt=total(crowding·I)−4 W" in lines
     recovered = next(line for line in lines if line.startswith("dR_g"))
-    assert recovered.startswith("dR_gdt=share of(cure I1+")
+    assert recovered.startswith("dR_gdt=share of(cure·I1+")
     assert "+∑0.5 R_gonly =prison; into town−0.5 R_gonly =prison" in recovered
     assert "<b>Children</b> 0.7 0.3" in lines
     assert "<b>" not in markup

@@ -109,7 +109,7 @@ def _model_in_full(model: Model, view: _View) -> Node:
         about(model),
         _focus_menu(model, focus) if focus else None,
         parts.columns(
-            div[
+            div(".stack")[
                 menu(f"view.{STRATUM}", "Draw", diagrams, stratum) if len(diagrams) > 1 else None,
                 player,
                 div(id="diagram", data_own=f"{model.digest} {focus} {stratum}")[diagram],
