@@ -54,4 +54,5 @@ def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
     if not choices:
         return InputError(f"{message}; there are none to choose from")
     more = ", …" if len(choices) > _LONGEST_LISTING else ""
-    return InputError(f"{message}; choose from {', '.join(choices[:_LONGEST_LISTING])}{more}")
+    shown = (each if each.isprintable() else quoted(each) for each in choices[:_LONGEST_LISTING])
+    return InputError(f"{message}; choose from {', '.join(shown)}{more}")

@@ -1,5 +1,6 @@
 """A model's `[costs]` section as formulas: what is spent, and the health that is lost, a year."""
 
+import ast
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,8 +14,10 @@ from tbdash.kernels.kernel import Kernel
 from tbdash.models.caching import model_cache
 from tbdash.models.cost_schema import CostItem, Costs
 from tbdash.models.flows import Flow
-from tbdash.models.formula import Expr
+from tbdash.models.formula import Expr, summands, syntax_tree
 from tbdash.models.model import Model
+from tbdash.models.scope import Context, Reading
+from tbdash.models.strata import Groups
 from tbdash.numerals import Array
 
 # An amount a year, and what each unit of it is worth: a price, or the years that a death costs.
@@ -134,7 +137,7 @@ def costing(model: Model) -> Costing:
                 raise InputError("another item has this name")
             purchases.append(_purchases(model, item))
     with within("costs.disability"):
-        disability = sympy.Add(*dict.fromkeys(model.formula(declared.disability or "0")))
+        disability = _summed(model, declared.disability or "0", {})
     with within("costs.life_lost"):
         deaths = _deaths(model, declared.life_lost) if declared.life_lost else ()
     with within("costs.discount"):
@@ -175,11 +178,19 @@ def _purchases(model: Model, item: CostItem) -> tuple[_Valued, ...]:
         with within("lever"):
             model.parameter_index(item.lever)
     with within("price"):
-        prices = model.formula(item.price)
+        readings = _in_each_combination(model, item.price)
+    prices = [each.expression for each in readings]
     if item.amount is not None:
+        strata = [name for name in model.strata if any(name in x.strata for x in readings)]
+        priced = {
+            tuple((name, groups[name]) for name in strata): price
+            for groups, price in zip(model.combinations, prices, strict=True)
+        }
         with within("amount"):
-            # What several groups have in common, such as a fixed cost, is bought once.
-            return _gathered(dict.fromkeys(zip(model.formula(item.amount), prices, strict=True)))
+            return _gathered(
+                (_summed(model, item.amount, dict(groups)), price)
+                for groups, price in priced.items()
+            )
     if item.output is not None:
         with within("output"):
             return _of_flows(model, _output_flows(model, item.output), prices)
@@ -190,7 +201,26 @@ def _purchases(model: Model, item: CostItem) -> tuple[_Valued, ...]:
 def _deaths(model: Model, life_lost: str) -> tuple[_Valued, ...]:
     if "deaths" not in model.outputs:
         raise InputError("it needs the deaths from TB: list their flows as deaths under [outputs]")
-    return _of_flows(model, _output_flows(model, "deaths"), model.formula(life_lost))
+    years = [each.expression for each in _in_each_combination(model, life_lost)]
+    return _of_flows(model, _output_flows(model, "deaths"), years)
+
+
+def _in_each_combination(model: Model, text: str) -> list[Reading]:
+    """A formula as a flow's rate would be read: a compartment in it counts everyone."""
+    return [model.scope.read(text, Context(groups)) for groups in model.combinations]
+
+
+def _summed(model: Model, text: str, groups: Groups) -> Expr:
+    """The formula's `total`, or its sum `within` these groups.
+
+    Each term is summed by itself, so that a fixed cost counts once beside one by group.
+    """
+    as_written, *_ = _in_each_combination(model, text)
+    if not model.strata:
+        return as_written.expression
+    form = f"within({{}}, {', '.join(groups)})" if groups else "total({})"
+    terms = (form.format(ast.unparse(term)) for term in summands(syntax_tree(text)))
+    return sympy.Add(*(model.scope.read(term, Context(groups)).expression for term in terms))
 
 
 def _output_flows(model: Model, output: str) -> list[str]:

@@ -124,7 +124,8 @@ def _check_names(model: Model) -> None:
 def _check_references(model: Model) -> None:
     declaration, parameters = model.declaration, model.parameters
     with within("headline"):
-        _require_known("parameter", declaration.headline, parameters)
+        for name in declaration.headline:
+            model.parameter_index(name)
     for rule in declaration.requires:
         with within("requires"):
             _require_known("parameter", (rule.larger, rule.smaller), parameters)

@@ -49,11 +49,11 @@ def spoiled(seed):
     table = tomllib.loads(text)
     for _ in range(chance.choice([1, 1, 1, 2, 3])):
         _mutate(table, chance)
-    return "".join(f"{json.dumps(key)} = {_written(value)}\n" for key, value in table.items())
+    return _as_toml(table)
 
 
 def try_out(text):
-    """Gives "refused", "unsolved" or "solved". Any exception is a fault of ours."""
+    """Says how far the file got. Any exception is a fault of ours."""
     try:
         model = tbdash.read_model(text)
     except tbdash.ModelError as error:
@@ -66,14 +66,38 @@ def try_out(text):
     for path in ("model", ""):
         assert update_page({"serial": 1, "path": path, "query": query})["regions"]["main"][1]
     model_script(model)
-    with suppress(tbdash.TbdashError):
-        tbdash.costs(model, preset=next(iter(model.declaration.presets), None))
-    try:
-        counts = tbdash.run(model, points=5)[list(model.compartments)].to_numpy()
-    except tbdash.TbdashError:
+    results = _results(model)
+    if "run" not in results:
         return "unsolved"
-    assert np.isfinite(counts).all() and (counts >= 0).all()
-    return "solved"
+    assert np.isfinite(results["run"]).all() and (results["run"] >= 0).all()
+    start, values = np.add(model.default_start, 1), tbdash.Scenario.of(model).values
+    if model.flow_rates(start, values).max() > 1e9 * start.sum():
+        return "solved"  # at such rates, rounding decides the run
+    # Groups that are all alike must change nothing.
+    table = model.declaration.model_dump(mode="json", by_alias=True, exclude_unset=True)
+    groups = list("abcde")[: 2 + len(text) % 4]
+    moves = [{"name": "moving", "from": "a", "to": "b", "rate": 0.1}]
+    table.setdefault("strata", {})["alike"] = {"label": "Alike", "groups": groups, "flows": moves}
+    try:
+        divided = _results(tbdash.read_model(_as_toml(table)))
+    except tbdash.ModelError:
+        return "solved"
+    for name in results.keys() & divided.keys():
+        scale = np.abs(results[name]).max()
+        assert np.allclose(divided[name], results[name], 1e-4, 1e-6 * scale), f"strata move {name}"
+    return "solved, also with a stratum more"
+
+
+def _results(model):
+    """Whichever of a run, R0 and the costs can be had."""
+    found, preset = {}, next(iter(model.declaration.presets), None)
+    with suppress(tbdash.TbdashError):
+        found["run"] = tbdash.run(model, points=5)[list(model.compartments)].to_numpy()
+        found["r0"] = tbdash.analyse(model).r0
+    with suppress(tbdash.TbdashError):
+        costs = tbdash.costs(model, preset=preset)
+        found |= {"cost": costs.cost, "dalys": costs.dalys}
+    return found
 
 
 def _mutate(table, chance):
@@ -136,6 +160,10 @@ def _places(holder):
         yield holder, key
         if isinstance(value, dict | list):
             yield from _places(value)
+
+
+def _as_toml(table):
+    return "".join(f"{json.dumps(key)} = {_written(value)}\n" for key, value in table.items())
 
 
 def _written(value):

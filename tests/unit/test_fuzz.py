@@ -15,6 +15,7 @@ from tbdash.models.formula import parse_formula
 from tbdash.models.loader import parse_model
 from tbdash.web.callbacks.update import update_page
 from tbdash.web.site import all_pages, known_view_keys
+from tests.support import model_fuzzer
 from tests.support.servers import ROOT
 
 NUMBERS = st.sampled_from(
@@ -115,3 +116,11 @@ def test_a_model_file_with_one_line_spoiled(number, value):
     content = "\n".join([*LINES[:number], line, *LINES[number + 1 :]])
     with suppress(InputError):
         assert Scenario.of(parse_model("spoiled", content.encode())).years > 0
+
+
+@pytest.mark.slow
+def test_a_model_file_with_strata_spoiled():
+    """The later seeds found faults in long campaigns."""
+    seeds = [*range(4, 64), 2304, 5003, 5027, 5156, 5523, 5585, 5948]
+    outcomes = {model_fuzzer.try_out(model_fuzzer.spoiled(seed)) for seed in seeds}
+    assert {"refused", "solved, also with a stratum more"} <= outcomes

@@ -1,11 +1,14 @@
 """The `[costs]` section of a model file."""
 
+import numpy as np
 import pytest
 
 import tbdash
 from tbdash.models.cost_schema import CostItem, Costs
 from tbdash.models.costs import costing
+from tbdash.models.loader import parse_model
 from tests.support.costed import TEXT, clinic
+from tests.support.model_fuzzer import STRATIFIED
 from tests.support.servers import ROOT
 
 MISTAKES = [
@@ -61,3 +64,17 @@ def test_the_docs_name_every_key(page):
     text = (ROOT / "docs" / page).read_text(encoding="utf-8")
     keys = [*Costs.model_fields, *CostItem.model_fields]
     assert [key for key in keys if f"`{key}`" not in text] == []
+
+
+def test_with_strata_a_fixed_cost_counts_once_and_a_price_may_differ_by_group():
+    def spending(price, amount):
+        old, new = 'price = "2", amount = "screening * N"', f"{price=}, {amount=}"
+        model = parse_model("town", STRATIFIED.replace(old, new).encode())
+        values = [each.default for each in model.parameters.values()]
+        return costing(model).rates(np.array(model.default_start)[:, None], values, 0)[1, 0]
+
+    # 7.5 of the 100 who are ill have HIV, and so a frailty of 3.9.
+    weighted = 92.5 + 7.5 * 3.9
+    assert spending("2", "frailty * I + 50") == pytest.approx(2 * (weighted + 50))
+    assert spending("frailty", "I") == pytest.approx(weighted)
+    assert spending("I / N", "N") == pytest.approx(100)
