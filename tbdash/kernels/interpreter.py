@@ -1,41 +1,75 @@
 """The interpreter of tapes, in machine code. It works on several sets of numbers side by side."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Container, Sequence
 from functools import cache
 from typing import Any
 
 import numpy as np
 
-from tbdash.kernels.machine import Compiled, Index, Memory, Routine, Value, Variable
+from tbdash.kernels.machine import Compiled, Memory, Operand, Routine, Value
 from tbdash.kernels.tape import COLUMNS, OPCODES, Tape
 from tbdash.numerals import Array
 
 LANES = 8
 
 
-def interpret(
-    code: Routine,
-    tape: Memory,
-    span: tuple[Index, Index],
-    registers: Memory,
-    branches: Variable | None = None,
-) -> None:
-    """Write the loop over a span of instructions. `branches` comes to tell how each `max` went."""
-    functions: dict[str, Callable[..., Value]] = code.functions()
-    with code.count(*span) as place:
+@cache
+def interpreter(lanes: int) -> Compiled:
+    """A routine that runs any tape. It takes a span, the instructions, the registers and a sum.
+
+    The span is two floats: the first instruction to run, and the one past the last. The sum is
+    replaced by a number that tells how each `max` went.
+    """
+    code = Routine(arrays=4)
+    span, tape, memory, told = code.arrays
+    registers, branches = memory.in_lanes(lanes), told.in_lanes(lanes)
+    branches[0] = 0
+    with code.count(span[0], span[1]) as place:
         opcode, target, *reads = (tape.integer(place * COLUMNS + at) for at in range(COLUMNS))
         first, second, third = (registers[each] for each in reads)
         registers[target] = first * second + third
         with code.when(~opcode.equals(0), rarely=True):
             for number, name in enumerate(OPCODES[1:], start=1):
-                operands = (first, second) if name in ("Larger", "pow") else (first,)
                 with code.when(opcode.equals(number)):
-                    registers[target] = (
-                        first / second if name == "/" else functions[name](*operands)
-                    )
-                    if name == "Larger" and branches is not None:
-                        branches.set(branches + code.where(second > first, place.number() + 1, 0))
+                    registers[target] = _operate(name, first, second, branches, place.number())
+    return code.compile()
+
+
+def translated(tape: Tape) -> Compiled:
+    """What `interpreter(1)` does, five times as fast, but for this tape alone.
+
+    Its span must be all the instructions, or all but the constant ones. Optimising it would take
+    longer than writing it, and gain nothing.
+    """
+    code = Routine(arrays=4)
+    span, _, registers, branches = code.arrays
+    rows, results = tape.instructions.tolist(), tape.parameters + tape.variables
+
+    def write(first: int, last: int, kept: Container[int]) -> None:
+        held: dict[int, Value] = {}
+        for place, (opcode, target, *reads) in enumerate(rows[first:last], start=first):
+            one, two, three = (held[each] if each in held else registers[each] for each in reads)
+            name = OPCODES[opcode]
+            held[target] = _operate(name, one, two, branches, place) if opcode else one * two + three
+            if target in kept:
+                registers[target] = held[target]
+
+    branches[0] = 0
+    with code.when(span[0] < tape.constant):
+        write(0, tape.constant, range(len(tape.initial_registers)))
+    write(tape.constant, len(rows), range(results, results + tape.results))
+    return code.compile(optimise=False)
+
+
+def _operate(name: str, first: Value, second: Value, branches: Memory, place: Operand) -> Value:
+    """Any instruction but a multiply-add."""
+    if name == "/":
+        return first / second
+    if name == "Larger":
+        branches[0] += first.code.where(second > first, place + 1, 0)
+    operands = (first, second) if name in ("Larger", "pow") else (first,)
+    return first.code.functions()[name](*operands)
 
 
 def bind(tape: Tape, values: Sequence[Any]) -> Callable[[Any], Array]:
@@ -57,10 +91,12 @@ def bind(tape: Tape, values: Sequence[Any]) -> Callable[[Any], Array]:
         registers = tape.registers(lanes) if is_fresh else prepared[lanes]
         if single and is_fresh:
             registers[: tape.parameters] = np.array(values, float)[:, None]
-        again = tape.constant * single
+        again, end = tape.constant * single, len(tape.instructions)
         inputs = (tape.parameters * single, tape.parameters + tape.variables)
-        sizes = (again * (not is_fresh), again, len(tape.instructions), *inputs, *found.shape)
-        _routine(lanes)(np.array(sizes, np.int32), tape.instructions, registers, given, found)
+        spans = np.array([again * (not is_fresh), end, again, end], float)
+        sizes, address = np.array([*inputs, *found.shape], np.int32), interpreter(lanes).address
+        arrays = spans, tape.instructions, registers, np.empty(lanes)
+        _routine(lanes)(sizes, given, found, address, *arrays)
         if count:
             prepared[lanes] = registers
         return found[:, :count].reshape(tape.results, *shape)
@@ -90,14 +126,15 @@ def _table(rows: Any, shape: tuple[int, ...], width: int) -> Array:
 @cache
 def _routine(lanes: int) -> Compiled:
     """It copies some columns of a table into the registers, runs the tape, and copies back."""
-    code = Routine(arrays=5)
-    sizes, tape, memory, given, found = code.arrays
-    first, again, end, low, high, results, width = (sizes.integer(each) for each in range(7))
+    code = Routine(arrays=8)
+    sizes, given, found, address, spans, tape, memory, branches = code.arrays
+    low, high, results, width = (sizes.integer(each) for each in range(4))
     registers = memory.in_lanes(lanes)
     with code.count(0, width, lanes) as column:
         with code.count(low, high) as row:
             registers[row] = given.after((row - low) * width + column).in_lanes(lanes)[0]
-        interpret(code, tape, (code.choose(column.equals(0), first, again), end), registers)
+        span = spans.after(code.choose(column.equals(0), 0, 2))
+        code.call_routine(address, span, tape, memory, branches)
         with code.count(0, results) as row:
             found.after(row * width + column).in_lanes(lanes)[0] = registers[high + row]
     return code.compile()
@@ -106,3 +143,4 @@ def _routine(lanes: int) -> Compiled:
 def prepare() -> None:
     """Compile now, so that a system which forbids it is found out."""
     _routine(1)
+    interpreter(1)

@@ -12,6 +12,7 @@ from functools import partial
 from typing import Any
 
 import llvmlite.binding as llvm
+import numpy as np
 from llvmlite import ir
 from numpy.typing import NDArray
 
@@ -271,20 +272,29 @@ class Routine:
         first = self.builder.insert_element(blank, number, _INDEX(0))
         return self.builder.shuffle_vector(first, blank, ir.VectorType(_INDEX, width)(None))
 
-    def compile(self) -> "Compiled":
+    def call_routine(self, address: Memory, *arrays: Memory) -> None:
+        """Call another routine, given its `Compiled.address`."""
+        kind = ir.FunctionType(ir.VoidType(), [_NUMBER.as_pointer()] * len(arrays)).as_pointer()
+        routine = self.builder.load(self.builder.bitcast(address._pointer, kind.as_pointer()))
+        self.builder.call(routine, [each.in_lanes(1)._pointer for each in arrays])
+
+    def compile(self, *, optimise: bool = True) -> "Compiled":
         self.builder.ret_void()
         with _compiling:
-            return Compiled(str(self._module), len(self.arrays))
+            return Compiled(str(self._module), len(self.arrays), optimise)
 
 
 class Compiled:
-    """A routine for this processor. Other threads run while it does."""
+    """A routine for this processor. Other threads run while it does.
 
-    def __init__(self, source: str, arrays: int) -> None:
+    `address` is an array that another routine can be given, to call this one.
+    """
+
+    def __init__(self, source: str, arrays: int, optimise: bool) -> None:
         llvm.check_jit_execution()
         llvm.initialize_native_target()
         llvm.initialize_native_asmprinter()
-        effort = 2 if source.count("\n") < _MOST_LINES_TO_OPTIMISE else 0
+        effort = 2 if optimise and source.count("\n") < _MOST_LINES_TO_OPTIMISE else 0
         target = llvm.Target.from_triple(llvm.get_process_triple()).create_target_machine(
             llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten(), effort, jit=True
         )
@@ -299,7 +309,8 @@ class Compiled:
         self._engine = llvm.create_mcjit_compiler(module, target)
         self._engine.finalize_object()
         signature = ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * arrays)
-        self._function = signature(self._engine.get_function_address("routine"))
+        address = self._engine.get_function_address("routine")
+        self._function, self.address = signature(address), np.array([address], np.uint64).view(float)
 
     def __call__(self, *arrays: NDArray[Any]) -> None:
         for each in arrays:

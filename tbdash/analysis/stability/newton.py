@@ -58,7 +58,7 @@ def self_consistent_factors(
         # Where there is no slope to follow, go towards what was produced.
         after = np.where(np.isfinite(step) & live, 1 + step, np.maximum(own / now, 0.5))
         fading = (after <= 0) & (own < now) & (now < floor * _LINEAR / _GONE)
-        after = now * _within_reach(np.nan_to_num(after), live & is_force)
+        after = now * _within_reach(np.nan_to_num(after), own / now, live & is_force)
         dropped = np.isnan(produced[:, 0]) | (is_force & (own <= 0)) | (np.fmax(after, own) < floor)
         if not has_imports:
             dropped |= is_force & (fading | ~(live & is_force)).all(axis=0)
@@ -69,16 +69,20 @@ def self_consistent_factors(
     return roots
 
 
-def _within_reach(multiples: Array, forces: NDArray[np.bool_]) -> Array:
-    """A step's multiples, clipped. Forces that move together keep the change in their ratios.
+def _within_reach(multiples: Array, produced: Array, forces: NDArray[np.bool_]) -> Array:
+    """A step's multiples, clipped without spoiling the ratios between the forces.
 
-    Near R0 = 1 the equations fix those ratios firmly, and the forces' common size barely at all.
+    Small forces have their ratios fixed firmly by the equations, and their common size barely at
+    all. A step that is vast in that size and still far from those ratios says nothing, and gives
+    way to the multiples that were `produced`.
     """
     common = multiples.sum(axis=0, where=forces) / forces.sum(axis=0)
     apart = multiples - common
-    together = forces & (np.abs(apart).max(axis=0, where=forces, initial=0) < _TOGETHER)
-    clipped = np.where(together, common, multiples).clip(1 / _REACH, _REACH)
-    return np.asarray(clipped * np.where(together, 1 + apart, 1))
+    spread = np.abs(apart).max(axis=0, where=forces, initial=0)
+    together = forces & (spread < _TOGETHER)
+    is_vast = forces & ~together & (np.abs(common) > _REACH * np.maximum(spread, 1))
+    chosen = np.where(together, common, np.where(is_vast, produced, multiples))
+    return np.asarray(chosen.clip(1 / _REACH, _REACH) * np.where(together, 1 + apart, 1))
 
 
 def _repeats(factors: Array, roots: Array) -> NDArray[np.bool_]:

@@ -12,8 +12,9 @@ from typing import Generic, NamedTuple
 import numpy as np
 from scipy.integrate import RK45
 
-from tbdash.kernels.interpreter import LANES, interpret
+from tbdash.kernels.interpreter import LANES, interpreter, translated
 from tbdash.kernels.machine import Compiled, Index, Memory, Operand, Place, Routine, Value
+from tbdash.models.caching import model_cache
 from tbdash.models.model import Model
 from tbdash.numerals import Array
 from tbdash.solver.compiled.dormand_prince import (
@@ -31,6 +32,8 @@ from tbdash.solver.compiled.dormand_prince import (
 )
 
 _POOL_FLOOR = 1e-6
+# Translating this many instructions takes about half a second.
+_LONGEST_TO_TRANSLATE = 4_000
 _SLOPES = 7
 # For each slope: its time, as a share of the step, and the weights of the slopes before it.
 _TABLEAU = np.zeros((_SLOPES, _SLOPES))
@@ -42,16 +45,15 @@ class _Sizes(NamedTuple, Generic[Number]):
     cells: Number
     rows: Number
     pools: Number
-    constant: Number
-    instructions: Number
-    # The first instruction to run for each slope: 0 if the parameters move, or else `constant`.
-    first_to_run: Number
 
 
 class _ModelArrays(NamedTuple, Generic[Numbers]):
     """The routine's further arguments."""
 
     sizes: Numbers
+    # The routine that runs the tape; and its span for the first slope, then for later ones.
+    runner: Numbers
+    spans: Numbers
     tape: Numbers
     registers: Numbers
     pool_of_row: Numbers
@@ -62,17 +64,26 @@ class _ModelArrays(NamedTuple, Generic[Numbers]):
 def interpreted_method(model: Model, *, ramped: bool) -> Callable[..., None]:
     """What `unrolled.compile_method` gives, but for a model of any size. It ignores the floors."""
     tape, pools = model.derivative.tape, _pools(model)
-    counts = tape.parameters, model.size, tape.results, pools.max() + 1, tape.constant
-    sizes = _Sizes(*counts, len(tape.instructions), 0 if ramped else tape.constant)
-    scratch_rows = 2 * sizes.parameters + (2 + _SLOPES) * sizes.rows + sizes.pools
+    sizes, end = _Sizes(tape.parameters, model.size, tape.results, pools.max() + 1), len(tape.instructions)
+    spans = np.array([0, end, 0 if ramped else tape.constant, end], float)
+    scratch_rows = 1 + 2 * sizes.parameters + (2 + _SLOPES) * sizes.rows + sizes.pools
     _routine(1)
 
     def method(*arrays: Array) -> None:
         lanes = LANES if len(Arrays(*arrays).followed) > 2 else 1
-        own = tape.instructions, tape.registers(lanes), pools, _TABLEAU
+        runner = interpreter(lanes) if lanes > 1 else _single_runner(model)
+        own = runner.address, spans, tape.instructions, tape.registers(lanes), pools, _TABLEAU
         _routine(lanes)(*arrays, np.array(sizes, np.int32), *own, np.zeros(scratch_rows * lanes))
 
     return method
+
+
+@model_cache(maxsize=64)
+def _single_runner(model: Model) -> Compiled:
+    """Side by side, runs share the cost of interpreting. One alone is worth code of its own."""
+    tape = model.derivative.tape
+    is_worth_it = not model.is_edited and len(tape.instructions) <= _LONGEST_TO_TRANSLATE
+    return translated(tape) if is_worth_it else interpreter(1)
 
 
 def _pools(model: Model) -> np.ndarray:
@@ -120,18 +131,19 @@ class _Runs:
         self._settings, self._members = settings, members
         self._sizes = sizes = _Sizes(*map(own.sizes.integer, range(len(_Sizes._fields))))
         self._registers = own.registers.in_lanes(len(members))
-        self._first = own.scratch.in_lanes(len(members))
+        self._branches = own.scratch.in_lanes(len(members))
+        self._first = self._branches.after(1)
         self._last = self._first.after(sizes.parameters)
         self._pools = self._last.after(sizes.parameters)
         self._state = self._pools.after(sizes.pools)
         self._following = self._state.after(sizes.rows)
         self._zero = self._side_by_side([code.variable(0)] * len(members))
-        self.branches, self._point = code.variable(self._zero), code.variable(0)
+        self._point = code.variable(0)
         self._load(arrays.first, sizes.parameters, self._first, self._registers)
         self._load(arrays.last, sizes.parameters, self._last)
         self._load(arrays.states, sizes.rows, self._state, self._following)
-        interpret(code, own.tape, (Index(code, 0), sizes.constant), self._registers)
-        self._find_slope(0, 0)
+        self._find_slope(0, 0, own.spans)
+        self.branches = code.variable(self._branches[0])
 
     def attempt(self, time: Value, length: Value) -> Value:
         code = self._code
@@ -143,7 +155,8 @@ class _Runs:
             with code.count(0, self._sizes.rows) as row:
                 change = length * weighted(weights, [each[row] for each in slopes])
                 self._following[row] = self._state[row] + change
-            self._find_slope(stage, time + length * node)
+            self._find_slope(stage, time + length * node, self._own.spans.after(2))
+        self.branches.set(self._branches[0])
         return self._error(length)
 
     def accept(self, time: Value, reached: Value) -> None:
@@ -186,17 +199,15 @@ class _Runs:
             worst.set(code.larger(worst, code.where(sound, error, HOPELESS)))
         return largest(worst)
 
-    def _find_slope(self, stage: Place, time: Operand) -> None:
+    def _find_slope(self, stage: Place, time: Operand, span: Memory) -> None:
         """The slope at `_following`, with the values in force at this time."""
         code, sizes, registers = self._code, self._sizes, self._registers
         share = time / self._settings.span
-        with code.when(sizes.first_to_run.equals(0)), code.count(0, sizes.parameters) as index:
+        with code.when(span[0] <= 0), code.count(0, sizes.parameters) as index:
             first = self._first[index]
             registers[index] = first + (self._last[index] - first) * share
         self._copy(self._following, registers.after(sizes.parameters), sizes.cells)
-        self.branches.set(self._zero)
-        span = sizes.first_to_run, sizes.instructions
-        interpret(code, self._own.tape, span, registers, self.branches)
+        code.call_routine(self._own.runner, span, self._own.tape, registers, self._branches)
         self._copy(registers.after(sizes.parameters + sizes.cells), self._slopes(stage), sizes.rows)
 
     def _slopes(self, stage: Place) -> Memory:
