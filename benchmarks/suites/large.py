@@ -10,6 +10,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+import psutil
 
 from benchmarks.suites.batch import ACCURACY, POINTS, Loop, near_the_defaults, worst_error
 from benchmarks.timing import Row, in_turns, milliseconds
@@ -102,8 +103,6 @@ def _growth() -> Iterator[Row]:
 
 
 def _costs_at(regions: int) -> dict[str, object]:
-    import resource
-
     def seconds(work: Callable[[], object]) -> tuple[float, str]:
         began = time.perf_counter()
         work()
@@ -120,7 +119,7 @@ def _costs_at(regions: int) -> dict[str, object]:
     moved = found[0].but({"beta": 12})
     costs["a new analysis"] = seconds(lambda: analyse_scenario(moved))
     costs["a new run"] = seconds(lambda: simulate(moved))
-    costs["peak memory"] = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024, "MB"
+    costs["the process's memory"] = psutil.Process().memory_info().rss / 1e6, "MB"
     return {"cells": moved.model.size, "costs": costs}
 
 

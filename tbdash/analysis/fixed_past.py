@@ -11,14 +11,11 @@ from tbdash.scenario import Scenario
 from tbdash.solver.cache import cached
 from tbdash.solver.integrate import integrate
 
-# A country's run is short and smooth: with this error in a step, each compartment holds to 1e-7.
-_TOLERANCE = 1e-6
-
 
 def integrate_country(scenario: Scenario, country: History, times: Array) -> tuple[Array, Array]:
     """The cells and the outputs' running totals at ascending `times`. Only the past is cached."""
     model, present = scenario.model, country.present
-    solve = partial(integrate, model, tolerance=_TOLERANCE)
+    solve = partial(integrate, model)
     if scenario.rewrites_history or scenario.end <= present:
         return solve(country.start, scenario.periods, times)
     past = [each for each in scenario.periods if each.end <= present]

@@ -51,7 +51,9 @@ def translated(tape: Tape) -> Compiled:
         for place, (opcode, target, *reads) in enumerate(rows[first:last], start=first):
             one, two, three = (held[each] if each in held else registers[each] for each in reads)
             name = OPCODES[opcode]
-            held[target] = _operate(name, one, two, branches, place) if opcode else one * two + three
+            held[target] = (
+                _operate(name, one, two, branches, place) if opcode else one * two + three
+            )
             if target in kept:
                 registers[target] = held[target]
 

@@ -169,7 +169,8 @@ class Model:
         rows = np.asarray(states, float)
         if not self.strata:
             return rows
-        return np.add.reduceat(rows, np.unique(self._compartment_of, return_index=True)[1])
+        firsts = np.flatnonzero(np.diff(self._compartment_of)) + 1
+        return np.array([each.sum(axis=0) for each in np.split(rows, firsts)])
 
     @cached_property
     def _compartment_of(self) -> np.ndarray:

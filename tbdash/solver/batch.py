@@ -18,7 +18,7 @@ from tbdash.solver.integrate import integrate
 GROUP = 1024
 # Enough to keep every member within 1e-5 of its peaks. Each outbreak's delay adds to the last
 # one's, so a long run is allowed less.
-_TOLERANCE, _SHORT_YEARS = 3e-7, 150
+_TOLERANCE, _LARGE_TOLERANCE, _SHORT_YEARS = 3e-7, 3e-6, 150
 _UNINFECTED_FLOOR = 1e-6
 
 
@@ -50,16 +50,17 @@ def integrate_batch(
     times: Array,
     progress: Progress = silently,
     *,
-    tolerance: float = _TOLERANCE,
+    tolerance: float | None = None,
 ) -> Array:
     """The cells, then the outputs' running totals, by row, ascending time and member.
 
     `start` has a row for each cell, and may have a column for each member. `tolerance` is the
-    relative error of a step.
+    relative error of a step, if not the usual one.
     """
     size, count = model.size, stages[0].first.shape[1]
     starts = np.broadcast_to(np.asarray(start, float).T, (count, size))
     years = stages[-1].end - stages[0].begin
+    tolerance = tolerance or (_LARGE_TOLERANCE if model.is_large else _TOLERANCE)
     accuracy = Accuracy(tolerance * min(1, _SHORT_YEARS / years), _UNINFECTED_FLOOR)
     result = np.empty((size + len(model.outputs), count, len(times)))
     for first in range(0, count, GROUP):

@@ -25,7 +25,8 @@ from tbdash.solver.lsoda import ADVICE, BreakdownError, Budget, bound_over, lsod
 # Part of every cache key: raise it whenever a change here or in the analysis alters results.
 VERSION = 4
 
-_COMPILED_TOLERANCE = 1e-8
+# The worst of hundreds of cells sets a large model's steps, so each may be allowed more.
+_COMPILED, _COMPILED_LARGE = Accuracy(tolerance=1e-8), Accuracy(tolerance=1e-6)
 _TOLERANCE = 2e-8
 _LOG_TOLERANCE = 3e-10
 _ABSOLUTE_SHARE = 1e-24
@@ -37,16 +38,9 @@ _INSTANT = 1e-11
 
 
 def integrate(
-    model: Model,
-    start: Sequence[float],
-    periods: Sequence[Period],
-    times: Array,
-    tolerance: float = _COMPILED_TOLERANCE,
+    model: Model, start: Sequence[float], periods: Sequence[Period], times: Array
 ) -> tuple[Array, Array]:
-    """The compartments and the outputs' running totals at ascending `times`, one row each.
-
-    `tolerance` is the relative error of a step of the compiled method.
-    """
+    """The compartments and the outputs' running totals at ascending `times`, one row each."""
     size, budget = len(start), Budget()
     counts = np.array(start, float)
     logs, totals = _logarithms(counts), np.zeros(len(model.outputs))
@@ -60,7 +54,7 @@ def integrate(
         span = period.end - period.begin
         offsets = np.append(np.minimum(times[wanted] - period.begin, span), span)
         try:
-            path, logs = _solve_period(model, counts, logs, period, offsets, budget, tolerance)
+            path, logs = _solve_period(model, counts, logs, period, offsets, budget)
         except ArithmeticError:
             raise SolveError(f"a rate is undefined at these values; {ADVICE}") from None
         path[size:] += totals[:, None]
@@ -70,20 +64,15 @@ def integrate(
 
 
 def _solve_period(
-    model: Model,
-    counts: Array,
-    logs: Array,
-    period: Period,
-    offsets: Array,
-    budget: Budget,
-    tolerance: float,
+    model: Model, counts: Array, logs: Array, period: Period, offsets: Array, budget: Budget
 ) -> tuple[Array, Array]:
     """The path at the offsets, and the logarithms at its end, which may be too small for counts."""
     if counts[logs > EMPTY].all():
         state = np.append(counts, np.zeros(len(model.outputs)))[None]
         path = np.empty((state.size, 1, len(offsets)))
         ends = np.array([period.first], float), np.array([period.last], float)
-        if advance(model, Accuracy(tolerance), *ends, offsets[-1], offsets, state, path):
+        accuracy = _COMPILED_LARGE if model.is_large else _COMPILED
+        if advance(model, accuracy, *ends, offsets[-1], offsets, state, path):
             return path[:, 0], _logarithms(path[: len(counts), 0, -1])
     checks = np.linspace(0, offsets[-1], _TROUGH_CHECKS if len(offsets) < _TROUGH_CHECKS else 2)
     grid = np.union1d(offsets, checks)

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from tbdash.kernels.graph import Gradients, Node, larger, variables
-from tbdash.kernels.interpreter import bind
+from tbdash.kernels.interpreter import bind, translated
 from tbdash.kernels.kernel import Kernel
 
 # Each on nodes and on floats. All keep their results positive and near 1.
@@ -65,3 +65,16 @@ def test_gradients_agree_with_finite_differences(seed):
 def test_the_interpreter_refuses_numbers_that_do_not_fit():
     with pytest.raises(ValueError, match="do not fit"):
         bind(Kernel(recorded(0), 3, 2).tape, VALUES)(np.ones(4))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_translated_tape_does_the_same_and_keeps_its_constants(seed):
+    tape = Kernel(recorded(seed), 3, 2).tape
+    routine, registers = translated(tape), tape.registers(1).ravel()
+    registers[:2] = VALUES
+    for first, state in ((0, STATE), (tape.constant, STATE[::-1])):
+        registers[2:5] = state
+        span = np.array([first, len(tape.instructions)], float)
+        routine(span, tape.instructions, registers, np.zeros(1))
+        expected = computed(seed, state, VALUES)
+        assert registers[5 : 5 + tape.results] == pytest.approx(expected, rel=1e-12)
