@@ -40,9 +40,9 @@ MUTATIONS = [
     ),
     (
         "a Jacobian that forgets N",
-        "tbdash/models/model.py",
-        "(shared if index in self.people else 0)",
-        "0",
+        "tbdash/models/slopes.py",
+        "entries[block] += slopes",
+        "entries[block] += 0 * slopes",
         "unit/analysis/stability/test_equilibria.py",
     ),
     (
@@ -83,9 +83,23 @@ MUTATIONS = [
     (
         "the dead among the people",
         "tbdash/models/model.py",
-        "if mark is not False]",
+        "if each.in_population is not False]",
         "]",
         "unit/analysis/stability/test_model_structure.py",
+    ),
+    (
+        "a mixing matrix read from the wrong row",
+        "tbdash/models/scope.py",
+        "zip(entries[first:], columns",
+        "zip(entries, columns",
+        "unit/models/test_strata.py",
+    ),
+    (
+        "a loose solver for large models",
+        "tbdash/solver/integrate.py",
+        "Accuracy(tolerance=1e-6)",
+        "Accuracy(tolerance=1e-2)",
+        "unit/models/test_national.py",
     ),
     (
         "a loose compiled solver",
