@@ -32,7 +32,7 @@ BIRTHS = -1
 _REPLACING = 1e-13
 
 
-class Term(NamedTuple):
+class LinearTerm(NamedTuple):
     """A rate that is a coefficient, times its source compartment, times a held factor.
 
     `None` is the world outside, or no factor. An accumulator counts as outside.
@@ -52,7 +52,7 @@ class LinearForm:
     """
 
     model: Model
-    terms: list[Term]
+    terms: list[LinearTerm]
     rates: list[Node]
     factors: Kernel
     births: Kernel | None
@@ -129,7 +129,7 @@ def linear_form(model: Model) -> LinearForm:
     return LinearForm(
         model=model,
         terms=[
-            Term(source, target, None if factor is None else factors.index(factor))
+            LinearTerm(source, target, None if factor is None else factors.index(factor))
             for _, source, target, _, factor in parts
         ],
         rates=[model.translator.node(part.coefficient) for part in parts],

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from tbdash.analysis.stability.births import VANISHING, sustained_population
 from tbdash.analysis.stability.elimination import FlowNetwork
-from tbdash.analysis.stability.linear_form import BIRTHS, Term, linear_form
+from tbdash.analysis.stability.linear_form import BIRTHS, LinearTerm, linear_form
 from tbdash.kernels.graph import ZERO, variables
 from tbdash.kernels.kernel import Kernel
 from tbdash.models.caching import model_cache
@@ -83,7 +83,7 @@ class SteadyStateSolver:
         return not self.is_open and any(fed.isdisjoint(group) for group in self.groups)
 
     @cached_property
-    def _running_terms(self) -> list[Term]:
+    def _running_terms(self) -> list[LinearTerm]:
         runs = np.any if self.shape else bool
         pairs = zip(self.form.terms, self.coefficients, strict=True)
         return [term for term, coefficient in pairs if term.factor is not None or runs(coefficient)]
