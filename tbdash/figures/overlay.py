@@ -78,7 +78,8 @@ def overlay_figure(
         min(each.begin if dated else 0 for each in shown.scenarios.values()),
         max(each.end if dated else each.years for each in shown.scenarios.values()),
     ]
-    x_axis = style.time_axis(current if dated else current.but(changes=(), calendar=None))
+    undated = (each for each in shown.scenarios.values() if each.calendar is None)
+    x_axis = style.time_axis(next(undated, current))
     return style.figure(
         drawn,
         xaxis=x_axis | {"range": span, "uirevision": str(span)},

@@ -101,9 +101,14 @@ def plan_in_practice(plan: Plan, before: Scenario) -> str | None:
 
 
 def _activities(scenario: Scenario, before: Scenario) -> list[Activity]:
-    before = before if before.years == scenario.years else before.but(years=scenario.years)
+    before = _as_long(before, scenario)
     year = first_full_year(scenario, before)
     return [activity(each, year) for each in dict.fromkeys((before, scenario))]
+
+
+def _as_long(before: Scenario, scenario: Scenario) -> Scenario:
+    """A plan may have lengthened the run, to reach its milestone."""
+    return before if before.years == scenario.years else before.but(years=scenario.years)
 
 
 def precedents(scenario: Scenario, before: Scenario) -> Iterator[str]:
@@ -121,7 +126,7 @@ def _excesses(scenario: Scenario, before: Scenario) -> Iterator[str]:
             f"most in any calibration is {in_brief(best.value, each.unit, 3)} "
             f"({places[best.code].name}, {best.year})"
         )
-    for name, value, best in record_falls(scenario, before):
+    for name, value, best in record_falls(scenario, _as_long(before, scenario)):
         yield (
             f"the rate of {name} falls by {percent(value)} a year for {PACE_YEARS} years, and the "
             f"fastest in WHO's estimates is {percent(best.value)} ({places[best.code].name}, up to "

@@ -3,6 +3,9 @@
 import re
 from html import unescape
 
+import pytest
+from openpyxl import load_workbook
+
 import tbdash
 from tbdash.export.report import report
 from tbdash.links.link import read_link
@@ -33,3 +36,16 @@ def test_a_milestone_in_the_past_is_reported_and_not_planned_for():
     assert "The plan" not in page
     assert "the incidence rate in 2020 is" in page
     assert "WHO gives no estimate of incidence" in page
+
+
+def test_a_country_can_be_set_against_a_scenario_without_a_calendar():
+    assert "Years from the start" in report_of("country=KEN&pin.1.model=svitr&baseline=1")
+
+
+def test_its_workbook_credits_who_and_starts_from_the_fitted_people(tmp_path):
+    kenya = tbdash.country("KEN")
+    tbdash.save(kenya.scenario, tmp_path / "kenya.xlsx", points=3)
+    rows = list(load_workbook(tmp_path / "kenya.xlsx")["Assumptions"].values)
+    assert any(kenya.credits[0] in str(row[-1]) for row in rows)
+    starts = [row[3] for row in rows if row[1].startswith("start.")]
+    assert sum(starts) == pytest.approx(sum(kenya.country.start))
