@@ -21,7 +21,6 @@ COUNTRY_LIMITS = (
     "The range is from calibrations to WHO's lower and upper bounds. It leaves out doubt about the "
     "model and about the levers.",
 )
-POINTS = "Dots are WHO's figures, and bars their bounds."
 LONG_RUN = (
     "R0 and the verdict look centuries ahead, and WHO's figures say little about them. For the "
     "coming years, go by the curve."
@@ -49,6 +48,11 @@ def fit_sentence(projection: Projection) -> str:
     if not misses:
         return f"WHO has too few figures for {name} to measure the fit by."
     return f"In a typical year the model is within {listed(misses)} of WHO's figures for {name}."
+
+
+def points_sentence(projection: Projection) -> str:
+    """What the marks on a country's graphs are."""
+    return f"Dots are WHO's figures for {projection.country.name}, and bars their bounds."
 
 
 def timing_sentence(scenario: Scenario) -> str:

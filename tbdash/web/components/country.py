@@ -15,7 +15,13 @@ from tbdash.figures.estimates import with_estimates
 from tbdash.figures.style import Figure
 from tbdash.scenario import Scenario
 from tbdash.text import programme
-from tbdash.text.projection import LONG_RUN, POINTS, effect_sentence, is_moved, timing_sentence
+from tbdash.text.projection import (
+    LONG_RUN,
+    effect_sentence,
+    is_moved,
+    points_sentence,
+    timing_sentence,
+)
 from tbdash.web.components import parts
 from tbdash.web.components.country_controls import TIMING
 from tbdash.web.components.fields import fold
@@ -60,7 +66,8 @@ def _credit(round_id: str) -> Markup:
 def timing_note(scenario: Scenario, *, can_change: bool = True) -> Node:
     """When the sliders act. On a phone the controls for that are far below, so it leads there."""
     change = button(".link-like", type="button", data_reveals=TIMING)["Change when"]
-    return parts.hint([f"{POINTS} {timing_sentence(scenario)} ", change if can_change else None])
+    said = f"{points_sentence(Projection(scenario))} {timing_sentence(scenario)} "
+    return parts.hint([said, change if can_change else None])
 
 
 def country_notes(scenario: Scenario, *, can_change: bool = True) -> Node:

@@ -35,7 +35,7 @@ def verdict_readout(scenario: Scenario, analysis: Analysis, run: Trajectory) -> 
         last, dated = scenario.periods[-1], scenario.calendar is not None
         since = (
             f"from {year_label(last.begin, dated)} on"
-            if last.first == last.last
+            if last.first == last.last and not scenario.country
             else f"in {year_label(last.end, dated)}"
         )
         period = span(".detail")[f" R0 and this verdict use the values that apply {since}."]

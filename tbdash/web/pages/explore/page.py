@@ -88,10 +88,10 @@ def render(context: PageContext) -> Node:
             _introduction(scenario.country.name if scenario.country else None),
             p(".hint.showing")[f"Showing {name}"] if name else None,
             div(id="overview")[div(".glance")[summary, main]],
+            country_notes(scenario),
             view_menus(context.model, by, state),
             realism_note(context, [run]),
             baseline.note,
-            country_notes(scenario),
             history_note(context),
             beside,
             div(".row.switches")[
