@@ -19,6 +19,7 @@ from tbdash.errors import SolveError, TbdashError
 from tbdash.export.country_report import PLAN, CountryReport
 from tbdash.export.drawing import chart
 from tbdash.figures.estimates import with_estimates
+from tbdash.figures.groups import MOST_STATES, quantities_figure, summed_states
 from tbdash.figures.interventions import with_interventions
 from tbdash.figures.over_time import compartments_figure
 from tbdash.figures.overlay import overlay_figure, series_on_offer
@@ -133,13 +134,18 @@ def _verdict(scenario: Scenario) -> tuple[str, str, list[str]]:
 
 def _charts(link: Link, shown: ScenarioSet) -> Iterator[Node]:
     scenario = shown.scenarios[shown.current]
-    states = with_interventions(compartments_figure(scenario, simulate(scenario)), link)
-    active = [trace for trace in states["data"] if "yaxis" in trace]
-    amount = amount_label(scenario.model).lower()
+    model, run = scenario.model, simulate(scenario)
     if (overlay := _overlay(shown, "incidence")) and overlay["data"]:
         yield chart(f"Incidence, {_RATE}", overlay, overlay["data"])
-    title = "Active and recent TB" if active else "Each state"
-    yield chart(f"{title}, {amount}", states, active or states["data"])
+    if len(model.compartments) > MOST_STATES:
+        summed = summed_states(model, shares=False)[-1]
+        states = quantities_figure(scenario, run, None, [summed], {}, titled=False)
+        title, traces = summed.label, states["data"]
+    else:
+        states = compartments_figure(scenario, run)
+        active = [trace for trace in states["data"] if "yaxis" in trace]
+        title, traces = "Active and recent TB" if active else "Each state", active or states["data"]
+    yield chart(f"{title}, {amount_label(model).lower()}", with_interventions(states, link), traces)
 
 
 def _country_charts(country: CountryReport, shown: ScenarioSet) -> Iterator[Node]:

@@ -42,6 +42,7 @@ def test_every_format_holds_the_scenario(name, tmp_path):
     assert ("By group" in sheets) == bool(scenario.model.strata)
     assert read_scenario_file(files["toml"]).scenario == scenario
     assert f"R0 is {tbdash.analyse(scenario).r0:.3f}" in files["html"].decode()
+    assert 2 <= files["html"].count(b"<polyline") <= 8
     program = tmp_path / "program.py"
     program.write_text(files["py"].decode().replace('"models"', repr(str(tmp_path))))
     assert runpy.run_path(str(program))["scenario"] == scenario

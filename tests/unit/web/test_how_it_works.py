@@ -6,13 +6,14 @@ from html import unescape
 import numpy as np
 import pytest
 
+import tbdash
 from tbdash import Scenario
 from tbdash.analysis.simulation import simulate
 from tbdash.figures.equations import equations
 from tbdash.figures.flow_graph import group_graph
 from tbdash.figures.typesetting import formula, symbol
 from tbdash.models.catalog import get_model
-from tests.support.large_files import towns
+from tests.support.large_files import districts_text, towns
 from tests.support.lessons import rendered
 
 
@@ -75,3 +76,13 @@ def test_the_national_page_states_its_limits_and_leads_to_a_row_for_each_source(
     markup = rendered("", "model=national&view.model=1")[1]
     assert markup.count("HIV is an input") == markup.count("<td>A world average of Prem 2021") == 1
     assert "<div>5-14: 0.081, 0.657, 0.4, 0.108</div>" in markup
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("path", "opened"), [("", "&view.model=1"), ("model", "")])
+def test_a_long_model_is_drawn_around_one_compartment(tmp_path, path, opened):
+    (tmp_path / "districts.toml").write_text(districts_text())
+    tbdash.add_models(tmp_path)
+    context, markup = rendered(path, f"model=districts&view.compartment=L7{opened}")
+    assert re.findall(r'<text class="name"[^>]*>(\w+)', markup) == ["S7", "L7", "I7"]
+    assert not context.problems

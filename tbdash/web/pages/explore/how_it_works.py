@@ -8,13 +8,13 @@ from markupsafe import Markup
 from tbdash.figures.diagram import FOCUS, flow_diagram, group_diagram
 from tbdash.figures.equations import equations
 from tbdash.figures.flow_graph import MOST_IN_ONE_DIAGRAM, flow_graph, group_graph
-from tbdash.figures.style import compartment_label
 from tbdash.models.caching import model_cache
 from tbdash.models.model import Model
 from tbdash.papers.catalog import SOURCES_PATH
 from tbdash.solver.trajectory import Trajectory
 from tbdash.web.components import parts
-from tbdash.web.components.fields import action, fold, menu
+from tbdash.web.components.diagram_focus import focus_menu, focus_of, left_out
+from tbdash.web.components.fields import fold, menu
 from tbdash.web.components.sources import about, limits, parameter_table
 from tbdash.web.context import PageContext
 
@@ -33,11 +33,10 @@ class _View(NamedTuple):
 
 
 def how_it_works(context: PageContext, run: Trajectory) -> Node:
-    model, focus = context.model, None
+    model = context.model
     if not context.flag("model"):
         return _fold(model, None)
-    if len(model.compartments) > MOST_IN_ONE_DIAGRAM:
-        focus = context.choice(FOCUS, model.compartments, model.names(model.infected)[0])
+    focus = focus_of(context)
     view = _View(
         len(run.time),
         focus,
@@ -107,7 +106,7 @@ def _model_in_full(model: Model, view: _View) -> Node:
     ]
     return [
         about(model),
-        _focus_menu(model, focus) if focus else None,
+        focus_menu(model, focus) if focus else None,
         parts.columns(
             div(".stack")[
                 menu(f"view.{STRATUM}", "Draw", diagrams, stratum) if len(diagrams) > 1 else None,
@@ -118,7 +117,7 @@ def _model_in_full(model: Model, view: _View) -> Node:
                     + "The wider an arrow, the more people it carries. Natural deaths leave "
                     "every box and are not drawn."
                 ),
-                None if stratum else _left_out(flow_graph(model, focus).left_out),
+                None if stratum else left_out(model, focus),
             ],
             _scrolling("Equations", equations(model, focus)),
         ),
@@ -127,24 +126,6 @@ def _model_in_full(model: Model, view: _View) -> Node:
         h3["Parameters"],
         parameter_table(model),
     ]
-
-
-def _focus_menu(model: Model, focus: str) -> Node:
-    options = {name: compartment_label(model, name) for name in model.compartments}
-    return [
-        menu(f"view.{FOCUS}", "Compartment", options, focus),
-        parts.hint(
-            f"With {len(options)} compartments, the diagram shows one at a time, with those that "
-            "it exchanges people with. Press a box to move to it."
-        ),
-    ]
-
-
-def _left_out(names: list[str]) -> Node:
-    if not names:
-        return None
-    buttons = [action(name, {f"view.{FOCUS}": name}) for name in names]
-    return fold(f"Also joined to it, and not drawn: {len(names)}", parts.row(buttons))
 
 
 def _all_equations(model: Model, is_open: bool) -> Node:

@@ -5,13 +5,14 @@ from htpy import Node, button, div, input, p
 from tbdash.analysis.simulation import simulate
 from tbdash.analysis.stability import analyse_scenario
 from tbdash.errors import SolveError, TbdashError
-from tbdash.figures.diagram import flow_diagram
+from tbdash.figures.diagram import FOCUS, flow_diagram
 from tbdash.figures.equations import equations
 from tbdash.links.defaults import linked_defaults
 from tbdash.links.link import write_link
 from tbdash.links.model_files import MAX_IN_LINK, lacks_files
 from tbdash.models import catalog, edited
 from tbdash.web.components import parts
+from tbdash.web.components.diagram_focus import focus_menu, focus_of, left_out
 from tbdash.web.components.fields import menu
 from tbdash.web.components.readouts import r0_readout, verdict_readout
 from tbdash.web.components.time_graphs import first_graphs
@@ -41,7 +42,7 @@ def render(context: PageContext) -> Node:
         ],
         div(".stack")[
             _results(context),
-            parts.card("Flow diagram", flow_diagram(model)),
+            _diagram(context),
             parts.card(
                 "Equations",
                 div(".table", tabindex="0", role="region", aria_label="Equations")[
@@ -50,6 +51,12 @@ def render(context: PageContext) -> Node:
             ),
         ],
     ]
+
+
+def _diagram(context: PageContext) -> Node:
+    model, focus = context.model, focus_of(context)
+    chooser = focus_menu(model, focus) if focus else None
+    return parts.card("Flow diagram", chooser, flow_diagram(model, focus), left_out(model, focus))
 
 
 def _menus(context: PageContext) -> Node:
@@ -124,4 +131,4 @@ def _results(context: PageContext) -> Node:
     return [answer, first_graphs(context, run, None, None)]
 
 
-PAGES = [Page("model", "Model", "Model", 45, render, controls=None)]
+PAGES = [Page("model", "Model", "Model", 45, render, controls=None, view_keys=(FOCUS,))]
