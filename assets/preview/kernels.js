@@ -53,17 +53,20 @@ function interpreted({ instructions, constant, initial_registers: initial, param
   const [code, end] = [Int32Array.from(instructions), COLUMNS * constant];
   const registers = new Float64Array(separateConstants(code, end, initial.length));
   registers.set(initial);
+  const inputs = registers.subarray(parameters, parameters + variables);
+  // Copies of this are arrays of floats from the start, and need no converting.
+  const blank = Array.from({ length: results }, () => NaN);
   // All its bindings share the registers, which hold the constants of the one that was called last.
   let bound = null;
   const bind = (values) => {
-    for (let index = 0; index < parameters; index++) registers[index] = values[index];
+    registers.set(values);
     execute(code, registers, 0, end);
     bound = values;
   };
   const evaluate = (state) => {
-    for (let index = 0; index < variables; index++) registers[parameters + index] = state[index];
+    inputs.set(state);
     execute(code, registers, end, code.length);
-    const given = new Array(results);
+    const given = blank.slice();
     for (let index = 0; index < results; index++) given[index] = registers[parameters + variables + index];
     return given;
   };
@@ -131,9 +134,10 @@ function dependingOn(moving, code, end, size) {
  */
 function execute(code, registers, begin, end) {
   for (let at = begin; at < end; at += COLUMNS) {
-    const a = registers[code[at + 2]];
-    const b = registers[code[at + 3]];
-    if (code[at] === 0) registers[code[at + 1]] = a * b + registers[code[at + 4]];
-    else registers[code[at + 1]] = OPERATIONS[code[at]](a, b);
+    // No call in this inner loop, so that the compiler can keep the arrays' bounds in registers.
+    for (; at < end && code[at] === 0; at += COLUMNS) {
+      registers[code[at + 1]] = registers[code[at + 2]] * registers[code[at + 3]] + registers[code[at + 4]];
+    }
+    if (at < end) registers[code[at + 1]] = OPERATIONS[code[at]](registers[code[at + 2]], registers[code[at + 3]]);
   }
 }

@@ -23,7 +23,7 @@ export function periodsOf({ parameters, changes, begin, end, country }, names) {
     base: country ? rolledOut(country, name, parameters[name]) : () => parameters[name],
     own: changes.filter((change) => change.parameter === name),
   }));
-  const valuesAt = (year, justBefore) => courses.map(({ base, own }) => valueAt(base, own, year, justBefore));
+  const valuesAt = (year, justBefore) => courses.map(({ base, own }) => (own.length ? valueAt(base, own, year, justBefore) : base(year, justBefore)));
   return cuts.slice(1).map((stop, index) => ({ begin: cuts[index], end: stop, first: valuesAt(cuts[index], false), last: valuesAt(stop, true) }));
 }
 
