@@ -9,7 +9,7 @@ from flask.testing import FlaskClient
 
 from benchmarks import plain_app
 from benchmarks.timing import Row, median_seconds, milliseconds
-from benchmarks.traffic import CALLBACK, HEADERS, plain_request, tbdash_request
+from benchmarks.traffic import CALLBACK, HEADERS, plain_request, released, tbdash_request
 from tbdash import Scenario
 from tbdash.solver.integrate import integrate
 from tbdash.web.app import create_app
@@ -36,6 +36,7 @@ def measure() -> Iterator[Row]:
             f"1/{share} or less",
             seconds <= baseline / share,
         )
+    yield from _national(ours)
     short, long = _solve_seconds(150, 401), _solve_seconds(1500, 4001)
     yield Row(
         "ten times the horizon and points",
@@ -45,6 +46,30 @@ def measure() -> Iterator[Row]:
         "10× or less",
         long <= 10 * short,
     )
+
+
+def _national(client: FlaskClient) -> Iterator[Row]:
+    """Both sliders cross R0 = 1 about three fifths of the way along. No value comes twice."""
+    areas, spaces = (np.geomspace(*ends, 60).tolist() for ends in ((201, 4999), (0.25, 4)))
+    rounds = [
+        (
+            _seconds(client, tbdash_request(area)),
+            _seconds(client, released("model=national&space", space, 0.999)),
+            _seconds(client, released("model=national&view.by=age&space", 1.01 * space, 0.999)),
+            _seconds(client, released("model=national&country=PER&space", space, 0.999)),
+        )
+        for area, space in zip(areas, spaces, strict=True)
+    ]
+    combined, *others = map(statistics.median, zip(*rounds, strict=True))
+    for what, seconds in zip(("", ", split by age", " in a country"), others, strict=True):
+        target = () if what else ("5× or less", seconds <= 5 * combined)
+        yield Row(
+            f"server time, new `national` scenario{what}",
+            milliseconds(seconds),
+            f"`combined`: {milliseconds(combined)}",
+            f"{seconds / combined:.1f}×",
+            *target,
+        )
 
 
 def _seconds(client: FlaskClient, body: bytes) -> float:

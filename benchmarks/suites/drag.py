@@ -68,6 +68,11 @@ _CROSSINGS = {
     "R0 = 1": ("?v=1&model=combined", 0.3, 0.9),
     "a bistable range": ("?v=1&model=svitr&preset=bistable", 0.28, 0.9),
 }
+_NATIONAL = {
+    "`national`": "?v=1&model=national",
+    "`national`, split by age": "?v=1&model=national&view.by=age",
+    "`national` in a country": "?v=1&model=national&country=PER",
+}
 
 
 def measure() -> Iterator[Row]:
@@ -80,14 +85,17 @@ async def _rows() -> list[Row]:
         with served("benchmarks.plain_app") as server:
             plain, _ = await sweep(await opened(browser, server.url), "#area")
         with served("app") as server:
-            rate, delay, ceiling = await _against_plotly(browser, server.url, DESKTOP, 1)
+            combined, delay, ceiling = await _against_plotly(browser, server.url, DESKTOP, 1)
             rows = [
-                _rate_row("in a drag", rate, ceiling, f"plain callback: {plain:.0f}; "),
+                _rate_row("in a drag", combined, ceiling, f"plain callback: {plain:.0f}; "),
                 _delay_row("input to painted redraw, median", delay, 50),
             ]
             for name, device in (("phone", PHONE), ("laptop", DESKTOP)):
                 rate, _, ceiling = await _against_plotly(browser, server.url, device, 4)
                 rows.append(_rate_row(f"on a {name}'s screen, CPU slowed 4 times", rate, ceiling))
+            for name, address in _NATIONAL.items():
+                own, _ = await _drag(await _opened(browser, server.url + address), "#slider-space")
+                rows.append(_national_row(name, own, combined))
             for name, (address, *places) in _CROSSINGS.items():
                 lag = await _lag(await opened(browser, server.url + address), places)
                 what = f"held slider crosses {name}: verdict and eigenvalues follow, worst of 8"
@@ -101,6 +109,11 @@ def _rate_row(where: str, rate: float, ceiling: float, others: str = "") -> Row:
     return Row(
         f"redraws a second {where}", f"{rate:.0f}", baseline, result, "30 or more", rate >= 30
     )
+
+
+def _national_row(name: str, rate: float, combined: float) -> Row:
+    what, baseline = f"redraws a second in a drag of {name}", f"`combined`: {combined:.0f}"
+    return Row(what, f"{rate:.0f}", baseline, f"{rate / combined:.2f}×", "30 or more", rate >= 30)
 
 
 def _delay_row(what: str, delay: float, most: int) -> Row:
