@@ -1,5 +1,7 @@
 // Dresses a figure from the server for this screen: theme, projector mode and narrow layouts.
 const NARROW_PX = 460;
+// Like `narrow`, a figure's `slim` layout is for phones, but it keeps its height.
+const SLIM_PX = 380;
 const SMALL_PX = 160;
 // INK and MUTED in tbdash/figures/style.py.
 const STAND_INS = { "#1c2633": "--ink", "#5b6675": "--muted" };
@@ -19,7 +21,7 @@ export function dressed(figure, element) {
     return Object.fromEntries(Object.entries(value).map(([name, each]) => [name, copy(each, name)]));
   };
   const { data, layout } = copy(figure);
-  for (const variant of [isNarrow(element) && layout.meta?.narrow, element.clientHeight < SMALL_PX && layout.meta?.small]) {
+  for (const variant of [isNarrow(element) && (layout.meta?.narrow ?? (element.clientWidth < SLIM_PX && layout.meta?.slim)), element.clientHeight < SMALL_PX && layout.meta?.small]) {
     for (const [key, overrides] of Object.entries(variant || {})) layout[key] = typeof overrides === "object" ? { ...layout[key], ...overrides } : overrides;
   }
   // Millions read best as 4M, but a millionth as a power of ten.

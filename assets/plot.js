@@ -105,7 +105,7 @@ class Graph {
       this.revisions[name] = [layout.uirevision, axis.uirevision, axis.type, axis.title?.text].join();
       const same = before[name] === this.revisions[name];
       if (!same) this.zoomed.delete(name);
-      const locked = this.lockY && name.startsWith("y") && !axis.range;
+      const locked = this.lockY && name.startsWith("y") && (!axis.range || axis.rangemode === "tozero");
       if (same && (locked || this.zoomed.has(name))) axis.range = [...this.plot._fullLayout[name].range];
       axis.autorange = axis.range ? false : (axis.autorange ?? true);
       delete axis.uirevision;

@@ -8,6 +8,7 @@ import * as model from "./equations.js";
 const AGREEMENT = 1e-3;
 // Far more than a frame allows: about a second's work on a laptop.
 const mostSteps = Math.ceil(3e6 / model.structure.size);
+const HEADROOM = 1.05;
 const UNSOLVED = "This file's solver cannot follow these values, so it draws only the baseline. They need the full dashboard.";
 const DOUBTFUL = "At these values the curves may not agree with the full dashboard's to 0.1% of their peaks.";
 
@@ -49,22 +50,35 @@ function captionOf(parameters, r0) {
 }
 
 /**
+ * @param {{range?: number[]}} axis A country's has a set range, which was chosen for the published curves.
+ * @param {object[]} traces
+ * @returns {object} The axis, high enough for the live traces.
+ */
+function withRoom(axis, traces) {
+  if (!axis.range) return axis;
+  const peaks = traces.filter((trace) => trace.meta?.live).map(({ y }) => Math.max(...y.filter(Number.isFinite)));
+  return { ...axis, range: [axis.range[0], Math.max(axis.range[1], ...peaks.map((peak) => HEADROOM * peak))] };
+}
+
+/**
  * @param {Record<string, number>} parameters
  * @param {Record<string, string>} view The address's `view.*` keys.
  * @returns {{scenario: object, r0: number, figures: Record<string, object>, doubt: string | null}} R0 is NaN where it cannot be computed.
  */
 export function answer(parameters, view) {
-  const { figures } = published.views.find(({ when }) => Object.entries(when).every(([key, text]) => (view[key] ?? "") === text));
+  const fitting = published.views.filter(({ when }) => Object.entries(when).every(([key, text]) => (view[key] ?? "") === text));
+  const figures = Object.assign({}, ...fitting.map((each) => each.figures));
   const scenario = { ...published.scenario, parameters };
   if (!movedIn(parameters).length) return { scenario, r0: published.r0 ?? NaN, figures, doubt: null };
 
   const traces = liveTraces(figures);
   const { r0, series } = solve(model, scenario, traces[0].x.length, { mostSteps });
   const moved = (trace) => (trace.meta?.live ? { ...trace, y: series ? series(trace.meta.live) : trace.x.map(() => NaN) } : trace);
-  const redrawn = ({ data, layout }) => ({
-    data: data.map(moved),
-    layout: { ...layout, meta: { ...layout.meta, caption: [...layout.meta.caption, captionOf(parameters, r0)] } },
-  });
+  const redrawn = (figure) => {
+    const [data, { meta, yaxis }] = [figure.data.map(moved), figure.layout];
+    const caption = [...meta.caption, captionOf(parameters, r0)];
+    return { data, layout: { ...figure.layout, yaxis: withRoom(yaxis, data), meta: { ...meta, caption } } };
+  };
   return {
     scenario,
     r0,

@@ -7,6 +7,7 @@ import numpy as np
 from tbdash.analysis.fixed_past import digest_of, integrate_country
 from tbdash.analysis.stability import analyse_values
 from tbdash.errors import InputError
+from tbdash.models.caching import model_cache
 from tbdash.models.model import Model
 from tbdash.numerals import Array, whole_within
 from tbdash.scenario import Scenario, Values
@@ -70,6 +71,7 @@ def start_state(scenario: Scenario) -> Values:
     return endemic
 
 
+@model_cache(maxsize=16)
 def _endemic_cells(model: Model, values: Values) -> Values | None:
     equilibria = analyse_values(model, values, model.default_start).equilibria
     endemic = [each.cells for each in equilibria if each.kind == "endemic" and each.stable]

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tbdash.figures import style
-from tbdash.figures.over_time import SMALL, two_panels
+from tbdash.figures.over_time import main_graph_layout, two_panels
 from tbdash.figures.style import Figure, Trace
 from tbdash.models.model import Model
 from tbdash.models.schema import Stratum
@@ -84,7 +84,8 @@ def quantities_figure(
         quantities: One for each panel.
         y_axis: From `style.axis`.
         by: A stratum, for a curve in each of its groups. Without it there is one, for everyone.
-        titled: Whether a single panel is headed by its quantity, as two always are.
+        titled: Whether a single panel is headed by its quantity, as two always are. If not, its
+            legend stands there.
     """
     runs = [run, baseline] if baseline and baseline.model == run.model else [run]
     curves = _by_stratum(runs, by) if by else [_Curve("Everyone", style.look(0), {}, runs)]
@@ -106,8 +107,9 @@ def quantities_figure(
     layout = {"showlegend": bool(by), "uirevision": f"{scenario.model.id} {by} {labels}"}
     if len(quantities) > 1:
         return two_panels(scenario, traces, y_axis, labels, **layout)
-    title = {"annotations": [style.panel_title(labels[0])], "margin": {"t": 24}} if titled else {}
-    return style.time_figure(scenario, traces, y_axis, meta={"small": SMALL}, **layout, **title)
+    title = {"annotations": [style.panel_title(labels[0])], "margin": {"t": 24}}
+    top = title if titled else main_graph_layout(long_legend=True)
+    return style.time_figure(scenario, traces, y_axis, **top | layout)
 
 
 class _Curve(NamedTuple):

@@ -13,13 +13,25 @@ from tbdash.solver.trajectory import Trajectory
 # Infectious TB is drawn in red, and thick enough to show from under a curve that runs along it.
 _INFECTIOUS_COLOUR, _THICK, _THIN = "red", 5, 1.5
 # For the strip that stays in view on a phone: see assets/widgets/glance.js.
-SMALL = {
+_SMALL = {
     "margin": {"l": 34, "r": 10, "t": 4, "b": 18},
     "font": {"size": 10},
     "xaxis": {"title": {"text": ""}},
     "yaxis": {"title": {"text": ""}},
     "showlegend": False,
 }
+# On a phone, a legend of several entries needs the room above the y-axis too.
+_SLIM = {"legend": {"x": -0.1, "font": {"size": 11}}}
+
+
+def main_graph_layout(*, long_legend: bool) -> dict[str, Any]:
+    """The first screen's main graph has its legend on top, and shrinks into a phone's strip."""
+    return {
+        "showlegend": True,
+        "legend": {"xref": "paper", "yref": "paper", "x": 0, "y": 1, "yanchor": "bottom"},
+        "margin": {"t": 28},
+        "meta": {"small": _SMALL} | ({"slim": _SLIM} if long_legend else {}),
+    }
 
 
 def cases_figure(
@@ -34,15 +46,9 @@ def cases_figure(
         rates = baseline.outputs["incidence_rate"]
         traces.append(style.curve(baseline.time, rates, "Baseline", style.MUTED))
         traces[1]["line"] |= {"dash": "dash", "width": 1.75}
-    return style.time_figure(
-        scenario,
-        traces,
-        style.axis("Per 100,000 people a year", log=log, rangemode="tozero"),
-        showlegend=True,
-        legend={"xref": "paper", "yref": "paper", "x": 0, "y": 1, "yanchor": "bottom"},
-        margin={"t": 28},
-        meta={"small": SMALL},
-    )
+    y_axis = style.axis("Per 100,000 people a year", log=log, rangemode="tozero")
+    layout = main_graph_layout(long_legend=scenario.country is not None)  # it gains WHO's points
+    return style.time_figure(scenario, traces, y_axis, **layout)
 
 
 def compartments_figure(

@@ -135,3 +135,17 @@ def test_a_published_file_works_from_disk_and_in_a_sandboxed_frame(window, tmp_p
     assert by_hand.error_against_peaks([cases], [expected]) < 1e-3
     window.keys('[data-parameter="efficacy"] input[type=range]', ARROW_RIGHT).settle()
     assert float(window.read(R0)) == r0_with(area=4321, efficacy=0.51)
+
+
+def test_a_published_country_follows_its_sliders_age_by_age(window, tmp_path):
+    peru = tbdash.from_link("?v=1&model=national&country=PER")
+    tbdash.publish(peru, tmp_path / "peru.html")
+    window.send("Navigate", url=f"{(tmp_path / 'peru.html').as_uri()}#view.by=age")
+    window.watch().hold("space", 0.9)
+    window.release().wait_until("() => location.hash.includes('space')")
+    moved = peru.but({"space": window.read('input[data-key="space"]', "value")})
+    assert float(window.settle().read(R0)) == pytest.approx(tbdash.analyse(moved).r0, abs=5e-4)
+    cases = window.evaluate("() => document.querySelector('#trajectories .plot').data[0].y")
+    expected = tbdash.run(moved, points=len(cases), by="age").incidence_rate["0-4"]
+    assert by_hand.error_against_peaks([cases], [expected]) < 1e-3
+    assert not window.evaluate("() => document.querySelectorAll('[data-testid=notice]').length")

@@ -4,13 +4,16 @@ import json
 from dataclasses import asdict
 
 import numpy as np
+import orjson
 import pytest
 
 import tbdash
 from tbdash import Scenario
 from tbdash.analysis.simulation import simulate
 from tbdash.analysis.stability import effective_reproduction
+from tbdash.analysis.strains import burden_rates
 from tbdash.web.callbacks.model_script import script_path
+from tbdash.web.callbacks.update import for_the_preview
 from tbdash.web.server.static import asset_path
 from tests.support import by_hand
 from tests.support.dashboard import CALLBACK
@@ -23,6 +26,12 @@ _SOLVE = """async ([solver, script, scenario]) => {
   const states = series && scenario.start.map((_, compartment) => series({ compartment }));
   const others = series && [series({ output: 0 }), series({ reproduction: true })];
   return JSON.stringify({ r0, states, others });
+}"""
+_SERIES = """async ([solver, sent, points]) => {
+  const [scenario, lives] = JSON.parse(sent), script = new URL(scenario.script, document.baseURI);
+  const [{ solve }, model] = await Promise.all([import(solver), import(script)]);
+  const { r0, series } = solve(model, scenario, points);
+  return JSON.stringify([r0, ...lives.map(series)]);
 }"""
 
 
@@ -39,6 +48,29 @@ def preview(dashboard, scenario):
         for path in (asset_path("preview/solve.js"), script_path(scenario.model))
     ]
     return json.loads(dashboard.page.evaluate(_SOLVE, [*scripts, sent]))
+
+
+def previewed_error(dashboard, scenario):
+    """The worst error of any curve that a graph can show, against its peak. R0 must agree."""
+    model, run = scenario.model, simulate(scenario)
+    parts = [({}, run)] + [
+        ({"group": [stratum, group]}, part)
+        for stratum, name in enumerate(model.strata)
+        for group, part in enumerate(run.by(name).values())
+    ]
+    curves = [({"reproduction": True}, effective_reproduction(model, run.states, run.values))]
+    curves += [({"strain": at}, rates) for at, rates in enumerate(burden_rates(run).values())]
+    for within, part in parts:
+        rates = (part.outputs[f"{name}_rate"] for name in model.outputs)
+        for kind, rows in (("compartment", part.compartments.values()), ("output", rates)):
+            curves += [({kind: index, **within}, row) for index, row in enumerate(rows)]
+    sent = orjson.dumps([for_the_preview(scenario), [live for live, _ in curves]]).decode()
+    solver = dashboard.url + asset_path("preview/solve.js")
+    r0, *shown = json.loads(dashboard.page.evaluate(_SERIES, [solver, sent, len(run.time)]))
+    assert r0 == pytest.approx(tbdash.analyse(scenario).r0, rel=1e-8)
+    drawn, expected = np.array(shown, float), np.array([row for _, row in curves])
+    assert (np.isnan(drawn) == np.isnan(expected)).all(), "an empty group has no rate"
+    return by_hand.error_against_peaks(np.nan_to_num(drawn), np.nan_to_num(expected))
 
 
 def hold_replies(dashboard):
@@ -77,6 +109,19 @@ def test_the_preview_agrees_with_the_server_or_declines(dashboard, model):
             assert by_hand.error_against_peaks(shown["states"], run.states) < 1e-3, scenario
             assert by_hand.error_against_peaks(shown["others"], others) < 1e-3, scenario
     assert previewed >= 0.7 * len(scenarios)
+
+
+@pytest.mark.parametrize("query", ["national", "national&country=ZAF", "resistance"])
+def test_so_does_that_of_every_group_and_strain(dashboard, query):
+    usual, random = tbdash.from_link(f"?v=1&model={query}"), np.random.default_rng(1)
+    ranges = {x: usual.model.parameters[x].slider for x in usual.model.declaration.headline}
+    ramp = f"{usual.end - 20}:{next(iter(ranges))}=0.5,ramp=5"
+    moved = [
+        usual.but({name: random.uniform(*ends) for name, ends in ranges.items()}, changes=changes)
+        for changes in ([], [ramp])
+    ]
+    dashboard.open()
+    assert max(previewed_error(dashboard, each) for each in (usual, *moved)) < 1e-3
 
 
 def test_a_deep_trough_is_followed_and_a_stiff_run_is_left_to_the_server(dashboard):

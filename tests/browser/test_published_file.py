@@ -3,6 +3,7 @@
 from html import escape
 from urllib.parse import parse_qsl, urlencode, urlsplit
 
+import numpy as np
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 
@@ -51,7 +52,7 @@ def go_to(page, values):
 
 def error_of_states(page, scenario):
     drawn = [each["y"] for name, each in page.traces().items() if not name.endswith("baseline")]
-    expected = tbdash.run(scenario)[list(scenario.model.compartments)]
+    expected = tbdash.run(scenario, points=len(drawn[0]))[list(scenario.model.compartments)]
     return by_hand.error_against_peaks(drawn, expected.to_numpy().T)
 
 
@@ -141,3 +142,30 @@ def test_a_users_model_keeps_its_text_as_text_and_works_in_a_sandboxed_frame(rea
     frame.locator("#slider-beta").evaluate(NUDGE)
     frame.wait_for_function("() => location.hash === '#v=1&beta=1.2'")
     assert float(frame.get_by_test_id("r0").inner_text()) == pytest.approx(1.2 / 0.62, abs=5e-4)
+
+
+def test_a_country_is_split_by_group_and_keeps_its_past_and_its_credit(reader, tmp_path):
+    peru = tbdash.from_link("?v=1&model=national&country=PER&screening=0.2")
+    page = reader(peru, device=PHONE)
+    assert (tmp_path / "room.html").stat().st_size < 2.5e6
+    assert "World Health Organization" in page.text("credit")
+    assert not page.scrolls_sideways() and not page.slider("cost_bcg").count()
+    published = page.traces("trajectories")
+
+    values = {"space": 0.1, "vaccination_rate": 0.01}
+    moved = peru.but(values)
+    go_to(page, values)
+    assert page.r0 == pytest.approx(tbdash.analyse(moved).r0, rel=1e-3)
+    assert error_of_states(page, moved) < 1e-3
+    cases = page.traces("trajectories")["TB cases"]["y"]
+    assert cases[:150] == pytest.approx(published["TB cases"]["y"][:150], rel=1e-3)
+    assert page.plot("plot.layout.yaxis.range[1]", "trajectories") > max(cases) > 1.6 * cases[0]
+
+    page.page.get_by_label("Split by").select_option("vaccine")
+    page.settle().page.get_by_role("combobox", name="State").select_option("I")
+    assert held_in_address(page.settle())["view.by"] == "vaccine"
+    expected = tbdash.run(moved, points=len(cases), by="vaccine").loc["new"]
+    for graph, column in (("trajectories", "incidence_rate"), ("compartments", "I")):
+        drawn = np.nan_to_num(np.array(page.traces(graph)["New vaccine"]["y"], float))
+        assert by_hand.error_against_peaks([drawn], [expected[column].fillna(0)]) < 1e-3
+    assert not page.page.get_by_test_id("notice").count()

@@ -65,6 +65,16 @@ def model_warnings(model: Model) -> tuple[str, ...]:
     return tuple(warnings)
 
 
+def search_notes(model: Model) -> list[str]:
+    """How the search for steady states is coarser in a large model. It is among `model_notes`."""
+    if not model.is_large or linear_form(model).size <= 1:
+        return []
+    return [
+        f"At this size, steady states are sought from {LARGE_LATTICE_POINTS} starting points, "
+        f"not {LATTICE_POINTS}."
+    ]
+
+
 @model_cache(maxsize=64)
 def model_notes(model: Model) -> tuple[str, ...]:
     """Where the flows overrule the file's marks, or its size the usual method."""
@@ -96,11 +106,7 @@ def model_notes(model: Model) -> tuple[str, ...]:
             f"{_flows(moving)} is not counted as new infection: those moved have TB already, and "
             "catch it from nobody."
         )
-    if model.is_large and linear_form(model).size > 1:
-        notes.append(
-            f"At this size, steady states are sought from {LARGE_LATTICE_POINTS} starting points, "
-            f"not {LATTICE_POINTS}."
-        )
+    notes += search_notes(model)
     if model.accumulators:
         notes.append(
             f"{_subject(model.names(model.accumulators))} left out of the steady states, as "

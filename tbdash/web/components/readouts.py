@@ -3,6 +3,7 @@
 from htpy import Node, div, p, span, strong
 
 from tbdash.analysis.stability import Analysis
+from tbdash.analysis.stability.doubts import search_notes
 from tbdash.numerals import readable_r0
 from tbdash.prose import year_label
 from tbdash.scenario import Scenario
@@ -30,22 +31,28 @@ def r0_readout(analysis: Analysis | None, baseline_r0: float | None = None) -> N
 
 def verdict_readout(scenario: Scenario, analysis: Analysis, run: Trajectory) -> Node:
     words = verdict_text(analysis, run)
-    period = None
-    if scenario.final_values != scenario.values:
-        last, dated = scenario.periods[-1], scenario.calendar is not None
-        since = (
-            f"from {year_label(last.begin, dated)} on"
-            if last.first == last.last and not scenario.country
-            else f"in {year_label(last.end, dated)}"
-        )
-        period = span(".detail")[f" R0 and this verdict use the values that apply {since}."]
+    period = period_note(scenario)
     return div(".verdict", id="verdict", data_verdict=analysis.verdict, data_caveat=words.caveat)[
         p(data_testid="verdict", role="status", data_verdict=analysis.verdict)[
             strong[words.headline, "."], " ", words.reason, " ", words.progress, period
         ],
         doubts(analysis),
-        [p(".remark")[note] for note in analysis.notes],
+        # Those on the search stand beside the steady states, as a phone has no room here.
+        [p(".remark")[note] for note in analysis.notes if note not in search_notes(run.model)],
     ]
+
+
+def period_note(scenario: Scenario) -> Node:
+    """Which values R0 is for, if they change during the run."""
+    if scenario.final_values == scenario.values:
+        return None
+    last, dated = scenario.periods[-1], scenario.calendar is not None
+    since = (
+        f"from {year_label(last.begin, dated)} on"
+        if last.first == last.last and not scenario.country
+        else f"in {year_label(last.end, dated)}"
+    )
+    return span(".detail")[f" R0 and this verdict use the values that apply {since}."]
 
 
 def no_verdict(reason: str) -> Node:

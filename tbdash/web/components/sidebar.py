@@ -141,14 +141,14 @@ def _menus(
 
 
 @model_cache(maxsize=64)
-def folded_sliders(model: Model, headline: tuple[str, ...], *, deferred: bool) -> Markup:
-    """A fold for each group of the parameters that are not in the headline.
+def folded_sliders(model: Model, elsewhere: tuple[str, ...], *, deferred: bool) -> Markup:
+    """A fold for each group of the parameters, but for those that are `elsewhere`.
 
     A `deferred` one is empty until it is opened: see assets/widgets/folds.js.
     """
     groups: dict[str, list[str]] = {}
     for name, parameter in model.parameters.items():
-        if name not in headline:
+        if name not in elsewhere:
             groups.setdefault(parameter.group, []).append(name)
 
     def content(names: list[str]) -> Node:

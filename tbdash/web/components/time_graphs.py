@@ -5,15 +5,18 @@ from typing import NamedTuple, Self
 from htpy import Node, div
 from markupsafe import Markup
 
+from tbdash.analysis.strains import burden_rates
 from tbdash.api.countries import standings_within_horizon
 from tbdash.figures import groups, style
 from tbdash.figures.interventions import with_interventions
 from tbdash.figures.milestones import with_milestones
 from tbdash.figures.over_time import amount_axis, cases_figure, compartments_figure, outputs_figure
+from tbdash.figures.strains import strains_figure
 from tbdash.figures.style import Figure
 from tbdash.links.link import Link
 from tbdash.models.caching import model_cache
 from tbdash.models.model import Model
+from tbdash.models.strains import strains_of
 from tbdash.prose import lowered
 from tbdash.scenario import Scenario
 from tbdash.solver.trajectory import Trajectory
@@ -23,6 +26,8 @@ from tbdash.web.components.fields import menu
 from tbdash.web.components.terms import explained_hint
 from tbdash.web.context import PageContext
 
+# The keys of the menus that a stratified or large model has above its graphs.
+MENUS = ("by", "state")
 _PEOPLE = "People in each state"
 _OUTPUTS_HINT = explained_hint(
     "Incidence counts people who fall ill; notifications count those whom a clinic finds."
@@ -60,25 +65,26 @@ def states_on_offer(model: Model) -> list[str]:
 
 
 @model_cache(maxsize=64)
-def view_menus(model: Model, by: str, state: str, *, with_states: bool = True) -> Markup:
+def view_menus(model: Model, by: str, state: str, offered: tuple[str, ...] = MENUS) -> Markup:
     """The menus that split the graphs and choose a state. A small, plain model has neither."""
     states = {name: style.compartment_label(model, name) for name in states_on_offer(model)}
-    if not model.strata and not (states and with_states):
-        return Markup()
-    strata = {name: each.label for name, each in model.strata.items()}
-    hint = None
+    strata = {name: each.label for name, each in model.strata.items() if "by" in offered}
+    menus, hints = [], []
     if strata:
-        hint = "A split gives rates per 100,000 of each group. An empty group has none."
-    for each in model.strata.values():
-        if len(each.groups) > groups.MOST_GROUPS:
-            hint = f"{hint} {each.label}: {groups.MOST_GROUPS} of {len(each.groups)} are drawn."
-    return Markup(
-        div(".row.splits")[
-            menu("view.by", "Split by", {"": "Not split", **strata}, by) if strata else None,
-            menu("view.state", "State", {"": "All", **states}, state) if with_states else None,
-            parts.hint(hint or f"The {len(states)} states are drawn summed. Choose one to see it."),
+        menus.append(menu("view.by", "Split by", {"": "Not split", **strata}, by))
+        hints.append("A split gives rates per 100,000 of each group. An empty group has none.")
+        hints += [
+            f"{each.label}: {groups.MOST_GROUPS} of its {len(each.groups)} groups are drawn."
+            for each in model.strata.values()
+            if len(each.groups) > groups.MOST_GROUPS
         ]
-    )
+    if states and "state" in offered:
+        menus.append(menu("view.state", "State", {"": "All", **states}, state))
+    if len(states) > groups.MOST_STATES:
+        hints.append(f"All {len(states)} states would be too many curves, so they are summed.")
+    if states and offered != MENUS:
+        hints.append("The full dashboard can draw more groups and states.")
+    return Markup(div(".row.splits")[menus, parts.hint(" ".join(hints))] if states else "")
 
 
 def first_graphs(
@@ -126,6 +132,22 @@ def outputs_graph(context: PageContext, run: Trajectory, ghost: Trajectory | Non
     return parts.fixed_graph(
         context, "outputs", title, with_interventions(figure, context.link), note
     )
+
+
+def strains_graph(context: PageContext, run: Trajectory, baseline: Trajectory | None) -> Node:
+    """Nothing for a model without strains."""
+    if not strains_of(context.model):
+        return None
+    curves = [(each.time, burden_rates(each)) for each in (run, baseline) if each]
+    figure = strains_figure(context.scenario, *curves, log=context.flag("log"))
+    title = f"{counted_by_strain(context.model).capitalize()} by strain"
+    return parts.fixed_graph(
+        context, "strains", title, with_interventions(figure, context.link), Markup()
+    )
+
+
+def counted_by_strain(model: Model) -> str:
+    return "new cases" if "incidence" in model.outputs else "infected people"
 
 
 def _states_figure(

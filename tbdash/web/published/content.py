@@ -1,5 +1,6 @@
 """What a published file knows: its scenario solved, in every view that it offers."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -12,6 +13,7 @@ from tbdash.analysis.simulation import simulate
 from tbdash.analysis.stability import Analysis, analyse_scenario, model_warnings
 from tbdash.analysis.stability.verdict import THRESHOLD_WIDTH
 from tbdash.errors import SolveError, TbdashError
+from tbdash.figures.groups import drawn_groups
 from tbdash.links.link import Link
 from tbdash.solver.trajectory import Trajectory
 from tbdash.text.captions import scenario_caption
@@ -19,8 +21,15 @@ from tbdash.text.implications import IMPLICATIONS
 from tbdash.text.scenarios import preset_label
 from tbdash.web.callbacks.update import for_the_preview
 from tbdash.web.components import parts
-from tbdash.web.components.readouts import doubt, no_verdict, verdict_readout
-from tbdash.web.components.time_graphs import first_graphs, has_baseline_in_view, outputs_graph
+from tbdash.web.components.readouts import doubt, no_verdict, period_note, verdict_readout
+from tbdash.web.components.time_graphs import (
+    MENUS,
+    first_graphs,
+    has_baseline_in_view,
+    outputs_graph,
+    states_on_offer,
+    strains_graph,
+)
 from tbdash.web.context import PageContext
 
 
@@ -30,11 +39,15 @@ class Graphs(NamedTuple):
     main: Node
     beside: Node
     outputs: Node
+    strains: Node
 
 
 @dataclass(frozen=True)
 class Publication:
-    """`analysis` is `None` where R0 is undefined, as is what the baseline cannot give."""
+    """`analysis` is `None` where R0 is undefined, as is what the baseline cannot give.
+
+    `menus` are those of `MENUS` that the file has room for.
+    """
 
     link: Link
     run: Trajectory
@@ -42,6 +55,7 @@ class Publication:
     verdict: Node
     baseline: Trajectory | None
     baseline_r0: float | None
+    menus: tuple[str, ...] = MENUS
 
     @classmethod
     def of(cls, link: Link) -> Self:
@@ -65,7 +79,16 @@ class Publication:
     @cached_property
     def choices(self) -> dict[str, list[str]]:
         """The values of each view key that changes the figures, besides leaving it out."""
-        return {"log": ["1"]}
+        model = self.run.model
+        options = {"by": list(model.strata), "state": states_on_offer(model)}
+        return {"log": ["1"]} | {key: options[key] for key in self.menus if options[key]}
+
+    @property
+    def curves(self) -> int:
+        """The number of curves of the states, in all views together."""
+        model = self.run.model
+        splits = (len(drawn_groups(model.strata[name])) for name in self.choices.get("by", ()))
+        return (1 + sum(splits)) * (2 + len(self.choices.get("state", ())))
 
     @property
     def view(self) -> dict[str, str]:
@@ -79,15 +102,12 @@ class Publication:
         parts.caption_pictures(context, *self._caption)
         # The baseline is always drawn, so that the first drag has something to leave behind.
         main, beside = first_graphs(context, self.run, self.baseline, self.baseline)
-        return Graphs(main, beside, outputs_graph(context, self.run, self.baseline))
+        runs = self.run, self.baseline
+        return Graphs(main, beside, outputs_graph(context, *runs), strains_graph(context, *runs))
 
     def for_the_script(self) -> dict[str, Any]:
         """See assets/published/."""
         model = self.run.model
-        views = [
-            dict(zip(self.choices, texts, strict=True))
-            for texts in product(*(["", *texts] for texts in self.choices.values()))
-        ]
         return {
             "scenario": for_the_preview(self.link.scenario),
             "r0": self.analysis.r0 if self.analysis else None,
@@ -100,11 +120,20 @@ class Publication:
             "requires": [each.model_dump() for each in model.declaration.requires],
             "choices": _as_link_keys(self.choices | {"lock": ["1"]}),
             "view": _as_link_keys(self.view),
-            "views": [
-                {"when": _as_link_keys(view), "figures": parts.render(self.graphs(view))[1]}
-                for view in views
-            ],
+            "views": list(self._views()),
         }
+
+    def _views(self) -> Iterator[dict[str, Any]]:
+        """Figures, and the keys that they are for. A later one replaces an earlier one's."""
+        for texts in product(*(["", *texts] for texts in self.choices.values())):
+            view = dict(zip(self.choices, texts, strict=True))
+            graphs = self.graphs(view)
+            if view.get("state"):
+                shown: Node = graphs.beside or graphs.main
+            else:
+                shown = list(graphs)
+                view.pop("state", None)
+            yield {"when": _as_link_keys(view), "figures": parts.render(shown)[1]}
 
     @cached_property
     def _caption(self) -> tuple[str, str]:
@@ -116,7 +145,7 @@ class Publication:
         return {"published": self.verdict} | {
             name: div(".verdict", id="verdict", data_verdict=name)[
                 p(data_testid="verdict", role="status", data_verdict=name)[
-                    strong[headline, "."], " ", explanation
+                    strong[headline, "."], " ", explanation, period_note(self.link.scenario)
                 ],
                 doubts,
             ]

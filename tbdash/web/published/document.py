@@ -3,6 +3,7 @@
 import base64
 import gzip
 import re
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
@@ -10,6 +11,8 @@ import htpy as h
 from htpy import Node
 from markupsafe import Markup
 
+from tbdash.analysis.parameters import acting_parameters
+from tbdash.analysis.stability.doubts import search_notes
 from tbdash.errors import InputError
 from tbdash.export.sketch import sketches
 from tbdash.links.link import Link, write_link
@@ -20,25 +23,44 @@ from tbdash.web.callbacks.model_script import model_script
 from tbdash.web.callbacks.packing import Packed
 from tbdash.web.components import parts
 from tbdash.web.components.country import country_notes
+from tbdash.web.components.country_controls import country_headline
 from tbdash.web.components.fields import fold, switch
 from tbdash.web.components.frame import DISCLAIMER, NAME
 from tbdash.web.components.readouts import r0_readout
 from tbdash.web.components.sidebar import folded_sliders, headline_sliders
 from tbdash.web.components.sliders import with_values
 from tbdash.web.components.sources import about, limits, parameter_table
+from tbdash.web.components.time_graphs import MENUS, view_menus
 from tbdash.web.published.bundle import bundle
 from tbdash.web.published.content import Publication
 from tbdash.web.server.static import ASSETS, asset_names, trimmed_plotly
 
 MAX_BYTES = 2_500_000
+# More would not fit, so a file that has them is not even tried.
+_MOST_CURVES = 500
 
 _STAND_INS = {"session.js": "published/session.js", "scripts.js": "published/scripts.js"}
 
 
 def published_page(link: Link, site: str | None = None) -> str:
     """The whole document. With a `site`, it links to its scenario on the dashboard there."""
-    publication, model = Publication.of(link), link.scenario.model
-    title = link.name or model.declaration.title
+    whole = Publication.of(link)
+    for count in range(len(MENUS), -1, -1):
+        publication = replace(whole, menus=MENUS[:count])
+        if publication.curves <= _MOST_CURVES:
+            page = _document(publication, site)
+            if (size := len(page.encode())) <= MAX_BYTES:
+                return page
+    raise InputError(
+        f"the published file would take {size / 1e6:.1f} MB, and the limit is "
+        f"{MAX_BYTES / 1e6} MB: give the model fewer compartments, groups or parameters"
+    )
+
+
+def _document(publication: Publication, site: str | None) -> str:
+    link, model = publication.link, publication.run.model
+    country = link.scenario.country
+    title = link.name or (f"TB in {country.name}" if country else model.declaration.title)
     query = write_link(link) if site else ""
     equations = {"published/equations.js": model_script(model)}
     styles = (*asset_names("styles/*.css"), "published/published.css")
@@ -64,13 +86,7 @@ def published_page(link: Link, site: str | None = None) -> str:
             _script(bundle("published/page.js", _STAND_INS, equations)),
         ],
     ]
-    page = str(document)
-    if (size := len(page.encode())) > MAX_BYTES:
-        raise InputError(
-            f"the published file would take {size / 1e6:.1f} MB, and the limit is "
-            f"{MAX_BYTES / 1e6} MB: give the model fewer compartments or groups"
-        )
-    return page
+    return str(document)
 
 
 def _dashboard_link(address: str) -> Node:
@@ -79,34 +95,38 @@ def _dashboard_link(address: str) -> Node:
 
 
 def _controls(scenario: Scenario) -> Markup:
-    model, headline = scenario.model, tuple(scenario.model.declaration.headline)
+    model, headline = scenario.model, tuple(country_headline(scenario))
+    # The file has no costs, so their sliders would move nothing.
+    elsewhere = (*headline, *sorted(set(model.parameters) - set(acting_parameters(model))))
     reset = h.button(type="button", data_reset=True)["Reset"]
     controls = h.fragment[
         headline_sliders(model, headline),
-        h.div(".more")[folded_sliders(model, headline, deferred=False), reset],
+        h.div(".more")[folded_sliders(model, elsewhere, deferred=False), reset],
     ]
     return Markup(with_values(str(controls), scenario))
 
 
 def _results(publication: Publication) -> Markup:
-    graphs = publication.graphs(publication.view)
+    view, model = publication.view, publication.run.model
+    graphs = publication.graphs(view)
     summary = h.div(".card.summary", id="summary")[
         r0_readout(publication.analysis, publication.baseline_r0), publication.verdict
     ]
     results = h.div(".stack")[
         h.div(".first-screen")[
             h.div(id="overview")[h.div(".glance")[summary, graphs.main]],
+            view_menus(model, view.get("by", ""), view.get("state", ""), publication.menus),
             country_notes(publication.link.scenario, can_change=False),
             graphs.beside,
             h.div(".row.switches")[
-                switch("view.log", "Log scale", "log" in publication.view),
+                switch("view.log", "Log scale", "log" in view),
                 switch("view.lock", "Lock y-axes", False),
                 parts.hint(f"Dashed: the baseline, “{publication.baseline_name}”")
                 if publication.baseline
                 else None,
             ],
         ],
-        graphs.outputs,
+        parts.columns(graphs.strains, graphs.outputs),
         _description(publication.link),
     ]
     markup, figures = parts.render(results)
@@ -128,10 +148,11 @@ def _description(link: Link) -> Node:
             f"covers years {scenario.begin:g} to {scenario.end:g}, and starts from "
             f"{describe_start(scenario)}. Reset returns to the published values."
         ],
+        [parts.hint(note) for note in search_notes(model)],
         changes
         and [
             h.h3["Changes during the run"],
-            parts.hint("Each overrides its slider. R0 uses the values at the end of the run."),
+            parts.hint("Each overrides its slider."),
             h.ol[changes],
         ],
         model.declaration.limits and [h.h3["What this model leaves out"], limits(model)],

@@ -3,6 +3,7 @@
 from htpy import Node, div
 
 from tbdash.analysis.stability import Analysis
+from tbdash.analysis.stability.doubts import search_notes
 from tbdash.figures.style import compartment_label
 from tbdash.models.model import Model
 from tbdash.numerals import readable
@@ -13,7 +14,10 @@ from tbdash.web.context import PageContext
 
 def stability_cards(context: PageContext, analysis: Analysis) -> Node:
     states = div(".settled", id="steady-states")[_steady_states(context.model, analysis)]
-    return parts.columns(eigenvalues_graph(context, analysis), parts.card("Steady states", states))
+    notes = [parts.hint(note) for note in search_notes(context.model)]
+    return parts.columns(
+        eigenvalues_graph(context, analysis), parts.card("Steady states", states, notes)
+    )
 
 
 def _steady_states(model: Model, analysis: Analysis) -> Node:

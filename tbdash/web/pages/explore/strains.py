@@ -1,20 +1,17 @@
 """The cards of a model with strains: which one wins, and each one's cases over time."""
 
 from htpy import Node, div, strong
-from markupsafe import Markup
 
 from tbdash.analysis.stability import Analysis
-from tbdash.analysis.strains import burden_rates
 from tbdash.api.strains import strains
 from tbdash.errors import SolveError
-from tbdash.figures.interventions import with_interventions
-from tbdash.figures.strains import strains_figure
 from tbdash.models.strains import strains_of
 from tbdash.numerals import percent, readable_r0
 from tbdash.solver.trajectory import Trajectory
 from tbdash.text.strains import competition_text, invasion_text, strain_label
 from tbdash.web.components import parts
 from tbdash.web.components.terms import explained_hint
+from tbdash.web.components.time_graphs import counted_by_strain, strains_graph
 from tbdash.web.context import PageContext
 
 _HINT = explained_hint(
@@ -28,17 +25,12 @@ def strain_cards(
 ) -> Node:
     if not strains_of(context.model):
         return None
-    counted = "new cases" if "incidence" in context.model.outputs else "infected people"
-    curves = [(each.time, burden_rates(each)) for each in (run, baseline) if each]
-    figure = strains_figure(context.scenario, *curves, log=context.flag("log"))
-    title = f"{counted.capitalize()} by strain"
+    counted = counted_by_strain(context.model)
     return parts.columns(
         parts.card("Which strain wins?", _competition(context, analysis, counted))
         if analysis
         else None,
-        parts.fixed_graph(
-            context, "strains", title, with_interventions(figure, context.link), Markup()
-        ),
+        strains_graph(context, run, baseline),
     )
 
 

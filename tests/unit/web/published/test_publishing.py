@@ -8,6 +8,7 @@ import tbdash
 from tbdash.web.published import document
 from tbdash.web.published.bundle import bundle
 from tbdash.web.server.static import plotly_bundle
+from tests.support.large_models import write_both
 
 
 def test_the_file_is_small_and_paints_its_answer_before_any_script_runs(cli, tmp_path):
@@ -46,6 +47,21 @@ def test_a_refusal_leaves_an_older_file_as_it_was(cli, tmp_path, monkeypatch, fl
     (older := tmp_path / "room.html").write_text("older")
     assert cause in cli("publish", "svitr", "--output", "room.html", *flags).refusal
     assert older.read_text() == "older"
+
+
+@pytest.mark.slow
+def test_a_file_gives_up_its_menus_before_it_is_refused(monkeypatch, tmp_path):
+    tbdash.add_models(write_both(tmp_path))
+    path = tmp_path / "room.html"
+    for menus in (["by", "state"], ["by"], []):
+        tbdash.publish("regions", path)
+        text = path.read_text(encoding="utf-8")
+        assert re.findall(r'<select data-key="view\.(\w+)"', text) == menus
+        assert ("full dashboard can draw more" in text) == (len(menus) < 2)
+        assert "<img src=x>" not in text
+        monkeypatch.setattr(document, "MAX_BYTES", path.stat().st_size - 1)
+    with pytest.raises(tbdash.InputError, match="the limit is"):
+        tbdash.publish("regions", path)
 
 
 def test_the_bundler_refuses_a_statement_that_it_does_not_know():
