@@ -3,7 +3,6 @@
 import json
 import sys
 from contextlib import AbstractContextManager
-from functools import cache
 
 from tbdash.web.callbacks.update import update_page
 from tests.support.servers import Server, free_port, listening
@@ -12,25 +11,20 @@ CALLBACK = "_dash-update-component"
 HEADERS = {"Content-Type": "application/json", "Accept-Encoding": "gzip"}
 
 
-def tbdash_request(area: float) -> bytes:
-    return released("model=combined&area", area, 999)
-
-
-def released(ending: str, value: float, before: float) -> bytes:
-    """The slider whose key ends the query is let go at `value`, having stood at `before`."""
-    held = _held(f"v=1&{ending}={before}")
-    request = {"serial": 1, "path": "", "query": f"v=1&{ending}={value}", **held}
-    return _callback(("reply", "data"), ("request", "data"), request)
-
-
-@cache
-def _held(query: str) -> dict[str, object]:
+def held_after(query: str) -> dict[str, object]:
     """What a browser holds when a slider is released: the reply to the release before."""
     reply = update_page({"serial": 1, "path": "", "query": query})
     return {
         "have": {name: digest for name, (digest, _) in reply["regions"].items()},
         "arrays": list(json.loads(reply["packed"])["arrays"]),
     }
+
+
+_HELD = held_after("area=999")
+
+
+def tbdash_request(area: float) -> bytes:
+    return page_request(f"v=1&model=combined&area={area}", **_HELD)
 
 
 def held_request(area: float) -> bytes:

@@ -9,7 +9,14 @@ from flask.testing import FlaskClient
 
 from benchmarks import plain_app
 from benchmarks.timing import Row, median_seconds, milliseconds
-from benchmarks.traffic import CALLBACK, HEADERS, plain_request, released, tbdash_request
+from benchmarks.traffic import (
+    CALLBACK,
+    HEADERS,
+    held_after,
+    page_request,
+    plain_request,
+    tbdash_request,
+)
 from tbdash import Scenario
 from tbdash.solver.integrate import integrate
 from tbdash.web.app import create_app
@@ -50,18 +57,19 @@ def measure() -> Iterator[Row]:
 
 def _national(client: FlaskClient) -> Iterator[Row]:
     """Both sliders cross R0 = 1 about three fifths of the way along. No value comes twice."""
+    summed, split = (f"v=1&model=national{view}&space=" for view in ("", "&view.by=age"))
+    held = {query: held_after(f"{query}0.999") for query in (summed, split)}
     areas, spaces = (np.geomspace(*ends, 60).tolist() for ends in ((201, 4999), (0.25, 4)))
     rounds = [
         (
             _seconds(client, tbdash_request(area)),
-            _seconds(client, released("model=national&space", space, 0.999)),
-            _seconds(client, released("model=national&view.by=age&space", 1.01 * space, 0.999)),
-            _seconds(client, released("model=national&country=PER&space", space, 0.999)),
+            _seconds(client, page_request(f"{summed}{space}", **held[summed])),
+            _seconds(client, page_request(f"{split}{1.01 * space}", **held[split])),
         )
         for area, space in zip(areas, spaces, strict=True)
     ]
     combined, *others = map(statistics.median, zip(*rounds, strict=True))
-    for what, seconds in zip(("", ", split by age", " in a country"), others, strict=True):
+    for what, seconds in zip(("", ", split by age"), others, strict=True):
         target = () if what else ("5× or less", seconds <= 5 * combined)
         yield Row(
             f"server time, new `national` scenario{what}",

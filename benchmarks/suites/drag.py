@@ -71,7 +71,6 @@ _CROSSINGS = {
 _NATIONAL = {
     "`national`": "?v=1&model=national",
     "`national`, split by age": "?v=1&model=national&view.by=age",
-    "`national` in a country": "?v=1&model=national&country=PER",
 }
 
 
@@ -94,7 +93,7 @@ async def _rows() -> list[Row]:
                 rate, _, ceiling = await _against_plotly(browser, server.url, device, 4)
                 rows.append(_rate_row(f"on a {name}'s screen, CPU slowed 4 times", rate, ceiling))
             for name, address in _NATIONAL.items():
-                own, _ = await _drag(await _opened(browser, server.url + address), "#slider-space")
+                own, _ = await sweep(await opened(browser, server.url + address), "#slider-space")
                 rows.append(_national_row(name, own, combined))
             for name, (address, *places) in _CROSSINGS.items():
                 lag = await _lag(await opened(browser, server.url + address), places)
