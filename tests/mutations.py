@@ -54,7 +54,7 @@ MUTATIONS = [
     ),
     (
         "a cache key without the start",
-        "tbdash/solver/trajectory.py",
+        "tbdash/solver/cached_run.py",
         "tuple(map(float, start)),",
         "",
         "unit/solver/test_cache.py",

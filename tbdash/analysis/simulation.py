@@ -12,8 +12,9 @@ from tbdash.models.model import Model
 from tbdash.numerals import Array, whole_within
 from tbdash.scenario import Scenario, Values
 from tbdash.solver.cache import cached
+from tbdash.solver.cached_run import solve
 from tbdash.solver.integrate import integrate
-from tbdash.solver.trajectory import Trajectory, solve
+from tbdash.solver.trajectory import Trajectory
 
 DEFAULT_POINTS = 401
 MAX_POINTS = 200_001

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING
 
 from tbdash.analysis.outcomes.comparison import Comparison, compare_scenarios
-from tbdash.analysis.outcomes.groups import find_group
+from tbdash.analysis.outcomes.groups import find_subgroup
 from tbdash.api.basics import data_frame
 from tbdash.api.files import Source, open_source
 from tbdash.errors import InputError
@@ -70,7 +70,7 @@ def find_comparison(
     columns = {str(number): name for number, name in enumerate(named, start=1)}
     if numbered and baseline in columns and baseline not in named:
         baseline = columns[baseline]
-    group = None if within is None else find_group(within, (x.model for x in named.values()))
+    group = None if within is None else find_subgroup(within, (x.model for x in named.values()))
     return compare_scenarios(named, usual if baseline is None else baseline, group)
 
 

@@ -13,7 +13,7 @@ from tbdash.links.link import Link
 from tbdash.links.view import ViewReader
 from tbdash.scenario import Scenario
 from tbdash.text import programme, projection
-from tbdash.text.countries import outlook, reasons, verdict
+from tbdash.text.countries import against_milestone, reasons, verdict
 
 PLAN = "The plan"
 
@@ -73,4 +73,5 @@ class CountryReport:
         action = "With your changes" if projection.is_moved(scenario) else "With no new action"
         levers = [name for name, on in asked_levers(view).items() if on]
         can_seek = 0 < len(levers) <= MAX_LEVERS and not starts_in_the_past(scenario, goal)
-        return f"{action}, {outlook(found[0])}.", seek(scenario, goal, levers) if can_seek else None
+        plan = seek(scenario, goal, levers) if can_seek else None
+        return f"{action}, {against_milestone(found[0])}.", plan

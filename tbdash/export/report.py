@@ -38,7 +38,7 @@ from tbdash.numerals import readable, readable_r0
 from tbdash.scenario import Scenario
 from tbdash.text import comparisons
 from tbdash.text import costs as cost_words
-from tbdash.text.countries import outlook as milestone_outlook
+from tbdash.text.countries import against_milestone
 from tbdash.text.projection import COUNTRY_LIMITS
 from tbdash.text.scenarios import departures, describe_change, describe_start, preset_label
 from tbdash.text.verdict import verdict_text
@@ -230,7 +230,7 @@ def _milestones(scenario: Scenario) -> list[str]:
     """Where the run stands against the last End TB milestone, if it covers those years."""
     if not (covers_base_year(scenario) and measures_of(scenario)) or scenario.end < YEARS[-1] + 1:
         return []
-    return [f"End TB: {milestone_outlook(each)}." for each in standings(scenario, YEARS[-1:])]
+    return [f"End TB: {against_milestone(each)}." for each in standings(scenario, YEARS[-1:])]
 
 
 def _listed_parameters(scenario: Scenario) -> list[str]:

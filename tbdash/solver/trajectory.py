@@ -1,6 +1,5 @@
-"""A solved run, and the cached way to get one."""
+"""A solved run, and the series that are read from it."""
 
-import hashlib
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,8 +11,6 @@ import numpy as np
 from tbdash.models.model import Model
 from tbdash.numerals import Array
 from tbdash.scenario import Period
-from tbdash.solver.cache import cached
-from tbdash.solver.integrate import integrate
 
 PER = 100_000
 
@@ -115,20 +112,6 @@ def _named_outputs(model: Model, flows: Array, population: Array) -> dict[str, A
     people = np.where(population > 0, population, np.nan)  # nobody has no rates
     named = dict(zip(model.outputs, flows, strict=True))
     return named | {f"{name}_rate": PER * flow / people for name, flow in named.items()}
-
-
-def solve(
-    model: Model, start: Sequence[float], periods: Sequence[Period], times: Array
-) -> Trajectory:
-    """The run at ascending `times`, from the cache if it is there."""
-    inputs = (
-        "run",
-        tuple(map(float, start)),
-        tuple(periods),
-        hashlib.sha256(times.tobytes()).hexdigest(),
-    )
-    states, totals = cached(model, inputs, lambda: integrate(model, start, periods, times))
-    return Trajectory(model, times, states, totals, periods)
 
 
 def values_in_force(periods: Sequence[Period], times: Array) -> Sequence[float | Array]:

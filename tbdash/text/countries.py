@@ -29,7 +29,7 @@ def movement(standing: Standing) -> str:
     return f"{'down' if cut >= 0 else 'up'} {percent(round(abs(cut), 4))}"
 
 
-def outlook(standing: Standing) -> str:
+def against_milestone(standing: Standing) -> str:
     return (
         f"{WORDS[standing.measure]} in {standing.year} is {movement(standing)} on {BASE_YEAR}, "
         f"where the milestone asks for {standing.needed:.0%}"
@@ -38,10 +38,10 @@ def outlook(standing: Standing) -> str:
 
 def verdict(plan: Plan) -> str:
     if plan.before.met:
-        return f"No change is needed: {outlook(plan.before)}."
+        return f"No change is needed: {against_milestone(plan.before)}."
     if not plan.values:
         these = "This lever does" if len(plan.levers) == 1 else "These levers do"
-        return f"It cannot be reached. {these} not help, and {outlook(plan.before)}."
+        return f"It cannot be reached. {these} not help, and {against_milestone(plan.before)}."
     parameters, goal = plan.scenario.model.parameters, plan.goal
     moves = listed(
         f"{lowered(parameters[each.name].label)} from "
@@ -60,7 +60,9 @@ def verdict(plan: Plan) -> str:
             f"{goal.year} is "
             f"{movement(plan.after)} on {BASE_YEAR}, instead of {movement(plan.before)}."
         )
-    return f"It cannot be reached. At best, moving {moves}, {when}, {outlook(plan.after)}."
+    return (
+        f"It cannot be reached. At best, moving {moves}, {when}, {against_milestone(plan.after)}."
+    )
 
 
 def reasons(plan: Plan) -> Iterator[str]:

@@ -8,7 +8,7 @@ from typing import Any
 
 from tbdash import progress
 from tbdash.analysis.outcomes.cumulative import cumulative_outcomes, peak
-from tbdash.analysis.outcomes.groups import Group, part_in
+from tbdash.analysis.outcomes.groups import Subgroup, part_in
 from tbdash.analysis.simulation import simulate, start_state
 from tbdash.analysis.stability import analyse_scenario
 from tbdash.errors import InputError, TbdashError, unknown
@@ -91,7 +91,7 @@ class Comparison:
 
     outcomes: tuple[Outcome, ...]
     baseline: Outcome
-    group: Group | None = None
+    group: Subgroup | None = None
 
     @property
     def others(self) -> list[Outcome]:
@@ -99,7 +99,7 @@ class Comparison:
 
 
 def compare_scenarios(
-    scenarios: Mapping[str, Scenario], baseline: str, group: Group | None = None
+    scenarios: Mapping[str, Scenario], baseline: str, group: Subgroup | None = None
 ) -> Comparison:
     """A scenario that cannot be solved carries its `failure`, and leaves the others standing."""
     if baseline not in scenarios:
@@ -113,7 +113,7 @@ def compare_scenarios(
     return Comparison(tuple(outcomes), base, group)
 
 
-def _outcome(name: str, scenario: Scenario, group: Group | None) -> Outcome:
+def _outcome(name: str, scenario: Scenario, group: Subgroup | None) -> Outcome:
     measures: dict[str, float] = {}
     failure = None
     try:
@@ -127,7 +127,7 @@ def _outcome(name: str, scenario: Scenario, group: Group | None) -> Outcome:
     return Outcome(name, scenario, measures, failure)
 
 
-def _of_the_run(scenario: Scenario, group: Group | None) -> dict[str, float]:
+def _of_the_run(scenario: Scenario, group: Subgroup | None) -> dict[str, float]:
     whole = cumulative_outcomes(scenario, scenario.begin, scenario.end, group)
     measures = {COUNTED[name]: total for name, total in whole.totals.items() if name in COUNTED}
     measures["final_population"] = whole.final_population
@@ -140,7 +140,7 @@ def _of_the_run(scenario: Scenario, group: Group | None) -> dict[str, float]:
     return measures
 
 
-def _against(baseline: Outcome, outcome: Outcome, group: Group | None) -> Outcome:
+def _against(baseline: Outcome, outcome: Outcome, group: Subgroup | None) -> Outcome:
     base, own = baseline.scenario, outcome.scenario
     windows = _shared_years(base, own)
     if windows is None or any("final_population" not in o.measures for o in (baseline, outcome)):
@@ -156,7 +156,7 @@ def _against(baseline: Outcome, outcome: Outcome, group: Group | None) -> Outcom
 
 
 def _averted_over(
-    windows: list[tuple[float, float]], base: Scenario, outcome: Outcome, group: Group | None
+    windows: list[tuple[float, float]], base: Scenario, outcome: Outcome, group: Subgroup | None
 ) -> Outcome:
     """`windows` holds the baseline's years and then the scenario's, each on its own time axis."""
     own = outcome.scenario

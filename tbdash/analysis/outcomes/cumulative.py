@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.integrate import simpson
 
-from tbdash.analysis.outcomes.groups import Group, part_in
+from tbdash.analysis.outcomes.groups import Subgroup, part_in
 from tbdash.analysis.simulation import integrate_scenario, start_state
 from tbdash.errors import InputError
 from tbdash.numerals import Array
@@ -37,7 +37,7 @@ class CumulativeOutcomes:
 
 
 def cumulative_outcomes(
-    scenario: Scenario, first: float, last: float, group: Group | None = None
+    scenario: Scenario, first: float, last: float, group: Subgroup | None = None
 ) -> CumulativeOutcomes:
     """Between two years of the scenario's time axis, for everyone or within a `group`."""
     names = scenario.model.outputs
@@ -65,7 +65,7 @@ def cumulative_outcomes(
     return CumulativeOutcomes(dict(zip(names, totals.tolist(), strict=True)), *people.tolist())
 
 
-def peak(scenario: Scenario, output: str, group: Group | None = None) -> tuple[float, float]:
+def peak(scenario: Scenario, output: str, group: Subgroup | None = None) -> tuple[float, float]:
     """The highest value of one of `Trajectory.outputs`, and the first year that has it."""
 
     def compute() -> tuple[Array, ...]:

@@ -9,7 +9,7 @@ from tbdash.models.schema import Stratum
 from tbdash.solver.trajectory import GroupTrajectory, Trajectory
 
 
-class Group(NamedTuple):
+class Subgroup(NamedTuple):
     """Such as those under five, spelled "age:0-4". The `label` names it for people."""
 
     stratum: str
@@ -17,10 +17,10 @@ class Group(NamedTuple):
     label: str
 
 
-def groups_of(models: Iterable[Model]) -> dict[str, Group]:
+def subgroups(models: Iterable[Model]) -> dict[str, Subgroup]:
     """Every group that any of the models has, by its spelling."""
     return {
-        f"{name}:{group}": Group(name, group, _label(stratum, group))
+        f"{name}:{group}": Subgroup(name, group, _label(stratum, group))
         for model in models
         for name, stratum in model.strata.items()
         for group in stratum.groups
@@ -37,13 +37,13 @@ def _label(stratum: Stratum, group: str) -> str:
     )
 
 
-def find_group(text: str, models: Iterable[Model]) -> Group:
-    if text not in (known := groups_of(models)):
+def find_subgroup(text: str, models: Iterable[Model]) -> Subgroup:
+    if text not in (known := subgroups(models)):
         raise unknown("group", text, known)
     return known[text]
 
 
-def part_in(group: Group | None, run: Trajectory) -> Trajectory | GroupTrajectory:
+def part_in(group: Subgroup | None, run: Trajectory) -> Trajectory | GroupTrajectory:
     """The run within a group, or with `None` the whole of it."""
     if group is None:
         return run

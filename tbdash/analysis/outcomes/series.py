@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tbdash.analysis.outcomes.groups import Group, part_in
+from tbdash.analysis.outcomes.groups import Subgroup, part_in
 from tbdash.analysis.simulation import simulate
 from tbdash.analysis.stability import effective_over_time
 from tbdash.errors import TbdashError
@@ -29,7 +29,7 @@ class ComparedSeries:
     output: str | None = None
     compartment: int | None = None
     share: bool = False
-    group: Group | None = None
+    group: Subgroup | None = None
 
     def curves(self, scenarios: Mapping[str, Scenario]) -> dict[str, TimeSeries]:
         """Solve each scenario. One that fails, or whose model lacks this series, is left out."""

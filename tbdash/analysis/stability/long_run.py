@@ -11,7 +11,7 @@ from tbdash.analysis.stability.steady_state import SteadyStateSolver
 from tbdash.errors import SolveError
 from tbdash.numerals import Array
 from tbdash.scenario import Period
-from tbdash.solver.trajectory import solve
+from tbdash.solver.cached_run import solve
 
 Ending = Literal[
     "listed", "unlisted", "burns-out", "population-dies", "population-grows", "cycles", "unknown"

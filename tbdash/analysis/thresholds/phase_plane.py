@@ -13,7 +13,8 @@ from tbdash.errors import InputError, SolveError
 from tbdash.models.model import Model
 from tbdash.numerals import Array, whole_within
 from tbdash.scenario import Period, Scenario
-from tbdash.solver.trajectory import Trajectory, solve
+from tbdash.solver.cached_run import solve
+from tbdash.solver.trajectory import Trajectory
 
 DEFAULT_STARTS, MAX_STARTS = 8, 24
 _LONGEST_YEARS = 2000

@@ -18,8 +18,9 @@ from tbdash.models.model import Model
 from tbdash.numerals import Z95, Array, readable, whole_within
 from tbdash.progress import Progress, silently
 from tbdash.scenario import Scenario
+from tbdash.solver.cached_run import solve
 from tbdash.solver.stochastic import LEAVING, Method, simulate_stochastic
-from tbdash.solver.trajectory import Trajectory, solve
+from tbdash.solver.trajectory import Trajectory
 
 METHODS = ("auto", "exact", "tau")
 POPULATION = (2, 10**12)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from htpy import Node, div, h2, li, p, ul
 
 from tbdash.analysis.outcomes.comparison import Comparison
-from tbdash.analysis.outcomes.groups import Group, groups_of
+from tbdash.analysis.outcomes.groups import Subgroup, subgroups
 from tbdash.analysis.simulation import simulate
 from tbdash.api.comparing import find_comparison
 from tbdash.figures.overlay import overlay_figure, series_on_offer
@@ -26,7 +26,7 @@ from tbdash.web.page import Page
 
 def render(context: PageContext) -> Node:
     shown = scenario_set(context.link)
-    groups = groups_of(each.model for each in shown.scenarios.values())
+    groups = subgroups(each.model for each in shown.scenarios.values())
     # As with the measure, loading a pin of another model must not be refused for its sake.
     within = wanted if (wanted := context.link.view.get("compare.within")) in groups else None
     comparison = find_comparison(context.link, within=within)
@@ -63,12 +63,12 @@ def _baseline_menu(context: PageContext, shown: ScenarioSet) -> Node:
     return menu("baseline", "Baseline", options, str(context.link.baseline_pin or ""))
 
 
-def _who(groups: dict[str, Group], chosen: str | None) -> Node:
+def _who(groups: dict[str, Subgroup], chosen: str | None) -> Node:
     options = {"": "Everyone"} | {key: each.label for key, each in groups.items()}
     return menu("view.compare.within", "Count", options, chosen or "") if groups else None
 
 
-def _overlay(context: PageContext, shown: ScenarioSet, group: Group | None) -> Node:
+def _overlay(context: PageContext, shown: ScenarioSet, group: Subgroup | None) -> Node:
     log, shares = context.flag("log"), context.flag("shares")
     offered = series_on_offer(shown, shares=shares)
     # Loading a pin of another model must not be refused for a measure that only the last one had.

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from htpy import Node
 
-from tbdash.analysis.outcomes.groups import groups_of
+from tbdash.analysis.outcomes.groups import subgroups
 from tbdash.analysis.uncertainty import stochastic_runs
 from tbdash.analysis.uncertainty.ensemble import MANY_COMPARTMENTS
 from tbdash.analysis.uncertainty.sampling import DEFAULT_SEED, MAX_SEED
@@ -129,7 +129,7 @@ def _who(people: Community) -> str:
         f"who are otherwise free of TB"
     )
     if groups := people.groups_of_cases:
-        known = groups_of([people.scenario.model])
+        known = subgroups([people.scenario.model])
         named = (known[f"{stratum}:{group}"].label for stratum, group in groups.items())
         start += f", in the largest group ({'; '.join(named)})"
     if people.branching_chance is None:

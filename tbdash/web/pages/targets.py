@@ -29,7 +29,7 @@ from tbdash.numerals import exact, in_brief
 from tbdash.progress import Progress
 from tbdash.scenario import Scenario
 from tbdash.text.captions import scenario_caption
-from tbdash.text.countries import movement, outlook, reasons, verdict
+from tbdash.text.countries import against_milestone, movement, reasons, verdict
 from tbdash.text.programme import plan_in_practice
 from tbdash.text.projection import plan_range
 from tbdash.text.scenarios import departures, describe_change
@@ -69,7 +69,7 @@ def _render(context: PageContext) -> Node:
     is_past = starts_in_the_past(scenario, goal)
     plan = seek(scenario, goal, chosen) if 0 < len(chosen) <= MAX_LEVERS and not is_past else None
     advice = _PAST if is_past else f"Tick from 1 to {MAX_LEVERS} levers to move."
-    unasked = f"As it stands, {outlook(own[0])}. {advice}"
+    unasked = f"As it stands, {against_milestone(own[0])}. {advice}"
     after = plan.scenario if plan and plan.values else None
     moved = by_year(after, goal.measure) if after else None
     reached = standings(after, run=plotted_run(after)) if after else []

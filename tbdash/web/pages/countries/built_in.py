@@ -11,7 +11,7 @@ from tbdash.figures.estimates import rate_figure, shares_figure
 from tbdash.links.link import write_link
 from tbdash.scenario import Scenario
 from tbdash.text.captions import scenario_caption
-from tbdash.text.countries import outlook
+from tbdash.text.countries import against_milestone
 from tbdash.text.projection import COUNTRY_LIMITS, fit_sentence, is_moved
 from tbdash.web.components import fields, parts
 from tbdash.web.components.country import (
@@ -40,7 +40,7 @@ def results(context: PageContext, scenario: Scenario) -> Node:
         found, moved if is_moved(scenario) else (), is_rewritten=is_rewritten(context.link)
     )
     return [
-        bool(finals) and parts.meaning(f"{action}, {outlook(finals[0])}."),
+        bool(finals) and parts.meaning(f"{action}, {against_milestone(finals[0])}."),
         country_warnings(scenario),
         None if is_on_sliders else _ways_on(context, scenario, bool(found)),
         parts.columns(graphs[:2]),

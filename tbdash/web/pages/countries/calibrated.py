@@ -17,7 +17,7 @@ from tbdash.links.link import MAX_NAME, MAX_PINS, Link, Pin, write_link
 from tbdash.numerals import exact, in_brief, percent
 from tbdash.progress import Progress
 from tbdash.text.captions import scenario_caption
-from tbdash.text.countries import idle_sliders, outlook
+from tbdash.text.countries import against_milestone, idle_sliders
 from tbdash.web.components import fields, parts
 from tbdash.web.components.file_picker import chosen_place, place_menu
 from tbdash.web.components.milestones import milestones_card
@@ -170,7 +170,7 @@ def _meaning(calibration: Calibration, found: list[Standing]) -> str:
     finals = [each for each in found if each.year == YEARS[-1]]
     if not finals:
         return f"{match} Its data begin after {BASE_YEAR}, so the milestones cannot be placed."
-    return f"{match} With no new action, {outlook(finals[0])}."
+    return f"{match} With no new action, {against_milestone(finals[0])}."
 
 
 def _method(calibration: Calibration) -> Node:

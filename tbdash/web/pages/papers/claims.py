@@ -18,7 +18,7 @@ _OUTCOMES: dict[ClaimStatus, tuple[str, str]] = {
 _ANSWERS = {True: "agrees", False: "does not agree", None: "the claim does not cover this"}
 
 
-def tally(checks: Sequence[Check]) -> Node:
+def claim_counts(checks: Sequence[Check]) -> Node:
     counts = Counter(check.outcome for check in checks)
     return p(".row.tally.settled")[
         span(".hint")[f"Our checks of its {len(checks)} claims:"],

@@ -21,7 +21,7 @@ from tbdash.web.components.sidebar import all_controls
 from tbdash.web.components.sources import sources
 from tbdash.web.context import PageContext
 from tbdash.web.page import Page
-from tbdash.web.pages.papers.claims import claims_card, tally
+from tbdash.web.pages.papers.claims import claim_counts, claims_card
 from tbdash.web.pages.papers.exhibits import drawing_card, exhibit_rows
 from tbdash.web.pages.papers.printed import trajectories
 
@@ -61,7 +61,7 @@ def _index(context: PageContext) -> Node:
                 p[paper.question],
                 _finding(paper),
                 _citation(paper),
-                tally(check_claims(study_of(defaults.model).claims, defaults)),
+                claim_counts(check_claims(study_of(defaults.model).claims, defaults)),
             )
         )
     return [
@@ -102,7 +102,7 @@ def _paper(context: PageContext) -> Node:
             _finding(paper),
             p[strong["The model. "], paper.model],
             p[strong["The values. "], paper.values],
-            tally(checks),
+            claim_counts(checks),
         ],
         div(".card.summary", id="summary")[
             r0_readout(analysis), verdict_readout(scenario, analysis, run)

@@ -4,7 +4,7 @@ import pytest
 
 import tbdash
 from tbdash import Scenario
-from tbdash.analysis.outcomes.groups import groups_of
+from tbdash.analysis.outcomes.groups import subgroups
 from tbdash.analysis.outcomes.series import ComparedSeries
 from tests.support.at_size import NATIONAL
 
@@ -32,7 +32,7 @@ def test_a_compartments_curve_sums_its_groups():
     place = USUAL.model.compartment_index("I")
     _, curve = ComparedSeries("", "", USUAL.model, compartment=place).curves(PAIR)["no BCG"]
     assert curve[-1] == pytest.approx(NATIONAL[1]["compartments"]["I"][-1], rel=1e-6)
-    children = groups_of([USUAL.model])["age:0-4"]
+    children = subgroups([USUAL.model])["age:0-4"]
     within = ComparedSeries("", "", USUAL.model, compartment=place, group=children)
     assert 0 < within.curves(PAIR)["no BCG"][1][-1] < curve[-1] / 100
 
