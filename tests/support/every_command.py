@@ -11,7 +11,7 @@ from pathlib import Path
 
 import tbdash
 from tbdash.cli import build_parser, main
-from tests.support import costed, who
+from tests.support import costed, rounds, who
 
 # A command may have several lines. `serve` and `worker` never end, so the caller starts them.
 LINES = """
@@ -20,6 +20,7 @@ bands sirvn --samples 64
 bifurcation svitr area
 budget clinic 5000 --models costed
 calibrate burden.csv --place Arcadia
+calibrate-all figures --place Arcadia
 compare scenario.toml
 copy minimal --overwrite
 costs clinic --set screening=0.3 --models costed
@@ -48,6 +49,7 @@ threshold svitr area
 def run_all():
     shutil.copytree(Path(__file__).parents[1] / "compatibility/released", ".", dirs_exist_ok=True)
     who.write_files(Path())
+    rounds.write_files(Path("figures"))
     Path("costed").mkdir(exist_ok=True)
     Path("costed/clinic.toml").write_text(costed.TEXT)
     lines = LINES.strip().splitlines()

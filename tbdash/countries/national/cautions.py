@@ -1,6 +1,7 @@
 """The warnings that go with a place's calibration."""
 
 from tbdash.countries.national.records import Caution, Measure, Record
+from tbdash.countries.national.rounds import get_round
 from tbdash.prose import listed
 
 # A mean error above these is a poor fit.
@@ -31,6 +32,11 @@ _SENTENCES: dict[Caution, str] = {
     "transmission or a vaccine could do here.",
     "few_cases": "{name} has so few cases that chance rules each year's figure. The model follows "
     "their average.",
+    "steep_trend": "WHO's estimate of incidence in {name} has lately moved fast, and the "
+    "projection carries that on for five years. If it was a passing change, the projection is far "
+    "out.",
+    "unusual_fatality": "To follow WHO's deaths in {name}, the risk of dying from TB must be "
+    "{fatality:.2g} times the usual one. Deaths and DALYs are less certain than cases.",
     "constant_series": "WHO's estimate of incidence in {name} is the same for ten years or more, "
     "which reflects a lack of data. A close fit to it proves little.",
     "short_series": "WHO's figures for {name} cover only {begin} to {last}, so its trend is less "
@@ -52,17 +58,22 @@ def poorly_fitted(errors: dict[Measure, float]) -> list[Measure]:
 
 def warnings_of(record: Record) -> tuple[str, ...]:
     """A sentence for each of the record's cautions, the gravest first."""
-    misses = [
-        f"{record.errors[each]:.0%} in {_NAMES[each]}" for each in poorly_fitted(record.errors)
-    ]
+    misses = [_miss(each, record.errors[each]) for each in poorly_fitted(record.errors)]
+    defaults = get_round(record.round).defaults
     facts = {
         "name": record.name,
         "begin": record.begin,
         "last": record.present - 1,
         "misses": listed(misses) if misses else "",
-        "coverage": record.fit.values.get("coverage", 0),
+        "coverage": record.fit.value_in("coverage", record.present, defaults["coverage"]),
+        "fatality": record.fit.value_in("fatality", record.present, defaults["fatality"]),
     }
     sentences = (
         text.format(**facts) for each, text in _SENTENCES.items() if each in record.cautions
     )
     return tuple(text[0].upper() + text[1:] for text in sentences)
+
+
+def _miss(measure: Measure, error: float) -> str:
+    unit = " points" if measure.endswith("_share") else "%"
+    return f"{100 * error:,.0f}{unit} in {_NAMES[measure]}"

@@ -2,6 +2,7 @@
 
 from typing import Annotated, Literal
 
+import numpy as np
 from pydantic import BaseModel, ConfigDict, Field
 
 MODEL = "national"
@@ -18,6 +19,8 @@ Caution = Literal[
     "poor_fit",
     "imported",
     "few_cases",
+    "steep_trend",
+    "unusual_fatality",
     "constant_series",
     "short_series",
     "assumed_population",
@@ -56,6 +59,12 @@ class Fit(Stored):
     start: Numbers
     values: dict[str, float]
     paths: dict[str, tuple[Numbers, Numbers]]
+
+    def value_in(self, name: str, year: float, default: float) -> float:
+        """A parameter's value in a year, or `default` if the fit leaves it alone."""
+        if name in self.paths:
+            return float(np.interp(year, *self.paths[name]))
+        return self.values.get(name, default)
 
 
 class Record(Stored):

@@ -34,6 +34,11 @@ def round_ids() -> list[str]:
     return sorted(_folders())
 
 
+def is_shipped(round_id: str) -> bool:
+    """Whether a round of this name comes with tbdash."""
+    return round_id in _finished_rounds(_SHIPPED)
+
+
 def get_round(round_id: str) -> Round:
     """A round's places, credits and records of what has been reached."""
     found: Round = _cached(_folder(round_id) / f"{INDEX}{SUFFIX}", Round)
