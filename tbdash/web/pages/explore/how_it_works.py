@@ -123,6 +123,7 @@ def _model_in_full(model: Model, view: _View) -> Node:
         ),
         _all_equations(model, view.all_equations) if focus else None,
         None if model.strata else _limits(model),
+        p[a(href="./model", data_page="model")["Read or edit this model's file"]],
         h3["Parameters"],
         parameter_table(model),
     ]

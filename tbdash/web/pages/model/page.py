@@ -5,8 +5,9 @@ from htpy import Node, button, div, input, p
 from tbdash.analysis.simulation import simulate
 from tbdash.analysis.stability import analyse_scenario
 from tbdash.errors import SolveError, TbdashError
-from tbdash.figures.diagram import FOCUS, flow_diagram
+from tbdash.figures.diagram import FOCUS, flow_diagram, group_diagram
 from tbdash.figures.equations import equations
+from tbdash.figures.flow_graph import MOST_IN_ONE_DIAGRAM
 from tbdash.links.defaults import linked_defaults
 from tbdash.links.link import write_link
 from tbdash.links.model_files import MAX_IN_LINK, lacks_files
@@ -43,6 +44,11 @@ def render(context: PageContext) -> Node:
         div(".stack")[
             _results(context),
             _diagram(context),
+            [
+                parts.card(f"Groups: {each.label}", group_diagram(model, name))
+                for name, each in model.strata.items()
+                if len(each.groups) <= MOST_IN_ONE_DIAGRAM
+            ],
             parts.card(
                 "Equations",
                 div(".table", tabindex="0", role="region", aria_label="Equations")[
@@ -92,6 +98,8 @@ def _notes(context: PageContext, may_edit: bool) -> Node:
             f"The file can be read but not changed here: {editing.OFF}. To edit it, download it "
             "and run tbdash on your own computer."
         )
+    if len(catalog.model_text(scenario.model).encode()) > edited.MAX_BYTES:
+        return parts.warning(f"This file is too long to be tried out here: {edited.TOO_LARGE}.")
     if scenario.country:
         return parts.warning(
             f"The curves are for {scenario.country.name}, which was fitted to this model as it "
