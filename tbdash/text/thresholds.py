@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from tbdash.analysis.stability.linear_form import linear_form
-from tbdash.analysis.thresholds.bifurcation import LARGE_STRIDE, Bifurcation
+from tbdash.analysis.thresholds.bifurcation import Bifurcation, stability_stride
 from tbdash.analysis.thresholds.continuation import LARGE_SEARCHED_VALUES, SEARCHED_VALUES
 from tbdash.analysis.thresholds.control_parameter import is_overridden
 from tbdash.analysis.thresholds.crossings import LARGE_PER_DECADE, PER_DECADE, Threshold
@@ -51,9 +51,8 @@ def coarseness(model: Model, found: Result) -> Iterator[str]:
             f"rather than {SEARCHED_VALUES}"
         )
     if isinstance(found, Bifurcation):
-        spared.append(
-            f"stability is tested at one point in {LARGE_STRIDE}, and wherever it changes"
-        )
+        stride = stability_stride(model)
+        spared.append(f"stability is tested at one point in {stride}, and wherever it changes")
     if spared:
         yield _because_of_size(model, f"{'; '.join(spared)}. A short stretch can be missed")
 

@@ -19,8 +19,8 @@ _FEWEST_STEPS, _MOST_STEPS = 400, 40_000
 _FEWEST_IN_A_COUNTRY = 32
 _CANDIDATES = 4
 _ZOOMS, _ZOOM_POINTS = 2, 65
-# Solver noise on a level curve must not decide the year of its peak.
-_TIE = 1e-7
+# Solver noise on a level curve must not decide the year of its peak. A large model has more.
+_TIE, _LARGE_TIE = 1e-7, 5e-6
 
 
 @dataclass(frozen=True)
@@ -81,7 +81,8 @@ def peak(scenario: Scenario, output: str, group: Subgroup | None = None) -> tupl
             pieces = _around_summits(found)
         heights = np.concatenate([each for _, each in seen])
         years = np.concatenate([run.time for run, _ in seen])
-        return (np.array([heights.max(), years[heights >= heights.max() * (1 - _TIE)].min()]),)
+        level = heights.max() * (1 - (_LARGE_TIE if scenario.model.is_large else _TIE))
+        return (np.array([heights.max(), years[heights >= level].min()]),)
 
     (found,) = cached(scenario.model, ("peak", *_inputs(scenario), output, group), compute)
     return float(found[0]), float(found[1])

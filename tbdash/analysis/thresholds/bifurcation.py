@@ -16,6 +16,7 @@ from tbdash.analysis.thresholds.crossings import Threshold, endemic_curves, find
 from tbdash.analysis.thresholds.curve import EquilibriumCurve, stretches
 from tbdash.analysis.thresholds.measures import measures
 from tbdash.errors import InputError, SolveError
+from tbdash.models.model import Model
 from tbdash.numerals import Array, exact
 from tbdash.scenario import Scenario
 
@@ -25,8 +26,7 @@ _POINTS = 121
 _UNDECIDED = 1e-12
 # Thresholds widen the default range, unless they are this many times beyond it.
 _FAR = 10
-# Eigenvalues are dear in a large model, so its stability is first tested at every so many points.
-LARGE_STRIDE = 8
+_LARGE_STRIDE, _CELLS_A_STRIDE = 8, 40
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,10 +62,11 @@ class Bifurcation:
         ends = [end for each in self.branches for end in (each.values.min(), each.values.max())]
         for low, high in pairwise(sorted(set(map(float, ends)))):
             middle = (low + high) / 2
+            there = [each for each in self.branches if each.covers(middle)]
             if (
                 high - low > 1e-6 * abs(high)
-                and any(each.stable and each.covers(middle) for each in self.branches)
-                and sum(each.covers(middle) for each in self.branches) > 1
+                and len(there) > 1
+                and [each.kind for each in there if each.stable] not in ([], ["endemic"])
                 and analyse_values(model, self.control.set_to(middle), start).verdict == "bistable"
             ):
                 joined = ranges and low - ranges[-1][1] <= 1e-5 * abs(low)
@@ -143,6 +144,11 @@ def window_for(control: ControlParameter, threshold: Threshold) -> Span:
     )
 
 
+def stability_stride(model: Model) -> int:
+    """Eigenvalues are dear in a large model, so they are first found at every so many points."""
+    return max(_LARGE_STRIDE, model.size // _CELLS_A_STRIDE) if model.is_large else 1
+
+
 def _disease_free_curves(control: ControlParameter, grid: Array) -> Iterator[EquilibriumCurve]:
     states = control.sweep.disease_free(values := control.set_to(grid))
     exists = np.isfinite(states).all(axis=0) & ~control.sweep.has_imports(states, values)
@@ -159,7 +165,7 @@ def _branches(control: ControlParameter, curve: EquilibriumCurve, kind: Kind) ->
         values = control.set_to(points[0])
         return sweep.instability(points[1:], values) if kind == "endemic" else sweep.r0(values) - 1
 
-    stride = LARGE_STRIDE if kind == "endemic" and sweep.model.is_large else 1
+    stride = stability_stride(sweep.model) if kind == "endemic" else 1
     points, instability = _with_changes_of_sign(curve, instability_at, stride)
     at, states = points[0], points[1:]
     values = control.set_to(at)

@@ -16,6 +16,7 @@ def test_stopping_bcg_raises_deaths_under_five_by_three_quarters():
     found = tbdash.compare(PAIR, within="age:0-4")
     steady = NATIONAL[0]["outputs_by_age"]["deaths"]["0-4"][0]
     assert found["deaths"]["usual"] == pytest.approx(25 * steady, rel=1e-7)
+    assert list(found["peak_year"]) == pytest.approx([0, 25], abs=0.01)
     assert found["deaths_averted_share"]["no BCG"] == pytest.approx(-0.74, abs=0.005)
 
 
