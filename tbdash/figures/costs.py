@@ -45,11 +45,12 @@ def plane_figure(plane: Plane, shown: ScenarioSet) -> Figure:
 
 
 def mix_figure(plan: BudgetPlan) -> Figure:
-    """Stacked bars: each programme's share of each sum."""
+    """Stacked bars: each programme's share of each sum, unless it never has one."""
     sums = np.array([mix.budget for mix in plan.mixes])
     amounts = {
         name: (style.look(index)["colour"], [mix.spending[lever] for mix in plan.mixes])
         for index, (lever, name) in enumerate(budget.names(plan).items())
+        if any(mix.spending[lever] for mix in plan.mixes)
     }
     if any(left := [budget.unspent(mix) for mix in plan.mixes]):
         amounts["Left unspent"] = style.COLOURS["grey"], left
@@ -69,7 +70,7 @@ def mix_figure(plan: BudgetPlan) -> Figure:
     return style.figure(
         bars,
         xaxis=style.axis(_sum_title(plan)) | {"type": "category"},
-        yaxis=style.axis("Share of the sum (%)"),
+        yaxis=style.axis("Share (%)"),
         barmode="relative",
         hovermode="x unified",
         showlegend=True,

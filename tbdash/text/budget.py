@@ -7,7 +7,7 @@ from tbdash.models.costs import costing
 from tbdash.numerals import SHARE, in_brief, percent
 from tbdash.prose import listed
 from tbdash.text.costs import amount, basis, money
-from tbdash.text.programme import precedents
+from tbdash.text.programme import precedents, unchecked_sentence
 
 GOALS = {"dalys": "DALYs", "cases": "cases", "deaths": "deaths"}
 MIX_HEADER = ("Programme", "Spending a year", "Share", "Its slider")
@@ -76,6 +76,7 @@ def notes(plan: BudgetPlan) -> Iterator[str]:
         yield from _other_costs(plan)
         if mix.scenario.country:
             yield from precedents(mix.scenario, plan.reference)
+            yield from filter(None, [unchecked_sentence(mix.scenario)])
     yield from basis(mix.costs)
     if mix.costs.discount and len(mix.averted) > 1:
         yield "Cases and deaths are not discounted."

@@ -13,7 +13,7 @@ from tbdash.numerals import Array
 
 _TOTALS_FLOOR = 1e-6
 # With a tape of this length, the most steps that a run may take need about a quarter of a second.
-_FULL_EFFORT_INSTRUCTIONS = 500
+_INSTRUCTIONS_PER_PIECE = 500
 
 
 class Accuracy(NamedTuple):
@@ -53,18 +53,30 @@ def advance(
     strides = (stride / path.itemsize for stride in path.strides[:2])
     floors = np.full(rows, _TOTALS_FLOOR)
     floors[model.infected], floors[model.uninfected] = 0.0, accuracy.uninfected_floor
-    arrays = Arrays(
-        settings=np.array(Settings(runs, span, accuracy.tolerance, _effort(model), *strides)),
-        floors=floors,
-        first=np.ascontiguousarray(first, float),
-        last=np.ascontiguousarray(last, float),
-        times=np.append(np.minimum(offsets, span), np.inf),
-        states=states,
-        path=path,
-        followed=np.zeros(runs),
-    )
-    method(*arrays)
-    return arrays.followed > 0
+    pieces, offsets = _pieces(model), np.minimum(offsets, span)
+    length, low = span / pieces, 0
+    settings = np.array(Settings(runs, length, accuracy.tolerance, 1 / pieces, *strides))
+    values = [first, *(first + (last - first) * (at / pieces) for at in range(1, pieces)), last]
+    followed = np.ones(runs, bool)
+    for piece in range(pieces):
+        is_last = piece == pieces - 1
+        high = len(offsets) if is_last else int(offsets.searchsorted((piece + 1) * length))
+        arrays = Arrays(
+            settings=settings,
+            floors=floors,
+            first=np.ascontiguousarray(values[piece], float),
+            last=np.ascontiguousarray(values[piece + 1], float),
+            times=np.append(np.minimum(offsets[low:high] - piece * length, length), np.inf),
+            states=states,
+            path=path[..., low:high],
+            followed=np.zeros(runs),
+        )
+        method(*arrays)
+        followed &= arrays.followed > 0
+        if not followed.any():
+            break
+        low = high
+    return followed
 
 
 @model_cache(maxsize=64)
@@ -78,8 +90,11 @@ def _method(model: Model, *, ramped: bool) -> Callable[..., None] | None:
     return None
 
 
-def _effort(model: Model) -> float:
-    """Nothing can interrupt machine code, so a visitor's long equations get fewer steps in it."""
+def _pieces(model: Model) -> int:
+    """Nothing can interrupt machine code, so a visitor's long equations get it in short calls.
+
+    The calls share the steps that one would be allowed.
+    """
     if not model.is_edited:
-        return 1.0
-    return min(1.0, _FULL_EFFORT_INSTRUCTIONS / max(len(model.derivative.tape.instructions), 1))
+        return 1
+    return 1 + len(model.derivative.tape.instructions) // _INSTRUCTIONS_PER_PIECE

@@ -9,12 +9,13 @@ import numpy as np
 import pytest
 
 import tbdash
-from tbdash.kernels.machine import Routine
+from tbdash.kernels.machine import Compiled, Routine
 from tbdash.links.model_files import files_of, with_files
 from tbdash.links.packed import deflated
 from tbdash.models import catalog, edited
 from tbdash.models.model import Model
 from tbdash.solver.compiled import advance
+from tbdash.solver.integrate import integrate
 from tbdash.web.app import create_app
 from tbdash.web.callbacks.model_script import model_script
 from tbdash.web.callbacks.update import update_page
@@ -129,7 +130,7 @@ def test_a_visitors_algebra_is_stopped_when_its_time_is_up(monkeypatch):
         in_a_web_worker(lambda: tbdash.read_model(MINIMAL) and in_sympy())
 
 
-def test_an_edited_model_gets_no_machine_code_and_few_steps_if_it_is_long(monkeypatch):
+def test_an_edited_model_gets_no_machine_code_of_its_own(monkeypatch):
     tbdash.run(tbdash.read_model(MINIMAL))  # the interpreter itself is compiled once
     usual = tbdash.run("svitr", preset="bistable"), tbdash.analyse("svitr", preset="bistable")
     monkeypatch.setattr(Routine, "compile", lambda _: pytest.fail("compiled"))
@@ -138,16 +139,19 @@ def test_an_edited_model_gets_no_machine_code_and_few_steps_if_it_is_long(monkey
     states = [each.state for each in tbdash.analyse(model, preset="bistable").equilibria]
     assert states == [pytest.approx(each.state) for each in usual[1].equilibria]
 
-    def is_followed():
-        scenario = tbdash.Scenario.of(model)
-        values, state = np.array([scenario.values]), np.zeros((1, model.size + len(model.outputs)))
-        state[0, : model.size], path = scenario.start, np.empty((state.size, 1, 1))
-        accuracy, end = advance.Accuracy(1e-8), np.array([50.0])
-        return advance.advance(model, accuracy, values, values, 50, end, state, path)[0]
 
-    assert is_followed()
-    monkeypatch.setattr(advance, "_FULL_EFFORT_INSTRUCTIONS", 0.01)
-    assert not is_followed()
+def test_a_long_edited_model_is_solved_in_short_calls_with_the_same_result(monkeypatch):
+    model = tbdash.read_model(MINIMAL)
+    times = np.linspace(0, 90, 31)
+    scenario = tbdash.Scenario.of(model).but(years=90, changes=["10:cure=3,ramp=45"])
+    whole = integrate(model, scenario.nominal_start, scenario.periods, times)[0]
+    length = len(model.derivative.tape.instructions)
+    monkeypatch.setattr(advance, "_INSTRUCTIONS_PER_PIECE", length // 2)
+    calls, call = [], Compiled.__call__
+    monkeypatch.setattr(Compiled, "__call__", lambda *each: calls.append(call(*each)))
+    in_pieces = integrate(model, scenario.nominal_start, scenario.periods, times)[0]
+    assert in_pieces == pytest.approx(whole, rel=1e-6)
+    assert len(calls) == 3 * len(scenario.periods)
 
 
 @pytest.mark.slow
