@@ -3,7 +3,7 @@ import { boundOver } from "./schedule.js";
 
 const TOLERANCE = 1e-8;
 const MOST_STEPS = 6000;
-// A large model's steps cost more, so it gets fewer and longer ones. Its curves still hold to 1e-4.
+// A large model's steps cost more, so it gets fewer and longer ones. Its curves still hold to about 1e-4.
 const LARGE = { size: 40, tolerance: 1e-5, work: 1.5e5 };
 // Below this the infected would underflow, and the date of their return would be lost.
 const DEEPEST_TROUGH = 1e-270;

@@ -4,6 +4,7 @@ from htpy import Node, button, div, input, p
 
 from tbdash.analysis.simulation import simulate
 from tbdash.analysis.stability import analyse_scenario
+from tbdash.analysis.stability.doubts import search_notes
 from tbdash.errors import SolveError, TbdashError
 from tbdash.figures.diagram import FOCUS, flow_diagram, group_diagram
 from tbdash.figures.equations import equations
@@ -136,7 +137,8 @@ def _results(context: PageContext) -> Node:
         ]
     except SolveError as error:
         answer = div[parts.warning(f"No R0 and no verdict: {error}.")]
-    return [answer, first_graphs(context, run, None, None)]
+    notes = [parts.hint(note) for note in search_notes(scenario.model)]
+    return [answer, notes, first_graphs(context, run, None, None)]
 
 
 PAGES = [Page("model", "Model", "Model", 45, render, controls=None, view_keys=(FOCUS,))]
