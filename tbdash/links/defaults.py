@@ -34,7 +34,7 @@ def defaults_of(scenario: Scenario) -> Scenario:
 
 
 def is_frozen(scenario: Scenario) -> bool:
-    """Whether its defaults are fixed, by the file or its own text. If not, links give them all."""
+    """Whether its defaults are fixed, by the file or its own text. If not, links list them."""
     if scenario.country:
         return True  # a released round of data never changes
     model = scenario.model

@@ -20,10 +20,15 @@ Edit = Callable[[Scenario], Scenario]
 NONE = "none"
 NUMBERS = "numbers"
 
+# A link lists every value of a user's model, whose file may change, up to this many.
+_MOST_LISTED_IN_FULL = 100
+
 
 def scenario_pairs(scenario: Scenario) -> Iterator[tuple[str, str]]:
     """The pairs for the model and the preset, then for each value that differs from theirs."""
-    model, in_full = scenario.model, not is_frozen(scenario)
+    model = scenario.model
+    fits = len(model.parameters) + len(model.compartments) <= _MOST_LISTED_IN_FULL
+    in_full = fits and not is_frozen(scenario)
     base = defaults_of(scenario)
     yield "model", model_key(model)
     if scenario.preset:

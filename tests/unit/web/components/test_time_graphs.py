@@ -7,6 +7,7 @@ import pytest
 
 import tbdash
 from tbdash.figures.eigenvalues import leading
+from tbdash.links.link import Link, write_link
 from tbdash.web.callbacks.update import Request, page_context, update_page
 from tbdash.web.components import parts
 from tests.support.large_models import REGIONS, write_both
@@ -56,6 +57,9 @@ def test_too_many_states_are_summed_and_too_many_groups_thinned_in_so_many_words
     infected = run.filter(regex=r"^(L\d+|I)$").sum(axis=1)
     np.testing.assert_allclose(curves(figures["compartments"])["Infected"], infected)
     assert "120 states" in markup and len(figures["eigenvalues"]["data"][0]["x"]) < 10
+
+    moved = tbdash.Scenario.of("stages").but({"beta": 3})
+    assert write_link(Link(moved)) == "v=1&model=stages&beta=3", "its starts would fill a link"
 
     patches = json.dumps([f"p{number}" for number in range(25)])
     text = REGIONS.replace('["town", "camp"]', patches).replace('"town"', '"p0"')
