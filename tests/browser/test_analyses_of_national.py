@@ -4,6 +4,7 @@ import pytest
 
 import tbdash
 from tests.support.at_size import NATIONAL
+from tests.support.jobs import run_job
 
 
 def test_national_is_compared_by_age_and_its_thresholds_are_folded(phone):
@@ -25,4 +26,14 @@ def test_national_is_compared_by_age_and_its_thresholds_are_folded(phone):
     page.get_by_role("button", name="Set to 1.359: Living space").click()
     phone.settle()
     assert "just below 1" in page.locator("main .meaning").inner_text()
+    assert not phone.scrolls_sideways()
+
+
+def test_a_countrys_example_is_fitted_with_the_parameters_folded(phone):
+    phone.open("fit?model=national&country=PER").click("Try an example")
+    phone.page.get_by_text("Transmission (1 of 2 chosen)").wait_for()
+    assert phone.page.locator('input[data-key^="view.fit.free."]:visible').count() == 0
+    assert phone.box("view.fit.free.cost_bcg").count() == 0
+    estimates = run_job(phone, "fit").get_by_test_id("estimates")
+    assert "Transmission rate (beta)" in estimates.inner_text()
     assert not phone.scrolls_sideways()

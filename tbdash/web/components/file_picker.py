@@ -84,7 +84,7 @@ def _example(scenario: Scenario) -> str | None:
     made_up = [Measure(name, rate=True) for name in model.outputs[:2]] or [
         Measure(next(name for name, each in model.compartments.items() if each.infected), rate=True)
     ]
-    times = scenario.begin + np.arange(len(_EXAMPLE_YEARS), dtype=float)
+    times = scenario.acts_from + np.arange(len(_EXAMPLE_YEARS), dtype=float)
     try:
         rates = np.array(
             predict(scenario, [Observation(each.name, times, times, rate=True) for each in made_up])
