@@ -22,8 +22,8 @@ PROGRAMME_TITLE = "In a programme's terms"
 
 def people(count: float) -> str:
     """A rounded number of people, such as "12,000" or "4.1 million"."""
-    rounded = float(f"{count:.2g}")
-    return in_brief(rounded if abs(count) >= 1 else round(count, 1) + 0.0, digits=2)
+    rounded = round(float(f"{count:.2g}"), 0 if abs(count) >= 1 else 1)
+    return in_brief(rounded + 0.0, digits=2)
 
 
 def _share(value: float) -> str:

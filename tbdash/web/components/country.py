@@ -6,6 +6,7 @@ from functools import lru_cache
 from htpy import Node, button, div, li, p, ul
 from markupsafe import Markup
 
+from tbdash.countries.national.cautions import warnings_of
 from tbdash.countries.national.levers import idle_parameters
 from tbdash.countries.national.places import record_of
 from tbdash.countries.national.projection import Projection
@@ -27,6 +28,8 @@ from tbdash.web.components.country_controls import TIMING
 from tbdash.web.components.fields import fold
 from tbdash.web.context import PageContext
 
+_MOST_IN_VIEW = 3
+
 
 def with_country(figure: Figure, scenario: Scenario, outputs: Sequence[str]) -> Figure:
     """A figure of rates per 100,000, with WHO's figures if the scenario has a country."""
@@ -39,10 +42,13 @@ def country_warnings(scenario: Scenario) -> Node:
     """Why the calibration may mislead, or nothing."""
     if scenario.country is None:
         return None
-    return [
-        p(".warning.run-note", data_testid="country-warning")[each]
-        for each in Projection(scenario).warnings
-    ]
+    projection = Projection(scenario)
+    # The gravest come first. Seven of them would push the graphs off a phone's screen.
+    lesser = warnings_of(projection.record)[_MOST_IN_VIEW:]
+    said = " ".join(each for each in projection.warnings if each not in lesser)
+    more = fold(f"More cautions ({len(lesser)})", ul[[li[each] for each in lesser]])
+    box = div(".warning.run-note", data_testid="country-warning")
+    return box[p[said], more if lesser else None] if said else None
 
 
 def country_credit(scenario: Scenario) -> Node:

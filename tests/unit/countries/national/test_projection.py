@@ -9,7 +9,7 @@ from tbdash import InputError
 from tbdash.analysis.simulation import simulate, simulate_at
 from tbdash.countries.national.levers import idle_parameters
 from tbdash.models.costs import costing
-from tbdash.solver.integrate import integrate
+from tbdash.solver.batch import Stage, integrate_batch
 
 SERIES = [
     "population",
@@ -77,7 +77,16 @@ def test_bad_input_is_refused_in_one_line(cli, arguments, words):
 
 @pytest.mark.parametrize(
     ("typed", "code"),
-    [("ken", "KEN"), (" sri  LANKA ", "LKA"), ("North Korea", "PRK"), ("US", "USA"), ("ZA", "ZAF")],
+    [
+        ("NA", "NAM"),
+        ("Niger", "NER"),
+        ("cote d'ivoire", "CIV"),
+        ("ken", "KEN"),
+        (" sri  LANKA ", "LKA"),
+        ("North Korea", "PRK"),
+        ("US", "USA"),
+        ("ZA", "ZAF"),
+    ],
 )
 def test_a_place_is_found_by_name_or_code(typed, code):
     assert tbdash.country(typed).country.code == code
@@ -116,7 +125,9 @@ def test_the_series_are_what_another_solver_makes_of_the_same_paths(kenya):
 def test_resuming_from_the_past_gives_a_finer_run_in_one_piece(kenya, times):
     scenario = kenya.scenario.but({"prevention": 0.5, "vaccination_rate": 1, "screening": 2})
     model, times = scenario.model, np.array(times, float)
-    states, totals = integrate(model, scenario.country.start, scenario.periods, times, 1e-10)
+    stages = [Stage(*each[:2], *np.array(each[2:])[..., None]) for each in scenario.periods]
+    rows = integrate_batch(model, scenario.country.start, stages, times, tolerance=1e-10)[..., 0]
+    states, totals = np.split(rows, [model.size])
     run = simulate_at(scenario, times)
     assert model.by_compartment(run.states) == pytest.approx(model.by_compartment(states), 1e-7)
     assert run.running_totals == pytest.approx(totals, rel=1e-7)
