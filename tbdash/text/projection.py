@@ -6,7 +6,7 @@ from tbdash.countries.goal import Plan
 from tbdash.countries.milestones import BASE_YEAR, WORDS, standings
 from tbdash.countries.national.levers import idle_parameters
 from tbdash.countries.national.projection import Projection
-from tbdash.countries.national.records import Measure
+from tbdash.countries.national.records import Caution, Measure
 from tbdash.countries.programme import has_programme
 from tbdash.numerals import readable
 from tbdash.prose import listed, lowered
@@ -25,6 +25,7 @@ LONG_RUN = (
     "R0 and the verdict look centuries ahead, and WHO's figures say little about them. For the "
     "coming years, go by the curve."
 )
+_GRAVE: set[Caution] = {"no_incidence", "ended", "poor_fit", "imported"}
 _FITTED: dict[Measure, str] = {
     "incidence_rate": "incidence",
     "deaths_rate": "deaths",
@@ -48,6 +49,13 @@ def fit_sentence(projection: Projection) -> str:
     if not misses:
         return f"WHO has too few figures for {name} to measure the fit by."
     return f"In a typical year the model is within {listed(misses)} of WHO's figures for {name}."
+
+
+def introduction(projection: Projection) -> str:
+    """The first line of a country's page. A phone's first screen has no room for the warnings."""
+    is_doubtful = _GRAVE.intersection(projection.record.cautions)
+    advice = "Read the warning below." if is_doubtful else "Move a slider to change its future."
+    return f"TB in {projection.country.name}. {advice}"
 
 
 def points_sentence(projection: Projection) -> str:

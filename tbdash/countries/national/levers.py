@@ -79,6 +79,12 @@ def idle_parameters(scenario: Scenario) -> dict[str, tuple[str, ...]]:
     }
 
 
+def spent_parameters(scenario: Scenario) -> list[str]:
+    """A country's sliders that act, if at all, only through what it did in the past."""
+    today = scenario.unedited.parameters if scenario.country else {}
+    return [name for name, needed in _NEEDS.items() if today and not any(map(today.get, needed))]
+
+
 def _raised(scenario: Scenario) -> dict[str, float]:
     """The highest value of each parameter that goes above a country's own, once sliders act."""
     if scenario.country is None:

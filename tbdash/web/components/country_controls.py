@@ -5,7 +5,7 @@ from functools import lru_cache
 from htpy import Node, datalist, div, input, label, option, span
 from markupsafe import Markup
 
-from tbdash.countries.national.levers import LEVERS, idle_parameters
+from tbdash.countries.national.levers import LEVERS, spent_parameters
 from tbdash.countries.national.places import newest_round, place_names
 from tbdash.data.lookup import everyday_names
 from tbdash.data.parsing.words import fold as folded
@@ -51,8 +51,8 @@ def _suggestions(round_id: str) -> Markup:
 def country_headline(scenario: Scenario) -> list[str]:
     """The model's headline sliders. Where no BCG is given, detection stands in for its efficacy."""
     headline = scenario.model.declaration.headline
-    idle = idle_parameters(scenario.unedited) if scenario.country else {}
-    return list(dict.fromkeys(LEVERS[0] if name in idle else name for name in headline))
+    spent = spent_parameters(scenario)
+    return list(dict.fromkeys(LEVERS[0] if name in spent else name for name in headline))
 
 
 def timing_controls(country: History, acts_from: float, scale_up: float) -> Node:

@@ -11,6 +11,7 @@ from markupsafe import Markup
 from tbdash.analysis.outcomes.comparison import COUNTED
 from tbdash.analysis.simulation import simulate
 from tbdash.analysis.stability import Analysis, analyse_scenario, effective_over_time
+from tbdash.countries.national.projection import Projection
 from tbdash.errors import SolveError, TbdashError
 from tbdash.figures.interventions import with_interventions
 from tbdash.figures.over_time import reproduction_figure
@@ -22,7 +23,7 @@ from tbdash.scenario import Scenario
 from tbdash.solver.trajectory import Trajectory
 from tbdash.text.captions import scenario_caption
 from tbdash.text.countries import idle_sliders
-from tbdash.text.projection import hidden_sliders
+from tbdash.text.projection import hidden_sliders, introduction
 from tbdash.text.scenarios import preset_label
 from tbdash.web.components import parts
 from tbdash.web.components.costs import costs_card
@@ -85,7 +86,7 @@ def render(context: PageContext) -> Node:
     in_people = context.model.declaration.unit == "people"
     return [
         div(".first-screen")[
-            _introduction(scenario.country.name if scenario.country else None),
+            _introduction(introduction(Projection(scenario)) if scenario.country else None),
             p(".hint.showing")[f"Showing {name}"] if name else None,
             div(id="overview")[div(".glance")[summary, main]],
             country_notes(scenario),
@@ -116,9 +117,9 @@ def render(context: PageContext) -> Node:
 
 
 @cache
-def _introduction(place: str | None) -> Markup:
-    if place:
-        opening, onward = f"TB in {place}. Move a slider to change its future. ", "Its data"
+def _introduction(of_country: str | None) -> Markup:
+    if of_country:
+        opening, onward = f"{of_country} ", "Its data"
     else:
         opening = (
             "This is a model of how tuberculosis (TB) spreads. Move a slider: can you make TB die "

@@ -10,6 +10,7 @@ from tbdash.analysis.simulation import simulate, simulate_at
 from tbdash.countries.national.levers import idle_parameters
 from tbdash.models.costs import costing
 from tbdash.solver.batch import Stage, integrate_batch
+from tbdash.web.components.country_controls import country_headline
 
 SERIES = [
     "population",
@@ -151,6 +152,12 @@ def test_every_slider_that_is_shown_acts_and_none_that_is_hidden_does(place):
         if (model.flow_rates(state, moved) == usual).all():
             idle.add(name)
     assert idle - set(costing(model).prices) == set(hidden)
+
+
+def test_where_bcg_has_stopped_detection_takes_the_place_of_its_efficacy(kenya):
+    assert "efficacy" in country_headline(kenya.scenario.but({"coverage": 0}))
+    headline = country_headline(tbdash.country("Norway").scenario)
+    assert ("efficacy" in headline, "detection" in headline) == (False, True)
 
 
 def test_bcg_still_acts_after_its_last_dose(kenya):
