@@ -1,117 +1,167 @@
-"""The back-test: calibrate on 2000-2014, predict incidence in 2015-2019. And what that costs."""
+"""The back-test: calibrate on the years up to 2014 or 2019, and predict the next five."""
 
 import statistics
 import time
 from collections.abc import Iterator
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
+from benchmarks import forecasts
+from benchmarks.forecasts import AHEAD, DEATHS, DEATHS_WITHOUT_HIV, INCIDENCE, Forecast
 from benchmarks.timing import Row, milliseconds, plain_solve_seconds
 from tbdash.countries.calibration import calibrate_country
 from tbdash.countries.country import read_country
+from tbdash.countries.national.calibrating.files import find_files
+from tbdash.countries.national.calibrating.tables import Tables
+from tbdash.countries.national.calibrating.workers import calibrate_each
+from tbdash.countries.national.records import Record
 from tbdash.data import Dataset, read_file
 from tbdash.errors import TbdashError
+from tbdash.web.jobs.cores import usable_cores
 
 DATA = Path(__file__).parents[3] / "shared" / "data"
 YEARS = np.arange(2000, 2025)
-KNOWN, AHEAD = YEARS <= 2014, (YEARS > 2014) & (YEARS <= 2019)
-BEST_NAIVE = "last value, extended by the log slope of 2012-2014"
+LAST_YEARS = (2014, 2019)
+COLUMNS = {
+    INCIDENCE: "e_inc_100k",
+    DEATHS: "e_mort_100k",
+    DEATHS_WITHOUT_HIV: "e_mort_exc_tbhiv_100k",
+}
+RULES = {
+    "last value": forecasts.last_value,
+    "log-linear trend of 5 years": forecasts.log_linear(5),
+    "last value, extended by the log slope of 3 years": forecasts.extended(3),
+}
+# The best of these is picked afterwards, which flatters it.
+SLOPES = {years: forecasts.extended(years) for years in range(2, 12)}
+POOR = 0.25
 COST_LIMIT = 500
+
+# By country's code.
+Series = dict[str, np.ndarray]
+Forecasts = dict[str, Forecast]
 
 
 def measure() -> Iterator[Row]:
-    patterns = ("TB_burden_countries_*.csv", "TB_outcomes_*.csv", "bcg_coverage*.csv")
-    files = [max(DATA.glob(pattern), default=None) for pattern in patterns]
-    if None in files:
+    if not DATA.is_dir():
         yield Row("Back-test", "skipped", "", "needs WHO's files in ../shared/data")
         return
-    burden, outcomes, bcg = map(read_file, files)
-    errors, covered, seconds, failures = {}, [], {}, []
-    series = dict(_eligible(burden))
-    for place, values in series.items():
-        began = time.perf_counter()
-        try:
-            result = calibrate_country(read_country(burden, place, outcomes, bcg, until=2014))
-        except TbdashError:
-            failures.append(place)
-            errors[place] = np.inf
-            continue
-        seconds[place] = time.perf_counter() - began
-        ahead = np.isin(result.years, YEARS[AHEAD])
-        errors[place] = _error(result.incidence[ahead], values)
-        covered.append((result.low[ahead] <= values[AHEAD]) & (values[AHEAD] <= result.high[ahead]))
-    yield from _accuracy(errors, series)
-    by_year = ", ".join(f"{share:.0%}" for share in np.mean(covered, axis=0))
-    yield Row("Back-test: 95% bands", f"cover {np.mean(covered):.1%}", "", f"by year {by_year}")
-    yield Row("Back-test: failed", str(len(failures)), "", ", ".join(failures), "0", not failures)
-    yield _cost(burden, outcomes, bcg, max(seconds, key=seconds.get))
+    files = find_files(DATA, {})
+    tables = Tables(files)
+    burden, outcomes, bcg = (read_file(files[key]) for key in ("burden", "outcomes", "bcg"))
+    people = _whole_series(burden, "e_pop_num", tables.places)
+    large = [code for code, each in people.items() if each[LAST_YEARS[0] - YEARS[0]] >= 1e6]
+    codes = list(_whole_series(burden, COLUMNS[INCIDENCE], large))
+    evidence, seconds = [tables.evidence(code) for code in codes], {}
 
+    def combined(code: str, **until: int) -> object:
+        began = time.process_time()
+        calibration = calibrate_country(read_country(burden, code, outcomes, bcg, **until))
+        seconds[code] = time.process_time() - began
+        return calibration
 
-def _eligible(burden: Dataset) -> Iterator[tuple[str, np.ndarray]]:
-    """Places with a million people in 2014, and a positive estimate in every year."""
-    for place in burden.places:
-        try:
-            incidence, people = (burden.series(place, name) for name in ("e_inc_100k", "e_pop_num"))
-        except TbdashError:
-            continue
-        values = incidence.value[np.isin(incidence.year, YEARS)]
-        if len(values) == len(YEARS) and values.all() and people.value[people.year == 2014] >= 1e6:
-            yield place, values
+    for last in LAST_YEARS:
+        results = calibrate_each([each.until(last) for each in evidence], "test", usable_cores())
+        records = [each for each in results if isinstance(each, Record)]
+        models = {"national": {each.code: forecasts.by_national(each) for each in records}}
+        models["combined"] = {}
+        for code in codes:
+            with suppress(TbdashError):
+                models["combined"][code] = forecasts.by_combined(combined(code, until=last), last)
+        period = f"{last + 1}-{last + AHEAD[-1]}"
+        for name, made in models.items():
+            failed = sorted(set(codes) - set(made))
+            what = f"{period}: calibrations of `{name}` that failed"
+            yield Row(what, str(len(failed)), "", ", ".join(failed), "0", not failed)
+        for measure, column in COLUMNS.items():
+            series = _whole_series(burden, column, codes)
+            own = {
+                f"`{name}`": {code: each[measure] for code, each in made.items() if measure in each}
+                for name, made in models.items()
+            }
+            yield from _compare(f"{period}, {measure}", own, series, people, last)
 
-
-def _error(predicted: np.ndarray, values: np.ndarray) -> float:
-    return float(np.abs(predicted / values[AHEAD] - 1).mean())
-
-
-def _log_linear(values: np.ndarray, first: int) -> np.ndarray:
-    used = KNOWN & (first <= YEARS)
-    return np.exp(np.polyval(np.polyfit(YEARS[used], np.log(values[used]), 1), YEARS[AHEAD]))
-
-
-def _extended(values: np.ndarray) -> np.ndarray:
-    before, _, last = values[KNOWN][-3:]
-    return last * (last / before) ** ((YEARS[AHEAD] - 2014) / 2)
-
-
-def _accuracy(errors: dict[str, float], series: dict[str, np.ndarray]) -> Iterator[Row]:
-    baselines = {
-        BEST_NAIVE: _extended,
-        "log-linear trend of 2010-2014": lambda values: _log_linear(values, 2010),
-        "log-linear trend of 2000-2014": lambda values: _log_linear(values, 2000),
-        "last value": lambda values: values[KNOWN][-1],
-    }
-    ours = statistics.median(errors.values())
-    for name, forecast in baselines.items():
-        theirs = {place: _error(forecast(values), values) for place, values in series.items()}
-        median = statistics.median(theirs.values())
-        wins = sum(errors[place] < theirs[place] for place in series)
-        yield Row(
-            f"Back-test: median error, {len(series)} countries",
-            f"{ours:.2%}",
-            f"{name}: {median:.2%}",
-            f"better in {wins}; over 25% in {_poor(errors)}, against {_poor(theirs)}",
-            "below the baseline",
-            ours < median,
-        )
-    worst = sorted(errors, key=errors.get, reverse=True)[:5]
-    yield Row("Back-test: worst", "", "", ", ".join(f"{each} {errors[each]:.0%}" for each in worst))
-
-
-def _poor(errors: dict[str, float]) -> int:
-    return sum(error > 0.25 for error in errors.values())
-
-
-def _cost(burden: Dataset, outcomes: Dataset, bcg: Dataset, place: str) -> Row:
-    """The place that was slowest above, now with every year."""
-    began = time.perf_counter()
-    calibrate_country(read_country(burden, place, outcomes, bcg))
-    seconds, unit = time.perf_counter() - began, plain_solve_seconds()
-    return Row(
-        f"Calibrating {place}, all years",
-        milliseconds(seconds),
+    slowest, unit = max(seconds, key=seconds.get), plain_solve_seconds()
+    combined(slowest)
+    solves = seconds[slowest] / unit
+    yield Row(
+        f"Calibrating `combined` to {tables.places[slowest].name}, all years",
+        milliseconds(seconds[slowest]),
         f"one plain solve: {milliseconds(unit)}",
-        f"{seconds / unit:.0f} solves",
+        f"{solves:.0f} solves",
         f"at most {COST_LIMIT}",
-        seconds / unit <= COST_LIMIT,
+        solves <= COST_LIMIT,
     )
+
+
+def _whole_series(burden: Dataset, column: str, codes: list[str]) -> Series:
+    """Those with a positive estimate in every year."""
+    found = {}
+    for code in codes:
+        with suppress(TbdashError):
+            series = burden.series(code, column)
+            found[code] = series.value[np.isin(series.year, YEARS)]
+    return {code: each for code, each in found.items() if len(each) == len(YEARS) and each.all()}
+
+
+def _compare(
+    what: str, models: dict[str, Forecasts], series: Series, people: Series, last: int
+) -> Iterator[Row]:
+    """Every forecast's errors and band, and whether `national` beats it."""
+    count = last + 1 - YEARS[0]
+    known = {code: each[:count] for code, each in series.items()}
+    truth = {code: each[count - 1 + AHEAD] for code, each in series.items()}
+    errors = partial(errors_of, truth=truth)
+
+    def by(rule: forecasts.Rule) -> Forecasts:
+        return {code: rule(each) for code, each in known.items()}
+
+    span = min(SLOPES, key=lambda years: statistics.median(errors(by(SLOPES[years])).values()))
+    every = {
+        **{name: made for name, made in models.items() if made},
+        "the statistical trend alone": {
+            code: forecasts.by_trend(each, people[code][:count]) for code, each in known.items()
+        },
+        **{name: by(rule) for name, rule in RULES.items()},
+        f"the best of ten slopes, picked afterwards: {span} years": by(SLOPES[span]),
+    }
+    ours = errors(models["`national`"])
+    for name, made in every.items():
+        own = errors(made)
+        median, poor = statistics.median(own.values()), sum(each > POOR for each in own.values())
+        wins = sum(ours[code] < own[code] for code in truth)
+        worst = ", ".join(f"{code} {own[code]:.0%}" for code in sorted(own, key=own.get)[:-4:-1])
+        facts = f"{poor} over {POOR:.0%}; worst {worst}{about_band(made, truth)}"
+        row = Row(f"{what}, {len(truth)} countries: {name}", f"{median:.2%}", "", facts)
+        if name != "`national`":
+            row = row._replace(
+                baseline=f"`national` is better in {wins}",
+                target="`national` has the lower median",
+                holds=statistics.median(ours.values()) < median,
+            )
+        yield row
+
+
+def errors_of(made: Forecasts, truth: Series) -> dict[str, float]:
+    """Each country's mean absolute relative error. A missing forecast is infinitely wrong."""
+    return {
+        code: float(np.abs(made[code].rate / values - 1).mean()) if code in made else np.inf
+        for code, values in truth.items()
+    }
+
+
+def about_band(made: Forecasts, truth: Series) -> str:
+    """The share of all values within the band, and its median width, if there is one."""
+    bands = [
+        (each.low, truth[code], each.high)
+        for code, each in made.items()
+        if code in truth and each.low is not None
+    ]
+    if not bands:
+        return ""
+    low, values, high = np.hstack(bands)
+    covered = ((low <= values) & (values <= high)).sum() / (len(truth) * len(AHEAD))
+    return f"; band covers {covered:.1%}, its top {np.median(high / low):.2f} times its bottom"

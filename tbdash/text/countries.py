@@ -30,9 +30,10 @@ def movement(standing: Standing) -> str:
 
 
 def against_milestone(standing: Standing) -> str:
+    fall = "a fall of " if standing.cut < 0 else ""
     return (
         f"{WORDS[standing.measure]} in {standing.year} is {movement(standing)} on {BASE_YEAR}, "
-        f"where the milestone asks for {'a fall of ' if standing.cut < 0 else ''}{standing.needed:.0%}"
+        f"where the milestone asks for {fall}{standing.needed:.0%}"
     )
 
 

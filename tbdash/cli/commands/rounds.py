@@ -1,5 +1,6 @@
 """`tbdash calibrate-all`: a round of calibrated places, from WHO's and the UN's files."""
 
+import sys
 from pathlib import Path
 
 from tbdash.cli.arguments import Options, Subcommands, add_command
@@ -7,6 +8,7 @@ from tbdash.cli.data_flags import print_notes
 from tbdash.cli.output import print_json, progress_bar
 from tbdash.countries.national.calibrating.files import SOURCES, find_files, flag_for
 from tbdash.numerals import whole_within
+from tbdash.progress import Progress
 from tbdash.web.jobs.cores import usable_cores
 
 _MOST_CORES = 1024
@@ -42,14 +44,27 @@ def _calibrate_all(options: Options) -> None:
 
     cores = usable_cores() if options.cores is None else options.cores
     named = {key: file for key in SOURCES if (file := getattr(options, key))}
-    with progress_bar("Calibrating") as progress:
+    with progress_bar("Calibrating") as bar:
         summary = build_round(
             find_files(Path(options.folder), named),
             Path(options.output),
             round_id=options.round,
             places=options.place,
             cores=whole_within(cores, 1, _MOST_CORES, "--cores"),
-            progress=progress,
+            progress=bar if sys.stderr.isatty() else _in_lines(),
         )
     print_notes(summary.notes)
     print_json(summary.to_dict())
+
+
+def _in_lines() -> Progress:
+    """For a log, which shows no bar: a line for each fifth of the work."""
+    shown = 0
+
+    def report(done: float) -> None:
+        nonlocal shown
+        if (percent := round(100 * done) // 20 * 20) > shown:
+            shown = percent
+            print(f"tbdash: {percent}% done", file=sys.stderr)
+
+    return report

@@ -51,6 +51,9 @@ class Table:
         self.uncoded: list[str] = []
         for name in self._dataset.places:
             code, *others = self._dataset.codes(name) or [""]
+            if code in self.places:
+                both = f"{quoted(self.places[code].name)} and {quoted(name)}"
+                raise InputError(f"{self.name} gives the code {code} to both {both}")
             if _CODE.fullmatch(code):
                 self.places[code] = Place(name=name, aliases=tuple(filter(str.isalpha, others)))
             else:

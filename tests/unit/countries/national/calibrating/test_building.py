@@ -150,7 +150,10 @@ def test_a_place_that_fails_is_named_and_the_rest_go_on(next_year, tmp_path, cli
 
     folder, summary, _ = next_year
     monkeypatch.setattr(workers, "calibrate_place", failing)
-    assert "Arcadia is left out" in cli("calibrate-all", folder, "--output", tmp_path).refusal
+    result = cli("calibrate-all", folder, "--output", tmp_path)
+    assert (result.status, result.out) == (2, "")
+    assert result.err.splitlines()[:-1] == [f"tbdash: {each}% done" for each in range(20, 101, 20)]
+    assert "Arcadia is left out" in result.err.splitlines()[-1]
     shutil.copy(summary.folder / "BOR.json.gz", tmp_path / "2026")
     result = cli("calibrate-all", folder, "--output", tmp_path)
     assert (result.json["places"], result.json["failed"]["ARC"]) == (1, "it blew up")
@@ -195,6 +198,7 @@ def test_two_rounds_in_one_folder_are_not_spliced(figures, cli):
         (BURDEN, "2000,20000000,300,", "2000,20000000,-300,", "for 'Arcadia' in 2000 must be from"),
         (BURDEN, "Arcadia,ARC,2000,20000000,", "Arcadia,ARC,2000,,", "a year with no population"),
         (BURDEN, "Arcadia,ARC,2024,", "Arcadia,ARC,2044,", "needs years from"),
+        (BURDEN, "Arcadia,ARC,2000,", "Arkadia,ARC,2000,", "gives the code ARC to both"),
         ("bcg_coverage.csv", "2001,64", "2001,640", "in 2001 must be from 0 to 100"),
         ("wpp2024_death_rates.csv", "1985-1990,0.00206", "1985-1990,", "lacks some ages"),
     ],
