@@ -33,7 +33,7 @@ _SECTION = "must be a table of keys, such as [a.section] or {{ a = 1 }}"
 _CAUSES = {
     "extra_forbidden": "this key is not known",
     "missing": "this key is missing",
-    "too_long": "has {count} entries, and the limit is {max_length}",
+    "too_long": "has {count:,} entries, and the limit is {max_length:,}",
     "too_short": "has {count} entries, and needs at least {min_length}",
     "string_too_long": "is longer than the limit of {max_length} characters",
     "string_too_short": "must not be empty",

@@ -87,9 +87,18 @@ def _within_reach(multiples: Array, produced: Array, forces: NDArray[np.bool_]) 
 
 def _repeats(factors: Array, roots: Array) -> NDArray[np.bool_]:
     """Which columns have met a root or an earlier column, and so would only find the same."""
-    others = np.hstack([roots, factors])[..., None]
-    close = (np.abs(others - factors[:, None]) <= _SAME * factors[:, None]).all(axis=0)
-    return np.asarray(np.triu(close, 1 - roots.shape[1]).any(axis=0))
+    others = np.hstack([roots, factors])
+    # Pairs are thinned out one factor at a time: all at once, a large model's fill the memory.
+    close = _is_close(others[0, :, None], factors[0])
+    earlier, later = np.nonzero(np.triu(close, 1 - roots.shape[1]))
+    for theirs, own in zip(others[1:], factors[1:], strict=True):
+        close = _is_close(theirs[earlier], own[later])
+        earlier, later = earlier[close], later[close]
+    return np.bincount(later, minlength=factors.shape[1]) > 0
+
+
+def _is_close(other: Array, own: Array) -> NDArray[np.bool_]:
+    return np.asarray(np.abs(other - own) <= _SAME * own)
 
 
 def _is_singular(matrices: Array) -> NDArray[np.bool_]:
