@@ -65,7 +65,7 @@ CSV_CHOICES = {
     "yearly": "A row for each whole year, with its totals",
     "inputs": "The link and every input above the table",
     "all_columns": "The population and the effective reproduction number too",
-    "by_group": "Rows for each group too, if the model has groups such as ages",
+    "by_group": "Rows for each group too, where there are groups such as ages",
 }
 
 

@@ -24,7 +24,8 @@ def test_from_a_typed_name_to_a_plan_on_a_phone(phone):
     assert phone.plot("plot.data.at(-1).error_y.array.length", "country-incidence") == 25
     assert "World Health Organization" in phone.text("credit")
     phone.type("screening", "0.2")
-    assert "People screened\t0\t12 million" in phone.text("programme")
+    # A fifth of Kenya's 57 million.
+    assert "People screened\t0\t11 million" in phone.text("programme")
     assert not phone.scrolls_sideways()
     assert violations(phone) == []
     phone.click("What would it take?", "link")

@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 
 from tbdash import InputError, Scenario
 from tbdash.figures.typesetting import formula, symbol
-from tbdash.kernels.kernel import Kernel
 from tbdash.links.link import read_link, write_link
 from tbdash.models.formula import parse_formula
 from tbdash.models.loader import parse_model
+from tbdash.models.translation import Translator
 from tbdash.web.callbacks.update import update_page
 from tbdash.web.site import all_pages, known_view_keys
 from tests.support import model_fuzzer
@@ -76,9 +76,8 @@ def test_formulas(text):
     except InputError as error:
         assert "\n" not in str(error)
         return
-    assert Kernel([expression, expression.diff(state)], [state], [parameter])([2], [3]).shape == (
-        2,
-    )
+    kernel = Translator([state], [parameter]).kernel([expression, expression.diff(state)])
+    assert kernel([2], [3]).shape == (2,)
     assert "<" in formula(text, {"S": symbol("S"), "a": symbol("a")})
 
 

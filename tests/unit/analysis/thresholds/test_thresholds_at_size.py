@@ -105,7 +105,8 @@ def test_stability_is_tested_at_every_point_only_where_it_changes():
 @pytest.mark.parametrize("name", ["mu_50plus", "detection"])
 def test_a_countrys_threshold_is_where_its_slider_brings_r0_to_one(name):
     land = tbdash.country("PER", {"space": 0.9}, acts_from=2040, scale_up=20).scenario
-    land = land.but({"space": land.parameters["space"] * tbdash.analyse(land).r0})
+    # Close to R0 = 1, or no death rate of the old would be enough.
+    land = land.but({"space": land.parameters["space"] * tbdash.analyse(land).r0 ** 1.5})
     found = tbdash.threshold(land, name)
     assert found.current == land.parameters[name]
     assert tbdash.analyse(land, {name: found.r0_is_one}).r0 == pytest.approx(1, rel=1e-8)
