@@ -3,7 +3,7 @@
 The rate's logarithm is a Gaussian process. Its slope wanders, and drifts back towards a usual
 decline; its level takes random steps; each year has noise. How large these are differs between
 places, so a grid of sizes is averaged by likelihood. The constants were chosen on WHO's
-estimates up to 2014 alone: see docs/countries.md.
+estimates up to 2014 alone: see docs/calibration.md.
 """
 
 from dataclasses import dataclass
