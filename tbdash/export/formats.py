@@ -32,8 +32,8 @@ class Export:
 
     def file_name(self, suffix: str) -> str:
         """A file name of the link's letters and digits only, safe in any file system or header."""
-        pin = self.link.pinned_baseline
-        name = self.link.name or (pin.name if pin else "")
+        named = self.link.pinned_baseline or self.link.scenario.country
+        name = self.link.name or (named.name if named else "")
         # Combining marks (M) are kept, as they are the vowels of many scripts.
         kept = (each if category(each)[0] in "LMN" else " " for each in name)
         words = "".join(kept).split() or [self.link.scenario.model.id]

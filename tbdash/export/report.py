@@ -123,7 +123,7 @@ def _verdict(scenario: Scenario) -> tuple[str, str, list[str]]:
         analysis = analyse_scenario(scenario)
     except SolveError as error:
         return "There is no verdict.", f"{error}.", []
-    words = verdict_text(analysis, simulate(scenario))
+    words = verdict_text(analysis, simulate(scenario), is_country=scenario.country is not None)
     without = ", without imports" if analysis.imports else ""
     return (
         f"{words.headline}. R0 is {readable_r0(analysis.r0)}{without}.",

@@ -2,7 +2,13 @@
 
 from collections.abc import Callable, Iterator
 
-from tbdash.analysis.outcomes.comparison import COUNTED, Averted, Comparison, Outcome
+from tbdash.analysis.outcomes.comparison import (
+    COUNTED,
+    Averted,
+    Comparison,
+    Outcome,
+    are_different_places,
+)
 from tbdash.numerals import in_full, percent, readable, readable_r0, unit_label
 from tbdash.prose import year_label
 from tbdash.text.scenarios import CALENDAR_ROW, differing_settings
@@ -68,6 +74,9 @@ def sentence(comparison: Comparison) -> str:
         return "There is one scenario so far, so there is nothing to compare it with."
     ranked = [each for each in comparison.others if "incidence" in each.rates]
     if not ranked:
+        places = (are_different_places(baseline.scenario, x.scenario) for x in comparison.others)
+        if all(places):
+            return "These are different places, so nothing is averted: compare their rates."
         return f"No scenario's cases can be set against those of “{baseline.name}”."
     best = max(ranked, key=lambda each: _merit(each.rates["incidence"]))
     effect = best.effect
@@ -96,6 +105,8 @@ def cautions(comparison: Comparison) -> Iterator[str]:
     reasons: dict[str, list[str]] = {}
     for each in comparison.others:
         own, found = each.scenario, []
+        if are_different_places(base, own):
+            found.append("it is another place than the baseline, so nothing can be called averted")
         if own.model != base.model:
             found.append("it uses another model, which may explain part of the gap")
         if own.model.declaration.unit != base.model.declaration.unit:
@@ -153,6 +164,13 @@ def _averted_rows(comparison: Comparison, output: str) -> Iterator[TableRow]:
         label + (" (in shares)" if in_shares else ""),
         *(cell(each, False) for each in comparison.outcomes),
     ]
+    # The totals above cover more years than the percentages do.
+    if any(each.since_intervention for each in comparison.others):
+        wholes = (each.effect.counts.get(output) for each in comparison.outcomes)
+        yield [
+            f"Out of the baseline's {COUNTED[output]} since the change",
+            *(readable(each.baseline) if each else "–" for each in wholes),
+        ]
     yield [f"{label} per 100,000 a year", *(cell(each, True) for each in comparison.outcomes)]
 
 

@@ -104,7 +104,18 @@ def notes(result: CostEffectiveness) -> list[str]:
 
 
 def plane_sentence(plane: Plane) -> str:
-    """Which scenario to choose, by what a DALY is thought to be worth."""
+    """Which scenario to choose, and whether one of those only seems cheap."""
+    unpriced = [f"“{name}”" for name in plane.frontier if plane.results[name].not_costed]
+    if not unpriced:
+        return _best_choice(plane)
+    return (
+        f"{_best_choice(plane)} But part of the change in {listed(unpriced)} is not costed, so "
+        "this ranking may mislead."
+    )
+
+
+def _best_choice(plane: Plane) -> str:
+    """By what a DALY is thought to be worth."""
     cheapest, *steps = plane.frontier
     if not steps:
         if all(rank.status != "dominated" for rank in plane.ranks.values()):

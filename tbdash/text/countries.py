@@ -39,7 +39,8 @@ def against_milestone(standing: Standing) -> str:
 
 def verdict(plan: Plan) -> str:
     if plan.before.met:
-        return f"No change is needed: {against_milestone(plan.before)}."
+        beyond = " beyond your own" if plan.scenario != plan.scenario.baseline else ""
+        return f"No change is needed{beyond}: {against_milestone(plan.before)}."
     if not plan.values:
         these = "This lever does" if len(plan.levers) == 1 else "These levers do"
         return f"It cannot be reached. {these} not help, and {against_milestone(plan.before)}."

@@ -77,15 +77,16 @@ def timing_sentence(scenario: Scenario) -> str:
 
 def effect_sentence(projection: Projection) -> str:
     """The cases and deaths that the moves avert, with the range that WHO's bounds imply."""
-    pieces = []
+    pieces, source = [], ""
     for output, noun in (("incidence", "cases"), ("deaths", "deaths")):
         averted = projection.averted(output)
         sign, word = (1, "fewer") if averted >= 0 else (-1, "more")
         amounts = [sign * each.averted(output) for each in (projection, *projection.bounds)]
         low, high = people(min(amounts)), people(max(amounts))
-        spread = f" ({low} to {high})" if low != high else ""
-        pieces.append(f"{people(amounts[0])} {word} {noun}{spread}")
-    source = " The ranges are those that WHO's bounds imply." if projection.bounds else ""
+        pieces.append(f"{people(amounts[0])} {word} {noun}")
+        if low != high:
+            pieces[-1] += f" ({low} to {high})"
+            source = " The ranges are those that WHO's bounds imply."
     return f"By the end of {projection.years[-1]} your changes mean {listed(pieces)}.{source}"
 
 

@@ -123,7 +123,8 @@ def _numbers(scenario: Scenario) -> dict[tuple[str, str, str], float]:
         (name, each.label, each.unit): value
         for (name, each), value in zip(model.parameters.items(), scenario.values, strict=True)
     }
-    if not isinstance(scenario.start, str):
+    # A country's start is fitted, and no setting.
+    if not isinstance(scenario.start, str) and not scenario.country:
         for (name, each), count in zip(model.compartments.items(), scenario.start, strict=True):
             numbers[name, f"{each.label} at the start", model.declaration.unit] = count
     return numbers

@@ -12,6 +12,7 @@ from tbdash.solver.trajectory import PER, Trajectory
 _NEAR = 0.05
 _MOST_VANISH = 0.5
 _ONLY_BY_VANISHING = "TB dies out only because most people vanish"
+_NOT_SOON = "TB dies out, but not soon"
 # WHO's definition of elimination is fewer than one case a year in a million people.
 _ELIMINATED_PER_100K = 0.1
 
@@ -25,10 +26,11 @@ class VerdictText:
     @property
     def caveat(self) -> bool:
         """Whether the verdict is no good news, though TB dies out."""
-        return self.headline == _ONLY_BY_VANISHING
+        return self.headline in (_ONLY_BY_VANISHING, _NOT_SOON)
 
 
-def verdict_text(analysis: Analysis, run: Trajectory) -> VerdictText:
+def verdict_text(analysis: Analysis, run: Trajectory, *, is_country: bool = False) -> VerdictText:
+    """A real place is not promised an end to TB that its own run does not reach."""
     stable = sum(each.stable and each.kind == "endemic" for each in analysis.equilibria)
     headline, reason = {
         "persists": ("TB persists", "In the long run it settles at a steady (endemic) level."),
@@ -46,7 +48,13 @@ def verdict_text(analysis: Analysis, run: Trajectory) -> VerdictText:
     }.get(analysis.verdict) or (
         _dying_out(analysis, run) if analysis.verdict == "dies-out" else _unsteady(analysis)
     )
+    if is_country and analysis.verdict == "dies-out" and _has_cases_left(run):
+        headline, reason = _NOT_SOON, "R0 is below 1, yet old infections go on causing cases."
     return VerdictText(headline, reason, _progress(analysis, run))
+
+
+def _has_cases_left(run: Trajectory) -> bool:
+    return bool(run.outputs["incidence_rate"][-1] >= _ELIMINATED_PER_100K)
 
 
 def _unsteady(analysis: Analysis) -> tuple[str, str]:

@@ -140,9 +140,14 @@ def _of_the_run(scenario: Scenario, group: Subgroup | None) -> dict[str, float]:
     return measures
 
 
+def are_different_places(*pair: Scenario) -> bool:
+    """Whether they are two built-in countries, so that no plan explains the gap between them."""
+    return len({each.country.code for each in pair if each.country}) > 1
+
+
 def _against(baseline: Outcome, outcome: Outcome, group: Subgroup | None) -> Outcome:
     base, own = baseline.scenario, outcome.scenario
-    windows = _shared_years(base, own)
+    windows = None if are_different_places(base, own) else _shared_years(base, own)
     if windows is None or any("final_population" not in o.measures for o in (baseline, outcome)):
         return outcome
     year, (first, last) = _first_difference(base, own), windows[1]

@@ -29,6 +29,11 @@ from tbdash.web.components.fields import fold
 from tbdash.web.context import PageContext
 
 _MOST_IN_VIEW = 3
+_NO_POINTS = "WHO's figures show only where the graph is not split."
+_ROUGH_COUNTS = (
+    "This model has no ages, and its births are fitted only to the population's size, so these "
+    "counts are rough. Those of a built-in country follow the UN's figures."
+)
 
 
 def with_country(figure: Figure, scenario: Scenario, outputs: Sequence[str]) -> Figure:
@@ -69,19 +74,20 @@ def _credit(round_id: str) -> Markup:
     )
 
 
-def timing_note(scenario: Scenario, *, can_change: bool = True) -> Node:
+def timing_note(scenario: Scenario, *, can_change: bool = True, is_split: bool = False) -> Node:
     """When the sliders act. On a phone the controls for that are far below, so it leads there."""
     change = button(".link-like", type="button", data_reveals=TIMING)["Change when"]
-    said = f"{points_sentence(Projection(scenario))} {timing_sentence(scenario)} "
+    points = _NO_POINTS if is_split else points_sentence(Projection(scenario))
+    said = f"{points} {timing_sentence(scenario)} "
     return parts.hint([said, change if can_change else None])
 
 
-def country_notes(scenario: Scenario, *, can_change: bool = True) -> Node:
+def country_notes(scenario: Scenario, *, can_change: bool = True, is_split: bool = False) -> Node:
     """What goes under a country's main graph: the timing, the warnings and the credit."""
     if scenario.country is None:
         return None
     return div(".stack.run-note")[
-        timing_note(scenario, can_change=can_change),
+        timing_note(scenario, can_change=can_change, is_split=is_split),
         country_warnings(scenario),
         parts.hint(LONG_RUN),
         country_credit(scenario),
@@ -115,6 +121,7 @@ def plan_card(scenario: Scenario, before: Scenario, opening: Node = None) -> Nod
         opening,
         parts.table(title, header, rows),
         parts.hint(unchecked) if unchecked else None,
+        parts.hint(_ROUGH_COUNTS) if not scenario.model.strata else None,
     ]
     return parts.card(title, content)
 

@@ -124,7 +124,8 @@ def _share() -> Node:
             "Others cannot open this address: it points to your own computer. On a shared "
             "network, start with "
             "“tbdash serve --host 0.0.0.0” and open the page by your computer's network "
-            "address. For a public link, see docs/hosting.md."
+            "address. An edited model also needs TBDASH_EDITING=on. For a public link, see "
+            "docs/hosting.md."
         ],
         div(".row")[
             label(".grow")[span["Link"], input(id="share-link", type="text", readonly=True)],

@@ -30,7 +30,7 @@ def r0_readout(analysis: Analysis | None, baseline_r0: float | None = None) -> N
 
 
 def verdict_readout(scenario: Scenario, analysis: Analysis, run: Trajectory) -> Node:
-    words = verdict_text(analysis, run)
+    words = verdict_text(analysis, run, is_country=scenario.country is not None)
     period = period_note(scenario)
     return div(".verdict", id="verdict", data_verdict=analysis.verdict, data_caveat=words.caveat)[
         p(data_testid="verdict", role="status", data_verdict=analysis.verdict)[

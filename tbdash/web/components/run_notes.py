@@ -25,16 +25,25 @@ from tbdash.web.context import PageContext
 _LEVEL = 0.03
 
 
-def realism_note(context: PageContext, runs: Iterable[Trajectory]) -> Node:
-    """Nothing, unless one of the runs passes WHO's highest estimate. It offers a preset."""
+def realism_sentence(scenario: Scenario, runs: Iterable[Trajectory]) -> str | None:
+    """Nothing, unless one of the runs passes WHO's highest estimate."""
     highest = max(map(highest_incidence, runs), default=0)
     # A country's own past is as real as any.
-    scenario = context.scenario
     fitted = highest_incidence(simulate(scenario.baseline)) if scenario.country else 0
     if highest <= max(HIGHEST_IN_2024, (1 + _LEVEL) * fitted):
         return None
     unheard_of = highest > HIGHEST_SINCE_2000
     verdict = "More TB than in any real country" if unheard_of else "More TB than any country today"
+    return (
+        f"{verdict}: cases reach {readable(highest)} per 100,000 a year. WHO's highest estimate is "
+        f"{HIGHEST_IN_2024} for 2024, and {HIGHEST_SINCE_2000:,} since 2000."
+    )
+
+
+def realism_note(context: PageContext, runs: Iterable[Trajectory]) -> Node:
+    """That sentence, if there is one, with the offer of a preset."""
+    if (said := realism_sentence(context.scenario, runs)) is None:
+        return None
     offered = realistic_scenario(context.model) or Scenario.of(default_model())
     name = (
         preset_label(offered) if offered.model == context.model else offered.model.declaration.title
@@ -42,8 +51,7 @@ def realism_note(context: PageContext, runs: Iterable[Trajectory]) -> Node:
     # A paper's page shows its own model only.
     path = context.path if offered.model == context.model else ""
     return p(".warning.run-note.settled", id="realism")[
-        f"{verdict}: cases reach {readable(highest)} per 100,000 a year. WHO's highest estimate is "
-        f"{HIGHEST_IN_2024} for 2024, and {HIGHEST_SINCE_2000:,} since 2000. ",
+        f"{said} ",
         replacing("Try a realistic preset", context.href(path, offered), title=name)
         if offered != context.scenario
         else None,

@@ -17,6 +17,7 @@ from tbdash.text.costs import DALY, amount, cost_per_daly
 from tbdash.web.components import parts
 from tbdash.web.components.costs import BUDGET_PATH, prices_button, to_a_costed_model
 from tbdash.web.components.fields import go, menu, switch, text_box
+from tbdash.web.components.sidebar import all_controls
 from tbdash.web.context import PageContext
 from tbdash.web.page import Page
 
@@ -113,6 +114,12 @@ def _statistics(plan: BudgetPlan) -> list[Node]:
     ]
 
 
+def _controls(context: PageContext) -> Node:
+    """The programmes' levers stay in view, so that applying a mix is seen to move them."""
+    has_costs = context.model.declaration.costs is not None
+    return all_controls(context, usual_levers(context.model) if has_costs else None)
+
+
 PAGES = [
     Page(
         BUDGET_PATH,
@@ -120,6 +127,7 @@ PAGES = [
         "Compare",
         11,
         render,
+        controls=_controls,
         view_keys=("budget.sum", "budget.goal", _FUND),
         jobs={"budget": find_mix},
     )

@@ -6,6 +6,7 @@ from dataclasses import replace
 from htpy import Node, div, fieldset, legend, p
 
 from tbdash.analysis.parameters import acting_parameters
+from tbdash.api.costs import costs
 from tbdash.api.countries import by_year
 from tbdash.countries.goal import MAX_LEVERS, Goal, Plan, seek, starts_in_the_past
 from tbdash.countries.milestones import (
@@ -17,8 +18,10 @@ from tbdash.countries.milestones import (
     plotted_run,
     standings,
 )
+from tbdash.countries.national.levers import LEVERS
 from tbdash.countries.national.places import record_of
 from tbdash.countries.schema import recipe
+from tbdash.errors import TbdashError
 from tbdash.figures.estimates import with_yearly_estimates
 from tbdash.figures.milestones import plan_figure
 from tbdash.figures.style import parameter_label
@@ -28,10 +31,11 @@ from tbdash.links.query import NONE
 from tbdash.numerals import exact, in_brief
 from tbdash.progress import Progress
 from tbdash.scenario import Scenario
+from tbdash.text import costs as cost_words
 from tbdash.text.captions import scenario_caption
 from tbdash.text.countries import against_milestone, movement, reasons, verdict
 from tbdash.text.programme import plan_in_practice
-from tbdash.text.projection import plan_range
+from tbdash.text.projection import is_moved, plan_range
 from tbdash.text.scenarios import departures, describe_change
 from tbdash.web.components import fields, parts
 from tbdash.web.components.country import (
@@ -45,6 +49,7 @@ from tbdash.web.components.country_controls import country_box
 from tbdash.web.components.milestones import milestones_card
 from tbdash.web.components.parameter_choice import parameter_options
 from tbdash.web.components.rewritten_history import history_note, is_rewritten
+from tbdash.web.components.sidebar import all_controls
 from tbdash.web.components.upload import DATA
 from tbdash.web.context import PageContext
 from tbdash.web.page import Page
@@ -69,11 +74,15 @@ def _render(context: PageContext) -> Node:
     is_past = starts_in_the_past(scenario, goal)
     plan = seek(scenario, goal, chosen) if 0 < len(chosen) <= MAX_LEVERS and not is_past else None
     advice = _PAST if is_past else f"Tick from 1 to {MAX_LEVERS} levers to move."
-    unasked = f"As it stands, {against_milestone(own[0])}. {advice}"
-    after = plan.scenario if plan and plan.values else None
+    unasked = f"As it stands, {against_milestone(own[0])}. {'' if own[0].met else advice}"
+    before, after = scenario, plan.scenario if plan and plan.values else None
+    if after is None and scenario.country and is_moved(scenario):
+        # With nothing more to move, the move on show is the sliders' own.
+        before, after = scenario.baseline, scenario
+        found = standings(before, run=plotted_run(before))
     moved = by_year(after, goal.measure) if after else None
     reached = standings(after, run=plotted_run(after)) if after else []
-    figure = plan_figure(by_year(scenario, goal.measure), moved, goal.measure, found)
+    figure = plan_figure(by_year(before, goal.measure), moved, goal.measure, found)
     if scenario.country:
         figure = with_yearly_estimates(figure, record_of(scenario.country), goal.measure)
     parts.caption_pictures(context, scenario_caption(after or scenario))
@@ -82,6 +91,8 @@ def _render(context: PageContext) -> Node:
         history_note(context),
         div(".stack", data_testid="plan")[
             _answer(scenario, plan) if plan else parts.meaning(unasked),
+            precedent_warning(scenario, before),
+            _cost(after) if after else None,
             _counted(context),
             country_warnings(scenario),
         ],
@@ -89,10 +100,27 @@ def _render(context: PageContext) -> Node:
             parts.graph(context, "targets", f"{goal.measure.capitalize()} by year", figure),
             milestones_card(found, reached, is_rewritten=is_rewritten(context.link)),
         ),
-        plan_card(after, scenario) if after else programme_card(scenario),
+        plan_card(after, before) if after else programme_card(scenario),
         not is_past and parts.card("Each lever alone", parts.job_panel("levers", "Try each lever")),
         country_credit(scenario),
     ]
+
+
+def _cost(planned: Scenario) -> Node:
+    """What all the moves cost together, if the model declares costs."""
+    if planned.model.declaration.costs is None:
+        return None
+    try:
+        result = costs(planned)
+    except TbdashError as error:
+        return parts.warning(f"No costs for this plan: {error}.")
+    said = p(".settled", data_testid="plan-cost")[cost_words.sentence(result)]
+    return [said, parts.hint(" ".join(cost_words.notes(result)))]
+
+
+def _controls(context: PageContext) -> Node:
+    """A country's levers stay in view, so that applying a plan is seen to move them."""
+    return all_controls(context, LEVERS if context.scenario.country else None)
 
 
 def _counted(context: PageContext) -> Node:
@@ -223,6 +251,7 @@ PAGES = [
         "Data",
         43,
         _render,
+        controls=_controls,
         view_keys=VIEW_KEYS,
         jobs={"levers": _each_lever},
     )

@@ -89,7 +89,7 @@ def render(context: PageContext) -> Node:
             _introduction(introduction(Projection(scenario)) if scenario.country else None),
             p(".hint.showing")[f"Showing {name}"] if name else None,
             div(id="overview")[div(".glance")[summary, main]],
-            country_notes(scenario),
+            country_notes(scenario, is_split=bool(by)),
             view_menus(context.model, by, state),
             realism_note(context, [run]),
             baseline.note,

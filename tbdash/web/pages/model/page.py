@@ -70,9 +70,11 @@ def _menus(context: PageContext) -> Node:
     model, presets = context.model, context.model.declaration.presets
     labels = {"": "Defaults"} | {name: each.label for name, each in presets.items()}
     titles, key = catalog.model_titles(model), catalog.model_key(model)
+    preset, country = context.scenario.preset or "", context.scenario.country
+    place = country.name if country else None
     return parts.row(
         menu("model", "Start from", titles, key, clears="model"),
-        menu("preset", "Preset to draw", labels, context.scenario.preset or "", clears="scenario")
+        menu("preset", "Preset to draw", labels, preset, clears="scenario", shown_as=place)
         if presets
         else None,
     )
