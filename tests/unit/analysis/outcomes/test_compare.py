@@ -54,6 +54,13 @@ def test_what_is_averted_matches_an_independent_integration(other):
     assert [row.cases_averted_rate, row.deaths_averted_rate] == pytest.approx(rates[:2], rel=1e-6)
 
 
+def test_one_country_averts_nothing_in_another():
+    kenya, peru = (tbdash.country(name).scenario for name in ("Kenya", "Peru"))
+    assert math.isnan(second(kenya, peru).cases_averted)
+    assert "another place" in notes(kenya, peru)
+    assert second(kenya, kenya.but({"screening": 0.3})).cases_averted > 0
+
+
 def test_a_one_week_campaign_counts():
     campaign = USUAL.but(changes=["10.01:detection=40,until=10.03"])
     after = by_hand(USUAL, (10.01, {}), (0.02, {"detection": 40}), (29.97, {}))

@@ -5,7 +5,7 @@ import pytest
 from scipy.optimize import linprog
 
 import tbdash
-from tbdash.analysis.outcomes.frontier import Point, rank
+from tbdash.analysis.outcomes.frontier import Point, cost_plane, rank
 from tbdash.analysis.outcomes.quadrature import integrals
 from tbdash.text import costs as words
 from tests.support.costed import TEXT, by_hand, clinic
@@ -120,6 +120,13 @@ def test_a_change_without_a_price_is_called_not_costed():
     found = tbdash.costs(CLINIC, {"screening": 0.1}, changes=["3:detection=2", "30:beta=1"])
     assert found.not_costed == ("detection",)
     assert words.notes(found)[0].startswith("Not costed: the change in “Detection”.")
+
+
+@pytest.mark.parametrize(("lever", "is_doubted"), [("screening", False), ("detection", True)])
+def test_a_ranking_that_rests_on_an_unpriced_change_says_so(lever, is_doubted):
+    plane = cost_plane({"Now": CLINIC, "Plan": CLINIC.but({lever: 2})}, "Now", "Now")
+    assert "Plan" in plane.frontier
+    assert ("“Plan” is not costed" in words.plane_sentence(plane)) == is_doubted
 
 
 def test_the_command(cli, tmp_path):

@@ -66,6 +66,20 @@ def test_a_run_beyond_whos_estimates_is_called_so(path, query, words):
     assert words is None or words in markup
 
 
+def test_a_country_is_not_promised_an_end_that_its_run_does_not_reach():
+    settings = {"screening": 1, "prevention": 0.1}
+    kenya = tbdash.country("Kenya", settings)
+    assert tbdash.analyse(kenya.scenario).r0 < 1 < kenya.to_frame().incidence_rate.iloc[-1]
+    markup, _ = rendered("", write_link(Link(kenya.scenario)))
+    assert "TB dies out, but not soon" in markup
+
+
+def test_a_target_that_the_sliders_already_meet_is_credited_to_them_and_costed():
+    markup, _ = rendered("targets", "model=national&country=KEN&screening=2&prevention=0.3")
+    assert "No change is needed beyond your own" in markup
+    assert re.search(r'"plan-cost">[^<]* averts [^<]* DALYs', markup)
+
+
 def test_an_outbreak_between_two_plotted_points_is_noticed():
     run = simulate(Scenario.of("sirvn").but(years=8000))
     assert run.outputs["incidence_rate"].max() < 945 < realism.highest_incidence(run)

@@ -25,6 +25,12 @@ def test_the_file_is_small_and_paints_its_answer_before_any_script_runs(cli, tmp
     ]
 
 
+@pytest.mark.parametrize(("area", "is_warned"), [(100, True), (1400, False)])
+def test_a_scenario_beyond_any_real_country_says_so(cli, tmp_path, area, is_warned):
+    cli("publish", "combined", "--set", f"area={area}", "--output", path := tmp_path / "room.html")
+    assert ("More TB than in any real country" in path.read_text(encoding="utf-8")) == is_warned
+
+
 @pytest.mark.slow
 def test_it_fits_even_with_a_plotly_that_cannot_be_trimmed(monkeypatch, tmp_path):
     monkeypatch.setattr(document, "trimmed_plotly", plotly_bundle().read_bytes)
