@@ -47,9 +47,8 @@ def integrate(
     result = np.empty((size + len(totals), len(times)))
     result[:] = np.concatenate([counts, totals])[:, None]
     for period in periods:
-        wanted = times > period.begin
-        if period is not periods[-1]:
-            wanted &= times <= period.end
+        low, high = times.searchsorted([period.begin, period.end], side="right")
+        wanted = slice(low, None if period is periods[-1] else high)
         # The last is the period's end, from which the next one starts.
         span = period.end - period.begin
         offsets = np.append(np.minimum(times[wanted] - period.begin, span), span)
