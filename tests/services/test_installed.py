@@ -13,6 +13,7 @@ from pathlib import Path
 import psutil
 import pytest
 
+import tbdash
 from tests.support.caller import Caller
 from tests.support.installing import CLEAN, install, repository, run, wheel
 from tests.support.servers import ROOT, fetch, free_port, listening
@@ -45,7 +46,14 @@ def test_installed_outside_the_checkout(source, clone, tmp_path, visitor):
     port = free_port()
     command = [programs / "tbdash", "--port", port]
     with listening(command, port, CLEAN, cwd=tmp_path) as server:
-        check_styled_dashboard(visitor(server.url))
+        check_styled_dashboard(dashboard := visitor(server.url))
+        dashboard.open("model").page.locator(".cm-editor").wait_for()
+    run(programs / "tbdash", "publish", "national", "--output", "room.html", cwd=tmp_path)
+    assert 'data-testid="r0"' in (tmp_path / "room.html").read_text(encoding="utf-8")
+    printed = run(programs / "tbdash", "country", "Kenya", cwd=tmp_path)
+    assert json.loads(printed)["incidence_rate"] == pytest.approx(
+        tbdash.country("Kenya").series["incidence_rate"]
+    )
 
 
 @pytest.mark.parametrize("command", ["app.py", "-m gunicorn app:server"])

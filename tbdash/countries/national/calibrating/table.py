@@ -26,6 +26,11 @@ class Column(NamedTuple):
     per: float = 1
 
 
+def _parts(heading: str) -> tuple[str, ...]:
+    """A heading made from several columns' labels is the same in whatever order they stand."""
+    return tuple(sorted(map(fold, heading.split(", "))))
+
+
 class Table:
     """One file, whose places are looked up by their ISO codes.
 
@@ -37,9 +42,9 @@ class Table:
         self.name = quoted(path.name)
         self._dataset = read_file(path)
         self.notes = [f"{path.name}: {note}" for note in self._dataset.notes]
-        headings = set(map(fold, self._dataset.columns))
+        self._headings = headings = {_parts(each): each for each in self._dataset.columns}
         for column in needed:
-            if fold(column.heading) not in headings:
+            if _parts(column.heading) not in headings:
                 raise InputError(
                     f"{self.name} has no column {quoted(column.heading)}, so it is not {title}"
                 )
@@ -50,7 +55,7 @@ class Table:
         self.places: dict[str, Place] = {}
         self.uncoded: list[str] = []
         for name in self._dataset.places:
-            code, *others = self._dataset.codes(name) or [""]
+            code, *others = map(str.upper, self._dataset.codes(name) or [""])
             if code in self.places:
                 both = f"{quoted(self.places[code].name)} and {quoted(name)}"
                 raise InputError(f"{self.name} gives the code {code} to both {both}")
@@ -66,10 +71,11 @@ class Table:
         if code not in self.places:
             return None
         place = self.places[code].name
+        heading = self._headings[_parts(column.heading)]
         with within(self.name):
-            if not self._dataset.has_values(place, column.heading):
+            if not self._dataset.has_values(place, heading):
                 return None
-            series = self._dataset.series(place, column.heading)
+            series = self._dataset.series(place, heading)
         what = f"{self.name}: {quoted(column.heading)} for {quoted(place)}"
         if (series.year % 1).any() or series.merged:
             raise InputError(f"{what} needs one value for each whole year")

@@ -9,6 +9,7 @@ import tbdash
 from tbdash.countries.national import rounds
 from tbdash.countries.national.calibrating import building, workers
 from tbdash.countries.national.calibrating.files import find_files
+from tbdash.countries.national.calibrating.tables import Tables
 from tbdash.errors import SolveError
 from tests.support import rounds as made_up
 from tests.support.who import PLACES
@@ -185,6 +186,16 @@ def test_a_round_is_never_mixed_with_one_from_other_files(next_year, figures, cl
 )
 def test_bad_arguments_are_refused(figures, cli, arguments, words):
     assert words in cli("calibrate-all", *arguments).refusal
+
+
+def test_files_may_have_reordered_columns_and_codes_in_small_letters(figures):
+    for path in figures.iterdir():
+        rows = (line.split(",") for line in path.read_text().replace("ARC", "arc").splitlines())
+        step = -1 if "age_sex" in path.name else 1
+        path.write_text("\n".join(",".join(row[::step]) for row in rows))
+    arcadia = Tables(find_files(figures, {})).evidence("ARC")
+    assert arcadia.has_own_ages
+    assert arcadia.observed["child_share"].value == pytest.approx([made_up.CHILD_SHARE])
 
 
 def test_two_rounds_in_one_folder_are_not_spliced(figures, cli):
