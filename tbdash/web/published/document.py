@@ -120,7 +120,7 @@ def _results(publication: Publication) -> Markup:
             view_menus(model, view.get("by", ""), view.get("state", ""), publication.menus),
             country_notes(publication.link.scenario, can_change=False),
             unrealistic
-            and h.p(".warning.run-note", id="realism")[h.b["As published. "], unrealistic],
+            and h.p(".warning.run-note", id="realism")[h.strong["As published. "], unrealistic],
             graphs.beside,
             h.div(".row.switches")[
                 switch("view.log", "Log scale", "log" in view),
