@@ -61,7 +61,7 @@ class FittedPaths:
         self.names = list(model.parameters)
         years = {float(year) for path in history.paths.values() for year in path[0]}
         self.knots = sorted(years | {float(history.begin), float(history.present)})
-        defaults = [each.default for each in model.parameters.values()]
+        defaults = list(model.defaults.values())
         self.table = np.tile(np.array(defaults, float), (len(self.knots), 1))
         for name, value in history.values.items():
             self.table[:, model.parameter_index(name)] = value

@@ -67,7 +67,7 @@ class Scenario:
             The scenario. Derive others from it with `but`.
         """
         model = model if isinstance(model, Model) else get_model(model)
-        values = tuple(each.default for each in model.parameters.values())
+        values = tuple(model.defaults.values())
         start = model.declaration.start or model.declared_start
         scenario = cls(model, values, start, model.declaration.years, preset=preset)
         if preset is None:

@@ -4,14 +4,14 @@ import math
 
 import numpy as np
 
-from tbdash.analysis.fixed_past import digest_of, integrate_country
+from tbdash.analysis.fixed_past import integrate_country
 from tbdash.analysis.stability import analyse_values
 from tbdash.errors import InputError
 from tbdash.models.caching import model_cache
 from tbdash.models.model import Model
 from tbdash.numerals import Array, whole_within
 from tbdash.scenario import Scenario, Values
-from tbdash.solver.cache import cached
+from tbdash.solver.cache import cached, digest_of
 from tbdash.solver.cached_run import solve
 from tbdash.solver.integrate import integrate
 from tbdash.solver.trajectory import Trajectory

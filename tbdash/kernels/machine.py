@@ -310,10 +310,8 @@ class Compiled:
         self._engine.finalize_object()
         signature = ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * arrays)
         address = self._engine.get_function_address("routine")
-        self._function, self.address = (
-            signature(address),
-            np.array([address], np.uint64).view(float),
-        )
+        self._function = signature(address)
+        self.address = np.array([address], np.uint64).view(float)
 
     def __call__(self, *arrays: NDArray[Any]) -> None:
         for each in arrays:

@@ -159,7 +159,7 @@ def check_costs(model: Model) -> None:
             )
     start = np.array(model.default_start)
     filled = np.where(start > 0, start, start.sum() / 1000)
-    values = [each.default for each in model.parameters.values()]
+    values = list(model.defaults.values())
     if not 0 <= costs.discount_rate(values) <= 1:
         raise InputError("costs.discount: it must be from 0 to 1 a year; write 3% as 0.03")
     keys = [_key(number, item) for number, item in enumerate(costs.declared.items)]

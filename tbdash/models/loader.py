@@ -146,7 +146,7 @@ def _check_rates(model: Model) -> None:
     """Try each flow at the start, and with each compartment emptied in turn."""
     start = np.array(model.default_start)
     filled = np.where(start > 0, start, start.sum() / 1000)
-    values = [each.default for each in model.parameters.values()]
+    values = list(model.defaults.values())
     at_start = model.flow_rates(filled, values)
     # A flow is shared between its source's cells, so only a trace in them shows what it tends to.
     names = list(model.compartments)

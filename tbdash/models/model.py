@@ -132,6 +132,11 @@ class Model:
         """One by group is here once for each group, under names such as `exit_0_4`."""
         return dict(each for family in self._scalars.values() for each in family)
 
+    @property
+    def defaults(self) -> dict[str, float]:
+        """Each of the `parameters` at its default value."""
+        return {name: each.default for name, each in self.parameters.items()}
+
     @cached_property
     def parameter_families(self) -> dict[str, list[str]]:
         """For each parameter by group, the names of those that it stands for."""

@@ -36,6 +36,11 @@ _lock = threading.Lock()
 _private: ContextVar[LRUCache[str, Arrays] | None] = ContextVar("private", default=None)
 
 
+def digest_of(times: Array) -> str:
+    """What stands for an array in a cache's key."""
+    return hashlib.sha256(times.tobytes()).hexdigest()
+
+
 def cached(model: Model, inputs: tuple[object, ...], compute: Callable[[], Arrays]) -> Arrays:
     """What `compute` gives, read-only. The `repr` of `inputs` must tell all its cases apart."""
     key = f"tbdash:{VERSION}:{model.digest}:{hashlib.sha256(repr(inputs).encode()).hexdigest()}"

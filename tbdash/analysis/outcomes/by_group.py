@@ -5,12 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from tbdash.analysis.outcomes.quadrature import integrals
-from tbdash.analysis.simulation import start_state
+from tbdash.analysis.simulation import integrate_scenario, start_state
 from tbdash.errors import SolveError
 from tbdash.numerals import Array
 from tbdash.scenario import Scenario
 from tbdash.solver.cache import cached
-from tbdash.solver.integrate import integrate
 from tbdash.solver.trajectory import Trajectory
 
 PERSON_YEARS = "person-years"
@@ -36,7 +35,7 @@ def totals_by_group(
     cuts = sorted({*map(float, edges), *bends})
 
     def rates(times: Array) -> Array:
-        run = Trajectory(model, times, *integrate(model, start, periods, times), periods)
+        run = Trajectory(model, times, *integrate_scenario(scenario, times), periods)
         parts = (
             each.outputs | {PERSON_YEARS: each.population} for each in run.by(stratum).values()
         )

@@ -64,10 +64,8 @@ class _ModelArrays(NamedTuple, Generic[Numbers]):
 def interpreted_method(model: Model, *, ramped: bool) -> Callable[..., None]:
     """What `unrolled.compile_method` gives, but for a model of any size. It ignores the floors."""
     tape, pools = model.derivative.tape, _pools(model)
-    sizes, end = (
-        _Sizes(tape.parameters, model.size, tape.results, pools.max() + 1),
-        len(tape.instructions),
-    )
+    sizes = _Sizes(tape.parameters, model.size, tape.results, pools.max() + 1)
+    end = len(tape.instructions)
     spans = np.array([0, end, 0 if ramped else tape.constant, end], float)
     scratch_rows = 1 + 2 * sizes.parameters + (2 + _SLOPES) * sizes.rows + sizes.pools
     _routine(1)

@@ -101,7 +101,7 @@ def build_round(
     index = Round(
         id=round_id,
         places={each.code: tables.places[each.code] for each in kept},
-        defaults={name: each.default for name, each in model.parameters.items()},
+        defaults=model.defaults,
         # A few places say nothing of the most that any has reached.
         reached=reached_by(kept) if is_whole else {},
         credits=credits_for(files, tables.year),

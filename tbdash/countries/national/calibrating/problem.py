@@ -37,7 +37,7 @@ class Problem:
         self.timeline = timeline = Timeline(evidence.begin, evidence.present)
         self.demography = Demography(evidence, timeline)
         self.targets = Targets(evidence, self.demography)
-        defaults = {name: each.default for name, each in model.parameters.items()}
+        defaults = model.defaults
         curves = priors.curves(
             evidence, timeline, self.targets.incidence, self.targets.notified, defaults
         )

@@ -68,9 +68,8 @@ def replay(model: Model, fit: Fit, begin: int, end: int) -> Course:
     """Run a stored fit from the first year with data up to `end`."""
     bends = np.concatenate([[begin, end], *(years for years, _ in fit.paths.values())])
     knots = np.unique(bends[bends <= end])
-    defaults = {name: each.default for name, each in model.parameters.items()}
     paths = {name: np.interp(knots, *path)[:, None] for name, path in fit.paths.items()}
-    values = {**defaults, **fit.values, **paths}
+    values = {**model.defaults, **fit.values, **paths}
     return simulate(model, np.array(fit.start)[:, None], knots, values, _REPLAY_TOLERANCE)
 
 
