@@ -1,3 +1,4 @@
+import gc
 import json
 from contextlib import ExitStack
 from dataclasses import dataclass
@@ -41,6 +42,13 @@ def cli(capsys):
         return Result(main(list(map(str, arguments))), *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture(autouse=True, scope="module")
+def collected_garbage():
+    """What a file's tests leave open is reported there, not in whichever test runs later."""
+    yield
+    gc.collect()
 
 
 @pytest.fixture(autouse=True)

@@ -1,7 +1,7 @@
 """Serving the dashboard: in gunicorn's workers, or in one process where it cannot run (Windows)."""
 
 import socket
-from contextlib import suppress
+from contextlib import closing, suppress
 from typing import Any
 
 from flask import Flask
@@ -35,7 +35,7 @@ def serve(host: str, port: int, workers: int) -> None:
     except ImportError:
         sockets = [_listen(host, port)]
         http = HttpServer(server, sockets, THREADS * workers, _SINGLE_PROCESS_CONNECTIONS)
-        with suppress(KeyboardInterrupt):
+        with closing(http), suppress(KeyboardInterrupt):
             while True:
                 http.step()
     else:

@@ -145,7 +145,9 @@ def stepped(monkeypatch):
     monkeypatch.setattr("waitress.channel.time", clock)
     monkeypatch.setattr(http_server, "pool", pool)
     with socket.create_server(("127.0.0.1", 0)) as listener:
-        yield SteppedServer(listener, clock)
+        stepped = SteppedServer(listener, clock)
+        with closing(stepped.server):
+            yield stepped
     pool.grow(-1)
 
 

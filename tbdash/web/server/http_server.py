@@ -84,6 +84,10 @@ class HttpServer:
         ):
             self.step()
 
+    def close(self) -> None:
+        """Close every connection at once, and the listening sockets."""
+        wasyncore.close_all(self._map)
+
     def _connections(self) -> list["_Connection"]:
         return [each for each in self._map.values() if isinstance(each, _Connection)]
 
