@@ -12,6 +12,7 @@ import numpy as np
 from benchmarks import forecasts
 from benchmarks.forecasts import AHEAD, DEATHS, DEATHS_WITHOUT_HIV, INCIDENCE, Forecast
 from benchmarks.timing import Row, milliseconds, plain_solve_seconds
+from tbdash.cores import usable_cores
 from tbdash.countries.calibration import calibrate_country
 from tbdash.countries.country import read_country
 from tbdash.countries.national.calibrating.files import find_files
@@ -20,7 +21,6 @@ from tbdash.countries.national.calibrating.workers import calibrate_each
 from tbdash.countries.national.records import Record
 from tbdash.data import Dataset, read_file
 from tbdash.errors import TbdashError
-from tbdash.web.jobs.cores import usable_cores
 
 DATA = Path(__file__).parents[3] / "shared" / "data"
 YEARS = np.arange(2000, 2025)

@@ -16,6 +16,7 @@ from tbdash.models.cost_schema import CostItem, Costs
 from tbdash.models.flows import Flow
 from tbdash.models.formula import Expr, summands, syntax_tree
 from tbdash.models.model import Model
+from tbdash.models.probes import filled_start
 from tbdash.models.scope import Context, Reading
 from tbdash.models.strata import Groups
 from tbdash.numerals import Array
@@ -157,9 +158,7 @@ def check_costs(model: Model) -> None:
             raise InputError(
                 f"costs.budget: {unknown('lever of an item', lever, costs.programmes)}"
             )
-    start = np.array(model.default_start)
-    filled = np.where(start > 0, start, start.sum() / 1000)
-    values = list(model.defaults.values())
+    filled, values = filled_start(model), list(model.defaults.values())
     if not 0 <= costs.discount_rate(values) <= 1:
         raise InputError("costs.discount: it must be from 0 to 1 a year; write 3% as 0.03")
     keys = [_key(number, item) for number, item in enumerate(costs.declared.items)]

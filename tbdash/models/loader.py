@@ -13,6 +13,7 @@ from tbdash.errors import InputError, ModelError, quoted, unknown, within
 from tbdash.models.costs import check_costs
 from tbdash.models.formula import FUNCTIONS, syntax_tree
 from tbdash.models.model import Model
+from tbdash.models.probes import filled_start
 from tbdash.models.schema import Declaration, flattened
 from tbdash.models.strains import check_strains
 from tbdash.numerals import number_within
@@ -144,9 +145,7 @@ def _check_references(model: Model) -> None:
 
 def _check_rates(model: Model) -> None:
     """Try each flow at the start, and with each compartment emptied in turn."""
-    start = np.array(model.default_start)
-    filled = np.where(start > 0, start, start.sum() / 1000)
-    values = list(model.defaults.values())
+    filled, values = filled_start(model), list(model.defaults.values())
     at_start = model.flow_rates(filled, values)
     # A flow is shared between its source's cells, so only a trace in them shows what it tends to.
     names = list(model.compartments)

@@ -20,6 +20,12 @@ _SIZES = np.array([1, 1, 1, 1, 1e-2, 1e-4, 30])
 _TRACE = 1e-100
 
 
+def filled_start(model: "Model") -> Array:
+    """The file's start with a few people in each empty cell, so that every flow can run."""
+    start = np.array(model.default_start)
+    return np.where(start > 0, start, start.sum() / 1000)
+
+
 class Probes:
     """Random states, and random values from along the sliders, one set to a column."""
 

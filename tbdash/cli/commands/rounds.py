@@ -6,10 +6,10 @@ from pathlib import Path
 from tbdash.cli.arguments import Options, Subcommands, add_command
 from tbdash.cli.data_flags import print_notes
 from tbdash.cli.output import print_json, progress_bar
+from tbdash.cores import usable_cores
 from tbdash.countries.national.calibrating.files import SOURCES, find_files, flag_for
 from tbdash.numerals import whole_within
 from tbdash.progress import Progress
-from tbdash.web.jobs.cores import usable_cores
 
 _MOST_CORES = 1024
 

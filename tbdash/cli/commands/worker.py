@@ -20,8 +20,8 @@ def register(subcommands: Subcommands) -> None:
 
 
 def _work(options: Options) -> None:
+    from tbdash.cores import usable_cores
     from tbdash.web.jobs import limits
-    from tbdash.web.jobs.cores import usable_cores
     from tbdash.web.jobs.store import broker_address
 
     default = limits.processes(default=min(usable_cores(), MAX_PROCESSES))

@@ -45,16 +45,21 @@ class Projection(YearlyRun):
         """WHO's figures with their bounds, as `observed`, and the fit's `errors`."""
         return record_of(self.country)
 
+    @cached_property
+    def cautions(self) -> tuple[str, ...]:
+        """Whatever makes the calibration doubtful, the gravest first."""
+        return tuple(warnings_of(self.record))
+
     @property
     def warnings(self) -> tuple[str, ...]:
-        """Whatever makes the calibration doubtful, and whether history was rewritten."""
+        """The `cautions`, and whether history was rewritten."""
         scenario, country = self.scenario, self.country
         rewritten = (
             f"This asks what if it had been otherwise: moved values act from "
             f"{scenario.acts_from:g}, so the years up to {country.present - 1} need not follow "
             "WHO's estimates."
         )
-        return (*warnings_of(self.record), *([rewritten] if scenario.rewrites_history else []))
+        return (*self.cautions, *([rewritten] if scenario.rewrites_history else []))
 
     @property
     def credits(self) -> tuple[str, ...]:

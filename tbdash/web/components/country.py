@@ -6,7 +6,6 @@ from functools import lru_cache
 from htpy import Node, button, div, li, p, ul
 from markupsafe import Markup
 
-from tbdash.countries.national.cautions import warnings_of
 from tbdash.countries.national.levers import idle_parameters
 from tbdash.countries.national.places import record_of
 from tbdash.countries.national.projection import Projection
@@ -49,7 +48,7 @@ def country_warnings(scenario: Scenario) -> Node:
         return None
     projection = Projection(scenario)
     # The gravest come first. Seven of them would push the graphs off a phone's screen.
-    lesser = warnings_of(projection.record)[_MOST_IN_VIEW:]
+    lesser = projection.cautions[_MOST_IN_VIEW:]
     said = " ".join(each for each in projection.warnings if each not in lesser)
     more = fold(f"More cautions ({len(lesser)})", ul[[li[each] for each in lesser]])
     box = div(".warning.run-note", data_testid="country-warning")

@@ -2,8 +2,8 @@
 
 import os
 
+from tbdash.cores import usable_cores
 from tbdash.numerals import whole_within
-from tbdash.web.jobs.cores import usable_cores
 
 BROKER_VARIABLE = "TBDASH_BROKER_URL"
 MAX_RESULT_BYTES = 16 * 2**20

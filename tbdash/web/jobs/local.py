@@ -14,6 +14,7 @@ from pathlib import Path
 
 import psutil
 
+from tbdash.cores import ONE_BLAS_THREAD
 from tbdash.web.jobs import limits
 from tbdash.web.jobs.record import HEARTBEAT_TTL, JobRecord
 from tbdash.web.jobs.store import DiskStore
@@ -24,7 +25,6 @@ _IDLE_SECONDS = 600
 _SWEEP_SECONDS = 10
 # Each process has a status entry: one of these, or the key of the job that it is running.
 _STARTING, _IDLE, _BROKEN = b"starting", b"idle", b"broken"
-_ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
 
 
 class LocalBackend:
@@ -54,7 +54,7 @@ class LocalBackend:
         with suppress(OSError):
             subprocess.run(
                 list(map(str, command)),
-                env=os.environ | _ONE_THREAD | {"PYTHONPATH": path},
+                env=os.environ | ONE_BLAS_THREAD | {"PYTHONPATH": path},
                 stdin=subprocess.DEVNULL,
                 check=False,
             )

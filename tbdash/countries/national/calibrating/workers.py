@@ -12,14 +12,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tbdash.cores import ONE_BLAS_THREAD
 from tbdash.countries.national.calibrating.evidence import Evidence
 from tbdash.countries.national.calibrating.place import calibrate_place
 from tbdash.countries.national.records import MODEL, Record
 from tbdash.errors import SolveError
 from tbdash.models.catalog import shipped_model
 
-# Each worker has one core, on which BLAS's threads would only get in each other's way.
-_THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 # A worker takes as long to start as this many places take to calibrate.
 _PLACES_FOR_A_WORKER = 4
 # Windows allows a pool no more.
@@ -66,8 +65,8 @@ def _attempt(evidence: Evidence, round_id: str) -> Record | Failure:
 @contextmanager
 def _inherited_by_workers() -> Iterator[None]:
     """BLAS reads its limits as it is loaded, so they must be in a new process's environment."""
-    added = [name for name in _THREAD_LIMITS if name not in os.environ]
-    os.environ.update(dict.fromkeys(added, "1"))
+    added = {name: limit for name, limit in ONE_BLAS_THREAD.items() if name not in os.environ}
+    os.environ.update(added)
     try:
         yield
     finally:

@@ -4,7 +4,8 @@ import os
 
 import pytest
 
-from tbdash.web.jobs import cores, limits
+from tbdash import cores
+from tbdash.web.jobs import limits
 
 V1 = "5:memory:/docker/a\n4:cpu,cpuacct:/docker/a\n0::/docker/a\n"
 CASES = {
