@@ -50,6 +50,17 @@ function captionOf(parameters, r0) {
 }
 
 /**
+ * @param {(live: object) => number[]} series
+ * @returns {string | undefined} A warning, if the run has more TB than WHO's highest estimate.
+ */
+function realismWarning(series) {
+  if (!published.realism) return undefined;
+  const { output, limits } = published.realism;
+  const incidence = series({ output });
+  return limits.find(({ above }) => incidence.some((rate) => rate > above))?.warning;
+}
+
+/**
  * @param {{range?: number[]}} axis A country's has a set range, which was chosen for the published curves.
  * @param {object[]} traces
  * @returns {object} The axis, high enough for the live traces.
@@ -63,13 +74,13 @@ function withRoom(axis, traces) {
 /**
  * @param {Record<string, number>} parameters
  * @param {Record<string, string>} view The address's `view.*` keys.
- * @returns {{scenario: object, r0: number, figures: Record<string, object>, doubt: string | null}} R0 is NaN where it cannot be computed.
+ * @returns {{scenario: object, r0: number, figures: Record<string, object>, doubt: string | null, realism?: string | null}} R0 is NaN where it cannot be computed.
  */
 export function answer(parameters, view) {
   const fitting = published.views.filter(({ when }) => Object.entries(when).every(([key, text]) => (view[key] ?? "") === text));
   const figures = Object.assign({}, ...fitting.map((each) => each.figures));
   const scenario = { ...published.scenario, parameters };
-  if (!movedIn(parameters).length) return { scenario, r0: published.r0 ?? NaN, figures, doubt: null };
+  if (!movedIn(parameters).length) return { scenario, r0: published.r0 ?? NaN, figures, doubt: null, realism: published.realism?.published };
 
   const traces = liveTraces(figures);
   const { r0, series } = solve(model, scenario, traces[0].x.length, { mostSteps });
@@ -84,5 +95,6 @@ export function answer(parameters, view) {
     r0,
     figures: Object.fromEntries(Object.entries(figures).map(([id, figure]) => [id, redrawn(figure)])),
     doubt: !series ? UNSOLVED : isTrusted(scenario, traces, series) ? null : DOUBTFUL,
+    realism: series && realismWarning(series),
   };
 }

@@ -56,8 +56,9 @@ function showReadouts(solved) {
 
 on("previewed", showReadouts);
 
-on("reply", ({ r0, scenario, view }) => {
+on("reply", ({ r0, scenario, view, realism }) => {
   showReadouts({ r0, scenario });
+  Object.assign(document.getElementById("realism"), { hidden: !realism, textContent: realism ?? "" });
   for (const control of document.querySelectorAll('[data-key^="view."]')) {
     const text = view[control.dataset.key] ?? "";
     Object.assign(control, control.type === "checkbox" ? { checked: text === "1" } : { value: text });

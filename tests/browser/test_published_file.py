@@ -16,6 +16,7 @@ from tests.support.sampling import slider_scenario
 from tests.support.servers import ROOT
 
 MARKUP = "</script><!--<img src=x onerror=alert(1)><b>bold</b>"
+REALISM = ("", "More TB than any country today", "More TB than in any real country")
 NUDGE = """(slider) => {
   slider.stepUp(20);
   for (const type of ["input", "change"]) slider.dispatchEvent(new Event(type));
@@ -100,6 +101,20 @@ def test_curves_agree_with_the_solver_or_say_that_they_may_not(reader):
         else:
             assert error_of_states(page, scenario) < 1e-3
     assert doubted <= 1
+
+
+def test_the_warning_of_too_much_tb_follows_the_sliders(reader):
+    published = Scenario.of("combined")
+    page, levels = reader(published), []
+    warning = page.page.locator("#realism")
+    for share in (0.1, 0.3, 0.7, 0.3, 1):
+        moved = {"area": share * published.parameters["area"]}
+        highest = tbdash.run(published.but(moved))["incidence_rate"].max()
+        levels.append(int(highest > 945) + int(highest > 2700))
+        go_to(page, moved)
+        said = warning.inner_text() if warning.is_visible() else ""
+        assert said.partition(".")[0] == REALISM[levels[-1]]
+    assert set(levels) == {0, 1, 2}
 
 
 def test_what_cannot_be_used_or_computed_is_named(reader):

@@ -25,19 +25,29 @@ from tbdash.web.context import PageContext
 _LEVEL = 0.03
 
 
+def realism_limits(scenario: Scenario) -> tuple[float, float]:
+    """The incidence above which no country has as much TB today, and above which none ever had."""
+    # A country's own past is as real as any.
+    fitted = highest_incidence(simulate(scenario.baseline)) if scenario.country else 0
+    today = max(HIGHEST_IN_2024, (1 + _LEVEL) * fitted)
+    return today, max(today, HIGHEST_SINCE_2000)
+
+
+def too_much_tb(*, ever: bool, highest: float | None = None) -> str:
+    """The warning for a run that passes the first of `realism_limits`, or with `ever` both."""
+    verdict = "More TB than in any real country" if ever else "More TB than any country today"
+    reached = f": cases reach {readable(highest)} per 100,000 a year" if highest else ""
+    return (
+        f"{verdict}{reached}. WHO's highest estimate is {HIGHEST_IN_2024} for 2024, and "
+        f"{HIGHEST_SINCE_2000:,} since 2000."
+    )
+
+
 def realism_sentence(scenario: Scenario, runs: Iterable[Trajectory]) -> str | None:
     """Nothing, unless one of the runs passes WHO's highest estimate."""
     highest = max(map(highest_incidence, runs), default=0)
-    # A country's own past is as real as any.
-    fitted = highest_incidence(simulate(scenario.baseline)) if scenario.country else 0
-    if highest <= max(HIGHEST_IN_2024, (1 + _LEVEL) * fitted):
-        return None
-    unheard_of = highest > HIGHEST_SINCE_2000
-    verdict = "More TB than in any real country" if unheard_of else "More TB than any country today"
-    return (
-        f"{verdict}: cases reach {readable(highest)} per 100,000 a year. WHO's highest estimate is "
-        f"{HIGHEST_IN_2024} for 2024, and {HIGHEST_SINCE_2000:,} since 2000."
-    )
+    today, ever = realism_limits(scenario)
+    return too_much_tb(ever=highest > ever, highest=highest) if highest > today else None
 
 
 def realism_note(context: PageContext, runs: Iterable[Trajectory]) -> Node:

@@ -22,6 +22,7 @@ from tbdash.text.scenarios import preset_label
 from tbdash.web.callbacks.update import for_the_preview
 from tbdash.web.components import parts
 from tbdash.web.components.readouts import doubt, no_verdict, period_note, verdict_readout
+from tbdash.web.components.run_notes import realism_limits, realism_sentence, too_much_tb
 from tbdash.web.components.time_graphs import (
     MENUS,
     first_graphs,
@@ -77,6 +78,10 @@ class Publication:
         return pin.name if pin else preset_label(self.link.scenario)
 
     @cached_property
+    def realism_warning(self) -> str | None:
+        return realism_sentence(self.link.scenario, [self.run])
+
+    @cached_property
     def choices(self) -> dict[str, list[str]]:
         """The values of each view key that changes the figures, besides leaving it out."""
         model = self.run.model
@@ -113,6 +118,7 @@ class Publication:
             "r0": self.analysis.r0 if self.analysis else None,
             "thresholdWidth": THRESHOLD_WIDTH,
             "verdicts": {name: str(fragment[each]) for name, each in self._verdicts().items()},
+            "realism": self._realism() if "incidence" in model.outputs else None,
             "parameters": {
                 name: each.model_dump(include={"label", "unit", "valid"})
                 for name, each in model.parameters.items()
@@ -138,6 +144,18 @@ class Publication:
     @cached_property
     def _caption(self) -> tuple[str, str]:
         return scenario_caption(self.link.scenario), f"Baseline: “{self.baseline_name}”."
+
+    def _realism(self) -> dict[str, Any]:
+        """The warning for the published values, and for others the limits, the higher first."""
+        today, ever = realism_limits(self.link.scenario)
+        return {
+            "published": self.realism_warning,
+            "output": self.run.model.outputs.index("incidence"),
+            "limits": [
+                {"above": ever, "warning": too_much_tb(ever=True)},
+                {"above": today, "warning": too_much_tb(ever=False)},
+            ],
+        }
 
     def _verdicts(self) -> dict[str, Node]:
         """The full verdict for the published values, and what R0 implies for any others."""

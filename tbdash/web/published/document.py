@@ -27,7 +27,6 @@ from tbdash.web.components.country_controls import country_headline
 from tbdash.web.components.fields import fold, switch
 from tbdash.web.components.frame import DISCLAIMER, NAME
 from tbdash.web.components.readouts import r0_readout
-from tbdash.web.components.run_notes import realism_sentence
 from tbdash.web.components.sidebar import folded_sliders, headline_sliders
 from tbdash.web.components.sliders import with_values
 from tbdash.web.components.sources import about, limits, parameter_table
@@ -113,14 +112,13 @@ def _results(publication: Publication) -> Markup:
     summary = h.div(".card.summary", id="summary")[
         r0_readout(publication.analysis, publication.baseline_r0), publication.verdict
     ]
-    unrealistic = realism_sentence(publication.link.scenario, [publication.run])
+    unrealistic = publication.realism_warning
     results = h.div(".stack")[
         h.div(".first-screen")[
             h.div(id="overview")[h.div(".glance")[summary, graphs.main]],
             view_menus(model, view.get("by", ""), view.get("state", ""), publication.menus),
             country_notes(publication.link.scenario, can_change=False),
-            unrealistic
-            and h.p(".warning.run-note", id="realism")[h.strong["As published. "], unrealistic],
+            h.p(".warning.run-note", id="realism", hidden=not unrealistic)[unrealistic],
             graphs.beside,
             h.div(".row.switches")[
                 switch("view.log", "Log scale", "log" in view),
