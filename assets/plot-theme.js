@@ -56,7 +56,7 @@ function template(colour, scale, family) {
       plot_bgcolor: colour("--card"),
       // Wide enough that `automargin` seldom acts, so they match the sketch's: see styles/sketch.css.
       margin: { l: 62 * scale, r: 23, t: 10, b: 42 * scale },
-      legend: { orientation: "h", yref: "container", yanchor: "bottom", y: 0, xref: "container", x: 0, tracegroupgap: 0, traceorder: "normal" },
+      legend: { orientation: "h", yref: "container", yanchor: "bottom", y: 0, xref: "container", x: 0, bgcolor: "transparent", tracegroupgap: 0, traceorder: "normal" },
       hoverlabel: { bgcolor: colour("--card"), bordercolor: colour("--line"), font: { color: colour("--ink") }, namelength: -1 },
       xaxis: axis,
       yaxis: axis,
