@@ -3,6 +3,7 @@
 import sys
 
 from tbdash.cli.arguments import Options, Subcommands, add_command
+from tbdash.cores import usable_cores
 from tbdash.errors import InputError
 from tbdash.numerals import whole_within
 
@@ -20,7 +21,6 @@ def register(subcommands: Subcommands) -> None:
 
 
 def _work(options: Options) -> None:
-    from tbdash.cores import usable_cores
     from tbdash.web.jobs import limits
     from tbdash.web.jobs.store import broker_address
 

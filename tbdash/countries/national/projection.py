@@ -48,7 +48,7 @@ class Projection(YearlyRun):
     @cached_property
     def cautions(self) -> tuple[str, ...]:
         """Whatever makes the calibration doubtful, the gravest first."""
-        return tuple(warnings_of(self.record))
+        return warnings_of(self.record)
 
     @property
     def warnings(self) -> tuple[str, ...]:
