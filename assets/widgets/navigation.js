@@ -12,7 +12,7 @@ delegate("click", "a[data-page], a[data-go]", (link, event) => {
   event.preventDefault();
   link.closest("dialog")?.close();
   // A page may have a better way into another than its tab, as Countries has into Targets.
-  const instead = link.dataset.page && document.querySelector(`main a[data-instead-of="${CSS.escape(link.dataset.page)}"]`);
+  const instead = "page" in link.dataset && document.querySelector(`main a[data-instead-of="${CSS.escape(link.dataset.page)}"]`);
   if (instead) instead.click();
   else session.go(link.href);
 });

@@ -24,6 +24,7 @@ function restore() {
 const offer = (words) => notify("aside", words, create("button", { type: "button", onclick: restore }, "Return to my scenario"));
 
 delegate("click", "a[data-replaces]", (_, event) => (pressed ||= !opensElsewhere(event)));
+delegate("change", "input[data-replaces]", () => (pressed = true));
 
 on("reply", ({ path, query, scenario, unsaved, data }) => {
   // Even if a pin holds it, another scenario on the sliders would change the comparison.

@@ -73,6 +73,8 @@ def test_a_shared_link_to_a_place_in_a_file_shows_that_place(dashboard):
     assert "New cases, Kenya" in said
     assert not any(words in said for words in ("Sri Lanka", "Choose the same file"))
     assert dashboard.click("Apply to the sliders", "link").query["country"] == "KEN"
+    dashboard.open("countries?view.data.place=Kenya").click("Explore", "link")
+    assert dashboard.query["country"] == "KEN"
 
 
 def test_an_older_preset_says_that_it_rewrites_history_and_offers_not_to(dashboard):

@@ -33,6 +33,15 @@ def test_it_comes_back_from_a_paper_with_the_pins_made_meanwhile(dashboard):
     assert (query["model"], query["area"], query["pin.1.b2"]) == ("svitr", "3", "0.5")
 
 
+def test_it_is_offered_back_when_another_country_is_typed(phone):
+    phone.open("?country=KEN").type("country.choose", "Peru")
+    assert offers(phone) == 0
+    mine = phone.type("screening", "0.2").query
+    assert offers(phone.type("country.choose", "Atlantis")) == 0
+    assert "screening" not in phone.type("country.choose", "India").query
+    assert phone.click(RETURN).query == mine
+
+
 def test_new_work_after_a_lesson_ends_the_offer(dashboard):
     dashboard.open("lessons?area=700").click("Start", "link")
     assert offers(dashboard.open("lessons/r0/summary")) == 1

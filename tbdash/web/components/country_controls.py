@@ -26,6 +26,7 @@ def country_box(name: str = "") -> Node:
         list="places",
         data_key=CHOOSE,
         data_search=True,
+        data_replaces=True,
         value=name,
         placeholder="Type a name",
         autocomplete="off",

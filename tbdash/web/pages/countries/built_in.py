@@ -64,7 +64,9 @@ def _ways_on(context: PageContext, scenario: Scenario, has_targets: bool) -> Nod
     query = write_link(replace(context.link, scenario=scenario, name="", baseline_pin=None))
     return parts.row(
         # Export takes this link: see assets/widgets/export.js.
-        fields.replacing("Apply to the sliders", f"./countries?{query}", data_shown="preset"),
+        fields.replacing(
+            "Apply to the sliders", f"./?{query}", data_shown="preset", data_instead_of=""
+        ),
         has_targets
         and fields.replacing(
             "What would it take?", f"./targets?{query}", data_instead_of="targets"
