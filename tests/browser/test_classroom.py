@@ -79,5 +79,6 @@ def test_a_graph_is_saved_as_png_and_svg(dashboard):
         with dashboard.page.expect_download() as download:
             dashboard.open().click(f"{kind}: People in each state")
         files[kind] = download.value.path()
-    assert Image.open(files["PNG"]).width > 2000
+    with Image.open(files["PNG"]) as picture:
+        assert picture.width > 2000
     assert "Infectious TB (I)" in ElementTree.parse(files["SVG"]).getroot().itertext()

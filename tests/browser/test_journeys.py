@@ -125,7 +125,8 @@ def test_a_student_on_a_slow_phone_finishes_a_lesson_and_saves_a_figure(dashboar
         assert not phone.scrolls_sideways()
         if number == len(steps):
             saved = download(phone, f"PNG: {step.declared.graphs[0].title}", tmp_path, "button")
-            assert Image.open(saved).width > 1000
+            with Image.open(saved) as picture:
+                assert picture.width > 1000
         phone.click("Finish" if number == len(steps) else "Next step", "link")
     assert f"and predicted {len(steps)} right" in page.inner_text("main")
     pinned = outcome(phone.click("Compare", "link"), "Cases in all")[1:3]

@@ -6,6 +6,7 @@ import json
 import re
 import signal
 import sys
+from contextlib import closing
 
 import psutil
 import pytest
@@ -42,10 +43,10 @@ def site(course_pages):
 
 def exchange(server, method, path, headers=(), body=None):
     """The status of a request that urllib would not send as it is."""
-    connection = http.client.HTTPConnection("127.0.0.1", server.port, timeout=60)
-    connection.request(method, path, body, dict(headers))
-    with connection.getresponse() as response:
-        return response.status
+    with closing(http.client.HTTPConnection("127.0.0.1", server.port, timeout=60)) as connection:
+        connection.request(method, path, body, dict(headers))
+        with connection.getresponse() as response:
+            return response.status
 
 
 @pytest.mark.parametrize("path", ["", "healthz", "nowhere", "_dash-layout"])
