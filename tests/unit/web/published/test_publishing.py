@@ -11,12 +11,16 @@ from tbdash.web.server.static import plotly_bundle
 from tests.support.large_models import write_both
 
 
+def without_scripts(path):
+    return re.sub(r"(?s)<script.*?</script>", "", path.read_text(encoding="utf-8"))
+
+
 def test_the_file_is_small_and_paints_its_answer_before_any_script_runs(cli, tmp_path):
     path, site = tmp_path / "room.html", "https://tb.example.org/"
     result = cli("publish", "svitr", "--set", "area=3", "--output", path, "--site", site)
     assert (result.status, result.out) == (0, "")
     assert path.stat().st_size < 2.5e6
-    markup = re.sub(r"(?s)<script.*?</script>", "", path.read_text(encoding="utf-8"))
+    markup = without_scripts(path)
     assert f'data-testid="r0">{tbdash.analyse("svitr", {"area": 3}).r0:.3f}<' in markup
     assert re.search(r'id="trajectories"[^>]*><div class="frame"><div class="sketch"', markup)
     assert re.findall(r'(?:href|src)="([^"]*)"', markup) == [
@@ -28,7 +32,7 @@ def test_the_file_is_small_and_paints_its_answer_before_any_script_runs(cli, tmp
 @pytest.mark.parametrize(("area", "is_warned"), [(100, True), (1400, False)])
 def test_a_scenario_beyond_any_real_country_says_so(cli, tmp_path, area, is_warned):
     cli("publish", "combined", "--set", f"area={area}", "--output", path := tmp_path / "room.html")
-    assert ("More TB than in any real country" in path.read_text(encoding="utf-8")) == is_warned
+    assert ("More TB than in any real country" in without_scripts(path)) == is_warned
 
 
 @pytest.mark.slow
